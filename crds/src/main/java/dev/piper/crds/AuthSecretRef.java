@@ -1,0 +1,31 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+
+/** The Secret that holds Redis credentials, and the keys to read from it. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class AuthSecretRef {
+    @JsonPropertyDescription("The name of a Secret in this namespace.")
+    @Required
+    @Size(min = 1, max = 253)
+    @Pattern(Rules.NAME_PATTERN)
+    public String name = "";
+
+    @JsonPropertyDescription("The key that holds the password.")
+    @Default("password")
+    @Size(min = 1, max = 253)
+    @Pattern(Rules.SECRET_KEY_PATTERN)
+    public String passwordKey = "password";
+
+    @JsonPropertyDescription(
+            "The key that holds the ACL user. Without that key in the Secret, the default user logs in.")
+    @Default("username")
+    @Size(min = 1, max = 253)
+    @Pattern(Rules.SECRET_KEY_PATTERN)
+    public String usernameKey = "username";
+}

@@ -1,0 +1,11 @@
+package dev.piper.crds;
+
+/** What a sync does with the source's FLUSHALL and FLUSHDB. */
+public enum FlushPolicy {
+    /** Flush the target too. */
+    Apply,
+    /** Keep the target's keys, and go on. */
+    Skip,
+    /** Stop before the flush, and say so. */
+    Halt
+}

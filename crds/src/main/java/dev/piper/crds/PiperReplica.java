@@ -1,0 +1,40 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonClassDescription;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.generator.annotation.ValidationRule;
+import io.fabric8.kubernetes.api.model.Namespaced;
+import io.fabric8.kubernetes.client.CustomResource;
+import io.fabric8.kubernetes.model.annotation.Categories;
+import io.fabric8.kubernetes.model.annotation.Group;
+import io.fabric8.kubernetes.model.annotation.ShortNames;
+import io.fabric8.kubernetes.model.annotation.Version;
+
+/** A group of pipers, which runs listens and syncs. */
+@Group(PiperApi.GROUP)
+@Version(PiperApi.VERSION)
+@ShortNames("prep")
+@Categories(PiperApi.CATEGORY)
+@JsonInclude(JsonInclude.Include.NON_NULL)
+@JsonClassDescription("A group of pipers, which runs listens and syncs.")
+@AdditionalPrinterColumn(name = "Ready", jsonPath = Rules.READY + ".status")
+@AdditionalPrinterColumn(name = "Reason", jsonPath = Rules.READY + ".reason")
+@AdditionalPrinterColumn(name = "Master", jsonPath = ".status.master")
+@AdditionalPrinterColumn(
+        name = "Age",
+        jsonPath = ".metadata.creationTimestamp",
+        type = AdditionalPrinterColumn.Type.DATE)
+@AdditionalPrinterColumn(name = "Message", jsonPath = Rules.READY + ".message", priority = 1)
+// The name goes into the names of Services, and into a pod label that Kubernetes lengthens by 11 characters.
+@ValidationRule(
+        value = "self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')",
+        message = "the name must start with a letter, and have at most 52 lower-case letters, digits and hyphens")
+public class PiperReplica extends CustomResource<PiperReplicaSpec, PiperReplicaStatus> implements Namespaced {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    protected PiperReplicaSpec initSpec() {
+        return new PiperReplicaSpec();
+    }
+}

@@ -1,0 +1,30 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.ValidationRule;
+
+/** What a group of pipers should look like. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+@ValidationRule(
+        value = "!quantity(string(self.storage.size)).isLessThan(quantity(string(self.log.blockFileSize))"
+                + ".add(quantity(string(self.log.blockFileSize))).add(quantity(string(self.log.blockFileSize)))"
+                + ".add(quantity(string(self.log.blockFileSize))))",
+        message = "storage.size must hold at least four BlockFiles: raise it, or lower log.blockFileSize")
+public class PiperReplicaSpec {
+    @JsonPropertyDescription("The volume that holds the logs and snapshots.")
+    @Default("{}")
+    public StorageSpec storage = new StorageSpec();
+
+    @JsonPropertyDescription("How each listen's log is kept.")
+    @Default("{}")
+    public LogSpec log = new LogSpec();
+
+    @JsonPropertyDescription("The Service by which other sites reach the link.")
+    @Default("{}")
+    public ServiceSpec service = new ServiceSpec();
+
+    @JsonPropertyDescription("Settings for the pods. A change restarts them.")
+    public PodTemplate podTemplate = new PodTemplate();
+}

@@ -1,0 +1,21 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import org.jspecify.annotations.Nullable;
+
+/** One piper of a group. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class PiperStatus {
+    @JsonPropertyDescription("The name of its pod.")
+    public String name = "";
+
+    @JsonPropertyDescription("Where its link listens.")
+    public @Nullable String address;
+
+    @JsonPropertyDescription("Its part in the group.")
+    public @Nullable String role;
+
+    @JsonPropertyDescription("When it last answered, in RFC 3339 form.")
+    public @Nullable String heartbeat;
+}

@@ -1,0 +1,64 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import org.jspecify.annotations.Nullable;
+
+/** Which log to apply, to which Redis, and by which rules. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class PiperSyncSpec {
+    @JsonPropertyDescription("The PiperReplica in this namespace that does the work. It cannot be changed.")
+    @Required
+    @ValidationRule(
+            value = "self == oldSelf",
+            message = "piperRef cannot be changed: delete this resource and create it again")
+    public NameRef piperRef = new NameRef();
+
+    @JsonPropertyDescription("The listen whose log is applied.")
+    @Required
+    public SourceSpec source = new SourceSpec();
+
+    @JsonPropertyDescription("The Redis that is written to.")
+    @Required
+    public RedisSpec target = new RedisSpec();
+
+    @JsonPropertyDescription("Where the first start begins. Snapshot: copy all data. Latest: new writes alone."
+            + " Earliest: all that the log holds.")
+    @Default("Snapshot")
+    public StartFrom startFrom = StartFrom.Snapshot;
+
+    @JsonPropertyDescription("What a first copy does when the target holds keys. Halt: write nothing."
+            + " Merge: overwrite, and keep the rest. Replace: overwrite, and delete the rest.")
+    @Default("Halt")
+    public OnExistingData onExistingData = OnExistingData.Halt;
+
+    @JsonPropertyDescription("Writes older than this are passed over, and counted.")
+    @Size(max = 32)
+    @ValidationRule(value = Rules.DURATION, message = Rules.DURATION_MESSAGE)
+    public @Nullable String maxAge;
+
+    @JsonPropertyDescription("A new copy that would delete more than this share of the keys halts.")
+    @Default("50")
+    @Min(0)
+    @Max(100)
+    public int maxSweepPercent = 50;
+
+    @JsonPropertyDescription("Each change of this text orders one new copy, whatever maxSweepPercent says.")
+    @Default("")
+    @Size(max = 128)
+    public String resyncToken = "";
+
+    @JsonPropertyDescription("What to do with the source's FLUSHALL and FLUSHDB: Apply, Skip or Halt.")
+    @Default("Apply")
+    public FlushPolicy flush = FlushPolicy.Apply;
+
+    @JsonPropertyDescription("Stops applying. The sync goes on later from where it stopped.")
+    @Default("false")
+    public boolean suspend;
+}

@@ -1,0 +1,26 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.ValidationRule;
+
+/** Which Redis to capture, and on which pipers. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class RedisListenSpec {
+    @JsonPropertyDescription("The PiperReplica in this namespace that does the work. It cannot be changed.")
+    @Required
+    @ValidationRule(
+            value = "self == oldSelf",
+            message = "piperRef cannot be changed: delete this resource and create it again")
+    public NameRef piperRef = new NameRef();
+
+    @JsonPropertyDescription("The Redis to capture.")
+    @Required
+    public RedisSpec redis = new RedisSpec();
+
+    @JsonPropertyDescription("Stops capturing. The log is kept.")
+    @Default("false")
+    public boolean suspend;
+}

@@ -1,0 +1,21 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import org.jspecify.annotations.Nullable;
+
+/** The state of a capture. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class RedisListenStatus extends ResourceStatus {
+    @JsonPropertyDescription("What the listen is doing, in one word.")
+    public @Nullable String phase;
+
+    @JsonPropertyDescription("The address in use.")
+    public @Nullable String source;
+
+    @JsonPropertyDescription("The end of the log.")
+    public @Nullable LogPosition position;
+
+    @JsonPropertyDescription("The size of the log on the volume.")
+    public @Nullable Long logBytes;
+}

@@ -1,0 +1,23 @@
+package dev.piper.crds;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A Redis to read from or write to. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public class RedisSpec {
+    @JsonPropertyDescription("Where the Redis listens, as host:port or [IPv6]:port. Tried in order.")
+    @Required
+    @Size(min = 1, max = 16)
+    @ValidationRule(value = Rules.ADDRESSES, message = Rules.ADDRESSES_MESSAGE)
+    public List<@Size(max = 261) String> addresses = new ArrayList<>();
+
+    @JsonPropertyDescription("Credentials, for a Redis that asks for them.")
+    public @Nullable AuthSpec auth;
+}

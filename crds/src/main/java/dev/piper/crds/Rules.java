@@ -1,0 +1,24 @@
+package dev.piper.crds;
+
+/** Validation that several fields share. A piper rejects a file with one bad spec, so the CRDs must let none in. */
+final class Rules {
+    static final String NAME_PATTERN = "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$";
+    static final String SECRET_KEY_PATTERN = "^[-._a-zA-Z0-9]+$";
+
+    static final String DURATION = "self.matches('^([0-9]{1,9}(ms|s|m|h))+$') && duration(self) > duration('0s')";
+    static final String DURATION_MESSAGE = "must be a duration above zero in ms, s, m or h, such as 500ms or 1h30m";
+
+    private static final String HOST = "([a-zA-Z0-9_]([-a-zA-Z0-9_.]*)|\\\\[[0-9a-fA-F.]*:[0-9a-fA-F:.]+\\\\])";
+    private static final String PORT =
+            "([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])";
+    static final String ADDRESSES = "self.all(a, a.matches('^" + HOST + ":" + PORT + "$'))";
+    static final String ADDRESSES_MESSAGE =
+            "each address must be host:port or [IPv6]:port, with a port from 1 to 65535, such as redis.shop:6379";
+
+    /** Kubernetes quantities, less the forms that make no sense for bytes: signs, exponents and thousandths. */
+    static final String SIZE = "string(self).matches('^[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?$')";
+
+    static final String READY = ".status.conditions[?(@.type==\"Ready\")]";
+
+    private Rules() {}
+}
