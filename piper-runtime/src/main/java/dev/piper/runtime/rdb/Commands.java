@@ -1,0 +1,137 @@
+package dev.piper.runtime.rdb;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.piper.runtime.resp.CommandSink;
+import java.io.IOException;
+
+/** Writes commands to a sink, with arguments streamed from where they lie. */
+final class Commands {
+    /** About how much goes into one command of a value that is sent in pieces. */
+    static final int PIECE_BYTES = 64 * 1024;
+
+    /** The most arguments in such a command: well under a millisecond of the target's time. */
+    static final int PIECE_ARGUMENTS = 512;
+
+    /** The fixed words of the commands that restore values. */
+    enum Word {
+        ABSTTL,
+        APPEND,
+        CREATE,
+        CREATECONSUMER,
+        ENTRIESADDED,
+        ENTRIESREAD,
+        FORCE,
+        FUNCTION,
+        HSET,
+        JUSTID,
+        LOAD,
+        MAXDELETEDID,
+        MAXLEN,
+        MSET,
+        PEXPIREAT,
+        PXAT,
+        RENAME,
+        REPLACE,
+        RESTORE,
+        RETRYCOUNT,
+        RPUSH,
+        SADD,
+        SCRIPT,
+        SET,
+        TIME,
+        UNLINK,
+        XADD,
+        XCLAIM,
+        XDEL,
+        XGROUP,
+        XSETID,
+        XTRIM,
+        ZADD;
+
+        @SuppressWarnings("ImmutableEnumChecker") // Sinks only read it.
+        private final byte[] bytes = name().getBytes(US_ASCII);
+    }
+
+    private final CommandSink sink;
+    private final byte[] stagingKey;
+    private final byte[] transfer = new byte[PIECE_BYTES];
+
+    Commands(CommandSink sink, byte[] stagingKey) {
+        this.sink = sink;
+        this.stagingKey = stagingKey.clone();
+    }
+
+    CommandSink sink() {
+        return sink;
+    }
+
+    /** Starts a command. The count leaves out its name. */
+    Commands start(Word name, int arguments) throws IOException {
+        sink.command(1 + arguments);
+        return word(name);
+    }
+
+    Commands word(Word word) throws IOException {
+        sink.argument(word.bytes);
+        return this;
+    }
+
+    Commands stagingKey() throws IOException {
+        sink.argument(stagingKey);
+        return this;
+    }
+
+    Commands bytes(byte[] bytes, int offset, int length) throws IOException {
+        sink.argument(bytes, offset, length);
+        return this;
+    }
+
+    Commands name(Name name) throws IOException {
+        return bytes(name.bytes(), 0, name.length());
+    }
+
+    Commands text(String ascii) throws IOException {
+        sink.argument(ascii.getBytes(US_ASCII));
+        return this;
+    }
+
+    Commands number(long number) throws IOException {
+        sink.argument(number);
+        return this;
+    }
+
+    Commands element(Element element) throws IOException {
+        return copy(element, element.remaining());
+    }
+
+    /** Makes one argument of the source's next bytes. */
+    Commands copy(ByteSource source, long length) throws IOException {
+        if (length <= transfer.length) {
+            source.readFully(transfer, 0, (int) length);
+            return bytes(transfer, 0, (int) length);
+        }
+        requireAllowedLength(source, length);
+        sink.beginArgument(length);
+        for (long left = length; left > 0; ) {
+            int part = (int) Math.min(left, transfer.length);
+            source.readFully(transfer, 0, part);
+            sink.argumentPart(transfer, 0, part);
+            left -= part;
+        }
+        sink.endArgument();
+        return this;
+    }
+
+    void mayCommit() throws IOException {
+        sink.mayCommit();
+    }
+
+    static void requireAllowedLength(ByteSource source, long length) throws RdbException {
+        if (length > Element.MAX_LENGTH) {
+            throw source.unsupported(
+                    "A string of " + length + " bytes is over Piper's limit of 512 MiB",
+                    "Split or delete it at the source.");
+        }
+    }
+}

@@ -1,0 +1,246 @@
+package dev.piper.runtime.rdb;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Walks the items of an RDB file. An item's value stays in the stream until a {@link Restorer} takes it or
+ * {@link #next()} passes over it. The reader buffers for itself, may read past the file's end, and closes nothing.
+ */
+public final class RdbReader {
+    private static final int NEWEST_VERSION = 12;
+    private static final int FIRST_VERSION_WITH_CHECKSUM = 5;
+    private static final int MAX_AUX_FIELDS = 256;
+    private static final int MAX_AUX_LENGTH = 4096;
+
+    private static final int SLOT_INFO = 244;
+    private static final int FUNCTION = 245;
+    private static final int RELEASE_CANDIDATE_FUNCTION = 246;
+    private static final int MODULE_AUX = 247;
+    private static final int IDLE_TIME = 248;
+    private static final int FREQUENCY = 249;
+    private static final int AUX = 250;
+    private static final int TABLE_SIZES = 251;
+    private static final int DEADLINE_MILLIS = 252;
+    private static final int DEADLINE_SECONDS = 253;
+    private static final int SELECT = 254;
+    private static final int END_OF_FILE = 255;
+
+    private final RdbInput input;
+    private final int version;
+    private final Map<String, String> aux = new HashMap<>();
+    private final Element element = new Element();
+    private final Name key = new Name();
+
+    private @Nullable RdbItem item;
+    private long itemOffset;
+    private boolean valueAhead;
+    private boolean scriptAhead;
+    private ValueType type = ValueType.STRING;
+    private int database;
+    private long deadline = -1;
+
+    private RdbReader(RdbInput input, int version, int database) {
+        this.input = input;
+        this.version = version;
+        this.database = database;
+    }
+
+    /** Reads the header and the aux fields that follow it. */
+    public static RdbReader open(InputStream stream) throws IOException {
+        RdbInput input = new RdbInput(stream, 0);
+        RdbReader reader = new RdbReader(input, readHeader(input), 0);
+        reader.readLeadingAux();
+        return reader;
+    }
+
+    /** Goes on from a bookmark. Such a reader knows no aux fields, and cannot check the file's checksum. */
+    public static RdbReader resume(InputStream positionedAtOffset, Bookmark bookmark) throws IOException {
+        RdbInput input = new RdbInput(positionedAtOffset, bookmark.offset());
+        return new RdbReader(input, requireKnown(bookmark.version(), input), bookmark.database());
+    }
+
+    public int version() {
+        return version;
+    }
+
+    public @Nullable String aux(String name) {
+        return aux.get(name);
+    }
+
+    /** The place after the current item once that has been restored, and until then the place before it. */
+    public Bookmark bookmark() {
+        boolean before = valueAhead || scriptAhead || item == RdbItem.END;
+        return new Bookmark(before ? itemOffset : input.offset(), version, database);
+    }
+
+    public RdbItem next() throws IOException {
+        if (item == RdbItem.END) {
+            return item;
+        }
+        if (valueAhead) {
+            ValueSkipper.skip(type, input);
+        }
+        type = ValueType.STRING;
+        deadline = -1;
+        if (scriptAhead) {
+            scriptAhead = false;
+            item = RdbItem.SCRIPT;
+        } else {
+            itemOffset = input.offset();
+            item = readItem();
+        }
+        valueAhead = item != RdbItem.END;
+        return item;
+    }
+
+    public int database() {
+        return database;
+    }
+
+    /** A buffer that starts with the key, and that {@link #next()} overwrites. */
+    public byte[] key() {
+        return key.bytes();
+    }
+
+    public int keyLength() {
+        return key.length();
+    }
+
+    /** When the key expires, in milliseconds since the epoch, or -1 if it does not. */
+    public long deadline() {
+        return deadline;
+    }
+
+    /** The item whose value is next in {@link #input()}. */
+    RdbItem unreadItem() {
+        if (item == null || !valueAhead) {
+            throw new IllegalStateException("The reader is not at a value: call next() first.");
+        }
+        return item;
+    }
+
+    ValueType type() {
+        return type;
+    }
+
+    RdbInput input() {
+        return input;
+    }
+
+    void valueWasRead() {
+        valueAhead = false;
+    }
+
+    static int requireKnown(int version, ByteSource source) throws RdbException {
+        if (version < 1 || version > NEWEST_VERSION) {
+            throw source.unsupported(
+                    "RDB version " + version + " is unknown",
+                    "Piper reads versions 1 to " + NEWEST_VERSION + ": use a source that writes one of them.");
+        }
+        return version;
+    }
+
+    private static int readHeader(RdbInput input) throws IOException {
+        byte[] bytes = new byte[9];
+        input.readFully(bytes, 0, bytes.length);
+        String header = new String(bytes, ISO_8859_1);
+        if (header.startsWith("VALKEY")) {
+            throw input.unsupported("The data is in Valkey's own RDB format", "Use a source that writes Redis's.");
+        }
+        if (!header.matches("REDIS[0-9]{4}")) {
+            throw input.damaged("it starts with " + Name.quote(bytes, bytes.length) + ", not with REDIS and a version");
+        }
+        return requireKnown(Integer.parseInt(header.substring(5)), input);
+    }
+
+    private void readLeadingAux() throws IOException {
+        while (!scriptAhead) {
+            itemOffset = input.offset();
+            if (input.readByte() != AUX) {
+                input.unreadByte();
+                return;
+            }
+            scriptAhead = readAuxUnlessScript();
+        }
+    }
+
+    private RdbItem readItem() throws IOException {
+        while (true) {
+            int code = input.readByte();
+            switch (code) {
+                // Redis takes a deadline of zero or less as an error or as none; in a file it is simply past.
+                case DEADLINE_MILLIS -> deadline = Math.max(1, input.readLittleEndian(8));
+                case DEADLINE_SECONDS -> deadline = Math.max(1, 1000 * input.readSignedLittleEndian(4));
+                case SELECT -> database = readDatabase();
+                case IDLE_TIME -> input.readNumber();
+                case FREQUENCY -> input.skip(1);
+                case TABLE_SIZES -> ValueSkipper.skipNumbers(input, 2);
+                case SLOT_INFO -> ValueSkipper.skipNumbers(input, 3);
+                case AUX -> {
+                    if (readAuxUnlessScript()) {
+                        return RdbItem.SCRIPT;
+                    }
+                }
+                case FUNCTION -> {
+                    return RdbItem.FUNCTION;
+                }
+                case END_OF_FILE -> {
+                    if (version >= FIRST_VERSION_WITH_CHECKSUM) {
+                        input.readChecksum();
+                    }
+                    return RdbItem.END;
+                }
+                case MODULE_AUX ->
+                    throw input.unsupported(
+                            "Module " + ValueSkipper.readModuleName(input) + " keeps data outside of keys",
+                            "Piper cannot copy that: unload the module from the source.");
+                case RELEASE_CANDIDATE_FUNCTION ->
+                    throw input.unsupported(
+                            "A function is in the format of Redis 7.0's release candidates",
+                            "Upgrade the source to a released version.");
+                default -> {
+                    type = ValueType.of(code, input);
+                    key.read(element.openString(input));
+                    return RdbItem.KEY;
+                }
+            }
+        }
+    }
+
+    private int readDatabase() throws IOException {
+        long number = input.readLength();
+        if (number > Integer.MAX_VALUE) {
+            throw input.damaged("no database has the number " + number);
+        }
+        return (int) number;
+    }
+
+    /** Returns true, with the value unread, if the field holds a script. */
+    private boolean readAuxUnlessScript() throws IOException {
+        String name = readAuxText();
+        if ("lua".equals(name)) {
+            return true;
+        }
+        String value = readAuxText();
+        if (name != null && value != null && aux.size() < MAX_AUX_FIELDS) {
+            aux.put(name, value);
+        }
+        return false;
+    }
+
+    private @Nullable String readAuxText() throws IOException {
+        if (element.openString(input).remaining() > MAX_AUX_LENGTH) {
+            element.skipRest();
+            return null;
+        }
+        key.read(element);
+        return new String(key.bytes(), 0, key.length(), UTF_8);
+    }
+}

@@ -1,0 +1,152 @@
+package dev.piper.runtime.rdb;
+
+import dev.piper.runtime.rdb.Commands.Word;
+import dev.piper.runtime.rdb.PendingEntries.Delivery;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * Builds a stream on the staging key with plain commands: entries, groups, consumers, pending entries and counters.
+ * No command sets when a consumer was last seen, so that alone starts afresh.
+ */
+final class StagedStream {
+    private static final long UNKNOWN_ENTRIES_READ = -1;
+
+    private final Commands out;
+    private final boolean targetKeepsCounters;
+    private final Spool value;
+    private final PendingEntries pending;
+    private final StreamEntries entries;
+    private final Element element = new Element();
+    private final Name group = new Name();
+    private final Name consumer = new Name();
+
+    StagedStream(Commands out, boolean targetKeepsCounters, Path spoolDirectory) {
+        this.out = out;
+        this.targetKeepsCounters = targetKeepsCounters;
+        value = new Spool(spoolDirectory);
+        pending = new PendingEntries(spoolDirectory);
+        entries = new StreamEntries(out, pending, spoolDirectory);
+    }
+
+    void build(ValueType type, ByteSource in) throws IOException {
+        try (value;
+                pending;
+                entries) {
+            // The entries depend on what is pending, which is stored after them.
+            value.takenFrom(in.offset());
+            ValueSkipper.skip(type, new Tee(in, value));
+            boolean counters = type != ValueType.STREAM;
+
+            ValueSkipper.skipStreamNodes(value.seek(0));
+            value.readLength();
+            StreamId lastId = StreamId.readNumbers(value);
+            ValueSkipper.skipNumbers(value, counters ? 2 : 0);
+            StreamId highestDeleted = counters ? StreamId.readNumbers(value) : lastId;
+            long entriesAdded = counters ? value.readLength() : 0;
+            long groups = value.position();
+            readPendingEntries(type);
+
+            entries.add(value.seek(0));
+            value.seek(groups);
+            addGroups(type);
+            entries.removeStandIns();
+
+            boolean sendCounters = counters && targetKeepsCounters;
+            out.start(Word.XSETID, sendCounters ? 6 : 2).stagingKey().text(lastId.toString());
+            if (sendCounters) {
+                out.word(Word.ENTRIESADDED).number(entriesAdded);
+                out.word(Word.MAXDELETEDID).text(highestDeleted.toString());
+            }
+        }
+    }
+
+    private void readPendingEntries(ValueType type) throws IOException {
+        for (long groups = value.readLength(); groups > 0; groups--) {
+            value.skipString();
+            ValueSkipper.skipNumbers(value, type == ValueType.STREAM ? 2 : 3);
+            pending.readGroup(value);
+            ValueSkipper.skipConsumers(type, value);
+        }
+    }
+
+    private void addGroups(ValueType type) throws IOException {
+        long firstRow = 0;
+        for (long groups = value.readLength(); groups > 0; groups--) {
+            group.read(element.openString(value));
+            StreamId lastDelivered = StreamId.readNumbers(value);
+            long entriesRead = type == ValueType.STREAM ? UNKNOWN_ENTRIES_READ : value.readNumber();
+            boolean sendCounter = entriesRead != UNKNOWN_ENTRIES_READ && targetKeepsCounters;
+            out.start(Word.XGROUP, sendCounter ? 6 : 4).word(Word.CREATE).stagingKey();
+            out.name(group).text(lastDelivered.toString());
+            if (sendCounter) {
+                out.word(Word.ENTRIESREAD).number(entriesRead);
+            }
+            out.mayCommit();
+
+            long list = value.position();
+            long endRow = firstRow + value.readLength();
+            ValueSkipper.skipPendingEntries(value.seek(list));
+            for (long consumers = value.readLength(); consumers > 0; consumers--) {
+                addConsumer(type, firstRow, endRow);
+            }
+            firstRow = endRow;
+        }
+    }
+
+    private void addConsumer(ValueType type, long firstRow, long endRow) throws IOException {
+        consumer.read(element.openString(value));
+        ValueSkipper.skipConsumerTimes(type, value);
+        out.start(Word.XGROUP, 4)
+                .word(Word.CREATECONSUMER)
+                .stagingKey()
+                .name(group)
+                .name(consumer);
+        out.mayCommit();
+        for (long owned = value.readLength(); owned > 0; owned--) {
+            StreamId id = StreamId.readFixed(value);
+            Delivery delivery = pending.find(id, firstRow, endRow);
+            if (delivery == null) {
+                throw value.damaged("a consumer owns entry " + id + ", which is not pending in its group");
+            }
+            out.start(Word.XCLAIM, 11).stagingKey().name(group).name(consumer).number(0);
+            out.text(id.toString()).word(Word.TIME).number(delivery.time());
+            out.word(Word.RETRYCOUNT).number(delivery.count()).word(Word.FORCE).word(Word.JUSTID);
+            out.mayCommit();
+        }
+    }
+
+    /** Keeps a copy of all that is read or skipped. */
+    private static final class Tee extends ByteSource {
+        private final ByteSource source;
+        private final Spool copy;
+
+        Tee(ByteSource source, Spool copy) {
+            this.source = source;
+            this.copy = copy;
+        }
+
+        @Override
+        int readByte() throws IOException {
+            int value = source.readByte();
+            copy.appendByte(value);
+            return value;
+        }
+
+        @Override
+        void readFully(byte[] into, int offset, int length) throws IOException {
+            skip(length);
+            copy.seek(copy.length() - length).readFully(into, offset, length);
+        }
+
+        @Override
+        void skip(long length) throws IOException {
+            copy.append(source, length);
+        }
+
+        @Override
+        long offset() {
+            return source.offset();
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package dev.piper.runtime.rdb;
+
+import java.io.IOException;
+
+/** Finds the end of a value without decoding it. Every loop consumes bytes, so a false count ends with the data. */
+final class ValueSkipper {
+    static final int STREAM_ID_BYTES = 16;
+
+    /** A text score's length byte, from this value up, stands for NaN, infinity and minus infinity. */
+    static final int TEXT_SCORE_NAN = 253;
+
+    private static final String MODULE_NAME_LETTERS =
+            "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+    private ValueSkipper() {}
+
+    static void skip(ValueType type, ByteSource in) throws IOException {
+        switch (type) {
+            case STRING,
+                    HASH_ZIPMAP,
+                    LIST_ZIPLIST,
+                    SET_INTSET,
+                    ZSET_ZIPLIST,
+                    HASH_ZIPLIST,
+                    HASH_LISTPACK,
+                    ZSET_LISTPACK,
+                    SET_LISTPACK -> in.skipString();
+            case LIST, SET, LIST_OF_ZIPLISTS -> skipRows(in, 0, 1, 0);
+            case HASH -> skipRows(in, 0, 2, 0);
+            case ZSET -> skipRows(in, 0, 1, Double.BYTES);
+            case LIST_OF_LISTPACKS -> skipRows(in, 1, 1, 0);
+            case ZSET_TEXT_SCORES -> skipTextScoredMembers(in);
+            case HASH_WITH_DEADLINES -> {
+                in.skip(Long.BYTES);
+                skipRows(in, 1, 2, 0);
+            }
+            case HASH_LISTPACK_WITH_DEADLINES -> {
+                in.skip(Long.BYTES);
+                in.skipString();
+            }
+            case STREAM, STREAM_WITH_COUNTERS, STREAM_WITH_ACTIVE_TIMES -> skipStream(type, in);
+            case MODULE -> skipModuleValue(in);
+        }
+    }
+
+    /** Reads the id that starts a module's data: nine letters of six bits, then ten bits of version. */
+    static String readModuleName(ByteSource in) throws IOException {
+        long id = in.readNumber();
+        StringBuilder name = new StringBuilder();
+        for (int shift = 58; shift >= 10; shift -= 6) {
+            name.append(MODULE_NAME_LETTERS.charAt((int) (id >>> shift) & 63));
+        }
+        return name.toString();
+    }
+
+    static void skipStreamNodes(ByteSource in) throws IOException {
+        skipRows(in, 0, 2, 0);
+    }
+
+    static void skipConsumers(ValueType type, ByteSource in) throws IOException {
+        for (long consumers = in.readLength(); consumers > 0; consumers--) {
+            in.skipString();
+            skipConsumerTimes(type, in);
+            skipRows(in, 0, 0, STREAM_ID_BYTES);
+        }
+    }
+
+    static void skipConsumerTimes(ValueType type, ByteSource in) throws IOException {
+        in.skip(type == ValueType.STREAM_WITH_ACTIVE_TIMES ? 2L * Long.BYTES : Long.BYTES);
+    }
+
+    static void skipPendingEntries(ByteSource in) throws IOException {
+        for (long pending = in.readLength(); pending > 0; pending--) {
+            in.skip(STREAM_ID_BYTES + Long.BYTES);
+            in.readNumber();
+        }
+    }
+
+    static void skipNumbers(ByteSource in, int count) throws IOException {
+        for (int i = 0; i < count; i++) {
+            in.readNumber();
+        }
+    }
+
+    /** A count, then that many rows: numbers, strings and plain bytes, in this order. */
+    private static void skipRows(ByteSource in, int numbers, int strings, int bytes) throws IOException {
+        for (long rows = in.readLength(); rows > 0; rows--) {
+            skipNumbers(in, numbers);
+            for (int i = 0; i < strings; i++) {
+                in.skipString();
+            }
+            in.skip(bytes);
+        }
+    }
+
+    private static void skipTextScoredMembers(ByteSource in) throws IOException {
+        for (long members = in.readLength(); members > 0; members--) {
+            in.skipString();
+            int length = in.readByte();
+            in.skip(length < TEXT_SCORE_NAN ? length : 0);
+        }
+    }
+
+    private static void skipStream(ValueType type, ByteSource in) throws IOException {
+        boolean counters = type != ValueType.STREAM;
+        skipStreamNodes(in);
+        skipNumbers(in, counters ? 8 : 3);
+        for (long groups = in.readLength(); groups > 0; groups--) {
+            in.skipString();
+            skipNumbers(in, counters ? 3 : 2);
+            skipPendingEntries(in);
+            skipConsumers(type, in);
+        }
+    }
+
+    private static void skipModuleValue(ByteSource in) throws IOException {
+        in.readNumber();
+        for (long tag = in.readLength(); tag != 0; tag = in.readLength()) {
+            switch ((int) Math.min(tag, Integer.MAX_VALUE)) {
+                case 1, 2 -> in.readNumber();
+                case 3 -> in.skip(Float.BYTES);
+                case 4 -> in.skip(Double.BYTES);
+                case 5 -> in.skipString();
+                default -> throw in.damaged("a module value has the unknown tag " + tag);
+            }
+        }
+    }
+}
