@@ -96,7 +96,7 @@ abstract class ByteSource {
             return first;
         }
         if (first < 0x80) {
-            return ((first & 0x3F) << 8) | readByte();
+            return ((first & 0x3FL) << 8) | readByte();
         }
         return switch (first) {
             case 0x80 -> readBigEndian(4);
