@@ -3,6 +3,7 @@ package dev.piper.crds;
 import com.fasterxml.jackson.annotation.JsonClassDescription;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.ValidationRule;
 import io.fabric8.kubernetes.api.model.Namespaced;
 import io.fabric8.kubernetes.client.CustomResource;
@@ -36,5 +37,18 @@ public class PiperReplica extends CustomResource<PiperReplicaSpec, PiperReplicaS
     @Override
     protected PiperReplicaSpec initSpec() {
         return new PiperReplicaSpec();
+    }
+
+    @Override
+    @Default("{}")
+    public PiperReplicaSpec getSpec() {
+        return super.getSpec();
+    }
+
+    // The default gives a new resource observedGeneration -1, so that no tool takes it for a healthy one.
+    @Override
+    @Default("{}")
+    public PiperReplicaStatus getStatus() {
+        return super.getStatus();
     }
 }

@@ -3,6 +3,8 @@ package dev.piper.crds;
 import com.fasterxml.jackson.annotation.JsonClassDescription;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Required;
 import io.fabric8.kubernetes.api.model.Namespaced;
 import io.fabric8.kubernetes.client.CustomResource;
 import io.fabric8.kubernetes.model.annotation.Categories;
@@ -36,5 +38,18 @@ public class RedisListen extends CustomResource<RedisListenSpec, RedisListenStat
     @Override
     protected RedisListenSpec initSpec() {
         return new RedisListenSpec();
+    }
+
+    @Override
+    @Required
+    public RedisListenSpec getSpec() {
+        return super.getSpec();
+    }
+
+    // The default gives a new resource observedGeneration -1, so that no tool takes it for a healthy one.
+    @Override
+    @Default("{}")
+    public RedisListenStatus getStatus() {
+        return super.getStatus();
     }
 }

@@ -1,0 +1,126 @@
+package dev.piper.operator;
+
+import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperSync;
+import dev.piper.crds.RedisListen;
+import dev.piper.operator.apply.ChildWriter;
+import dev.piper.operator.apply.ConfigRefresh;
+import dev.piper.operator.model.Children;
+import dev.piper.operator.model.Group;
+import dev.piper.operator.model.Observation;
+import dev.piper.operator.model.PiperState;
+import dev.piper.operator.model.Problem;
+import dev.piper.operator.observe.GroupObserver;
+import dev.piper.operator.observe.Observations;
+import dev.piper.operator.observe.Secrets;
+import dev.piper.operator.render.ConfigFile;
+import dev.piper.operator.render.RuntimeImage;
+import dev.piper.operator.render.Services;
+import dev.piper.operator.render.StatefulSets;
+import dev.piper.operator.status.ReplicaStatuses;
+import dev.piper.operator.status.StatusWriter;
+import dev.piper.operator.validate.Checks;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Service;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.javaoperatorsdk.operator.api.reconciler.Context;
+import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
+import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
+import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
+import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
+import io.javaoperatorsdk.operator.processing.event.source.EventSource;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.eclipse.microprofile.config.inject.ConfigProperty;
+
+/** Runs a PiperReplica. A pass is repeated every few seconds, which is also how Secrets and pipers are followed. */
+@ControllerConfiguration(name = "piperreplica")
+public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
+
+    private final GroupObserver observer;
+    private final Secrets secrets;
+    private final ChildWriter writer;
+    private final ConfigRefresh refresh;
+    private final Observations observations;
+    private final StatusWriter statuses;
+    private final RuntimeImage image;
+
+    PiperReplicaReconciler(
+            GroupObserver observer,
+            Secrets secrets,
+            ChildWriter writer,
+            ConfigRefresh refresh,
+            Observations observations,
+            StatusWriter statuses,
+            @ConfigProperty(name = "piper.runtime.image") String image,
+            @ConfigProperty(name = "piper.runtime.pull-policy", defaultValue = "IfNotPresent") String pullPolicy) {
+        this.observer = observer;
+        this.secrets = secrets;
+        this.writer = writer;
+        this.refresh = refresh;
+        this.observations = observations;
+        this.statuses = statuses;
+        this.image = new RuntimeImage(image, pullPolicy);
+    }
+
+    @Override
+    public UpdateControl<PiperReplica> reconcile(PiperReplica replica, Context<PiperReplica> context) {
+        Group group = observer.group(replica, context);
+        Problem blocked;
+        try {
+            blocked = converge(group, context).orElse(null);
+        } catch (KubernetesClientException e) {
+            blocked = refused(e);
+        }
+        PiperState piper = observer.piper(replica, context);
+
+        Observation seen = new Observation(Instant.now(), group.memberUids(), piper, blocked);
+        observations.put(replica, seen);
+        statuses.publish(replica, ReplicaStatuses.of(replica, seen), seen.at());
+        return UpdateControl.<PiperReplica>noUpdate().rescheduleAfter(POLL_INTERVAL);
+    }
+
+    private Optional<Problem> converge(Group group, Context<PiperReplica> context) {
+        PiperReplica replica = group.replica();
+        Children children = observer.children(group.names(), context);
+        Optional<Problem> taken = Checks.ownership(replica, children);
+        if (taken.isPresent()) {
+            return taken;
+        }
+
+        writer.ensureLinkSecret(replica, Instant.now());
+        byte[] config = ConfigFile.render(group, secrets.namedBy(group));
+        Optional<Problem> tooLarge = Checks.size(group, config);
+        if (tooLarge.isPresent()) {
+            return tooLarge;
+        }
+
+        // The config goes first, so that a Service or a pod setting that is refused holds back no listen or sync.
+        String version = writer.apply(ConfigFile.asSecret(replica, config), children);
+        observer.pod(replica, context).ifPresent(pod -> refresh.prompt(pod, version, Instant.now()));
+        writer.apply(Services.pods(replica), children);
+        writer.apply(StatefulSets.of(replica, image), children);
+        writer.apply(Services.link(replica), children);
+        return Optional.empty();
+    }
+
+    private static Problem refused(KubernetesClientException e) {
+        String cause = e.getStatus() == null ? e.getMessage() : e.getStatus().getMessage();
+        return new Problem(
+                "ApplyFailed", "A request to Kubernetes failed, and is retried until the cause is gone: " + cause);
+    }
+
+    @Override
+    public List<EventSource<?, PiperReplica>> prepareEventSources(EventSourceContext<PiperReplica> context) {
+        return List.of(
+                Watches.members(RedisListen.class, listen -> listen.getSpec().piperRef, context),
+                Watches.members(PiperSync.class, sync -> sync.getSpec().piperRef, context),
+                Watches.children(StatefulSet.class, context),
+                Watches.children(Service.class, context),
+                Watches.children(Pod.class, context));
+    }
+}

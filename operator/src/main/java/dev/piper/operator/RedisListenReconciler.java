@@ -1,0 +1,38 @@
+package dev.piper.operator;
+
+import dev.piper.crds.RedisListen;
+import dev.piper.operator.status.MemberStatuses;
+import dev.piper.operator.status.StatusWriter;
+import io.javaoperatorsdk.operator.api.reconciler.Context;
+import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
+import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
+import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
+import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
+import io.javaoperatorsdk.operator.processing.event.source.EventSource;
+import java.time.Instant;
+import java.util.List;
+
+/** Publishes the status of a RedisListen. */
+@ControllerConfiguration(name = "redislisten")
+public class RedisListenReconciler implements Reconciler<RedisListen> {
+    private final Members members;
+    private final StatusWriter statuses;
+
+    RedisListenReconciler(Members members, StatusWriter statuses) {
+        this.members = members;
+        this.statuses = statuses;
+    }
+
+    @Override
+    public UpdateControl<RedisListen> reconcile(RedisListen listen, Context<RedisListen> context) {
+        Instant now = Instant.now();
+        members.view(listen, listen.getSpec().piperRef, context, now)
+                .ifPresent(view -> statuses.publish(listen, MemberStatuses.of(listen, view), now));
+        return Members.lookAgain();
+    }
+
+    @Override
+    public List<EventSource<?, RedisListen>> prepareEventSources(EventSourceContext<RedisListen> context) {
+        return List.of(Watches.replicas(RedisListen.class, listen -> listen.getSpec().piperRef, context));
+    }
+}

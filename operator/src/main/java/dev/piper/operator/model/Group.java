@@ -1,0 +1,70 @@
+package dev.piper.operator.model;
+
+import dev.piper.crds.AuthSpec;
+import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperSync;
+import dev.piper.crds.RedisListen;
+import dev.piper.crds.RemoteSpec;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A PiperReplica with its members: the listens and syncs that name it, in order of name. */
+public record Group(PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs) {
+    public Group {
+        listens = livingByName(listens);
+        syncs = livingByName(syncs);
+    }
+
+    public Names names() {
+        return Names.of(replica);
+    }
+
+    public Set<String> memberUids() {
+        return Stream.<HasMetadata>concat(listens.stream(), syncs.stream())
+                .map(member -> member.getMetadata().getUid())
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    /** The Secrets that the group's pipers read, by name, each with the keys that they need from it. */
+    public SortedMap<String, Set<String>> secretKeys() {
+        SortedMap<String, Set<String>> keys = new TreeMap<>();
+        need(keys, names().link(), LinkKeys.SERVER);
+        listens.forEach(listen -> need(keys, listen.getSpec().redis.auth));
+        for (PiperSync sync : syncs) {
+            need(keys, sync.getSpec().target.auth);
+            RemoteSpec remote = sync.getSpec().source.remote;
+            if (remote != null) {
+                need(keys, remote.linkSecretRef.name, LinkKeys.CLIENT);
+            }
+        }
+        // Copied into itself, the config would grow on every pass.
+        keys.remove(names().config());
+        return keys;
+    }
+
+    private static void need(Map<String, Set<String>> keys, @Nullable AuthSpec auth) {
+        if (auth != null) {
+            need(keys, auth.secretRef.name, List.of(auth.secretRef.passwordKey, auth.secretRef.usernameKey));
+        }
+    }
+
+    private static void need(Map<String, Set<String>> keys, String secret, List<String> wanted) {
+        keys.computeIfAbsent(secret, name -> new TreeSet<>()).addAll(wanted);
+    }
+
+    private static <T extends HasMetadata> List<T> livingByName(List<T> members) {
+        return members.stream()
+                .filter(member -> !member.isMarkedForDeletion())
+                .sorted(Comparator.comparing(member -> member.getMetadata().getName()))
+                .toList();
+    }
+}

@@ -1,0 +1,17 @@
+package dev.piper.operator.model;
+
+import java.time.Instant;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The outcome of one pass over a group.
+ *
+ * @param memberUids the listens and syncs that the pass knew of
+ * @param blocked what kept the pass from applying the newest specs, if anything did
+ */
+public record Observation(
+        Instant at,
+        Set<String> memberUids,
+        PiperState piper,
+        @Nullable Problem blocked) {}

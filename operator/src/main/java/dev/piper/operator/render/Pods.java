@@ -1,0 +1,147 @@
+package dev.piper.operator.render;
+
+import dev.piper.crds.PodTemplate;
+import dev.piper.operator.model.Names;
+import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.ContainerBuilder;
+import io.fabric8.kubernetes.api.model.ContainerPort;
+import io.fabric8.kubernetes.api.model.ContainerPortBuilder;
+import io.fabric8.kubernetes.api.model.IntOrString;
+import io.fabric8.kubernetes.api.model.PodSecurityContext;
+import io.fabric8.kubernetes.api.model.PodSecurityContextBuilder;
+import io.fabric8.kubernetes.api.model.PodTemplateSpec;
+import io.fabric8.kubernetes.api.model.PodTemplateSpecBuilder;
+import io.fabric8.kubernetes.api.model.Probe;
+import io.fabric8.kubernetes.api.model.ProbeBuilder;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.ResourceRequirements;
+import io.fabric8.kubernetes.api.model.ResourceRequirementsBuilder;
+import io.fabric8.kubernetes.api.model.SecurityContext;
+import io.fabric8.kubernetes.api.model.SecurityContextBuilder;
+import io.fabric8.kubernetes.api.model.Volume;
+import io.fabric8.kubernetes.api.model.VolumeBuilder;
+import io.fabric8.kubernetes.api.model.VolumeMount;
+import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
+import java.util.List;
+
+/** A piper's pod. It passes the {@code restricted} Pod Security level, with a read-only root file system. */
+final class Pods {
+    static final String DATA_VOLUME = "data";
+
+    private static final String DATA_PATH = "/var/lib/piper";
+    private static final String CONFIG_PATH = "/etc/piper";
+    private static final long USER = 10001;
+
+    private Pods() {}
+
+    static PodTemplateSpec template(Names names, PodTemplate wanted, RuntimeImage image) {
+        return new PodTemplateSpecBuilder()
+                .withNewMetadata()
+                .addToLabels(wanted.labels)
+                .addToLabels(names.labels())
+                .addToAnnotations(wanted.annotations)
+                .endMetadata()
+                .withNewSpec()
+                .withAutomountServiceAccountToken(false)
+                .withEnableServiceLinks(false)
+                .withSecurityContext(podSecurity())
+                .withNodeSelector(wanted.nodeSelector)
+                .withAffinity(wanted.affinity)
+                .withTolerations(wanted.tolerations)
+                .withContainers(container(names, wanted, image))
+                .withVolumes(volumes(names))
+                .endSpec()
+                .build();
+    }
+
+    private static Container container(Names names, PodTemplate wanted, RuntimeImage image) {
+        return new ContainerBuilder()
+                .withName("piper")
+                .withImage(image.name())
+                .withImagePullPolicy(image.pullPolicy())
+                .withArgs("run", "-f", CONFIG_PATH + "/" + ConfigFile.NAME)
+                .addToArgs("--piper", names.replica())
+                // Below the volume's root, which may hold a lost+found that the piper cannot read.
+                .addToArgs("--data-dir", DATA_PATH + "/data")
+                .addToArgs("--http", "0.0.0.0:" + Names.HTTP_PORT)
+                .addToArgs("--link", "0.0.0.0:" + Names.LINK_PORT)
+                .withPorts(port("http", Names.HTTP_PORT), port("link", Names.LINK_PORT))
+                .withResources(wanted.resources == null ? defaultResources() : wanted.resources)
+                .withStartupProbe(probe("live", 1, 300))
+                .withLivenessProbe(probe("live", 10, 6))
+                .withReadinessProbe(probe("ready", 2, 5))
+                .withSecurityContext(containerSecurity())
+                .withTerminationMessagePolicy("FallbackToLogsOnError")
+                .withVolumeMounts(mount(DATA_VOLUME, DATA_PATH), mount("config", CONFIG_PATH), mount("tmp", "/tmp"))
+                .build();
+    }
+
+    private static List<Volume> volumes(Names names) {
+        Volume config = new VolumeBuilder()
+                .withName("config")
+                .withNewSecret()
+                .withSecretName(names.config())
+                .endSecret()
+                .build();
+        // Native libraries are unpacked here.
+        Volume tmp = new VolumeBuilder()
+                .withName("tmp")
+                .withNewEmptyDir()
+                .endEmptyDir()
+                .build();
+        return List.of(config, tmp);
+    }
+
+    private static ResourceRequirements defaultResources() {
+        return new ResourceRequirementsBuilder()
+                .addToRequests("cpu", new Quantity("100m"))
+                .addToRequests("memory", new Quantity("512Mi"))
+                .build();
+    }
+
+    private static PodSecurityContext podSecurity() {
+        return new PodSecurityContextBuilder()
+                .withRunAsNonRoot(true)
+                .withRunAsUser(USER)
+                .withRunAsGroup(USER)
+                .withFsGroup(USER)
+                .withFsGroupChangePolicy("OnRootMismatch")
+                .withNewSeccompProfile()
+                .withType("RuntimeDefault")
+                .endSeccompProfile()
+                .build();
+    }
+
+    private static SecurityContext containerSecurity() {
+        return new SecurityContextBuilder()
+                .withAllowPrivilegeEscalation(false)
+                .withReadOnlyRootFilesystem(true)
+                .withNewCapabilities()
+                .withDrop("ALL")
+                .endCapabilities()
+                .build();
+    }
+
+    private static Probe probe(String check, int periodSeconds, int failures) {
+        return new ProbeBuilder()
+                .withNewHttpGet()
+                .withPath("/q/health/" + check)
+                .withPort(new IntOrString("http"))
+                .endHttpGet()
+                .withPeriodSeconds(periodSeconds)
+                .withTimeoutSeconds(5)
+                .withFailureThreshold(failures)
+                .build();
+    }
+
+    private static ContainerPort port(String name, int number) {
+        return new ContainerPortBuilder()
+                .withName(name)
+                .withContainerPort(number)
+                .build();
+    }
+
+    private static VolumeMount mount(String volume, String path) {
+        return new VolumeMountBuilder().withName(volume).withMountPath(path).build();
+    }
+}

@@ -1,0 +1,53 @@
+package dev.piper.operator.status;
+
+import dev.piper.crds.ResourceStatus;
+import dev.piper.operator.model.Problem;
+import io.fabric8.kubernetes.api.model.Condition;
+import io.fabric8.kubernetes.api.model.ConditionBuilder;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Builds the conditions that the operator itself decides on. {@link StatusWriter} adds their times. */
+final class Conditions {
+    static final String READY = "Ready";
+
+    private Conditions() {}
+
+    static List<Condition> ready(String reason, String message) {
+        return List.of(condition(READY, "True", reason, message));
+    }
+
+    /** Not ready, and expected to get there unaided. */
+    static List<Condition> reconciling(Problem problem) {
+        return notReady("Reconciling", problem);
+    }
+
+    /** Not ready until someone removes the cause. */
+    static List<Condition> stalled(Problem problem) {
+        return notReady("Stalled", problem);
+    }
+
+    static Optional<Condition> find(@Nullable ResourceStatus status, String type) {
+        return status == null
+                ? Optional.empty()
+                : status.conditions.stream()
+                        .filter(condition -> type.equals(condition.getType()))
+                        .findFirst();
+    }
+
+    private static List<Condition> notReady(String type, Problem problem) {
+        return List.of(
+                condition(READY, "False", problem.reason(), problem.message()),
+                condition(type, "True", problem.reason(), problem.message()));
+    }
+
+    private static Condition condition(String type, String status, String reason, String message) {
+        return new ConditionBuilder()
+                .withType(type)
+                .withStatus(status)
+                .withReason(reason)
+                .withMessage(message)
+                .build();
+    }
+}

@@ -1,0 +1,77 @@
+package dev.piper.operator.status;
+
+import dev.piper.crds.PiperSync;
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.RedisListen;
+import dev.piper.crds.RedisListenStatus;
+import dev.piper.crds.ResourceStatus;
+import dev.piper.operator.model.Report;
+import io.fabric8.kubernetes.api.model.Condition;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The status of a listen or a sync: its piper's own while that is current, and never a stale Ready otherwise. */
+public final class MemberStatuses {
+    private static final String UNKNOWN_PHASE = "Unknown";
+
+    private MemberStatuses() {}
+
+    public static RedisListenStatus of(RedisListen listen, MemberView view) {
+        RedisListenStatus reported = current(listen, view, Report::listens);
+        if (reported != null) {
+            return reported;
+        }
+        RedisListenStatus status = new RedisListenStatus();
+        status.conditions = whyNot(view);
+        status.phase = UNKNOWN_PHASE;
+        RedisListenStatus published = listen.getStatus();
+        if (published != null) {
+            status.position = published.position;
+            status.logBytes = published.logBytes;
+        }
+        return status;
+    }
+
+    /** Without word from the piper the target is known to have no more than it had, so the lag keeps growing. */
+    public static PiperSyncStatus of(PiperSync sync, MemberView view, Duration sincePublished) {
+        PiperSyncStatus reported = current(sync, view, Report::syncs);
+        if (reported != null) {
+            return reported;
+        }
+        PiperSyncStatus status = new PiperSyncStatus();
+        status.conditions = whyNot(view);
+        status.phase = UNKNOWN_PHASE;
+        PiperSyncStatus published = sync.getStatus();
+        if (published != null) {
+            status.position = published.position;
+            status.owedKeys = published.owedKeys;
+            if (published.lagSeconds != null) {
+                status.lagSeconds = (Math.round(published.lagSeconds * 1000) + sincePublished.toMillis()) / 1000.0;
+            }
+        }
+        return status;
+    }
+
+    private static <S extends ResourceStatus> @Nullable S current(
+            HasMetadata member, MemberView view, Function<Report, Map<String, S>> statuses) {
+        if (view instanceof MemberView.Reported reported) {
+            S status =
+                    statuses.apply(reported.report()).get(member.getMetadata().getName());
+            if (status != null
+                    && status.observedGeneration == member.getMetadata().getGeneration()) {
+                return status;
+            }
+        }
+        return null;
+    }
+
+    private static List<Condition> whyNot(MemberView view) {
+        return view instanceof MemberView.Reported reported
+                ? reported.otherwise()
+                : ((MemberView.Unknown) view).conditions();
+    }
+}

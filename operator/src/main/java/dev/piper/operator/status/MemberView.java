@@ -1,0 +1,51 @@
+package dev.piper.operator.status;
+
+import dev.piper.operator.model.Observation;
+import dev.piper.operator.model.PiperState;
+import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.Report;
+import io.fabric8.kubernetes.api.model.Condition;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** What is known at this moment about a listen or a sync: its piper's word, or the reason why there is none. */
+public sealed interface MemberView {
+    /** Passes are seconds apart. An observation older than this means that they are stuck. */
+    Duration MAX_AGE = Duration.ofSeconds(20);
+
+    /** The piper answered. Where it does not run the member's newest spec, {@code otherwise} says why. */
+    record Reported(Report report, List<Condition> otherwise) implements MemberView {}
+
+    record Unknown(List<Condition> conditions) implements MemberView {}
+
+    static MemberView withoutReplica(String name) {
+        return new Unknown(Conditions.stalled(new Problem(
+                "PiperReplicaNotFound",
+                "There is no PiperReplica " + name + " in this namespace. This resource starts once there is.")));
+    }
+
+    static MemberView of(HasMetadata member, String replica, Observation seen, Instant now) {
+        if (Duration.between(seen.at(), now).compareTo(MAX_AGE) > 0) {
+            return new Unknown(Conditions.reconciling(new Problem(
+                    "PiperUnreachable",
+                    "The operator has no recent word of PiperReplica " + replica + ". See the operator's log.")));
+        }
+        Problem blocked = seen.blocked();
+        if (seen.piper() instanceof PiperState.Silent silent) {
+            return new Unknown(
+                    blocked == null ? Conditions.reconciling(silent.problem()) : Conditions.stalled(blocked));
+        }
+        List<Condition> waiting = blocked == null
+                ? Conditions.reconciling(new Problem(
+                        "Pending",
+                        "The piper has not read this spec yet. If this lasts, see the status of PiperReplica " + replica
+                                + "."))
+                : Conditions.stalled(blocked);
+        // A report from before this member existed can only be about an earlier one of the same name.
+        return seen.memberUids().contains(member.getMetadata().getUid())
+                ? new Reported(((PiperState.Answering) seen.piper()).report(), waiting)
+                : new Unknown(waiting);
+    }
+}

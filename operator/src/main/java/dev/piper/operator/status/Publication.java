@@ -1,0 +1,55 @@
+package dev.piper.operator.status;
+
+import dev.piper.crds.ResourceStatus;
+import io.fabric8.kubernetes.api.model.Condition;
+import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Decides what a status looks like once published, and whether it is worth a write. */
+final class Publication {
+    /** Positions and lag change all the time; writing each change would flood etcd and whatever watches it. */
+    static final Duration FIGURES_INTERVAL = Duration.ofSeconds(10);
+
+    private static final KubernetesSerialization JSON = new KubernetesSerialization();
+
+    private Publication() {}
+
+    /** A copy that names its generation, and whose conditions keep their times for as long as they hold. */
+    static <S extends ResourceStatus> S stamp(S status, @Nullable S published, long generation, Instant now) {
+        S stamped = JSON.clone(status);
+        stamped.observedGeneration = generation;
+        for (Condition condition : stamped.conditions) {
+            condition.setObservedGeneration(generation);
+            condition.setLastTransitionTime(Conditions.find(published, condition.getType())
+                    .filter(earlier -> earlier.getStatus().equals(condition.getStatus()))
+                    .map(Condition::getLastTransitionTime)
+                    .orElse(now.truncatedTo(ChronoUnit.SECONDS).toString()));
+        }
+        return stamped;
+    }
+
+    /** A change of state is due at once; a change of figures or wording waits for the interval. */
+    static boolean isDue(ResourceStatus status, @Nullable ResourceStatus published, Duration sincePublished) {
+        if (published == null || changesState(status, published)) {
+            return true;
+        }
+        return sincePublished.compareTo(FIGURES_INTERVAL) >= 0
+                && !JSON.asJson(status).equals(JSON.asJson(published));
+    }
+
+    static boolean changesState(ResourceStatus status, @Nullable ResourceStatus published) {
+        return published == null
+                || status.observedGeneration != published.observedGeneration
+                || !states(status).equals(states(published));
+    }
+
+    private static List<String> states(ResourceStatus status) {
+        return status.conditions.stream()
+                .map(condition -> condition.getType() + "=" + condition.getStatus() + "/" + condition.getReason())
+                .toList();
+    }
+}

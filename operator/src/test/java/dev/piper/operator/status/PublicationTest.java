@@ -1,0 +1,54 @@
+package dev.piper.operator.status;
+
+import static dev.piper.operator.Examples.NOW;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.operator.Examples;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
+class PublicationTest {
+    private final PiperSyncStatus published = Publication.stamp(status("True", "Streaming", 1), null, 1, NOW);
+
+    @Test
+    void figuresWaitForTheInterval() {
+        PiperSyncStatus next = later(status("True", "Streaming", 2), 1);
+
+        assertThat(Publication.isDue(next, published, Duration.ofSeconds(9))).isFalse();
+        assertThat(Publication.isDue(next, published, Duration.ofSeconds(10))).isTrue();
+    }
+
+    @Test
+    void aNewStateOrGenerationIsDueAtOnce() {
+        assertThat(Publication.isDue(later(status("False", "AuthFailed", 1), 1), published, Duration.ZERO))
+                .isTrue();
+        assertThat(Publication.isDue(later(status("True", "Streaming", 1), 2), published, Duration.ZERO))
+                .isTrue();
+    }
+
+    @Test
+    void theSameStatusIsNeverWrittenTwice() {
+        assertThat(Publication.isDue(later(status("True", "Streaming", 1), 1), published, Duration.ofHours(1)))
+                .isFalse();
+    }
+
+    @Test
+    void aConditionKeepsItsTimeUntilItFlips() {
+        assertThat(later(status("True", "Other", 1), 2).conditions.get(0).getLastTransitionTime())
+                .isEqualTo("2026-01-01T12:00:00Z");
+        assertThat(later(status("False", "Other", 1), 2).conditions.get(0).getLastTransitionTime())
+                .isEqualTo("2026-01-01T12:01:00Z");
+    }
+
+    private PiperSyncStatus later(PiperSyncStatus status, long generation) {
+        return Publication.stamp(status, published, generation, NOW.plusSeconds(60));
+    }
+
+    private static PiperSyncStatus status(String ready, String reason, long applied) {
+        PiperSyncStatus status = new PiperSyncStatus();
+        status.conditions = Examples.ready(ready, reason);
+        status.appliedCommands = applied;
+        return status;
+    }
+}
