@@ -22,6 +22,7 @@
     <module>fixtures</module>
     <module>piper-runtime</module>
     <module>operator</module>
+    <module>packaging</module>
     <module>e2e</module>
   </modules>
 

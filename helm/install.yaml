@@ -1,0 +1,1243 @@
+# Generated from the chart. Do not edit: see docs/kubernetes.md.
+---
+# Source: piper/templates/namespace.yaml
+apiVersion: v1
+kind: Namespace
+metadata:
+  name: piper-system
+  labels:
+    pod-security.kubernetes.io/enforce: restricted
+---
+# Source: piper/templates/rbac.yaml
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: piper-operator
+  namespace: piper-system
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+---
+# Source: piper/templates/definitions.yaml
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    helm.sh/resource-policy: keep
+  name: piperreplicas.sync.piper.dev
+spec:
+  group: sync.piper.dev
+  names:
+    categories:
+    - piper
+    kind: PiperReplica
+    plural: piperreplicas
+    shortNames:
+    - prep
+    singular: piperreplica
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      priority: 0
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      priority: 0
+      type: string
+    - jsonPath: .status.master
+      name: Master
+      priority: 0
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      priority: 0
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            default:
+              log:
+                blockFileSize: 200Mi
+                flushInterval: 1s
+                retention: 24h
+              podTemplate: {}
+              service:
+                type: ClusterIP
+              storage:
+                size: 10Gi
+            properties:
+              log:
+                default:
+                  blockFileSize: 200Mi
+                  flushInterval: 1s
+                  retention: 24h
+                description: How each listen's log is kept.
+                properties:
+                  blockFileSize:
+                    anyOf:
+                    - type: integer
+                    - type: string
+                    default: 200Mi
+                    description: The size of one file of the log, from 1Mi to 1Gi.
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be a size from 1Mi to 1Gi, such as 200Mi
+                      rule: string(self).matches('^[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?$')
+                        && !quantity(string(self)).isLessThan(quantity('1Mi')) &&
+                        !quantity(string(self)).isGreaterThan(quantity('1Gi'))
+                  flushInterval:
+                    default: 1s
+                    description: How often the log is flushed to disk.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a duration above zero in ms, s, m or h, such
+                        as 500ms or 1h30m
+                      rule: self.matches('^([0-9]{1,9}(ms|s|m|h))+$') && duration(self)
+                        > duration('0s')
+                  retention:
+                    default: 24h
+                    description: How long writes stay in the log, while the volume
+                      has room.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a duration above zero in ms, s, m or h, such
+                        as 500ms or 1h30m
+                      rule: self.matches('^([0-9]{1,9}(ms|s|m|h))+$') && duration(self)
+                        > duration('0s')
+                type: object
+              podTemplate:
+                description: Settings for the pods. A change restarts them.
+                properties:
+                  affinity:
+                    description: Where the pods are scheduled.
+                    properties:
+                      nodeAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                preference:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchFields:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                  type: object
+                                weight:
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            properties:
+                              nodeSelectorTerms:
+                                items:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchFields:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                  type: object
+                                type: array
+                            type: object
+                        type: object
+                      podAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                podAffinityTerm:
+                                  properties:
+                                    labelSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    matchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    mismatchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    namespaceSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    namespaces:
+                                      items:
+                                        type: string
+                                      type: array
+                                    topologyKey:
+                                      type: string
+                                  type: object
+                                weight:
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                labelSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                matchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                mismatchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                namespaceSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                namespaces:
+                                  items:
+                                    type: string
+                                  type: array
+                                topologyKey:
+                                  type: string
+                              type: object
+                            type: array
+                        type: object
+                      podAntiAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                podAffinityTerm:
+                                  properties:
+                                    labelSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    matchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    mismatchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    namespaceSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    namespaces:
+                                      items:
+                                        type: string
+                                      type: array
+                                    topologyKey:
+                                      type: string
+                                  type: object
+                                weight:
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                labelSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                matchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                mismatchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                namespaceSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                namespaces:
+                                  items:
+                                    type: string
+                                  type: array
+                                topologyKey:
+                                  type: string
+                              type: object
+                            type: array
+                        type: object
+                    type: object
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: Annotations for the pods.
+                    type: object
+                  labels:
+                    additionalProperties:
+                      type: string
+                    description: Labels for the pods.
+                    type: object
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: Labels that a node must have to run a piper.
+                    type: object
+                  resources:
+                    description: CPU and memory of a piper. Left out, it requests
+                      100m and 512Mi, and has no limits.
+                    properties:
+                      claims:
+                        items:
+                          properties:
+                            name:
+                              type: string
+                            request:
+                              type: string
+                          type: object
+                        type: array
+                      limits:
+                        additionalProperties:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          x-kubernetes-int-or-string: true
+                        type: object
+                      requests:
+                        additionalProperties:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          x-kubernetes-int-or-string: true
+                        type: object
+                    type: object
+                  tolerations:
+                    description: Taints that the pods tolerate.
+                    items:
+                      properties:
+                        effect:
+                          type: string
+                        key:
+                          type: string
+                        operator:
+                          type: string
+                        tolerationSeconds:
+                          type: integer
+                        value:
+                          type: string
+                      type: object
+                    type: array
+                type: object
+              service:
+                default:
+                  type: ClusterIP
+                description: The Service by which other sites reach the link.
+                properties:
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: Annotations for the Service, such as those that configure
+                      a load balancer.
+                    type: object
+                  loadBalancerSourceRanges:
+                    description: The CIDR ranges that may reach a LoadBalancer.
+                    items:
+                      type: string
+                    type: array
+                  type:
+                    default: ClusterIP
+                    description: The Service's type.
+                    enum:
+                    - ClusterIP
+                    - LoadBalancer
+                    - NodePort
+                    type: string
+                type: object
+                x-kubernetes-validations:
+                - message: 'loadBalancerSourceRanges needs type: LoadBalancer'
+                  rule: self.type == 'LoadBalancer' || !has(self.loadBalancerSourceRanges)
+                    || size(self.loadBalancerSourceRanges) == 0
+              storage:
+                default:
+                  size: 10Gi
+                description: The volume that holds the logs and snapshots.
+                properties:
+                  size:
+                    anyOf:
+                    - type: integer
+                    - type: string
+                    default: 10Gi
+                    description: 'The size of each piper''s volume: at least four
+                      BlockFiles. It cannot be changed.'
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be a size such as 10Gi
+                      rule: string(self).matches('^[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?$')
+                    - message: the size of the volume cannot be changed
+                      rule: quantity(string(self)).compareTo(quantity(string(oldSelf)))
+                        == 0
+                  storageClassName:
+                    description: The StorageClass of the volume. Left out, the cluster's
+                      default. It cannot be changed.
+                    maxLength: 253
+                    type: string
+                type: object
+                x-kubernetes-validations:
+                - message: storageClassName cannot be changed
+                  rule: has(self.storageClassName) == has(oldSelf.storageClassName)
+                    && (!has(self.storageClassName) || self.storageClassName == oldSelf.storageClassName)
+            type: object
+            x-kubernetes-validations:
+            - message: 'storage.size must hold at least four BlockFiles: raise it,
+                or lower log.blockFileSize'
+              rule: '!quantity(string(self.storage.size)).isLessThan(quantity(string(self.log.blockFileSize)).add(quantity(string(self.log.blockFileSize))).add(quantity(string(self.log.blockFileSize))).add(quantity(string(self.log.blockFileSize))))'
+          status:
+            default:
+              conditions: []
+              observedGeneration: -1
+              pipers: []
+            properties:
+              conditions:
+                description: Ready is always there. Reconciling and Stalled appear
+                  only while they are true.
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string
+                  type: object
+                type: array
+              master:
+                description: The pod that captures and applies.
+                type: string
+              observedGeneration:
+                default: -1
+                description: The generation of the spec that this status describes.
+                type: integer
+              pipers:
+                description: Each piper of the group.
+                items:
+                  properties:
+                    address:
+                      description: Where its link listens.
+                      type: string
+                    heartbeat:
+                      description: When it last answered, in RFC 3339 form.
+                      type: string
+                    name:
+                      description: The name of its pod.
+                      type: string
+                    role:
+                      description: Its part in the group.
+                      type: string
+                  type: object
+                type: array
+            type: object
+        type: object
+        x-kubernetes-validations:
+        - message: the name must start with a letter, and have at most 52 lower-case
+            letters, digits and hyphens
+          rule: self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+# Source: piper/templates/definitions.yaml
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    helm.sh/resource-policy: keep
+  name: pipersyncs.sync.piper.dev
+spec:
+  group: sync.piper.dev
+  names:
+    categories:
+    - piper
+    kind: PiperSync
+    plural: pipersyncs
+    shortNames:
+    - psync
+    singular: pipersync
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      priority: 0
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      priority: 0
+      type: string
+    - jsonPath: .spec.piperRef.name
+      name: Piper
+      priority: 0
+      type: string
+    - jsonPath: .status.position.offset
+      name: Offset
+      priority: 0
+      type: integer
+    - jsonPath: .status.lagSeconds
+      name: Lag
+      priority: 0
+      type: number
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      priority: 0
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              flush:
+                default: Apply
+                description: 'What to do with the source''s FLUSHALL and FLUSHDB:
+                  Apply, Skip or Halt.'
+                enum:
+                - Apply
+                - Halt
+                - Skip
+                type: string
+              maxAge:
+                description: Writes older than this are passed over, and counted.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration above zero in ms, s, m or h, such as
+                    500ms or 1h30m
+                  rule: self.matches('^([0-9]{1,9}(ms|s|m|h))+$') && duration(self)
+                    > duration('0s')
+              maxSweepPercent:
+                default: 50
+                description: A new copy that would delete more than this share of
+                  the keys halts.
+                maximum: 100
+                minimum: 0
+                type: integer
+              onExistingData:
+                default: Halt
+                description: 'What a first copy does when the target holds keys. Halt:
+                  write nothing. Merge: overwrite, and keep the rest. Replace: overwrite,
+                  and delete the rest.'
+                enum:
+                - Halt
+                - Merge
+                - Replace
+                type: string
+              piperRef:
+                description: The PiperReplica in this namespace that does the work.
+                  It cannot be changed.
+                properties:
+                  name:
+                    description: The name of an object in this namespace.
+                    maxLength: 253
+                    minLength: 1
+                    pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    type: string
+                required:
+                - name
+                type: object
+                x-kubernetes-validations:
+                - message: 'piperRef cannot be changed: delete this resource and create
+                    it again'
+                  rule: self == oldSelf
+              resyncToken:
+                default: null
+                description: Each change of this text orders one new copy, whatever
+                  maxSweepPercent says.
+                maxLength: 128
+                type: string
+              source:
+                description: The listen whose log is applied.
+                properties:
+                  listen:
+                    description: The name of the RedisListen whose log is applied.
+                    maxLength: 253
+                    minLength: 1
+                    pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    type: string
+                  remote:
+                    description: The site that runs the listen. Left out, the listen
+                      is on the same PiperReplica.
+                    properties:
+                      addresses:
+                        description: Where the other site's link listens, as host:port
+                          or [IPv6]:port. Tried in order.
+                        items:
+                          maxLength: 261
+                          type: string
+                        maxItems: 16
+                        minItems: 1
+                        type: array
+                        x-kubernetes-validations:
+                        - message: each address must be host:port or [IPv6]:port,
+                            with a port from 1 to 65535, such as redis.shop:6379
+                          rule: self.all(a, a.matches('^([a-zA-Z0-9_]([-a-zA-Z0-9_.]*)|\\[[0-9a-fA-F.]*:[0-9a-fA-F:.]+\\]):([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])$'))
+                      linkSecretRef:
+                        description: A Secret with the keys token and ca.crt, copied
+                          from the other site's link Secret.
+                        properties:
+                          name:
+                            description: The name of an object in this namespace.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                    required:
+                    - addresses
+                    - linkSecretRef
+                    type: object
+                required:
+                - listen
+                type: object
+              startFrom:
+                default: Snapshot
+                description: 'Where the first start begins. Snapshot: copy all data.
+                  Latest: new writes alone. Earliest: all that the log holds.'
+                enum:
+                - Earliest
+                - Latest
+                - Snapshot
+                type: string
+              suspend:
+                default: false
+                description: Stops applying. The sync goes on later from where it
+                  stopped.
+                type: boolean
+              target:
+                description: The Redis that is written to.
+                properties:
+                  addresses:
+                    description: Where the Redis listens, as host:port or [IPv6]:port.
+                      Tried in order.
+                    items:
+                      maxLength: 261
+                      type: string
+                    maxItems: 16
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: each address must be host:port or [IPv6]:port, with
+                        a port from 1 to 65535, such as redis.shop:6379
+                      rule: self.all(a, a.matches('^([a-zA-Z0-9_]([-a-zA-Z0-9_.]*)|\\[[0-9a-fA-F.]*:[0-9a-fA-F:.]+\\]):([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])$'))
+                  auth:
+                    description: Credentials, for a Redis that asks for them.
+                    properties:
+                      secretRef:
+                        description: The Secret that holds the credentials.
+                        properties:
+                          name:
+                            description: The name of a Secret in this namespace.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                            type: string
+                          passwordKey:
+                            default: password
+                            description: The key that holds the password.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                          usernameKey:
+                            default: username
+                            description: The key that holds the ACL user. Without
+                              that key in the Secret, the default user logs in.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                    required:
+                    - secretRef
+                    type: object
+                required:
+                - addresses
+                type: object
+            required:
+            - piperRef
+            - source
+            - target
+            type: object
+          status:
+            default:
+              conditions: []
+              observedGeneration: -1
+            properties:
+              appliedCommands:
+                description: Commands applied since the piper started.
+                type: integer
+              conditions:
+                description: Ready is always there. Reconciling and Stalled appear
+                  only while they are true.
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string
+                  type: object
+                type: array
+              copy:
+                description: The progress of a copy, while one runs.
+                properties:
+                  doneBytes:
+                    description: Bytes of the snapshot that are applied.
+                    type: integer
+                  totalBytes:
+                    description: The size of the snapshot.
+                    type: integer
+                type: object
+              lagBytes:
+                description: Bytes of the source's stream that the target lacks.
+                type: integer
+              lagSeconds:
+                description: The age of the newest moment at which the target is known
+                  to have had everything.
+                type: number
+              observedGeneration:
+                default: -1
+                description: The generation of the spec that this status describes.
+                type: integer
+              owedKeys:
+                description: Keys that are known to differ, and wait to be copied
+                  again.
+                type: integer
+              phase:
+                description: What the sync is doing, in one word.
+                type: string
+              position:
+                description: The target has every write up to here.
+                properties:
+                  offset:
+                    description: The offset in its stream, in bytes.
+                    type: integer
+                  replicationId:
+                    description: The source's replication id.
+                    type: string
+                type: object
+              repairedKeys:
+                description: Keys copied again since the piper started.
+                type: integer
+              skippedCommands:
+                description: Commands passed over since the piper started.
+                type: integer
+              warnings:
+                description: Risks that do not stop the sync.
+                items:
+                  type: string
+                type: array
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+# Source: piper/templates/definitions.yaml
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    helm.sh/resource-policy: keep
+  name: redislistens.sync.piper.dev
+spec:
+  group: sync.piper.dev
+  names:
+    categories:
+    - piper
+    kind: RedisListen
+    plural: redislistens
+    shortNames:
+    - rlisten
+    singular: redislisten
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      priority: 0
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      priority: 0
+      type: string
+    - jsonPath: .spec.piperRef.name
+      name: Piper
+      priority: 0
+      type: string
+    - jsonPath: .status.source
+      name: Source
+      priority: 0
+      type: string
+    - jsonPath: .status.position.offset
+      name: Offset
+      priority: 0
+      type: integer
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      priority: 0
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              piperRef:
+                description: The PiperReplica in this namespace that does the work.
+                  It cannot be changed.
+                properties:
+                  name:
+                    description: The name of an object in this namespace.
+                    maxLength: 253
+                    minLength: 1
+                    pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    type: string
+                required:
+                - name
+                type: object
+                x-kubernetes-validations:
+                - message: 'piperRef cannot be changed: delete this resource and create
+                    it again'
+                  rule: self == oldSelf
+              redis:
+                description: The Redis to capture.
+                properties:
+                  addresses:
+                    description: Where the Redis listens, as host:port or [IPv6]:port.
+                      Tried in order.
+                    items:
+                      maxLength: 261
+                      type: string
+                    maxItems: 16
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: each address must be host:port or [IPv6]:port, with
+                        a port from 1 to 65535, such as redis.shop:6379
+                      rule: self.all(a, a.matches('^([a-zA-Z0-9_]([-a-zA-Z0-9_.]*)|\\[[0-9a-fA-F.]*:[0-9a-fA-F:.]+\\]):([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])$'))
+                  auth:
+                    description: Credentials, for a Redis that asks for them.
+                    properties:
+                      secretRef:
+                        description: The Secret that holds the credentials.
+                        properties:
+                          name:
+                            description: The name of a Secret in this namespace.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                            type: string
+                          passwordKey:
+                            default: password
+                            description: The key that holds the password.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                          usernameKey:
+                            default: username
+                            description: The key that holds the ACL user. Without
+                              that key in the Secret, the default user logs in.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                    required:
+                    - secretRef
+                    type: object
+                required:
+                - addresses
+                type: object
+              suspend:
+                default: false
+                description: Stops capturing. The log is kept.
+                type: boolean
+            required:
+            - piperRef
+            - redis
+            type: object
+          status:
+            default:
+              conditions: []
+              observedGeneration: -1
+            properties:
+              conditions:
+                description: Ready is always there. Reconciling and Stalled appear
+                  only while they are true.
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string
+                  type: object
+                type: array
+              logBytes:
+                description: The size of the log on the volume.
+                type: integer
+              observedGeneration:
+                default: -1
+                description: The generation of the spec that this status describes.
+                type: integer
+              phase:
+                description: What the listen is doing, in one word.
+                type: string
+              position:
+                description: The end of the log.
+                properties:
+                  offset:
+                    description: The offset in its stream, in bytes.
+                    type: integer
+                  replicationId:
+                    description: The source's replication id.
+                    type: string
+                type: object
+              source:
+                description: The address in use.
+                type: string
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+# Source: piper/templates/rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: piper-operator
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+rules:
+  - apiGroups: [sync.piper.dev]
+    resources: [piperreplicas, redislistens, pipersyncs]
+    verbs: [get, list, watch]
+  - apiGroups: [sync.piper.dev]
+    resources: [piperreplicas/status, redislistens/status, pipersyncs/status]
+    verbs: [update]
+  - apiGroups: [apps]
+    resources: [statefulsets]
+    verbs: [get, list, watch, create, patch]
+  - apiGroups: [""]
+    resources: [services]
+    verbs: [get, list, watch, create, patch]
+  # An annotation on a pod makes the kubelet refresh its config at once.
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [list, watch, patch]
+  # Secrets are read by name, never listed.
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [get, create, patch]
+---
+# Source: piper/templates/rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: piper-operator
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: piper-operator}
+subjects:
+  - kind: ServiceAccount
+    name: piper-operator
+    namespace: piper-system
+---
+# Source: piper/templates/operator.yaml
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: piper-operator
+  namespace: piper-system
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+spec:
+  replicas: 1
+  # Operators elect no leader, so two must not overlap. Pipers keep working in the gap.
+  strategy: {type: Recreate}
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: piper-operator
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: piper-operator
+        app.kubernetes.io/version: "0.1.0"
+    spec:
+      serviceAccountName: piper-operator
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: operator
+          image: localhost/piper-operator:0.1.0
+          imagePullPolicy: IfNotPresent
+          env:
+            - name: PIPER_RUNTIME_IMAGE
+              value: localhost/piper-runtime:0.1.0
+            - name: PIPER_RUNTIME_PULL_POLICY
+              value: IfNotPresent
+          ports:
+            - {name: http, containerPort: 8080}
+          startupProbe:
+            httpGet: {path: /q/health/live, port: http}
+            periodSeconds: 1
+            timeoutSeconds: 5
+            failureThreshold: 300
+          livenessProbe:
+            httpGet: {path: /q/health/live, port: http}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /q/health/ready, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 5
+          resources:
+            limits:
+              memory: 512Mi
+            requests:
+              cpu: 100m
+              memory: 256Mi
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: tmp, mountPath: /tmp}
+      volumes:
+        - {name: tmp, emptyDir: {}}
