@@ -1,0 +1,47 @@
+package dev.piper.e2e.cluster;
+
+import static dev.piper.e2e.cluster.Namespace.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/** One site, from before its PiperReplica exists until after it is gone. */
+@ExtendWith(ClusterExtension.class)
+class LifecycleIT {
+    @AfterAll
+    static void deleteTheSite(Cluster cluster) {
+        cluster.namespace("lifecycle").delete();
+    }
+
+    @Test
+    void resourcesArriveInAnyOrderAndLeaveTheDataWhenTheyGo(Cluster cluster) {
+        Namespace site = cluster.namespace("lifecycle").create();
+        Redis source = Redis.start(site, "source");
+        Redis target = Redis.start(site, "target");
+        source.call("SET", "order", "1");
+
+        site.apply(Resources.sync("copy", "orders", "target"));
+        assertThat(site.awaitNotReady("psync/copy", "PiperReplicaNotFound")).contains("main");
+        site.apply(Resources.replica("main"));
+        assertThat(site.awaitNotReady("psync/copy", "ListenNotFound")).contains("orders");
+        site.apply(Resources.listen("orders", "source"));
+        site.awaitReady("psync/copy");
+        assertThat(target.call("GET", "order")).isEqualTo("1");
+
+        site.kubectl("delete", "prep/main");
+        site.awaitNotReady("psync/copy", "PiperReplicaNotFound");
+        await().untilAsserted(() -> assertThat(site.kubectl(
+                        "get", "statefulset,pod,service,secret", "-l", "sync.piper.dev/replica", "-o", "name"))
+                .isEmpty());
+        assertThat(target.call("GET", "order")).isEqualTo("1");
+
+        // The volume is kept, so a PiperReplica of the same name goes on from there.
+        long snapshots = source.fullSyncs();
+        source.call("INCR", "order");
+        site.apply(Resources.replica("main"));
+        target.awaitValue("order", "2");
+        assertThat(source.fullSyncs()).isEqualTo(snapshots);
+    }
+}

@@ -1,0 +1,54 @@
+package dev.piper.e2e.cluster;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The cluster of {@code e2e/cluster}, which needs no Docker. Its own folder and port keep it apart from any other. */
+final class LocalBackend implements Backend {
+    private static final String SCRIPT =
+            Shell.PROJECT.resolve("e2e/cluster/cluster").toString();
+
+    private final Path folder = Path.of(
+            System.getProperty("java.io.tmpdir"),
+            "piper-cluster-" + ProcessHandle.current().pid());
+    private final Shell shell = new Shell(Map.of("CLUSTER_DIR", folder.toString()));
+
+    @Override
+    public String name() {
+        return "local";
+    }
+
+    @Override
+    public Optional<String> obstacle() {
+        Shell.Result check = shell.run(List.of(SCRIPT, "check"), "");
+        return check.exitCode() == 0 ? Optional.empty() : Optional.of((check.output() + check.errors()).strip());
+    }
+
+    @Override
+    public Path start() throws IOException {
+        shell.run(List.of("env", "CLUSTER_PORT=" + freePort(), SCRIPT, "up"), "")
+                .checked();
+        return folder.resolve("kubeconfig");
+    }
+
+    @Override
+    public void load(Path imageArchive) {
+        shell.run(List.of(SCRIPT, "load", imageArchive.toString()), "").checked();
+    }
+
+    @Override
+    public void stop() {
+        shell.run(List.of(SCRIPT, "down"), "").checked();
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return socket.getLocalPort();
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.piper.e2e.cluster;
+
+import static dev.piper.e2e.cluster.Namespace.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A real Redis in the cluster, reached through the redis-cli in its pod. */
+record Redis(Namespace namespace, String workload) {
+    private static final String SERVICE = """
+            apiVersion: v1
+            kind: Service
+            metadata: {name: %1$s}
+            spec: {selector: {app: %1$s}, ports: [{port: 6379}]}
+            """;
+    private static final String POD = """
+            apiVersion: v1
+            kind: Pod
+            metadata: {name: %1$s, labels: {app: %1$s}}
+            spec:
+              securityContext: {runAsNonRoot: true, runAsUser: 999, seccompProfile: {type: RuntimeDefault}}
+              containers:
+                - name: redis
+                  image: redis:7
+                  command: [redis-server, --dir, /tmp, --save, "", --protected-mode, "no", --repl-diskless-sync-delay, "0"]
+                  securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
+            """;
+
+    /** Gives {@code name:6379} an address at which nothing listens yet. */
+    static void announce(Namespace namespace, String name) {
+        namespace.apply(SERVICE.formatted(name));
+    }
+
+    static Redis start(Namespace namespace, String name) {
+        namespace.apply(SERVICE.formatted(name) + "---\n" + POD.formatted(name));
+        Redis redis = new Redis(namespace, "pod/" + name);
+        await().untilAsserted(() -> assertThat(redis.call("PING")).isEqualTo("PONG"));
+        return redis;
+    }
+
+    String call(String... command) {
+        return namespace.shell().run(cli(command), "").checked();
+    }
+
+    List<String> cli(String... arguments) {
+        return Stream.concat(
+                        namespace.command("exec", "-i", workload, "--", "redis-cli").stream(), Stream.of(arguments))
+                .toList();
+    }
+
+    void awaitValue(String key, String value) {
+        await().untilAsserted(() -> assertThat(call("GET", key)).isEqualTo(value));
+    }
+
+    /** How many snapshots it has been asked for. */
+    long fullSyncs() {
+        return call("INFO", "stats")
+                .lines()
+                .filter(line -> line.startsWith("sync_full:"))
+                .mapToLong(line -> Long.parseLong(line.substring("sync_full:".length())))
+                .findFirst()
+                .orElseThrow();
+    }
+}

@@ -1,0 +1,147 @@
+package dev.piper.e2e.cluster;
+
+import static dev.piper.e2e.cluster.Namespace.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.HashSet;
+import java.util.Set;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/** Faults and changes at one running site. None of them may restart its piper. */
+@ExtendWith(ClusterExtension.class)
+class RunningSiteIT {
+    private static Namespace site;
+    private static Redis source;
+    private static Redis target;
+    private static String piper;
+
+    @BeforeAll
+    static void startASync(Cluster cluster) {
+        site = cluster.namespace("running").create();
+        site.apply(Resources.replica("main"));
+        source = Redis.start(site, "source");
+        target = Redis.start(site, "target");
+        source.call("SET", "order", "1");
+        site.apply(Resources.listen("orders", "source"));
+        site.apply(Resources.sync("copy", "orders", "target"));
+        site.awaitReady("psync/copy");
+        piper = site.incarnation("main-0");
+    }
+
+    @AfterEach
+    void thePiperWasNotRestarted() {
+        assertThat(site.incarnation("main-0")).isEqualTo(piper);
+    }
+
+    @AfterAll
+    static void deleteTheSite() {
+        site.delete();
+    }
+
+    @Test
+    void aSyncIsNotReadyUntilItsTargetStarts() {
+        Redis.announce(site, "late");
+        site.apply(Resources.sync("late", "orders", "late"));
+        assertThat(site.awaitNotReady("psync/late", "TargetUnreachable")).contains("late:6379");
+
+        Redis late = Redis.start(site, "late");
+
+        site.awaitReady("psync/late");
+        assertThat(late.call("GET", "order")).isEqualTo("1");
+        assertThat(site.get("psync/late", "{.status.conditions[*].type}")).isEqualTo("Ready");
+        site.kubectl("delete", "psync/late");
+    }
+
+    @Test
+    void aWrongPasswordIsNamedButNeverShownAndCanBeCorrected(Cluster cluster) {
+        Redis.start(site, "locked").call("CONFIG", "SET", "requirepass", "right-horse");
+        site.apply(Resources.of(
+                "RedisListen",
+                "locked",
+                "piperRef: {name: main}, redis: {addresses: ['locked:6379'], auth: {secretRef: {name: login}}}"));
+        assertThat(site.awaitNotReady("rlisten/locked", "SecretNotFound")).contains("login");
+
+        site.kubectl("create", "secret", "generic", "login", "--from-literal=password=wrong-horse");
+        site.awaitNotReady("rlisten/locked", "AuthFailed");
+        String whileWrong = site.kubectl("get", "piper", "-o", "yaml");
+        site.awaitReady("psync/copy");
+        site.patch("secret/login", "stringData: {password: right-horse}");
+        site.awaitReady("rlisten/locked");
+
+        String token = site.get("secret/main-link", "{.data.token}");
+        assertThat(whileWrong
+                        + site.kubectl("get", "piper,events,statefulsets,pods", "-o", "yaml")
+                        + site.kubectl("logs", "main-0")
+                        + cluster.operator().kubectl("logs", "deployment/piper-operator"))
+                .contains("AuthFailed")
+                .doesNotContain("-horse", encode("wrong-horse"), encode("right-horse"), token, decode(token));
+    }
+
+    @Test
+    void aChangeTakesEffectWithinSeconds() {
+        Instant start = Instant.now();
+        site.patch("psync/copy", "spec: {suspend: true}");
+        site.awaitNotReady("psync/copy", "Suspended");
+        source.call("SET", "held", "back");
+        assertThat(target.call("EXISTS", "held")).isEqualTo("0");
+
+        site.patch("psync/copy", "spec: {suspend: false}");
+
+        target.awaitValue("held", "back");
+        // Left to itself, the kubelet takes a minute or more for two refreshes.
+        assertThat(Duration.between(start, Instant.now())).isLessThan(Duration.ofSeconds(30));
+    }
+
+    @Test
+    void figuresMoveButAreWrittenSeldom() throws Exception {
+        site.awaitReady("psync/copy");
+        Set<String> versions = new HashSet<>();
+        Instant start = Instant.now();
+        try (Traffic traffic = new Traffic(source, "figures")) {
+            await().until(() -> {
+                versions.add(site.get("psync/copy", "{.metadata.resourceVersion}"));
+                return versions.size() == 3;
+            });
+            assertThat(Duration.between(start, Instant.now())).isGreaterThan(Duration.ofSeconds(9));
+            assertThat(Long.parseLong(site.get("psync/copy", "{.status.appliedCommands}")))
+                    .isGreaterThan(100);
+            traffic.stopAndAssertExactIn(target);
+        }
+    }
+
+    @Test
+    void dataFlowsWithoutTheOperatorWhichThenRepairsWhatWasDeleted(Cluster cluster) {
+        String link = site.get("secret/main-link", "{.data}");
+        Namespace operator = cluster.operator();
+        operator.kubectl("scale", "deployment/piper-operator", "--replicas=0");
+        try {
+            await().untilAsserted(() ->
+                    assertThat(operator.kubectl("get", "pods", "-o", "name")).isEmpty());
+            site.kubectl("delete", "service/main-link", "secret/main-config");
+            source.call("SET", "unattended", "yes");
+            target.awaitValue("unattended", "yes");
+        } finally {
+            operator.kubectl("scale", "deployment/piper-operator", "--replicas=1");
+        }
+
+        await().untilAsserted(() -> site.kubectl("get", "service/main-link", "secret/main-config"));
+        site.awaitReady("psync/copy");
+        assertThat(site.get("secret/main-link", "{.data}")).isEqualTo(link);
+    }
+
+    private static String encode(String text) {
+        return Base64.getEncoder().encodeToString(text.getBytes(StandardCharsets.UTF_8));
+    }
+
+    private static String decode(String base64) {
+        return new String(Base64.getDecoder().decode(base64), StandardCharsets.UTF_8);
+    }
+}

@@ -1,0 +1,114 @@
+package dev.piper.e2e.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** What the API server makes of the CRDs. */
+@ExtendWith(ClusterExtension.class)
+class ValidationIT {
+    private static Namespace namespace;
+
+    @BeforeAll
+    static void applyGoodResources(Cluster cluster) {
+        namespace = cluster.namespace("validation").create();
+        // Without a volume no piper starts, and none is needed.
+        namespace.apply(Resources.of("PiperReplica", "main", "storage: {storageClassName: absent}"));
+        namespace.apply(Resources.listen("orders", "redis"));
+        namespace.apply(Resources.sync("copy", "orders", "redis"));
+    }
+
+    @AfterAll
+    static void deleteThem() {
+        namespace.delete();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            prep/main      | log: {blockFileSize: 1Ki}                     | from 1Mi to 1Gi
+            prep/main      | log: {retention: 1d}                          | must be a duration
+            prep/main      | log: {flushInterval: 0s}                      | above zero
+            prep/main      | storage: {size: 20Gi}                         | cannot be changed
+            prep/main      | storage: {storageClassName: fast}             | cannot be changed
+            prep/main      | service: {loadBalancerSourceRanges: ['::/0']} | needs type: LoadBalancer
+            rlisten/orders | redis: {addresses: [redis]}                   | host:port
+            rlisten/orders | redis: {addresses: ['redis:65536']}           | host:port
+            rlisten/orders | redis: {addresses: []}                        | at least 1
+            rlisten/orders | piperRef: {name: other}                       | cannot be changed
+            psync/copy     | onExistingData: Wipe                          | supported values
+            psync/copy     | maxAge: soon                                  | must be a duration
+            psync/copy     | target: null                                  | spec.target: Required
+            psync/copy     | source: {remote: {addresses: ['east:7400']}}  | linkSecretRef: Required
+            """)
+    void refusesABadChange(String object, String change, String cause) {
+        assertRefused(
+                namespace.attempt("", "patch", object, "--type=merge", "--patch", "spec: {" + change + "}"), cause);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            PiperReplica | small   | storage: {size: 100Mi} | at least four BlockFiles
+            PiperReplica | typo    | storge: {}             | storge
+            PiperReplica | 1st.one | log: {}                | must start with a letter
+            RedisListen  | empty   | suspend: true          | redis
+            """)
+    void refusesABadResource(String kind, String name, String spec, String cause) {
+        assertRefused(namespace.attempt(Resources.of(kind, name, spec), "apply", "-f", "-"), cause);
+    }
+
+    @Test
+    void refusesASyncWithNoSpec() {
+        String bare = "apiVersion: sync.piper.dev/v1alpha1\nkind: PiperSync\nmetadata: {name: bare}";
+
+        assertRefused(namespace.attempt(bare, "apply", "-f", "-"), "spec");
+    }
+
+    @Test
+    void fillsInTheDefaults() {
+        String bare = "apiVersion: sync.piper.dev/v1alpha1\nkind: PiperReplica\nmetadata: {name: bare}";
+        String fields = "jsonpath={.spec.storage.size} {.spec.log.blockFileSize} {.status.observedGeneration}";
+
+        assertThat(namespace
+                        .attempt(bare, "create", "--dry-run=server", "-f", "-", "-o", fields)
+                        .checked())
+                .isEqualTo("10Gi 200Mi -1");
+        assertThat(namespace.get("psync/copy", "{.spec.startFrom} {.spec.onExistingData} {.spec.flush}"))
+                .isEqualTo("Snapshot Halt Apply");
+    }
+
+    @Test
+    void aMissingStorageClassShowsInStatus() {
+        assertThat(namespace.awaitNotReady("prep/main", "Unschedulable")).contains("PersistentVolumeClaim");
+        namespace.awaitNotReady("psync/copy", "Unschedulable");
+    }
+
+    @Test
+    void anObjectThatIsInTheWayIsLeftAlone() {
+        namespace.kubectl("create", "service", "clusterip", "taken-link", "--tcp=80");
+
+        namespace.apply(Resources.of("PiperReplica", "taken", "storage: {storageClassName: absent}"));
+
+        assertThat(namespace.awaitNotReady("prep/taken", "NameTaken")).contains("Service taken-link");
+        assertThat(namespace.get("service/taken-link", "{.spec.ports[*].port}")).isEqualTo("80");
+        namespace.kubectl("delete", "service/taken-link");
+        namespace.awaitNotReady("prep/taken", "Unschedulable");
+    }
+
+    @Test
+    void aPodSettingThatKubernetesRefusesShowsInStatus() {
+        namespace.apply(Resources.of(
+                "PiperReplica", "odd", "storage: {storageClassName: absent}, podTemplate: {labels: {team: 'a b'}}"));
+
+        assertThat(namespace.awaitNotReady("prep/odd", "ApplyFailed")).contains("a b");
+    }
+
+    private static void assertRefused(Shell.Result result, String cause) {
+        assertThat(result.errors()).contains(cause);
+        assertThat(result.exitCode()).isNotZero();
+    }
+}
