@@ -50,7 +50,7 @@ final class Element extends ByteSource {
             digits[--start] = '-';
         }
         source = from;
-        remaining = digits.length - start;
+        remaining = (long) digits.length - start;
         isNumber = true;
         number = value;
         return this;
