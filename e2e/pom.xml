@@ -11,12 +11,26 @@
 
   <artifactId>piper-e2e</artifactId>
   <name>Piper end to end</name>
+  <description>The demo, the benchmark, and tests that see Piper only from outside.</description>
 
   <dependencies>
-    <!-- For the cluster tests. The first only makes Maven package the operator before them. -->
     <dependency>
       <groupId>dev.piper</groupId>
-      <artifactId>piper-operator</artifactId>
+      <artifactId>piper-fixtures</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <!-- Only so that it is built first: it runs in processes of its own. -->
+      <groupId>dev.piper</groupId>
+      <artifactId>piper-runtime</artifactId>
       <version>${project.version}</version>
       <type>pom</type>
       <scope>test</scope>
@@ -27,26 +41,37 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <dependency>
-      <groupId>dev.piper</groupId>
-      <artifactId>piper-packaging</artifactId>
-      <version>${project.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.testcontainers</groupId>
-      <artifactId>testcontainers-k3s</artifactId>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>launcher-libraries</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <stripVersion>true</stripVersion>
+              <overWriteReleases>true</overWriteReleases>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <systemPropertyVariables>
             <piper.version>${project.version}</piper.version>
+            <piper.root>${maven.multiModuleProjectDirectory}</piper.root>
+            <piper.jar>${maven.multiModuleProjectDirectory}/piper-runtime/target/quarkus-app/quarkus-run.jar</piper.jar>
+            <!-- The tests start many short-lived pipers, which the optimizing compiler only slows down. -->
+            <piper.jvmOptions>-XX:TieredStopAtLevel=1</piper.jvmOptions>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -60,4 +85,43 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- What only the cluster tests need. ./piper builds with -Dlauncher, and so neither fetches nor builds it. -->
+      <id>cluster-tests</id>
+      <activation>
+        <property>
+          <name>!launcher</name>
+        </property>
+      </activation>
+      <dependencies>
+        <!-- Only so that the operator is packaged first. -->
+        <dependency>
+          <groupId>dev.piper</groupId>
+          <artifactId>piper-operator</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>dev.piper</groupId>
+          <artifactId>piper-packaging</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.testcontainers</groupId>
+          <artifactId>testcontainers-k3s</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

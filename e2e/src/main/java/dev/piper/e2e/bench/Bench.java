@@ -1,0 +1,126 @@
+package dev.piper.e2e.bench;
+
+import dev.piper.fixtures.RedisServer;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Help.Visibility;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.TypeConversionException;
+
+/** Runs each part of {@code piper bench} for each contender, and prints the figures. */
+@Command(
+        name = "bench",
+        showDefaultValues = true,
+        sortOptions = false,
+        description = "Runs Piper and a native replica on the same work, and prints ratios. Every piper has a heap of"
+                + " 256 MiB. Fails if a target ends up different from its source.")
+public final class Bench implements Runnable {
+    enum Part {
+        MIXED,
+        LATENCY,
+        COPY,
+        LARGE
+    }
+
+    @Parameters(paramLabel = "PART", description = "Any of mixed, latency, copy and large.")
+    List<Part> parts = List.of(Part.values());
+
+    @Option(
+            names = "--pipers",
+            paramLabel = "1|2",
+            converter = Pipers.class,
+            split = ",",
+            showDefaultValue = Visibility.NEVER,
+            description = "Only one piper, or only two with a link between them. Left out: both ways.")
+    List<Contender> pipers = List.of(Contender.ONE_PIPER, Contender.TWO_PIPERS);
+
+    @Option(names = "--writes", converter = Count.class, description = "mixed: the writes in a round.")
+    int writes = 1_000_000;
+
+    @Option(names = "--samples", converter = Count.class, description = "latency: the writes that are timed.")
+    int samples = 10_000;
+
+    @Option(names = "--keys", converter = Count.class, description = "copy: the number of keys.")
+    int keys = 1_400_000;
+
+    @Option(names = "--mib", converter = Count.class, description = "large: the size of the data, in MiB.")
+    int mebibytes = 2048;
+
+    @Override
+    public void run() {
+        List<Contender> contenders = new ArrayList<>(List.of(Contender.NATIVE));
+        contenders.addAll(pipers);
+        printSetting();
+        FigureTable table = new FigureTable(contenders);
+        table.printHeading();
+        for (Part part : parts) {
+            Function<Track, List<Figure>> measurement = measurement(part);
+            Map<Contender, List<Figure>> figures = new EnumMap<>(Contender.class);
+            for (Contender contender : contenders) {
+                try (Track track = new Track(contender)) {
+                    figures.put(contender, measurement.apply(track));
+                    track.requireEqual();
+                }
+            }
+            table.print(figures);
+        }
+        System.out.println("\nEvery target ended equal to its source.");
+    }
+
+    private Function<Track, List<Figure>> measurement(Part part) {
+        return switch (part) {
+            case MIXED -> new MixedWrites(writes)::measure;
+            case LATENCY -> track -> SingleWrites.measure(track, samples);
+            case COPY ->
+                track -> FirstCopy.measure(
+                        track,
+                        String.format(Locale.ROOT, "first copy, %,d keys", keys),
+                        redis -> DataSets.smallKeys(redis, keys));
+            case LARGE ->
+                track -> FirstCopy.measure(
+                        track,
+                        String.format(Locale.ROOT, "first copy, %,d MiB", mebibytes),
+                        redis -> DataSets.large(redis, mebibytes));
+        };
+    }
+
+    private static void printSetting() {
+        try (RedisServer redis = RedisServer.start()) {
+            System.out.printf(
+                    "Redis %s, Java %s, %s %s, %d cores, over loopback. In brackets: the ratio to the native replica.%n%n",
+                    redis.info("redis_version"),
+                    System.getProperty("java.version"),
+                    System.getProperty("os.name"),
+                    System.getProperty("os.arch"),
+                    Runtime.getRuntime().availableProcessors());
+        }
+    }
+
+    static final class Count implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            if (!text.matches("[1-9][0-9]{0,8}")) {
+                throw new TypeConversionException("'" + text + "' is not a whole number from 1 to 999999999");
+            }
+            return Integer.valueOf(text);
+        }
+    }
+
+    static final class Pipers implements ITypeConverter<Contender> {
+        @Override
+        public Contender convert(String text) {
+            return switch (text) {
+                case "1" -> Contender.ONE_PIPER;
+                case "2" -> Contender.TWO_PIPERS;
+                default -> throw new TypeConversionException("'" + text + "' is neither 1 nor 2");
+            };
+        }
+    }
+}

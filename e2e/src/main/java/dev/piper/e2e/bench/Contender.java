@@ -1,0 +1,14 @@
+package dev.piper.e2e.bench;
+
+/** A way to keep a target in step with a source. */
+enum Contender {
+    NATIVE("native replica"),
+    ONE_PIPER("one piper"),
+    TWO_PIPERS("two pipers, TLS");
+
+    final String title;
+
+    Contender(String title) {
+        this.title = title;
+    }
+}

@@ -1,0 +1,50 @@
+package dev.piper.e2e.bench;
+
+import dev.piper.fixtures.RedisServer;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** What a source holds before a first copy. It is the same for every contender. */
+final class DataSets {
+    private static final int KIB = 1024;
+    private static final int STRING_KIB = 16;
+
+    private DataSets() {}
+
+    /** Strings of 64 bytes, with one key in five a small hash, list, set or sorted set. */
+    static void smallKeys(RedisServer redis, int keys) {
+        SplittableRandom random = new SplittableRandom(1);
+        redis.pipeline(keys, i -> switch (i % 20) {
+            case 0 -> List.of("HSET", "hash:" + i, "a", text(random, 16), "b", text(random, 16), "c", i);
+            case 1 -> List.of("RPUSH", "list:" + i, text(random, 16), text(random, 16), i);
+            case 2 -> List.of("SADD", "set:" + i, text(random, 16), text(random, 16), i);
+            case 3 -> List.of("ZADD", "zset:" + i, 1, text(random, 16), 2.5, text(random, 16), i, i);
+            default -> List.of("SET", "string:" + i, text(random, 64));
+        });
+    }
+
+    /** Bytes that do not compress: a quarter in one hash, a quarter in one list, and half in strings. */
+    static void large(RedisServer redis, int mebibytes) {
+        SplittableRandom random = new SplittableRandom(1);
+        int quarterKib = mebibytes * (KIB / 4);
+        redis.pipeline(quarterKib, i -> List.of("HSET", "hash", i, noise(random, KIB)));
+        redis.pipeline(quarterKib, i -> List.of("RPUSH", "list", noise(random, KIB)));
+        redis.pipeline(
+                2 * quarterKib / STRING_KIB, i -> List.of("SET", "string:" + i, noise(random, STRING_KIB * KIB)));
+    }
+
+    /** Random lower-case letters. */
+    static byte[] text(SplittableRandom random, int length) {
+        byte[] letters = noise(random, length);
+        for (int i = 0; i < length; i++) {
+            letters[i] = (byte) ('a' + (letters[i] & 0xFF) % 26);
+        }
+        return letters;
+    }
+
+    private static byte[] noise(SplittableRandom random, int length) {
+        byte[] bytes = new byte[length];
+        random.nextBytes(bytes);
+        return bytes;
+    }
+}

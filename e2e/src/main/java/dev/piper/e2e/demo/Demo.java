@@ -1,0 +1,113 @@
+package dev.piper.e2e.demo;
+
+import dev.piper.fixtures.BackgroundLoad;
+import dev.piper.fixtures.Ledger;
+import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisComparison;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.Testbed;
+import dev.piper.fixtures.TwoSites;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The story that {@code piper demo} tells. */
+@Command(
+        name = "demo",
+        description = "Syncs two Redis servers on this machine under traffic, kills each piper on the way,"
+                + " and compares both sides. Exits 0 if they are equal.")
+public final class Demo implements Callable<Integer> {
+    private static final int ORDERS_PER_SECOND = 1000;
+
+    @Option(names = "--keep", description = "Leaves both sites running until Ctrl-C.")
+    boolean keep;
+
+    @Override
+    public Integer call() throws InterruptedException {
+        try (Testbed bed = new Testbed()) {
+            Runtime.getRuntime().addShutdownHook(new Thread(bed::close));
+            try {
+                return run(bed) ? 0 : 1;
+            } catch (RuntimeException e) {
+                System.err.println(bed.piperLogs() + "The demo failed: " + e.getMessage());
+                return 1;
+            }
+        }
+    }
+
+    private boolean run(Testbed bed) throws InterruptedException {
+        RedisServer source = bed.redis();
+        RedisServer target = bed.redis();
+        say("East: Redis %s at %s, with %,d products.", source.info("redis_version"), source.address(), Shop.PRODUCTS);
+        say("West: an empty Redis at %s.", target.address());
+        Shop.stock(source);
+
+        say("%nOrders come in at east. A piper starts at each site, with a TLS link between them.");
+        BackgroundLoad orders = bed.load(source, ORDERS_PER_SECOND, Shop::order);
+        TwoSites sites = TwoSites.start(bed, source.address(), target.address());
+        Ticker ticker = new Ticker(source, target, sites);
+        ticker.runUntil("the first copy", () -> sites.sync().isReady());
+        followTraffic(ticker, orders, target);
+
+        for (PiperProcess piper : List.of(sites.west(), sites.east())) {
+            say("%nkill -9 of %s's piper. The orders go on.", piper.config().piperName());
+            piper.kill();
+            long later = orders.steps() + ORDERS_PER_SECOND;
+            ticker.runUntil("more orders", () -> orders.steps() >= later);
+            say("It starts again.");
+            piper.restart();
+            followTraffic(ticker, orders, target);
+        }
+
+        long placed = orders.stop();
+        say("%nThe orders stop. Comparing every key of both sides.");
+        ticker.runUntil(
+                "the last order",
+                () -> Ticker.orders(target) >= placed && target.number("LLEN", Ledger.ENTRIES) >= placed);
+        boolean equal = compare(source, target, placed);
+        if (keep) {
+            keepRunning(source, target, sites);
+        }
+        return equal;
+    }
+
+    private static void followTraffic(Ticker ticker, BackgroundLoad orders, RedisServer target) {
+        long goal = orders.steps() + 2L * ORDERS_PER_SECOND;
+        ticker.runUntil("west to follow", () -> Ticker.orders(target) >= goal);
+    }
+
+    private static boolean compare(RedisServer source, RedisServer target, long placed) {
+        List<String> differences = new ArrayList<>(Ledger.faults(target, placed));
+        differences.addAll(RedisComparison.differences(source, target));
+        if (!differences.isEmpty()) {
+            say("%nThe sites DIFFER:%n%s", String.join("\n", differences));
+            return false;
+        }
+        say(
+                "%nIn sync: all %,d keys are equal, and each of %,d orders arrived once, in order.",
+                source.number("DBSIZE"), placed);
+        say("Snapshots taken of east: %d.", source.infoNumber("sync_full"));
+        return true;
+    }
+
+    private static void keepRunning(RedisServer source, RedisServer target, TwoSites sites)
+            throws InterruptedException {
+        say("%nBoth sites keep running until Ctrl-C. In another terminal, try:");
+        say("  redis-cli -p %d set greeting hello", source.port());
+        say("  redis-cli -p %d get greeting", target.port());
+        say("  curl %s", sites.west().url("/status"));
+        say("  curl %s", sites.west().url("/metrics"));
+        say("Edits to these files take effect at once:");
+        say("  %s%n  %s", sites.east().configFile(), sites.west().configFile());
+        new CountDownLatch(1).await();
+    }
+
+    @SuppressWarnings("AnnotateFormatMethod") // Error Prone's annotations are not a dependency.
+    private static void say(String format, Object... values) {
+        System.out.println(String.format(Locale.ROOT, format, values));
+    }
+}
