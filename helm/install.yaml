@@ -156,6 +156,8 @@ spec:
                                       type: array
                                   type: object
                                 weight:
+                                  maximum: 100
+                                  minimum: 1
                                   type: integer
                               type: object
                             type: array
@@ -257,6 +259,8 @@ spec:
                                       type: string
                                   type: object
                                 weight:
+                                  maximum: 100
+                                  minimum: 1
                                   type: integer
                               type: object
                             type: array
@@ -383,6 +387,8 @@ spec:
                                       type: string
                                   type: object
                                 weight:
+                                  maximum: 100
+                                  minimum: 1
                                   type: integer
                               type: object
                             type: array
@@ -466,20 +472,12 @@ spec:
                     description: CPU and memory of a piper. Left out, it requests
                       100m and 512Mi, and has no limits.
                     properties:
-                      claims:
-                        items:
-                          properties:
-                            name:
-                              type: string
-                            request:
-                              type: string
-                          type: object
-                        type: array
                       limits:
                         additionalProperties:
                           anyOf:
                           - type: integer
                           - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
                           x-kubernetes-int-or-string: true
                         type: object
                       requests:
@@ -487,6 +485,7 @@ spec:
                           anyOf:
                           - type: integer
                           - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
                           x-kubernetes-int-or-string: true
                         type: object
                     type: object
@@ -1219,10 +1218,11 @@ spec:
             periodSeconds: 1
             timeoutSeconds: 5
             failureThreshold: 300
+          # Every check, since a watch that has given up needs a restart. Two minutes ride out a short API outage.
           livenessProbe:
-            httpGet: {path: /q/health/live, port: http}
+            httpGet: {path: /q/health, port: http}
             timeoutSeconds: 5
-            failureThreshold: 6
+            failureThreshold: 12
           readinessProbe:
             httpGet: {path: /q/health/ready, port: http}
             periodSeconds: 2

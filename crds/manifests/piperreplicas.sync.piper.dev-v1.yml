@@ -134,6 +134,8 @@ spec:
                                       type: array
                                   type: object
                                 weight:
+                                  maximum: 100.0
+                                  minimum: 1.0
                                   type: integer
                               type: object
                             type: array
@@ -235,6 +237,8 @@ spec:
                                       type: string
                                   type: object
                                 weight:
+                                  maximum: 100.0
+                                  minimum: 1.0
                                   type: integer
                               type: object
                             type: array
@@ -361,6 +365,8 @@ spec:
                                       type: string
                                   type: object
                                 weight:
+                                  maximum: 100.0
+                                  minimum: 1.0
                                   type: integer
                               type: object
                             type: array
@@ -444,20 +450,12 @@ spec:
                     description: CPU and memory of a piper. Left out, it requests
                       100m and 512Mi, and has no limits.
                     properties:
-                      claims:
-                        items:
-                          properties:
-                            name:
-                              type: string
-                            request:
-                              type: string
-                          type: object
-                        type: array
                       limits:
                         additionalProperties:
                           anyOf:
                           - type: integer
                           - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
                           x-kubernetes-int-or-string: true
                         type: object
                       requests:
@@ -465,6 +463,7 @@ spec:
                           anyOf:
                           - type: integer
                           - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
                           x-kubernetes-int-or-string: true
                         type: object
                     type: object

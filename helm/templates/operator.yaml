@@ -50,10 +50,11 @@ spec:
             periodSeconds: 1
             timeoutSeconds: 5
             failureThreshold: 300
+          # Every check, since a watch that has given up needs a restart. Two minutes ride out a short API outage.
           livenessProbe:
-            httpGet: {path: /q/health/live, port: http}
+            httpGet: {path: /q/health, port: http}
             timeoutSeconds: 5
-            failureThreshold: 6
+            failureThreshold: 12
           readinessProbe:
             httpGet: {path: /q/health/ready, port: http}
             periodSeconds: 2

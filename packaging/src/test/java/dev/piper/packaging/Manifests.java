@@ -5,15 +5,10 @@ import com.marcnuri.helm.TemplateCommand;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
-import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
 import io.fabric8.crdv2.generator.CRDGenerator;
-import io.fabric8.crdv2.generator.CRDPostProcessor;
 import io.fabric8.kubernetes.api.model.HasMetadata;
-import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinition;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Generates the manifests that are kept in the repository. */
 final class Manifests {
@@ -29,30 +24,9 @@ final class Manifests {
         new CRDGenerator()
                 .customResourceClasses(KINDS)
                 .withMinQuotes(true)
-                .withPostProcessor(new CRDPostProcessor() {
-                    @Override
-                    public HasMetadata process(HasMetadata definition, String version) {
-                        return withColumnsAsDeclared((CustomResourceDefinition) definition);
-                    }
-                })
+                .withPostProcessor(new DefinitionTouches(KINDS))
                 .inOutputDir(folder.toFile())
                 .generate();
-    }
-
-    /** The generator sorts columns by their path, which puts Age first and Ready in the middle. */
-    private static HasMetadata withColumnsAsDeclared(CustomResourceDefinition definition) {
-        List<String> declared = KINDS.stream()
-                .filter(kind -> kind.getSimpleName()
-                        .equals(definition.getSpec().getNames().getKind()))
-                .flatMap(kind -> Stream.of(kind.getAnnotationsByType(AdditionalPrinterColumn.class)))
-                .map(AdditionalPrinterColumn::name)
-                .toList();
-        definition
-                .getSpec()
-                .getVersions()
-                .forEach(version -> version.getAdditionalPrinterColumns()
-                        .sort(Comparator.comparing(column -> declared.indexOf(column.getName()))));
-        return definition;
     }
 
     static TemplateCommand chart() {

@@ -24,7 +24,11 @@ class LifecycleIT {
 
         site.apply(Resources.sync("copy", "orders", "target"));
         assertThat(site.awaitNotReady("psync/copy", "PiperReplicaNotFound")).contains("main");
+        site.apply(
+                Resources.of("PiperReplica", "main", Resources.SMALL + ", podTemplate: {nodeSelector: {disk: none}}"));
+        site.awaitNotReady("psync/copy", "Unschedulable");
         site.apply(Resources.replica("main"));
+        site.awaitReady("prep/main");
         assertThat(site.awaitNotReady("psync/copy", "ListenNotFound")).contains("orders");
         site.apply(Resources.listen("orders", "source"));
         site.awaitReady("psync/copy");

@@ -2,6 +2,8 @@ package dev.piper.e2e.cluster;
 
 /** Piper's resources as YAML. Listens and syncs run on PiperReplica {@code main}. */
 final class Resources {
+    static final String SMALL = "storage: {size: 1Gi}, log: {blockFileSize: 8Mi}";
+
     private Resources() {}
 
     static String of(String kind, String name, String spec) {
@@ -14,7 +16,7 @@ final class Resources {
     }
 
     static String replica(String name) {
-        return of("PiperReplica", name, "storage: {size: 1Gi}, log: {blockFileSize: 8Mi}");
+        return of("PiperReplica", name, SMALL);
     }
 
     static String listen(String name, String redis) {

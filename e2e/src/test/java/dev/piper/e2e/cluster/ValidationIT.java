@@ -61,6 +61,16 @@ class ValidationIT {
         assertRefused(namespace.attempt(Resources.of(kind, name, spec), "apply", "-f", "-"), cause);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            resources: {requests: {cpu: ''}}    | requests.cpu
+            resources: {limits: {memory: lots}} | limits.memory
+            affinity: {nodeAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 9999999999}]}} | weight
+            """)
+    void refusesAPodSettingThatTheOperatorCouldNotRead(String setting, String cause) {
+        refusesABadChange("prep/main", "podTemplate: {" + setting + "}", cause);
+    }
+
     @Test
     void refusesASyncWithNoSpec() {
         String bare = "apiVersion: sync.piper.dev/v1alpha1\nkind: PiperSync\nmetadata: {name: bare}";

@@ -1,0 +1,65 @@
+package dev.piper.packaging;
+
+import io.fabric8.crd.generator.annotation.AdditionalPrinterColumn;
+import io.fabric8.crdv2.generator.CRDPostProcessor;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinition;
+import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinitionVersion;
+import io.fabric8.kubernetes.api.model.apiextensions.v1.JSONSchemaProps;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** What annotations on the resource classes cannot say about their CRDs. */
+record DefinitionTouches(List<Class<? extends HasMetadata>> kinds) implements CRDPostProcessor {
+    private static final String QUANTITY = "^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$";
+
+    @Override
+    public HasMetadata process(HasMetadata generated, String apiVersion) {
+        CustomResourceDefinition definition = (CustomResourceDefinition) generated;
+        for (CustomResourceDefinitionVersion version : definition.getSpec().getVersions()) {
+            orderColumns(definition.getSpec().getNames().getKind(), version);
+            JSONSchemaProps spec =
+                    version.getSchema().getOpenAPIV3Schema().getProperties().get("spec");
+            if (spec.getProperties().containsKey("podTemplate")) {
+                narrow(spec.getProperties().get("podTemplate"));
+            }
+        }
+        return definition;
+    }
+
+    /** The generator sorts columns by their path, which puts Age first and Ready in the middle. */
+    private void orderColumns(String kind, CustomResourceDefinitionVersion version) {
+        List<String> declared = kinds.stream()
+                .filter(type -> type.getSimpleName().equals(kind))
+                .flatMap(type -> Stream.of(type.getAnnotationsByType(AdditionalPrinterColumn.class)))
+                .map(AdditionalPrinterColumn::name)
+                .toList();
+        version.getAdditionalPrinterColumns().sort(Comparator.comparing(column -> declared.indexOf(column.getName())));
+    }
+
+    /** Kubernetes' own classes carry no limits, and one value that Java cannot read stops the watch for everyone. */
+    private static void narrow(JSONSchemaProps podTemplate) {
+        JSONSchemaProps resources = podTemplate.getProperties().get("resources");
+        // It would refer to claims of the pod, which a PiperReplica cannot declare.
+        resources.getProperties().remove("claims");
+        resources
+                .getProperties()
+                .values()
+                .forEach(
+                        amounts -> amounts.getAdditionalProperties().getSchema().setPattern(QUANTITY));
+        boundWeights(podTemplate.getProperties().get("affinity"));
+    }
+
+    private static void boundWeights(JSONSchemaProps schema) {
+        JSONSchemaProps weight = schema.getProperties().get("weight");
+        if (weight != null) {
+            weight.setMinimum(1.0);
+            weight.setMaximum(100.0);
+        }
+        schema.getProperties().values().forEach(DefinitionTouches::boundWeights);
+        if (schema.getItems() != null) {
+            boundWeights(schema.getItems().getSchema());
+        }
+    }
+}
