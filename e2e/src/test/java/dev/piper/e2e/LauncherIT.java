@@ -1,0 +1,77 @@
+package dev.piper.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.fixtures.ChildProcess;
+import dev.piper.fixtures.RedisClient;
+import dev.piper.fixtures.ScratchDirectory;
+import dev.piper.fixtures.Testbed;
+import dev.piper.fixtures.Wait;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+class LauncherIT {
+    private static final Duration PATIENCE = Duration.ofMinutes(4);
+
+    @AutoClose
+    final Testbed bed = new Testbed();
+
+    @Test
+    void theDemoEndsInSync() {
+        ChildProcess demo = launch("demo");
+
+        assertThat(demo.awaitExit(PATIENCE)).as(demo::log).isZero();
+        assertThat(demo.log()).contains("kill -9", "lag", "In sync");
+    }
+
+    @Test
+    void aKeptDemoGoesOnSyncingAndLeavesNothingRunningOnceStopped() {
+        ChildProcess demo = launch("demo", "--keep");
+        Wait.await().atMost(PATIENCE).until(() -> !demo.isAlive() || demo.log().contains("get greeting"));
+        List<ProcessHandle> started = ProcessHandle.of(demo.pid()).stream()
+                .flatMap(ProcessHandle::children)
+                .toList();
+
+        clientFor("set greeting", demo).call("SET", "greeting", "hello");
+        RedisClient west = clientFor("get greeting", demo);
+        Wait.await().until(() -> "hello".equals(west.call("GET", "greeting")));
+        demo.stop();
+
+        assertThat(started).hasSize(4).noneMatch(ProcessHandle::isAlive);
+    }
+
+    @Test
+    void theBenchmarkPrintsRatios() {
+        ChildProcess bench = launch("bench", "mixed", "latency", "--pipers=1", "--writes=5000", "--samples=100");
+
+        assertThat(bench.awaitExit(PATIENCE)).as(bench::log).isZero();
+        assertThat(bench.log()).containsPattern("mixed writes .*x\\)").containsPattern("one write, median .*x\\)");
+    }
+
+    @Test
+    void runGoesToTheRuntime() {
+        ChildProcess run = launch("run", "-f", "absent.yaml");
+
+        assertThat(run.awaitExit(PATIENCE)).isEqualTo(2);
+        assertThat(run.log()).contains("absent.yaml");
+    }
+
+    private RedisClient clientFor(String suggestion, ChildProcess demo) {
+        Matcher port = Pattern.compile("redis-cli -p ([0-9]+) " + suggestion).matcher(demo.log());
+        assertThat(port.find()).as(demo::log).isTrue();
+        return bed.own(new RedisClient(Integer.parseInt(port.group(1))));
+    }
+
+    private ChildProcess launch(String... arguments) {
+        List<String> command = new ArrayList<>(List.of(arguments));
+        command.add(0, Path.of(System.getProperty("piper.root"), "piper").toString());
+        Path log = bed.own(new ScratchDirectory("launcher")).path().resolve("out");
+        return bed.own(ChildProcess.start(command, log));
+    }
+}
