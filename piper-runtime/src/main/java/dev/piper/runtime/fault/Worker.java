@@ -1,0 +1,89 @@
+package dev.piper.runtime.fault;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/** A thread that runs one listen or one sync until it is told to stop. */
+public final class Worker implements AutoCloseable {
+    private static final long STOP_MILLIS = 10_000;
+
+    /** Work that blocks, and ends once {@link Worker#stopping} says so. */
+    public interface Job {
+        void run(Worker worker) throws InterruptedException;
+    }
+
+    private final Thread thread;
+    private volatile boolean stopping;
+
+    private Worker(String name, Job job) {
+        thread = new Thread(() -> run(job), name);
+        thread.setDaemon(true);
+    }
+
+    public static Worker start(String name, Job job) {
+        Worker worker = new Worker(name, job);
+        worker.thread.start();
+        return worker;
+    }
+
+    /** Waits for a result, and throws what it failed with. */
+    public static <T> T await(Future<T> future) throws IOException {
+        try {
+            return future.get();
+        } catch (InterruptedException e) {
+            throw interrupted();
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+        }
+    }
+
+    /** Waits a while for work to end. Returns whether it has, and throws what it failed with. */
+    public static boolean ended(Future<?> work, long millis) throws IOException {
+        try {
+            work.get(millis, TimeUnit.MILLISECONDS);
+        } catch (TimeoutException e) {
+            return false;
+        } catch (InterruptedException e) {
+            throw interrupted();
+        } catch (ExecutionException e) {
+            await(work);
+        }
+        return true;
+    }
+
+    /** Carries an interrupt out through code that throws only {@link IOException}. */
+    public static InterruptedIOException interrupted() {
+        Thread.currentThread().interrupt();
+        return new InterruptedIOException("stopping");
+    }
+
+    public boolean stopping() {
+        return stopping;
+    }
+
+    private void run(Job job) {
+        try {
+            job.run(this);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    @Override
+    public void close() {
+        stopping = true;
+        try {
+            // A library may swallow an interrupt, so it is repeated.
+            for (long waited = 0; thread.isAlive() && waited < STOP_MILLIS; waited += 100) {
+                thread.interrupt();
+                thread.join(100);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}

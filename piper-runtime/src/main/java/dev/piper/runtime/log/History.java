@@ -1,0 +1,76 @@
+package dev.piper.runtime.log;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The replication ids that one unbroken stream has had. Redis takes a new id when a replica is promoted; the old one
+ * stays true up to the offset of that fork.
+ */
+public record History(String currentId, Map<String, Long> forks) {
+    private static final String FORMAT = "piper-history ";
+    private static final int VERSION = 1;
+    private static final Pattern ID = Pattern.compile("[0-9A-Za-z]{1,64}");
+
+    static History of(String replicationId) {
+        return new History(replicationId, Map.of());
+    }
+
+    public static boolean isId(String text) {
+        return ID.matcher(text).matches();
+    }
+
+    History forkedTo(String nextId, long offset) {
+        Map<String, Long> all = new LinkedHashMap<>(forks);
+        all.replaceAll((id, end) -> Math.min(end, offset));
+        all.put(currentId, offset);
+        all.remove(nextId);
+        return new History(nextId, all);
+    }
+
+    /** Whether the bytes up to this position are those of this stream. */
+    public boolean includes(Position position) {
+        return position.replicationId().equals(currentId)
+                || position.offset() <= forks.getOrDefault(position.replicationId(), -1L);
+    }
+
+    public List<String> ids() {
+        return Stream.concat(forks.keySet().stream(), Stream.of(currentId)).toList();
+    }
+
+    void write(Path path) throws IOException {
+        StringBuilder text = new StringBuilder(FORMAT + VERSION + "\n");
+        forks.forEach((id, offset) -> text.append(id).append(' ').append(offset).append('\n'));
+        Disk.replace(path, text.append(currentId).append('\n').toString());
+    }
+
+    /** Returns null if the file is missing or damaged. */
+    static @Nullable History read(Path path) throws IOException {
+        List<String> lines = Files.exists(path) ? Files.readAllLines(path, ISO_8859_1) : List.of();
+        if (lines.size() < 2 || !lines.get(0).matches(FORMAT + "\\d{1,9}")) {
+            return null;
+        }
+        int version = Integer.parseInt(lines.get(0).substring(FORMAT.length()));
+        if (version != VERSION) {
+            throw Disk.newerFormat(path, version);
+        }
+        Map<String, Long> forks = new LinkedHashMap<>();
+        for (String line : lines.subList(1, lines.size() - 1)) {
+            if (!line.matches(ID.pattern() + " \\d{1,18}")) {
+                return null;
+            }
+            forks.put(line.substring(0, line.indexOf(' ')), Long.parseLong(line.substring(line.indexOf(' ') + 1)));
+        }
+        String currentId = lines.get(lines.size() - 1);
+        return isId(currentId) ? new History(currentId, forks) : null;
+    }
+}

@@ -1,0 +1,210 @@
+package dev.piper.runtime.log;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** All that a piper keeps of one source: its runs, of which the newest grows, and its snapshots. */
+public final class Log {
+    private static final Logger LOG = Logger.getLogger(Log.class);
+    private static final String RUN_PREFIX = "run-";
+
+    private final Path folder;
+    private final Volume volume;
+    private final Spares spares;
+    private final List<Run> runs = new CopyOnWriteArrayList<>();
+    private final List<SnapshotFile> snapshots = new CopyOnWriteArrayList<>();
+    private volatile @Nullable Run current;
+    private long lastRunNumber;
+
+    private Log(Path folder, Volume volume) {
+        this.folder = folder;
+        this.volume = volume;
+        spares = new Spares(folder, volume);
+    }
+
+    static Log open(Path folder, Volume volume) throws IOException {
+        Log log = new Log(Files.createDirectories(folder), volume);
+        try {
+            log.recover();
+            return log;
+        } catch (IOException e) {
+            log.close();
+            throw e;
+        }
+    }
+
+    private void recover() throws IOException {
+        for (Path unfinished : Disk.list(folder, ".*\\.tmp")) {
+            Files.delete(unfinished);
+        }
+        for (Path path : Disk.list(folder, RUN_PREFIX + "\\d{10}")) {
+            lastRunNumber = Long.parseLong(path.getFileName().toString().substring(RUN_PREFIX.length()));
+            Run run = Run.recover(path, spares);
+            if (run == null) {
+                LOG.warnf("Deleting %s: it is unfinished or damaged", path);
+                Disk.deleteTree(path);
+            } else {
+                runs.add(run);
+                current = run;
+            }
+        }
+        for (Path path : Disk.list(folder, ".*\\" + SnapshotFile.SUFFIX)) {
+            SnapshotFile file = SnapshotFile.open(path);
+            if (file == null) {
+                Files.delete(path);
+            } else {
+                snapshots.add(file);
+            }
+        }
+        snapshots.sort(Comparator.comparingLong(file -> file.snapshot().takenAt()));
+    }
+
+    /** The run that grows. */
+    public @Nullable Run current() {
+        return current;
+    }
+
+    /** The newest run from which a reader can go on at this position. */
+    public @Nullable Run find(Position position) {
+        Run found = null;
+        for (Run run : runs) {
+            if (run.reaches(position) && (run == current || position.offset() < run.end())) {
+                found = run;
+            }
+        }
+        return found;
+    }
+
+    /** Every replication id that the source is known to have had. */
+    public List<String> replicationIds() {
+        return runs.stream().flatMap(run -> run.history().ids().stream()).distinct().toList();
+    }
+
+    public SnapshotWriter receiveSnapshot() throws Fault {
+        if (current == null) {
+            spares.prepare();
+        }
+        return new SnapshotWriter(folder, volume);
+    }
+
+    /** Starts a new run at the position of a full resync's snapshot. */
+    public Run beginRun(SnapshotWriter snapshot, Position position) throws Fault {
+        // Before the lock is taken: preparing a file may first have to apply retention to this log.
+        spares.prepare().exceptionally(failure -> null).join();
+        synchronized (this) {
+            try {
+                Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
+                SnapshotFile file = snapshot.store(folder, position, volume.now());
+                snapshots.add(file);
+                Run run = Run.begin(path, spares, position, volume.now());
+                runs.add(run);
+                current = run;
+                return run;
+            } catch (IOException e) {
+                throw Disk.failure(folder, e);
+            }
+        }
+    }
+
+    /** Keeps a snapshot that was taken beside the running stream. */
+    public synchronized Snapshot addSnapshot(SnapshotWriter snapshot, Position position) throws Fault {
+        try {
+            SnapshotFile file = snapshot.store(folder, position, volume.now());
+            snapshots.add(file);
+            return file.snapshot();
+        } catch (IOException e) {
+            throw Disk.failure(folder, e);
+        }
+    }
+
+    /** The newest snapshot from which the growing run goes on. */
+    public synchronized @Nullable Snapshot newestSnapshot() {
+        Run run = current;
+        Snapshot newest = null;
+        for (SnapshotFile file : snapshots) {
+            if (run != null && !file.isDamaged() && run.reaches(file.snapshot().position())) {
+                newest = file.snapshot();
+            }
+        }
+        return newest;
+    }
+
+    public synchronized InputStream readSnapshot(String id, long from) throws Fault {
+        for (SnapshotFile file : snapshots) {
+            if (file.snapshot().id().equals(id)) {
+                return file.read(from);
+            }
+        }
+        throw new Fault(Reason.LOG_GAP, "The snapshot that was being copied is no longer kept.");
+    }
+
+    /** The space that the log takes on the volume. */
+    public long bytes() {
+        return runs.stream().mapToLong(Run::bytes).sum()
+                + snapshots.stream().mapToLong(SnapshotFile::bytes).sum()
+                + spares.bytes();
+    }
+
+    void flush() throws IOException {
+        for (Run run : runs) {
+            run.flush();
+        }
+    }
+
+    void flushSnapshots() throws IOException {
+        for (SnapshotFile file : snapshots) {
+            file.flush();
+        }
+    }
+
+    /** When the oldest file that may be deleted got its last frame; {@link Long#MAX_VALUE} if there is none. */
+    synchronized long oldestFileEndedAt() {
+        boolean deletable = runs.size() > 1 || (runs.size() == 1 && runs.get(0).fileCount() > 1);
+        return deletable ? runs.get(0).oldestFileEndedAt() : Long.MAX_VALUE;
+    }
+
+    synchronized void deleteOldestFile() throws IOException {
+        Run oldest = runs.get(0);
+        if (oldest.fileCount() > 1) {
+            oldest.deleteOldestFile();
+        } else if (oldest != current) {
+            runs.remove(0).close();
+            Disk.deleteTree(oldest.folder());
+        }
+    }
+
+    /** Deletes the snapshots that no reader has open, and that are of no use or were taken before this time. */
+    synchronized void deleteSnapshots(long takenBefore, long supersededBefore) throws IOException {
+        Snapshot newest = newestSnapshot();
+        for (SnapshotFile file : snapshots) {
+            Snapshot snapshot = file.snapshot();
+            boolean superseded = newest != null && !snapshot.equals(newest) && newest.takenAt() < supersededBefore;
+            boolean useless = file.isDamaged() || find(snapshot.position()) == null;
+            if (!file.isBeingRead() && (useless || superseded || snapshot.takenAt() < takenBefore)) {
+                snapshots.remove(file);
+                file.delete();
+            }
+        }
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    synchronized void close() {
+        runs.forEach(Run::close);
+        runs.clear();
+        current = null;
+        spares.close();
+    }
+}

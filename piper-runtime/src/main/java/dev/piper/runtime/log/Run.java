@@ -1,0 +1,222 @@
+package dev.piper.runtime.log;
+
+import dev.piper.runtime.fault.Fault;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** An unbroken stretch of the stream, from one full resync to the next: a folder of BlockFiles and their history. */
+public final class Run {
+    private static final Logger LOG = Logger.getLogger(Run.class);
+    private static final String HISTORY_FILE = "history";
+
+    private final Path folder;
+    private final Spares spares;
+    private final List<BlockFile> blocks;
+    private final FrameCodec codec = new FrameCodec();
+    private BlockFile active;
+    private boolean spareAskedFor;
+    private int database;
+    private boolean atBoundary;
+
+    private volatile History history;
+    private volatile long end;
+    private volatile long lastCapturedAt;
+    private volatile boolean hasNewFile = true;
+    private volatile long damagedAt = -1;
+    // The newest boundary, guarded by this; its offset is negative if the files hold none.
+    private long boundaryOffset = -1;
+    private int boundaryDatabase;
+
+    private Run(Path folder, Spares spares, History history, List<BlockFile> blocks) {
+        this.folder = folder;
+        this.spares = spares;
+        this.history = history;
+        this.blocks = new CopyOnWriteArrayList<>(blocks);
+        active = blocks.get(blocks.size() - 1);
+    }
+
+    /** The history is written last: a folder without one is unfinished, and recovery deletes it. */
+    static Run begin(Path folder, Spares spares, Position start, long now) throws IOException {
+        Files.createDirectories(folder);
+        BlockFile first = BlockFile.begin(spares.take(), folder, start.offset(), start.database(), true, now);
+        History history = History.of(start.replicationId());
+        history.write(folder.resolve(HISTORY_FILE));
+        Run run = new Run(folder, spares, history, List.of(first));
+        run.findEnd(first);
+        return run;
+    }
+
+    /** Opens a stored run and cuts off a torn tail. Returns null if nothing in it can be used. */
+    static @Nullable Run recover(Path folder, Spares spares) throws IOException {
+        History history = History.read(folder.resolve(HISTORY_FILE));
+        if (history == null) {
+            return null;
+        }
+        List<BlockFile> blocks = new ArrayList<>();
+        for (Path path : Disk.list(folder, "\\d{20}\\.block")) {
+            BlockFile block = BlockFile.open(path);
+            if (block == null) {
+                LOG.warnf("Deleting %s: its header is damaged", path);
+                Files.delete(path);
+            } else {
+                blocks.add(block);
+            }
+        }
+        if (blocks.isEmpty()) {
+            return null;
+        }
+        Run run = new Run(folder, spares, history, blocks);
+        int first = blocks.size() - 1;
+        while (first > 0 && !blocks.get(first).startsAtBoundary()) {
+            first--;
+        }
+        blocks.subList(first, blocks.size()).forEach(run::findEnd);
+        return run;
+    }
+
+    private void findEnd(BlockFile block) {
+        Frame frame = new Frame();
+        int at = BlockFile.HEADER_BYTES;
+        reach(block.startOffset(), block.database(), block.startsAtBoundary(), block.createdAt());
+        while (codec.read(block.buffer(), at, end, frame)) {
+            at += FrameCodec.HEADER_BYTES + frame.length();
+            reach(frame.endOffset(), frame.database, frame.endsAtBoundary, frame.capturedAt);
+        }
+        block.endAt(at);
+    }
+
+    /** Adds the frame that starts at {@link #end}. */
+    public void append(Frame frame) throws Fault {
+        if (!active.fits(frame)) {
+            roll(frame.capturedAt);
+        }
+        active.append(codec, frame);
+        reach(frame.endOffset(), frame.database, frame.endsAtBoundary, frame.capturedAt);
+        if (!spareAskedFor && active.isHalfFull()) {
+            spareAskedFor = true;
+            spares.prepare();
+        }
+    }
+
+    private void roll(long now) throws Fault {
+        try {
+            active = BlockFile.begin(spares.take(), folder, end, database, atBoundary, now);
+        } catch (IOException e) {
+            throw Disk.failure(folder, e);
+        }
+        blocks.add(active);
+        spareAskedFor = false;
+        hasNewFile = true;
+    }
+
+    private synchronized void reach(long offset, int selected, boolean boundary, long capturedAt) {
+        database = selected;
+        atBoundary = boundary;
+        lastCapturedAt = capturedAt;
+        if (boundary) {
+            boundaryOffset = offset;
+            boundaryDatabase = selected;
+        }
+        end = offset;
+    }
+
+    /** Records that the source goes on under a new id, which shares the old one's bytes up to this offset. */
+    public void fork(String replicationId, long offset) throws Fault {
+        History next = history.forkedTo(replicationId, offset);
+        try {
+            next.write(folder.resolve(HISTORY_FILE));
+        } catch (IOException e) {
+            throw Disk.failure(folder, e);
+        }
+        history = next;
+    }
+
+    public History history() {
+        return history;
+    }
+
+    public long start() {
+        return blocks.get(0).startOffset();
+    }
+
+    public long end() {
+        return end;
+    }
+
+    /** The newest place outside any command and transaction, if the files still hold one. */
+    public synchronized @Nullable Position lastBoundary() {
+        return boundaryOffset < start() ? null : new Position(history.currentId(), boundaryOffset, boundaryDatabase);
+    }
+
+    /** The oldest such place. */
+    public @Nullable Position firstBoundary() {
+        for (BlockFile block : blocks) {
+            if (block.startsAtBoundary() && block.startOffset() > damagedAt) {
+                return new Position(history.currentId(), block.startOffset(), block.database());
+            }
+        }
+        return lastBoundary();
+    }
+
+    /** Whether a reader can start here and go on, as far as is known. */
+    public boolean reaches(Position position) {
+        return history.includes(position) && position.offset() >= start() && position.offset() > damagedAt;
+    }
+
+    /** No reader gets from this offset or before it to the end. */
+    synchronized void markDamaged(long offset) {
+        damagedAt = Math.max(damagedAt, offset);
+    }
+
+    /** The file that holds the byte after this offset. */
+    @Nullable
+    BlockFile blockAt(long offset) {
+        BlockFile found = null;
+        for (BlockFile block : blocks) {
+            if (block.startOffset() > offset) {
+                break;
+            }
+            found = block;
+        }
+        return found;
+    }
+
+    void flush() throws IOException {
+        blocks.forEach(BlockFile::flush);
+        if (hasNewFile) {
+            hasNewFile = false;
+            Disk.force(folder);
+        }
+    }
+
+    long bytes() {
+        return blocks.stream().mapToLong(BlockFile::size).sum();
+    }
+
+    int fileCount() {
+        return blocks.size();
+    }
+
+    /** When the oldest file got its last frame. */
+    long oldestFileEndedAt() {
+        return blocks.size() > 1 ? blocks.get(1).createdAt() : lastCapturedAt;
+    }
+
+    void deleteOldestFile() throws IOException {
+        blocks.remove(0).delete();
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    void close() {
+        blocks.forEach(BlockFile::release);
+    }
+}

@@ -1,0 +1,60 @@
+package dev.piper.runtime.log;
+
+import dev.piper.runtime.fault.Fault;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Prepares a log's next BlockFile ahead of need, off the thread that appends. */
+final class Spares {
+    private final Path path;
+    private final Volume volume;
+    private @Nullable CompletableFuture<BlockFile.Spare> next;
+
+    Spares(Path folder, Volume volume) {
+        this.path = folder.resolve("spare.tmp");
+        this.volume = volume;
+    }
+
+    synchronized CompletableFuture<BlockFile.Spare> prepare() {
+        if (next == null) {
+            next = CompletableFuture.supplyAsync(this::create, volume.preparer());
+        }
+        return next;
+    }
+
+    /** Waits only if the writes have outrun the disk, which holds the source back instead of losing anything. */
+    BlockFile.Spare take() throws Fault {
+        try {
+            return prepare().join();
+        } catch (RuntimeException e) {
+            throw Disk.failure(path, e);
+        } finally {
+            synchronized (this) {
+                next = null;
+            }
+        }
+    }
+
+    synchronized long bytes() {
+        return next == null ? 0 : volume.settings().blockFileSize();
+    }
+
+    synchronized void close() {
+        if (next != null) {
+            next.thenAccept(spare -> Disk.unmap(spare.buffer()));
+            next = null;
+        }
+    }
+
+    private BlockFile.Spare create() {
+        try {
+            volume.retain();
+            return new BlockFile.Spare(path, Disk.reserve(path, volume.settings().blockFileSize()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

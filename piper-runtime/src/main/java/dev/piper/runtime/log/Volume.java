@@ -1,0 +1,220 @@
+package dev.piper.runtime.log;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileTime;
+import java.time.Clock;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** A piper's data folder. It keeps other processes out, flushes the logs on a timer and holds them to their retention. */
+public final class Volume implements AutoCloseable {
+    private static final Logger LOG = Logger.getLogger(Volume.class);
+    /** The rest of the volume is for the file system's own needs and for scratch files. */
+    private static final double SHARE_FOR_LOGS = 0.9;
+    /** Time for a copy that was cut off to come back to its snapshot, after a newer one has been taken. */
+    private static final long SUPERSEDED_GRACE_MILLIS = 60_000;
+    /** Time for the listens to open their logs, before one that is not open counts as abandoned. */
+    private static final long START_GRACE_MILLIS = 60_000;
+
+    private final Path root;
+    private final Path listens;
+    private final Clock clock;
+    private final FileChannel lock;
+    private final long openedAt;
+    private final Map<String, Log> logs = new ConcurrentHashMap<>();
+    private final AtomicLong incomingBytes = new AtomicLong();
+    private final ScheduledExecutorService timer = Executors.newScheduledThreadPool(2, new DefaultThreadFactory("volume", true));
+    private final ExecutorService preparer = Executors.newSingleThreadExecutor(new DefaultThreadFactory("preparer", true));
+    private volatile LogSettings settings;
+    private volatile String lastComplaint = "";
+    private @Nullable ScheduledFuture<?> flushing;
+
+    private Volume(Path root, LogSettings settings, Clock clock, FileChannel lock) {
+        this.root = root;
+        this.listens = root.resolve("listens");
+        this.settings = settings;
+        this.clock = clock;
+        this.lock = lock;
+        openedAt = clock.millis();
+    }
+
+    public static Volume open(Path root, LogSettings settings, Clock clock) throws Fault {
+        try {
+            Files.createDirectories(root.resolve("listens"));
+            FileChannel lock = FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+            if (lock.tryLock() == null) {
+                lock.close();
+                throw new Fault(Reason.STORAGE_FAILED, "Another piper is using " + root + ". Give each its own --data-dir.");
+            }
+            Volume volume = new Volume(root, settings, clock, lock);
+            Disk.deleteTree(root.resolve("scratch"));
+            volume.configure(settings);
+            volume.timer.scheduleWithFixedDelay(() -> volume.attempt(volume::tidy), 1, 1, TimeUnit.SECONDS);
+            return volume;
+        } catch (IOException e) {
+            throw Fault.of(e, Reason.STORAGE_FAILED, "Cannot use the data folder " + root + " (" + e.getClass().getSimpleName() + ")");
+        }
+    }
+
+    public synchronized void configure(LogSettings next) {
+        if (flushing == null || !next.flushInterval().equals(settings.flushInterval())) {
+            if (flushing != null) {
+                flushing.cancel(false);
+            }
+            long millis = next.flushInterval().toMillis();
+            flushing = timer.scheduleWithFixedDelay(() -> attempt(this::flush), millis, millis, TimeUnit.MILLISECONDS);
+        }
+        settings = next;
+    }
+
+    /** Opens a listen's log, recovering what an earlier process left. */
+    public synchronized Log log(String listen) throws Fault {
+        Log log = logs.get(listen);
+        if (log == null) {
+            try {
+                log = Log.open(listens.resolve(listen), this);
+            } catch (IOException e) {
+                throw Disk.failure(listens.resolve(listen), e);
+            }
+            logs.put(listen, log);
+        }
+        return log;
+    }
+
+    /** Closes a removed listen's log. Its files stay for the retention period, in case the listen comes back. */
+    public synchronized void release(String listen) {
+        Log log = logs.remove(listen);
+        if (log != null) {
+            attempt(log::flush);
+            log.close();
+            attempt(() -> Files.setLastModifiedTime(log.folder(), FileTime.from(clock.instant())));
+        }
+    }
+
+    /** A folder for other state than logs. */
+    public Path folder(String name) throws Fault {
+        try {
+            return Files.createDirectories(root.resolve(name));
+        } catch (IOException e) {
+            throw Disk.failure(root, e);
+        }
+    }
+
+    /** Deletes what is too old, then the oldest of the rest until the logs fit. Readers never hold a BlockFile back. */
+    synchronized void retain() throws IOException {
+        long tooOld = now() - settings.retention().toMillis();
+        while (true) {
+            Log oldest = logs.values().stream().min(Comparator.comparingLong(Log::oldestFileEndedAt)).orElse(null);
+            long endedAt = oldest == null ? Long.MAX_VALUE : oldest.oldestFileEndedAt();
+            if (isFull() && endedAt != Long.MAX_VALUE) {
+                // A snapshot is of no use without the frames after it, so it goes before they do.
+                deleteSnapshots(endedAt);
+            }
+            if (oldest == null || endedAt == Long.MAX_VALUE || (endedAt >= tooOld && !isFull())) {
+                break;
+            }
+            oldest.deleteOldestFile();
+        }
+        deleteSnapshots(0);
+    }
+
+    private void deleteSnapshots(long takenBefore) throws IOException {
+        for (Log log : logs.values()) {
+            log.deleteSnapshots(takenBefore, isFull() ? Long.MAX_VALUE : now() - SUPERSEDED_GRACE_MILLIS);
+        }
+    }
+
+    private boolean isFull() {
+        long used = incomingBytes.get() + logs.values().stream().mapToLong(Log::bytes).sum();
+        return used > budget() || isDiskFull();
+    }
+
+    private boolean isDiskFull() {
+        return root.toFile().getUsableSpace() < settings.blockFileSize() * 5L / 4;
+    }
+
+    private void tidy() throws IOException {
+        deleteAbandonedLogs();
+        retain();
+        for (Log log : logs.values()) {
+            log.flushSnapshots();
+        }
+    }
+
+    private synchronized void deleteAbandonedLogs() throws IOException {
+        for (Path folder : Disk.list(listens, ".*")) {
+            if (!logs.containsKey(folder.getFileName().toString())
+                    && (isDiskFull() || Files.getLastModifiedTime(folder).toMillis() < now() - settings.retention().toMillis())
+                    && now() - openedAt > START_GRACE_MILLIS) {
+                Disk.deleteTree(folder);
+            }
+        }
+    }
+
+    private void flush() throws IOException {
+        for (Log log : logs.values()) {
+            log.flush();
+        }
+    }
+
+    private interface Chore {
+        void run() throws IOException;
+    }
+
+    private void attempt(Chore chore) {
+        try {
+            chore.run();
+        } catch (IOException | RuntimeException e) {
+            if (!e.toString().equals(lastComplaint)) {
+                lastComplaint = e.toString();
+                LOG.warnf("Cannot maintain the data folder %s: %s", root, e);
+            }
+        }
+    }
+
+    LogSettings settings() {
+        return settings;
+    }
+
+    long budget() {
+        return (long) (settings.capacity() * SHARE_FOR_LOGS);
+    }
+
+    void incoming(long bytes) {
+        incomingBytes.addAndGet(bytes);
+    }
+
+    long now() {
+        return clock.millis();
+    }
+
+    Executor preparer() {
+        return preparer;
+    }
+
+    @Override
+    public void close() {
+        timer.shutdown();
+        preparer.shutdown();
+        List.copyOf(logs.keySet()).forEach(this::release);
+        attempt(lock::close);
+    }
+}

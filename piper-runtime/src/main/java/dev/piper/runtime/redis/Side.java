@@ -1,0 +1,61 @@
+package dev.piper.runtime.redis;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import java.util.stream.Stream;
+
+/** Which end of a sync a Redis is, which decides how its failures are reported. */
+public enum Side {
+    SOURCE("the source", "spec.redis", Reason.SOURCE_UNREACHABLE, Reason.SOURCE_REJECTED),
+    TARGET("the target", "spec.target", Reason.TARGET_UNREACHABLE, Reason.TARGET_REJECTED);
+
+    private final String noun;
+    private final String field;
+    private final Reason unreachable;
+    private final Reason rejected;
+
+    Side(String noun, String field, Reason unreachable, Reason rejected) {
+        this.noun = noun;
+        this.field = field;
+        this.unreachable = unreachable;
+        this.rejected = rejected;
+    }
+
+    public Fault unreachable(Address address, Throwable cause) {
+        return Fault.of(cause, unreachable, "Cannot reach " + noun + " " + address + " (" + field + ".addresses)");
+    }
+
+    /** Explains an error reply. */
+    public Fault refusal(Address address, String what, String error) {
+        // Redis quotes the arguments of a command that it does not know, and they may be secret.
+        String said = error.replaceFirst(", with args beginning with.*", "");
+        String cause = address + ", " + noun + ", refused " + what + ": " + said + (said.endsWith(".") ? " " : ". ");
+        if (said.contains("NOAUTH") || said.contains("WRONGPASS") || what.equals("AUTH")) {
+            return new Fault(Reason.AUTH_FAILED, cause + "Check the Secret that " + field + ".auth names.");
+        }
+        if (Stream.of("LOADING", "BUSY ", "NOMASTERLINK", "MASTERDOWN", "max number of clients").anyMatch(said::contains)) {
+            return new Fault(unreachable, cause + "Waiting for it.");
+        }
+        return new Fault(rejected, cause + remedy(said));
+    }
+
+    public Fault unsupported(Address address, String problem) {
+        return new Fault(rejected, address + ", " + noun + ", " + problem + " Correct " + field + ".addresses.");
+    }
+
+    private String remedy(String error) {
+        if (error.contains("NOPERM")) {
+            return "Grant that right to the user in " + field + ".auth.";
+        }
+        if (error.contains("OOM")) {
+            return "Raise its maxmemory, or free some memory.";
+        }
+        if (error.contains("READONLY")) {
+            return "Point " + field + ".addresses at a master.";
+        }
+        if (error.contains("unknown command")) {
+            return "Enable that command (rename-command), or use a Redis version that has it.";
+        }
+        return "Piper goes on once the server accepts it.";
+    }
+}

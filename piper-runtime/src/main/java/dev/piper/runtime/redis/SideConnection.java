@@ -1,0 +1,141 @@
+package dev.piper.runtime.redis;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.piper.runtime.fault.Fault;
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.KeyScanCursor;
+import io.lettuce.core.LettuceFutures;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisException;
+import io.lettuce.core.RedisFuture;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.ScanArgs;
+import io.lettuce.core.ScanCursor;
+import io.lettuce.core.SocketOptions;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.api.sync.RedisCommands;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.protocol.ProtocolVersion;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A second connection to a server, for samples and scans. It connects on first use, and again after a failure. */
+public final class SideConnection implements AutoCloseable {
+    private static final Duration TIMEOUT = Duration.ofSeconds(3);
+    private static final int PAGE_KEYS = 1000;
+
+    /** Takes one page of a scan. */
+    public interface PageVisitor {
+        /** Returns whether to go on. */
+        boolean visit(List<byte[]> keys) throws IOException;
+    }
+
+    private final Network network;
+    private final RedisAccess access;
+    private final Address address;
+    private @Nullable RedisClient client;
+    private @Nullable StatefulRedisConnection<byte[], byte[]> connection;
+    private int database;
+
+    public SideConnection(Network network, RedisAccess access, Address address) {
+        this.network = network;
+        this.access = access;
+        this.address = address;
+    }
+
+    /** Runs commands in a database. {@code what} names them in a fault. */
+    public <T> T ask(String what, int inDatabase, Function<RedisCommands<byte[], byte[]>, T> question) throws Fault {
+        try {
+            RedisCommands<byte[], byte[]> commands = connected().sync();
+            if (database != inDatabase) {
+                commands.select(inDatabase);
+                database = inDatabase;
+            }
+            return question.apply(commands);
+        } catch (RedisCommandExecutionException e) {
+            throw access.side().refusal(address, what, String.valueOf(e.getMessage()));
+        } catch (RedisException e) {
+            close();
+            throw e.getCause() instanceof RedisCommandExecutionException refused
+                    ? access.side().refusal(address, what, String.valueOf(refused.getMessage()))
+                    : access.side().unreachable(address, e);
+        }
+    }
+
+    public Info info(String section) throws Fault {
+        return Info.parse(ask("INFO", database, redis -> redis.info(section)));
+    }
+
+    /** The server's clock, in epoch milliseconds. */
+    public long time() throws Fault {
+        return ask("TIME", database, redis -> {
+            List<byte[]> time = redis.time();
+            return Long.parseLong(new String(time.get(0), US_ASCII)) * 1000
+                    + Long.parseLong(new String(time.get(1), US_ASCII)) / 1000;
+        });
+    }
+
+    public void scan(int inDatabase, PageVisitor visitor) throws IOException {
+        ScanCursor cursor = ScanCursor.INITIAL;
+        while (!cursor.isFinished()) {
+            ScanCursor from = cursor;
+            KeyScanCursor<byte[]> page =
+                    ask("SCAN", inDatabase, redis -> redis.scan(from, ScanArgs.Builder.limit(PAGE_KEYS)));
+            if (!visitor.visit(page.getKeys())) {
+                return;
+            }
+            cursor = page;
+        }
+    }
+
+    /** Each key's {@code PTTL}, asked in one pipeline. */
+    public List<Long> timesToLive(int inDatabase, List<byte[]> keys) throws Fault {
+        return ask("PTTL", inDatabase, redis -> {
+            List<RedisFuture<Long>> replies = keys.stream().map(connected().async()::pttl).toList();
+            return replies.stream()
+                    .map(reply -> LettuceFutures.awaitOrCancel(reply, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS))
+                    .toList();
+        });
+    }
+
+    private StatefulRedisConnection<byte[], byte[]> connected() {
+        if (connection == null) {
+            RedisURI.Builder uri = RedisURI.Builder.redis(address.host(), address.port())
+                    .withTimeout(TIMEOUT)
+                    .withLibraryName("")
+                    .withLibraryVersion("");
+            Credentials credentials = access.credentials();
+            if (credentials != null && credentials.username() != null) {
+                uri.withAuthentication(credentials.username(), credentials.password());
+            } else if (credentials != null) {
+                uri.withPassword(credentials.password().toCharArray());
+            }
+            close();
+            client = RedisClient.create(network.lettuce(), uri.build());
+            client.setOptions(ClientOptions.builder()
+                    .autoReconnect(false)
+                    .pingBeforeActivateConnection(false)
+                    .protocolVersion(ProtocolVersion.RESP2)
+                    .socketOptions(SocketOptions.builder().connectTimeout(TIMEOUT).build())
+                    .build());
+            connection = client.connect(ByteArrayCodec.INSTANCE);
+        }
+        return connection;
+    }
+
+    @Override
+    public void close() {
+        if (client != null) {
+            client.shutdownAsync(0, 0, TimeUnit.SECONDS);
+        }
+        client = null;
+        connection = null;
+        database = 0;
+    }
+}
