@@ -1,6 +1,7 @@
 package dev.piper.runtime.fault;
 
 import java.io.IOException;
+import org.jboss.logging.Logger;
 
 /** A failure fit for status: its message names the cause and the way out, and holds no secret. */
 public final class Fault extends IOException {
@@ -27,6 +28,15 @@ public final class Fault extends IOException {
         String detail = root.getMessage() == null ? root.getClass().getSimpleName() : root.getMessage();
         Fault fault = new Fault(reason, context + ": " + detail);
         fault.initCause(failure);
+        return fault;
+    }
+
+    /** The fault behind a failure. Where there is none, the failure is a bug, and its trace goes to the log. */
+    public static Fault unexpected(Throwable failure) {
+        Fault fault = of(failure, Reason.INTERNAL_ERROR, "Piper met an error of its own, and is trying again");
+        if (failure.equals(fault.getCause())) {
+            Logger.getLogger(Fault.class).error(fault.getMessage(), failure);
+        }
         return fault;
     }
 

@@ -21,7 +21,7 @@ public record History(String currentId, Map<String, Long> forks) {
     private static final int VERSION = 1;
     private static final Pattern ID = Pattern.compile("[0-9A-Za-z]{1,64}");
 
-    static History of(String replicationId) {
+    public static History of(String replicationId) {
         return new History(replicationId, Map.of());
     }
 
@@ -29,7 +29,8 @@ public record History(String currentId, Map<String, Long> forks) {
         return ID.matcher(text).matches();
     }
 
-    History forkedTo(String nextId, long offset) {
+    /** The source goes on under a new id, which shares the old one's bytes up to this offset. */
+    public History forkedTo(String nextId, long offset) {
         Map<String, Long> all = new LinkedHashMap<>(forks);
         all.replaceAll((id, end) -> Math.min(end, offset));
         all.put(currentId, offset);

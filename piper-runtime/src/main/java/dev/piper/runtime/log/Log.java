@@ -74,21 +74,56 @@ public final class Log {
         return current;
     }
 
-    /** The newest run from which a reader can go on at this position. */
+    /** The newest run from which a reader can go on at this position, if only for a while. */
     public @Nullable Run find(Position position) {
         Run found = null;
         for (Run run : runs) {
-            if (run.reaches(position) && (run == current || position.offset() < run.end())) {
+            if (run.reaches(position) && (run == current || position.offset() < readableEnd(run))) {
                 found = run;
             }
         }
         return found;
     }
 
-    /** Every replication id that the source is known to have had. */
-    public List<String> replicationIds() {
-        return runs.stream().flatMap(run -> run.history().ids().stream()).distinct().toList();
+    /** The run that branches from this one. That happens when a failover loses the end of the stream. */
+    public @Nullable Run successor(Run run) {
+        Run previous = null;
+        for (Run next : runs) {
+            if (previous == run) {
+                return next.branchesFrom(run) ? next : null;
+            }
+            previous = next;
+        }
+        return null;
     }
+
+    /** Where reading a run that no longer grows must stop. */
+    public long readableEnd(Run run) {
+        Run next = successor(run);
+        return next == null ? run.end() : next.start();
+    }
+
+    /** Whether a reader gets from this position to the writes that are still to come. */
+    public boolean continues(Position position) {
+        Run run = find(position);
+        while (run != null && run != current) {
+            run = successor(run);
+        }
+        return run != null;
+    }
+
+    /** The oldest position that {@link #continues}. */
+    public @Nullable Position earliest() {
+        for (Run run : runs) {
+            Position first = run.firstBoundary();
+            if (first != null && continues(first)) {
+                return first;
+            }
+        }
+        return null;
+    }
+
+    
 
     public SnapshotWriter receiveSnapshot() throws Fault {
         if (current == null) {
@@ -99,20 +134,33 @@ public final class Log {
 
     /** Starts a new run at the position of a full resync's snapshot. */
     public Run beginRun(SnapshotWriter snapshot, Position position) throws Fault {
-        // Before the lock is taken: preparing a file may first have to apply retention to this log.
-        spares.prepare().exceptionally(failure -> null).join();
+        awaitSpare();
         synchronized (this) {
-            try {
-                Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
-                SnapshotFile file = snapshot.store(folder, position, volume.now());
-                snapshots.add(file);
-                Run run = Run.begin(path, spares, position, volume.now());
-                runs.add(run);
-                current = run;
-                return run;
-            } catch (IOException e) {
-                throw Disk.failure(folder, e);
-            }
+            addSnapshot(snapshot, position);
+            return addRun(position, History.of(position.replicationId()));
+        }
+    }
+
+    /** Starts a new run without a snapshot. */
+    public Run beginRun(Position position, History history) throws Fault {
+        awaitSpare();
+        return addRun(position, history);
+    }
+
+    /** Not under the lock: preparing a file may first have to apply retention to this log. */
+    private void awaitSpare() {
+        spares.prepare().exceptionally(failure -> null).join();
+    }
+
+    private synchronized Run addRun(Position position, History history) throws Fault {
+        try {
+            Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
+            Run run = Run.begin(path, spares, position, history, volume.now());
+            runs.add(run);
+            current = run;
+            return run;
+        } catch (IOException e) {
+            throw Disk.failure(folder, e);
         }
     }
 
@@ -127,12 +175,11 @@ public final class Log {
         }
     }
 
-    /** The newest snapshot from which the growing run goes on. */
+    /** The newest snapshot from which the log goes on. */
     public synchronized @Nullable Snapshot newestSnapshot() {
-        Run run = current;
         Snapshot newest = null;
         for (SnapshotFile file : snapshots) {
-            if (run != null && !file.isDamaged() && run.reaches(file.snapshot().position())) {
+            if (!file.isDamaged() && continues(file.snapshot().position())) {
                 newest = file.snapshot();
             }
         }

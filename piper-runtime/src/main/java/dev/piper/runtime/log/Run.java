@@ -42,10 +42,10 @@ public final class Run {
     }
 
     /** The history is written last: a folder without one is unfinished, and recovery deletes it. */
-    static Run begin(Path folder, Spares spares, Position start, long now) throws IOException {
+    static Run begin(Path folder, Spares spares, Position start, History history, long now) throws IOException {
         Files.createDirectories(folder);
         BlockFile first = BlockFile.begin(spares.take(), folder, start.offset(), start.database(), true, now);
-        History history = History.of(start.replicationId());
+        
         history.write(folder.resolve(HISTORY_FILE));
         Run run = new Run(folder, spares, history, List.of(first));
         run.findEnd(first);
@@ -126,9 +126,8 @@ public final class Run {
         end = offset;
     }
 
-    /** Records that the source goes on under a new id, which shares the old one's bytes up to this offset. */
-    public void fork(String replicationId, long offset) throws Fault {
-        History next = history.forkedTo(replicationId, offset);
+    /** Records that the stream goes on under a new id. */
+    public void adopt(History next) throws Fault {
         try {
             next.write(folder.resolve(HISTORY_FILE));
         } catch (IOException e) {
@@ -154,6 +153,11 @@ public final class Run {
         return boundaryOffset < start() ? null : new Position(history.currentId(), boundaryOffset, boundaryDatabase);
     }
 
+    /** Where the next frame will start.  */
+    public synchronized Position endPosition() {
+        return new Position(history.currentId(), end, database);
+    }
+
     /** The oldest such place. */
     public @Nullable Position firstBoundary() {
         for (BlockFile block : blocks) {
@@ -167,6 +171,12 @@ public final class Run {
     /** Whether a reader can start here and go on, as far as is known. */
     public boolean reaches(Position position) {
         return history.includes(position) && position.offset() >= start() && position.offset() > damagedAt;
+    }
+
+    /** Whether this run takes up the stream from a place inside that one. */
+    boolean branchesFrom(Run earlier) {
+        Position start = new Position(earlier.history.currentId(), start(), 0);
+        return reaches(start) && earlier.reaches(start) && start.offset() <= earlier.end;
     }
 
     /** No reader gets from this offset or before it to the end. */

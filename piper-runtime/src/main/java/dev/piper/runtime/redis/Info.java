@@ -35,6 +35,10 @@ public record Info(Map<String, String> fields) {
         return major.lookingAt() ? Integer.parseInt(major.group()) : 0;
     }
 
+    public boolean isReplica() {
+        return text("role").equals("slave");
+    }
+
     /** A database that holds keys. */
     public record Database(int index, long keys, long keysWithDeadline) {}
 

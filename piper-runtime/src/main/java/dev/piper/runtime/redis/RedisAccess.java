@@ -1,7 +1,22 @@
 package dev.piper.runtime.redis;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.List;
+import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** How to reach one Redis. The addresses are tried in order. */
-public record RedisAccess(Side side, List<Address> addresses, @Nullable Credentials credentials) {}
+/** How to reach one Redis. With {@code sentinels}, the addresses are theirs. */
+public record RedisAccess(Side side, List<Address> addresses, @Nullable Credentials credentials, @Nullable Sentinels sentinels) {
+    /** What to ask the Sentinels for. */
+    public record Sentinels(String masterName, @Nullable Credentials credentials, boolean preferReplica) {}
+
+    /** Changes when the spec is pointed at another Redis, as far as a spec can tell. */
+    public String identity() {
+        String named = sentinels != null
+                ? sentinels.masterName()
+                : addresses.stream().map(Address::toString).sorted().collect(Collectors.joining(","));
+        return UUID.nameUUIDFromBytes(named.getBytes(UTF_8)).toString().substring(0, 8);
+    }
+}

@@ -1,7 +1,5 @@
 package dev.piper.runtime.redis;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.resp.RespWriter;
@@ -48,35 +46,29 @@ public final class RedisConnection implements AutoCloseable {
         inbox = new Inbox(channel);
     }
 
-    /** Connects to the first address that answers, and logs in. */
-    public static RedisConnection open(Network network, EventLoop loop, RedisAccess access) throws Fault {
-        Fault first = null;
-        for (Address address : access.addresses()) {
-            try {
-                return open(network, loop, access, address);
-            } catch (Fault fault) {
-                first = first == null ? fault : first;
-            }
-        }
-        throw requireNonNull(first);
-    }
+    /** Connects and logs in. */
 
     public static RedisConnection open(Network network, EventLoop loop, RedisAccess access, Address address) throws Fault {
+        return open(network, loop, access.side(), address, access.credentials());
+    }
+
+    static RedisConnection open(Network network, EventLoop loop, Side side, Address address, @Nullable Credentials credentials)
+            throws Fault {
         CompletableFuture<RedisConnection> created = new CompletableFuture<>();
         try {
             network.connect(address, loop, new ChannelInitializer<>() {
                 @Override
                 protected void initChannel(Channel channel) {
-                    RedisConnection connection = new RedisConnection(access.side(), address, channel);
+                    RedisConnection connection = new RedisConnection(side, address, channel);
                     channel.pipeline().addLast(connection.new Events());
                     created.complete(connection);
                 }
             });
-            created.join().logIn(access.credentials());
+            created.join().logIn(credentials);
             return created.join();
         } catch (IOException e) {
             created.thenAccept(RedisConnection::close);
-            throw access.side().unreachable(address, e);
+            throw side.unreachable(address, e);
         }
     }
 
@@ -123,10 +115,11 @@ public final class RedisConnection implements AutoCloseable {
     }
 
     /** Reads {@code INFO}, and refuses a kind of server that Piper would sync wrongly. */
-    public Info inspect(Reply infoReply) throws Fault {
-        Info info = Info.parse(infoReply.isError() ? "" : infoReply.text());
+    public Info inspect() throws IOException {
+        Reply reply = call("INFO");
+        Info info = Info.parse(reply.isError() ? "" : reply.text());
         if (info.text("redis_mode").equals("sentinel")) {
-            throw side.unsupported(address, "is a Sentinel, and Piper needs the Redis server itself.");
+            throw side.unsupported(address, "is a Sentinel: set masterName beside the addresses, or name the server itself.");
         }
         if (info.number("cluster_enabled") == 1) {
             throw side.unsupported(address, "is a node of a Redis Cluster, and Piper syncs single servers only.");

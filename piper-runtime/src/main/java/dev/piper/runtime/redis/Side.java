@@ -7,7 +7,9 @@ import java.util.stream.Stream;
 /** Which end of a sync a Redis is, which decides how its failures are reported. */
 public enum Side {
     SOURCE("the source", "spec.redis", Reason.SOURCE_UNREACHABLE, Reason.SOURCE_REJECTED),
-    TARGET("the target", "spec.target", Reason.TARGET_UNREACHABLE, Reason.TARGET_REJECTED);
+    TARGET("the target", "spec.target", Reason.TARGET_UNREACHABLE, Reason.TARGET_REJECTED),
+    SOURCE_SENTINEL("a Sentinel of the source", "spec.redis", Reason.SOURCE_UNREACHABLE, Reason.SOURCE_REJECTED),
+    TARGET_SENTINEL("a Sentinel of the target", "spec.target", Reason.TARGET_UNREACHABLE, Reason.TARGET_REJECTED);
 
     private final String noun;
     private final String field;
@@ -21,6 +23,15 @@ public enum Side {
         this.rejected = rejected;
     }
 
+    Side sentinel() {
+        return this == SOURCE ? SOURCE_SENTINEL : TARGET_SENTINEL;
+    }
+
+    /** A state that passes by itself. */
+    public Fault unready(Address address, String state) {
+        return new Fault(unreachable, address + ", " + noun + ", " + state + ". Waiting for it.");
+    }
+
     public Fault unreachable(Address address, Throwable cause) {
         return Fault.of(cause, unreachable, "Cannot reach " + noun + " " + address + " (" + field + ".addresses)");
     }
@@ -31,7 +42,7 @@ public enum Side {
         String said = error.replaceFirst(", with args beginning with.*", "");
         String cause = address + ", " + noun + ", refused " + what + ": " + said + (said.endsWith(".") ? " " : ". ");
         if (said.contains("NOAUTH") || said.contains("WRONGPASS") || what.equals("AUTH")) {
-            return new Fault(Reason.AUTH_FAILED, cause + "Check the Secret that " + field + ".auth names.");
+            return new Fault(Reason.AUTH_FAILED, cause + "Check " + (this == SOURCE || this == TARGET ? "" : "sentinelPassword in ") + "the Secret that " + field + ".auth names.");
         }
         if (Stream.of("LOADING", "BUSY ", "NOMASTERLINK", "MASTERDOWN", "max number of clients").anyMatch(said::contains)) {
             return new Fault(unreachable, cause + "Waiting for it.");
@@ -40,7 +51,7 @@ public enum Side {
     }
 
     public Fault unsupported(Address address, String problem) {
-        return new Fault(rejected, address + ", " + noun + ", " + problem + " Correct " + field + ".addresses.");
+        return new Fault(rejected, address + ", " + noun + ", " + problem + " Correct " + field + ".");
     }
 
     private String remedy(String error) {

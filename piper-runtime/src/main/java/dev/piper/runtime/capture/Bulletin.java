@@ -1,0 +1,89 @@
+package dev.piper.runtime.capture;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Tick;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.Address;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** What a listen's worker tells the readers of its log and its status. Any thread may read it. */
+final class Bulletin {
+    private static final Logger LOG = Logger.getLogger(Bulletin.class);
+
+    private final String listen;
+    private volatile Runnable[] readers = new Runnable[0];
+    private volatile Tick tick = Tick.none(new Fault(Reason.STARTING, "The listen is connecting to its source."));
+    private volatile @Nullable Address address;
+    private volatile @Nullable Address master;
+    private volatile boolean receivingSnapshot;
+
+    Bulletin(String listen) {
+        this.listen = listen;
+    }
+
+    Tick tick() {
+        return tick;
+    }
+
+    /** Where the stream comes from, or last came from. */
+    @Nullable
+    Address address() {
+        return address;
+    }
+
+    /** Where to take key images. */
+    @Nullable
+    Address master() {
+        return master;
+    }
+
+    boolean isReceivingSnapshot() {
+        return receivingSnapshot;
+    }
+
+    void receivingSnapshot(Address from) {
+        address = from;
+        trouble(new Fault(Reason.STARTING, "The listen is receiving a snapshot from " + from + "."));
+        receivingSnapshot = true;
+    }
+
+    /** Samples from before are dropped: they may be of another history. */
+    void connected(Address to, Address itsMaster, Position position) {
+        LOG.infof("Listen %s: capturing %s from %s", listen, to, position);
+        address = to;
+        master = itsMaster;
+        receivingSnapshot = false;
+        publish(Tick.none(null));
+    }
+
+    void trouble(Fault fault) {
+        Fault before = tick.trouble();
+        if (before == null || !before.getMessage().equals(fault.getMessage())) {
+            LOG.logf(fault.reason().halts() ? Logger.Level.WARN : Logger.Level.INFO, "Listen %s: %s", listen, fault);
+        }
+        receivingSnapshot = false;
+        publish(tick.with(fault));
+    }
+
+    void publish(Tick next) {
+        tick = next;
+        wakeReaders();
+    }
+
+    void wakeReaders() {
+        for (Runnable reader : readers) {
+            reader.run();
+        }
+    }
+
+    synchronized void subscribe(Runnable reader) {
+        readers = Stream.concat(Stream.of(readers), Stream.of(reader)).toArray(Runnable[]::new);
+    }
+
+    synchronized void unsubscribe(Runnable reader) {
+        readers = Stream.of(readers).filter(other -> !other.equals(reader)).toArray(Runnable[]::new);
+    }
+}

@@ -1,0 +1,32 @@
+package dev.piper.runtime.feed;
+
+import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.log.History;
+import java.io.IOException;
+import java.util.List;
+
+/** The writes after a position, in order, with what else a reader needs between them. */
+public interface Feed extends AutoCloseable {
+    /** Takes a feed's events. */
+    interface Handler {
+        /** Comes first, and again before the first write under a new replication id. */
+        void history(History history) throws IOException;
+
+        /** The frame is valid only during the call. */
+        void writes(Frame frame) throws IOException;
+
+        void tick(Tick tick) throws IOException;
+
+        /** Comes at the exact place in the stream at which the images were taken. */
+        void images(Images images) throws IOException;
+    }
+
+    /** Hands over the next event. Returns false if there is none yet. */
+    boolean poll(Handler handler) throws IOException;
+
+    /** Each request is answered once. Ask again only after that. */
+    void requestImages(int database, List<byte[]> keys);
+
+    @Override
+    void close();
+}

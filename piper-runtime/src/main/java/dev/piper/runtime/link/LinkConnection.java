@@ -1,0 +1,243 @@
+package dev.piper.runtime.link;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Worker;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Network;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoop;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.timeout.ReadTimeoutException;
+import io.netty.handler.timeout.ReadTimeoutHandler;
+import java.io.EOFException;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.ArrayDeque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** A reader's connection. It keeps itself alive, and queues what arrives for one consumer. */
+final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoCloseable {
+    private static final long PING_MILLIS = 500;
+    private static final int SILENT_SECONDS = 3;
+    private static final int HANDSHAKE_SECONDS = 10;
+    private static final String TIMEOUT = "timeout";
+    /** Credit for about 200 MB a second, whatever the round trip. */
+    private static final int WINDOW_BYTES_PER_MILLI = 200_000;
+    private static final int MIN_WINDOW_BYTES = 1024 * 1024;
+    private static final int MAX_WINDOW_BYTES = 16 * 1024 * 1024;
+
+    private final Address address;
+    private final Clock clock;
+    private final PeerClock peerClock = new PeerClock();
+    private final MessageSplitter splitter = new MessageSplitter();
+    private final ArrayDeque<ByteBuf> queue = new ArrayDeque<>();
+    private final CompletableFuture<Void> welcomed = new CompletableFuture<>();
+    private volatile @Nullable Channel channel;
+    private volatile Runnable wake = () -> {};
+    private volatile long helloAt;
+    private @Nullable Fault failure;
+    private long queuedBytes;
+    private int window;
+    private int unreturnedCredit;
+
+    LinkConnection(Address address, Clock clock) {
+        this.address = address;
+        this.clock = clock;
+    }
+
+    /** Connects, and waits to be welcomed. */
+    void open(LinkAccess access, @Nullable SslContext tls, Network network, EventLoop loop) throws Fault {
+        try {
+            if (tls == null && !access.allowInsecure() && !address.resolve().getAddress().isLoopbackAddress()) {
+                throw access.keys().needsTls(address, "ca.crt");
+            }
+            network.connect(address, loop, new ChannelInitializer<>() {
+                @Override
+                protected void initChannel(Channel created) {
+                    channel = created;
+                    created.pipeline().addLast(TIMEOUT, new ReadTimeoutHandler(HANDSHAKE_SECONDS));
+                    if (tls != null) {
+                        created.pipeline().addLast(tls.newHandler(created.alloc()));
+                    }
+                    created.pipeline().addLast(splitter, LinkConnection.this);
+                }
+            });
+            helloAt = clock.millis();
+            send(Message.HELLO, out -> {
+                Wire.putText(out.writeLong(Wire.MAGIC), access.keys().token()).writeInt(Wire.VERSION).writeInt(Wire.VERSION);
+                Wire.putText(out, access.listen()).writeBoolean(access.peer());
+            });
+            Worker.await(welcomed);
+        } catch (IOException e) {
+            close();
+            throw explain(e);
+        }
+    }
+
+    Address address() {
+        return address;
+    }
+
+    PeerClock peerClock() {
+        return peerClock;
+    }
+
+    void onArrival(Runnable listener) {
+        wake = listener;
+    }
+
+    void send(Message message, Consumer<ByteBuf> body) {
+        message.send(requireNonNull(channel), body);
+    }
+
+    /** The credit with which a stream starts. */
+    int openWindow() {
+        window = (int) Math.max(MIN_WINDOW_BYTES, Math.min(MAX_WINDOW_BYTES, peerClock.roundTripMillis() * WINDOW_BYTES_PER_MILLI));
+        unreturnedCredit = 0;
+        return window;
+    }
+
+    void consumed(int bytes) {
+        unreturnedCredit += bytes;
+        if (unreturnedCredit >= window / 4) {
+            int credit = unreturnedCredit;
+            unreturnedCredit = 0;
+            send(Message.CREDIT, out -> out.writeInt(credit));
+        }
+    }
+
+    /** The next message, which the caller releases. A failure is thrown only after all that came before it. */
+    synchronized @Nullable ByteBuf poll() throws Fault {
+        ByteBuf message = queue.poll();
+        if (message == null && failure != null) {
+            throw failure;
+        }
+        queuedBytes -= message == null ? 0 : message.readableBytes();
+        return message;
+    }
+
+    synchronized ByteBuf take() throws IOException {
+        for (ByteBuf message = poll(); ; message = poll()) {
+            if (message != null) {
+                return message;
+            }
+            try {
+                wait();
+            } catch (InterruptedException e) {
+                throw Worker.interrupted();
+            }
+        }
+    }
+
+    synchronized boolean isOpen() {
+        return failure == null;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object read) throws Fault {
+        ByteBuf in = (ByteBuf) read;
+        try {
+            Message message = Message.read(in.markReaderIndex());
+            switch (message) {
+                case FAULT -> throw requireNonNull(Wire.fault(in, address));
+                case WELCOME -> welcome(context, in.readInt(), in.readLong());
+                case PONG -> peerClock.observe(in.readLong(), in.readLong(), clock.millis());
+                default -> enqueue(in.resetReaderIndex());
+            }
+        } finally {
+            in.release();
+        }
+    }
+
+    private void welcome(ChannelHandlerContext context, int version, long peerTime) {
+        if (version != Wire.VERSION || welcomed.isDone()) {
+            throw Message.WELCOME.outOfTurn();
+        }
+        peerClock.observe(helloAt, peerTime, clock.millis());
+        splitter.welcome();
+        context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_SECONDS));
+        Future<?> pinging = context.executor().scheduleWithFixedDelay(
+                () -> send(Message.PING, out -> out.writeLong(clock.millis())), 0, PING_MILLIS, TimeUnit.MILLISECONDS);
+        context.channel().closeFuture().addListener(closed -> pinging.cancel(false));
+        welcomed.complete(null);
+    }
+
+    private synchronized void enqueue(ByteBuf message) {
+        if (queuedBytes > Message.MAX_BYTES + MAX_WINDOW_BYTES) {
+            throw new IllegalArgumentException("it sends more than its credit");
+        }
+        if (failure == null) {
+            queuedBytes += message.readableBytes();
+            queue.add(message.retain());
+            notifyAll();
+        }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        wake.run();
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        fail(new EOFException(welcomed.isDone() ? "it closed the connection" : "it closed the connection at once. Check that both sites use TLS, or neither"));
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        fail(cause);
+    }
+
+    /** Ends the connection, and returns the first reason for that. */
+    Fault fail(Throwable cause) {
+        Fault first;
+        synchronized (this) {
+            first = failure == null ? explain(cause) : failure;
+            failure = first;
+            notifyAll();
+        }
+        welcomed.completeExceptionally(first);
+        Channel opened = channel;
+        if (opened != null) {
+            opened.close();
+        }
+        wake.run();
+        return first;
+    }
+
+    private Fault explain(Throwable cause) {
+        String where = "the piper at " + address;
+        if (cause instanceof ReadTimeoutException) {
+            return new Fault(Reason.LINK_UNREACHABLE, "The link to " + where + " has gone silent.");
+        }
+        if (cause.getCause() instanceof SSLException && !welcomed.isDone()) {
+            return Fault.of(cause, Reason.LINK_REJECTED, "TLS with " + where + " failed. Check that ca.crt is a copy of that site's");
+        }
+        if (cause instanceof IOException) {
+            return Fault.of(cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + " (spec.source.remote.addresses)");
+        }
+        return Fault.of(cause, Reason.LINK_REJECTED, "What came from " + address + " is not Piper's link protocol");
+    }
+
+    @Override
+    public void close() {
+        wake = () -> {};
+        fail(new EOFException("the connection was closed"));
+        synchronized (this) {
+            queue.forEach(ByteBuf::release);
+            queue.clear();
+        }
+    }
+}

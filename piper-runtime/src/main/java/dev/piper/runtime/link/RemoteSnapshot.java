@@ -1,0 +1,60 @@
+package dev.piper.runtime.link;
+
+import dev.piper.runtime.log.Frame;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** A snapshot as it arrives over a link. */
+final class RemoteSnapshot extends InputStream {
+    private final LinkConnection link;
+    private final PayloadCodec codec = new PayloadCodec();
+    private final Frame chunk = new Frame();
+    private boolean ended;
+
+    RemoteSnapshot(LinkConnection link) {
+        this.link = link;
+    }
+
+    @Override
+    public int read() throws IOException {
+        return fill() ? chunk.bytes[chunk.start++] & 0xff : -1;
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) throws IOException {
+        if (!fill()) {
+            return -1;
+        }
+        int count = Math.min(length, chunk.length());
+        System.arraycopy(chunk.bytes, chunk.start, bytes, offset, count);
+        chunk.start += count;
+        return count;
+    }
+
+    private boolean fill() throws IOException {
+        if (chunk.length() == 0 && !ended) {
+            ByteBuf in = link.take();
+            try {
+                Message message = Message.read(in);
+                switch (message) {
+                    case CHUNK -> codec.read(in, chunk);
+                    case END -> ended = true;
+                    default -> throw message.outOfTurn();
+                }
+            } catch (RuntimeException e) {
+                throw link.fail(e);
+            } finally {
+                in.release();
+            }
+            link.consumed(chunk.length());
+        }
+        return !ended;
+    }
+
+    @Override
+    public void close() {
+        link.close();
+        codec.close();
+    }
+}

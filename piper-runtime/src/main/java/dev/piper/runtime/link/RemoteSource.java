@@ -1,0 +1,112 @@
+package dev.piper.runtime.link;
+
+import dev.piper.runtime.feed.Description;
+import dev.piper.runtime.feed.Feed;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.log.Snapshot;
+import dev.piper.runtime.redis.Network;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Clock;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A listen on another piper. It connects on first use, and again after a failure. */
+public final class RemoteSource implements Source {
+    private final Dialer dialer;
+    /** Between requests; a stream takes its connection with it. */
+    private final AtomicReference<@Nullable LinkConnection> idle = new AtomicReference<>();
+    private volatile boolean closed;
+
+    public RemoteSource(LinkAccess access, Network network, Clock clock) {
+        dialer = new Dialer(access, network, clock);
+    }
+
+    @Override
+    public Description describe(@Nullable Position position) throws IOException {
+        LinkConnection link = connection();
+        link.send(Message.DESCRIBE, out -> {
+            out.writeBoolean(position != null);
+            if (position != null) {
+                Wire.putPosition(out, position);
+            }
+        });
+        return answer(link, Message.DESCRIPTION, in -> Wire.description(in, link.address(), link.peerClock()));
+    }
+
+    @Override
+    public Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException {
+        LinkConnection link = connection();
+        link.send(Message.FIND_SNAPSHOT, out -> out.writeLong(minOffset).writeLong(maxAgeMillis));
+        return answer(link, Message.SNAPSHOT, in -> Wire.snapshot(in, link.peerClock()));
+    }
+
+    @Override
+    public InputStream read(String snapshotId, long from) throws IOException {
+        LinkConnection link = connection();
+        link.send(Message.READ, out -> Wire.putText(out, snapshotId).writeLong(from).writeInt(link.openWindow()));
+        return new RemoteSnapshot(link);
+    }
+
+    @Override
+    public Feed follow(Position from, Runnable wake) throws IOException {
+        LinkConnection link = connection();
+        link.onArrival(wake);
+        link.send(Message.FOLLOW, out -> {
+            Wire.putPosition(out, from);
+            out.writeInt(link.openWindow());
+        });
+        return new RemoteFeed(link, from.offset());
+    }
+
+    private LinkConnection connection() throws IOException {
+        LinkConnection link = idle.getAndSet(null);
+        if (link != null && link.isOpen()) {
+            return link;
+        }
+        if (link != null) {
+            link.close();
+        }
+        return dialer.dial();
+    }
+
+    private <T> T answer(LinkConnection link, Message expected, Function<ByteBuf, T> reader) throws IOException {
+        ByteBuf in = Unpooled.EMPTY_BUFFER;
+        boolean answered = false;
+        try {
+            in = link.take();
+            Message message = Message.read(in);
+            if (message != expected) {
+                throw message.outOfTurn();
+            }
+            T value = reader.apply(in);
+            answered = true;
+            return value;
+        } catch (RuntimeException e) {
+            throw link.fail(e);
+        } finally {
+            in.release();
+            idle.set(link);
+            if (!answered || closed) {
+                disconnect();
+            }
+        }
+    }
+
+    private void disconnect() {
+        LinkConnection link = idle.getAndSet(null);
+        if (link != null) {
+            link.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        disconnect();
+    }
+}

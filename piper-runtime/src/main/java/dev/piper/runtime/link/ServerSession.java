@@ -1,0 +1,192 @@
+package dev.piper.runtime.link;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Description;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.log.Snapshot;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Clock;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** One reader's connection, at the piper that holds the listen. It serves one request at a time. */
+final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
+    private static final Logger LOG = Logger.getLogger(ServerSession.class);
+    private static final int HELLO_SECONDS = 10;
+    private static final int CHUNK_BYTES = 64 * 1024;
+
+    private interface Request {
+        void answer(Source source) throws IOException, InterruptedException;
+    }
+
+    private final Channel channel;
+    private final MessageSplitter splitter;
+    private final LinkKeys keys;
+    private final LinkServer.Sources sources;
+    private final ExecutorService background;
+    private final Clock clock;
+    private @Nullable Source source;
+    private Semaphore credit = new Semaphore(0);
+    private @Nullable Future<?> running;
+    private @Nullable FeedSender sender;
+    private boolean failed;
+
+    ServerSession(Channel channel, MessageSplitter splitter, LinkKeys keys, LinkServer.Sources sources, ExecutorService background, Clock clock) {
+        this.channel = channel;
+        this.splitter = splitter;
+        this.keys = keys;
+        this.sources = sources;
+        this.background = background;
+        this.clock = clock;
+        channel.eventLoop().schedule(this::closeUnlessWelcomed, HELLO_SECONDS, TimeUnit.SECONDS);
+    }
+
+    private void closeUnlessWelcomed() {
+        if (source == null) {
+            channel.close();
+        }
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, ByteBuf in) throws IOException {
+        if (failed) {
+            return;
+        }
+        Message message = Message.read(in);
+        if (source == null) {
+            greet(message, in);
+            return;
+        }
+        switch (message) {
+            case PING -> {
+                long sentAt = in.readLong();
+                Message.PONG.send(channel, out -> out.writeLong(sentAt).writeLong(clock.millis()));
+            }
+            case CREDIT -> {
+                credit.release(in.readInt());
+                if (sender != null) {
+                    sender.wake().run();
+                }
+            }
+            case DESCRIBE -> describe(in.readBoolean() ? Wire.position(in) : null);
+            case FIND_SNAPSHOT -> findSnapshot(in.readLong(), in.readLong());
+            case READ -> read(Wire.word(in), in.readLong(), new Semaphore(in.readInt()));
+            case FOLLOW -> follow(Wire.position(in), new Semaphore(in.readInt()));
+            case WANT_IMAGES -> requireNonNull(sender, "WANT_IMAGES came before FOLLOW").requestImages(in.readInt(), Wire.keys(in));
+            default -> throw message.outOfTurn();
+        }
+    }
+
+    private void greet(Message message, ByteBuf in) throws Fault {
+        if (message != Message.HELLO || in.readLong() != Wire.MAGIC) {
+            throw message.outOfTurn();
+        }
+        if (!keys.admits(Wire.bytes(in))) {
+            throw new Fault(Reason.AUTH_FAILED, "The link's token is wrong. Copy it from this site's Secret to the one that spec.source.remote.linkSecretRef names.");
+        }
+        int oldest = in.readInt();
+        int newest = in.readInt();
+        if (oldest > Wire.VERSION || newest < Wire.VERSION) {
+            throw new Fault(Reason.LINK_REJECTED,
+                    "This piper speaks link version " + Wire.VERSION + ", and the reader " + oldest + " to " + newest + ". Upgrade the older one.");
+        }
+        source = sources.open(Wire.word(in), in.readBoolean());
+        splitter.welcome();
+        Message.WELCOME.send(channel, out -> out.writeInt(Wire.VERSION).writeLong(clock.millis()));
+    }
+
+    private void describe(@Nullable Position position) {
+        inBackground(from -> {
+            Description description = from.describe(position);
+            Message.DESCRIPTION.send(channel, out -> Wire.putDescription(out, description));
+        });
+    }
+
+    private void findSnapshot(long minOffset, long maxAgeMillis) {
+        inBackground(from -> {
+            Snapshot snapshot = from.snapshot(minOffset, maxAgeMillis);
+            Message.SNAPSHOT.send(channel, out -> Wire.putSnapshot(out, snapshot));
+        });
+    }
+
+    private void read(String snapshotId, long offset, Semaphore granted) {
+        credit = granted;
+        inBackground(from -> {
+            byte[] chunk = new byte[CHUNK_BYTES];
+            try (InputStream snapshot = from.read(snapshotId, offset); PayloadCodec codec = new PayloadCodec()) {
+                while (true) {
+                    int length = snapshot.readNBytes(chunk, 0, chunk.length);
+                    if (length == 0) {
+                        break;
+                    }
+                    granted.acquire(length);
+                    Message.CHUNK.send(channel, out -> codec.put(out, chunk, 0, length));
+                }
+            }
+            Message.END.send(channel, out -> {});
+        });
+    }
+
+    private void follow(Position position, Semaphore granted) {
+        credit = granted;
+        FeedSender next = new FeedSender(channel, granted);
+        inBackground(from -> next.start(from.follow(position, next.wake())));
+        sender = next;
+    }
+
+    private void inBackground(Request request) {
+        if (sender != null) {
+            throw new IllegalArgumentException("a request came after FOLLOW");
+        }
+        Source from = requireNonNull(source);
+        running = background.submit(() -> {
+            try {
+                request.answer(from);
+            } catch (IOException | RuntimeException e) {
+                channel.pipeline().fireExceptionCaught(channel.isActive() ? Fault.unexpected(e) : e);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        });
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (cause instanceof Fault fault && !failed) {
+            ByteBuf message = Message.FAULT.begin(channel);
+            Wire.putFault(message, fault);
+            channel.writeAndFlush(Message.finish(message)).addListener(ChannelFutureListener.CLOSE);
+        } else if (!failed) {
+            LOG.debugf("Closing the link from %s: %s", channel.remoteAddress(), cause.getClass().getSimpleName());
+            channel.close();
+        }
+        failed = true;
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        if (running != null) {
+            running.cancel(true);
+        }
+        if (sender != null) {
+            sender.close();
+        }
+        if (source != null) {
+            source.close();
+        }
+    }
+}
