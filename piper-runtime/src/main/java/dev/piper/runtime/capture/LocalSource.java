@@ -35,6 +35,8 @@ final class LocalSource implements Source {
 
     @Override
     public Description describe(@Nullable Position position) throws Fault {
+        // In this order, a new identity never comes with the old source's good health.
+        String identity = listen.identity();
         Tick tick = listen.bulletin().tick();
         Log log = listen.log();
         Run run = log.current();
@@ -43,7 +45,7 @@ final class LocalSource implements Source {
             throw trouble();
         }
         boolean continues = position != null && log.continues(position);
-        return new Description(listen.identity(), run.history(), requireNonNullElse(log.earliest(), latest), latest, continues, tick);
+        return new Description(identity, run.history(), requireNonNullElse(log.earliest(), latest), latest, continues, tick);
     }
 
     @Override

@@ -57,7 +57,7 @@ final class Dialer {
         int addresses = access.addresses().size();
         Fault reported = null;
         for (int failures = 0; failures < Math.max(addresses, attempts.size()); ) {
-            if (attempts.size() < addresses + ATTEMPTS_WHILE_HANGING && (attempts.size() < addresses || failures == 0)) {
+            if (attempts.size() < addresses + ATTEMPTS_WHILE_HANGING) {
                 attempts.add(start(access.addresses().get(attempts.size() % addresses), outcomes));
             }
             Outcome outcome = outcomes.poll(HEAD_START_MILLIS, TimeUnit.MILLISECONDS);

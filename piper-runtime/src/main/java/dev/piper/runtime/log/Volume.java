@@ -66,6 +66,7 @@ public final class Volume implements AutoCloseable {
             }
             Volume volume = new Volume(root, settings, clock, lock);
             Disk.deleteTree(root.resolve("scratch"));
+            Files.createDirectories(root.resolve("scratch"));
             volume.configure(settings);
             volume.timer.scheduleWithFixedDelay(() -> volume.attempt(volume::tidy), 1, 1, TimeUnit.SECONDS);
             return volume;
@@ -109,13 +110,9 @@ public final class Volume implements AutoCloseable {
         }
     }
 
-    /** A folder for other state than logs. */
-    public Path folder(String name) throws Fault {
-        try {
-            return Files.createDirectories(root.resolve(name));
-        } catch (IOException e) {
-            throw Disk.failure(root, e);
-        }
+    /** A folder for other state than logs. Whoever writes there creates it. */
+    public Path folder(String name) {
+        return root.resolve(name);
     }
 
     /** Deletes what is too old, then the oldest of the rest until the logs fit. Readers never hold a BlockFile back. */

@@ -64,6 +64,12 @@ public enum Side {
         if (error.contains("READONLY")) {
             return "Point " + field + ".addresses at a master.";
         }
+        if (error.contains("invalid bulk length") || error.contains("maximum allowed size")) {
+            return "Raise its proto-max-bulk-len.";
+        }
+        if (error.contains("DB index")) {
+            return "Raise its databases setting to the source's.";
+        }
         if (error.contains("unknown command")) {
             return "Enable that command (rename-command), or use a Redis version that has it.";
         }

@@ -1,0 +1,73 @@
+package dev.piper.runtime.apply;
+
+import dev.piper.runtime.copy.BigKeyCopy;
+import dev.piper.runtime.fault.Backoff;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.log.Snapshot;
+import dev.piper.runtime.repair.Key;
+import dev.piper.runtime.target.Checkpoint;
+import dev.piper.runtime.target.Target;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keys whose image has to come from a snapshot. The sync takes one, streams up to its position, and copies those keys
+ * alone. Snapshots cost the source, so each waits longer than the one before.
+ */
+final class BigKeys {
+    static final long MENDED = -1;
+    private static final long CALM_MILLIS = TimeUnit.HOURS.toMillis(1);
+
+    private final Context context;
+    private final Set<Key> keys = new HashSet<>();
+    private final Backoff backoff = new Backoff(Duration.ofSeconds(30), Duration.ofMinutes(10));
+    private @Nullable Snapshot snapshot;
+    private long notBefore;
+
+    BigKeys(Context context) {
+        this.context = context;
+    }
+
+    Set<Key> keys() {
+        return keys;
+    }
+
+    boolean isDue() {
+        return !keys.isEmpty() && context.clock().millis() >= notBefore;
+    }
+
+    /** Returns {@link #MENDED}, or else the offset at which streaming should stop. */
+    long mendOrChooseStop(Source source, Target target, Checkpoint checkpoint, Position readFrom) throws IOException {
+        long offset = checkpoint.position().offset();
+        if (snapshot == null && isDue()) {
+            if (context.clock().millis() > notBefore + CALM_MILLIS) {
+                backoff.reset();
+            }
+            notBefore = context.clock().millis() + backoff.nextMillis();
+            context.progress().stop(new Fault(Reason.STARTING, "The sync is waiting for a snapshot, to mend a large key."));
+            snapshot = source.snapshot(offset, 0);
+        }
+        Snapshot taken = snapshot;
+        if (taken == null) {
+            return Long.MAX_VALUE;
+        }
+        boolean usable = taken.position().offset() >= offset && source.describe(taken.position()).continues() && source.describe(readFrom).continues();
+        if (usable && readFrom.offset() < taken.position().offset()) {
+            return taken.position().offset();
+        }
+        snapshot = null;
+        if (!usable) {
+            return Long.MAX_VALUE;
+        }
+        context.progress().count(0, 0, BigKeyCopy.run(source, taken, target, checkpoint, keys, context.scratch()));
+        keys.clear();
+        return MENDED;
+    }
+}

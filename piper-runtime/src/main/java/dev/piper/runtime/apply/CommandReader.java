@@ -1,0 +1,83 @@
+package dev.piper.runtime.apply;
+
+import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.LongCommand;
+import dev.piper.runtime.resp.RespWriter;
+import java.io.IOException;
+
+/** Finds the commands in a series of frames, in place. A command may go on in the next frame, and may be of any length. */
+final class CommandReader {
+    /** Takes each command as a beginning, its bytes and an end. */
+    interface Handler {
+        /** A command longer than a frame is only partly there. */
+        void begin(Command command) throws IOException;
+
+        void bytes(byte[] bytes, int from, int to) throws IOException;
+
+        /** {@code offset} is the stream's, after the command. */
+        void end(long offset) throws IOException;
+    }
+
+    private final Handler handler;
+    private final Command command = new Command();
+    private final LongCommand longCommand = new LongCommand();
+    private final RespWriter carried = new RespWriter();
+
+    CommandReader(Handler handler) {
+        this.handler = handler;
+    }
+
+    boolean isBetweenCommands() {
+        return !longCommand.isActive() && carried.size() == 0;
+    }
+
+    void read(Frame frame) throws IOException {
+        byte[] bytes = frame.bytes;
+        long base = frame.offset - frame.start;
+        int at = frame.start;
+        if (longCommand.isActive()) {
+            at = longCommand.skip(bytes, at, frame.end);
+            handler.bytes(bytes, frame.start, at);
+            if (!longCommand.isActive()) {
+                handler.end(base + at);
+            }
+        } else if (carried.size() > 0) {
+            at = carry(frame, at);
+        }
+        while (at < frame.end) {
+            int end = command.parse(bytes, at, frame.end);
+            if (end == Command.INCOMPLETE) {
+                carry(frame, at);
+                return;
+            }
+            handler.begin(command);
+            handler.bytes(bytes, at, end);
+            handler.end(base + end);
+            at = end;
+        }
+    }
+
+    /** Gathers a command's first bytes until they are all of it, or a frame's worth. Returns where it stopped. */
+    private int carry(Frame frame, int from) throws IOException {
+        int before = carried.size();
+        carried.raw(frame.bytes, from, frame.end - from);
+        int end = command.parse(carried.bytes(), 0, carried.size());
+        if (end == Command.INCOMPLETE && carried.size() < Frame.MAX_LENGTH) {
+            return frame.end;
+        }
+        handler.begin(command);
+        int stop = frame.end;
+        if (end == Command.INCOMPLETE) {
+            longCommand.begin();
+            longCommand.skip(carried.bytes(), 0, carried.size());
+            handler.bytes(carried.bytes(), 0, carried.size());
+        } else {
+            stop = from + end - before;
+            handler.bytes(carried.bytes(), 0, end);
+            handler.end(frame.offset + stop - frame.start);
+        }
+        carried.clear();
+        return stop;
+    }
+}

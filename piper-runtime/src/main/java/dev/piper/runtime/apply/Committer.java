@@ -1,0 +1,169 @@
+package dev.piper.runtime.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.feed.Images;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.repair.DataErrors;
+import dev.piper.runtime.repair.DeadlineIndex;
+import dev.piper.runtime.repair.Debts;
+import dev.piper.runtime.repair.ImageWriter;
+import dev.piper.runtime.target.Batch;
+import dev.piper.runtime.target.Batches;
+import dev.piper.runtime.target.Checkpoint;
+import dev.piper.runtime.target.Target;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Ends batches, and reports to status only what the target has confirmed. */
+final class Committer implements Batches.Outcomes, AutoCloseable {
+    /** An idle checkpoint trails the stream by this much, so that a failover which loses some pings does not lose it. */
+    private static final long IDLE_MILLIS = 10_000;
+    private static final long SETTLE_MILLIS = 1000;
+
+    private final Context context;
+    private final Target target;
+    private final DeadlineIndex deadlines;
+    private final Batches batches;
+    private final Debts debts;
+    private final DataErrors dataErrors;
+    private final ImageWriter images;
+    private final Route route;
+    private final Tally open = new Tally();
+    private final Tally sent = new Tally();
+    private Checkpoint stored;
+    private long storedAt;
+    private Position idleMark;
+    private long idleMarkedAt;
+    private @Nullable Position unconfirmed;
+    private long unconfirmedAsOf;
+    private volatile long errorsSoFar;
+    private volatile boolean inDoubt;
+
+    Committer(Context context, Target target, DeadlineIndex deadlines, Checkpoint from, boolean reviewing) throws IOException {
+        this.context = context;
+        this.target = target;
+        this.deadlines = deadlines;
+        stored = from;
+        inDoubt = reviewing;
+        idleMark = from.position();
+        storedAt = context.clock().millis();
+        idleMarkedAt = storedAt;
+        errorsSoFar = Target.errors(target.info());
+        dataErrors = new DataErrors(target.keys());
+        route = new Route(target);
+        batches = target.batches(this);
+        debts = new Debts(batches, target.keys());
+        images = new ImageWriter(batches, target, deadlines, context.scratch());
+    }
+
+    Translator translator(Position readFrom) {
+        return new Translator(context, target, batches, debts, deadlines, route, open, readFrom, stored.position());
+    }
+
+    Batches batches() {
+        return batches;
+    }
+
+    Debts debts() {
+        return debts;
+    }
+
+    Route route() {
+        return route;
+    }
+
+    void write(Images taken) throws IOException {
+        open.repaired += images.write(taken);
+    }
+
+    boolean isMending() {
+        return images.isBusy();
+    }
+
+    boolean hasWork() {
+        return !batches.isEmpty() || open.consumes || images.isBusy() || dataErrors.hasUnrecorded() || inDoubt;
+    }
+
+    long storedOffset() {
+        return stored.position().offset();
+    }
+
+    /** Commits the open batch with the checkpoint at {@code written}. The target then has all up to {@code settled}. */
+    void commit(Position written, Position settled, long asOf) throws Fault {
+        dataErrors.record(debts);
+        images.beforeCommit();
+        Position before = new Position(written.replicationId(), stored.position().offset(), stored.position().database());
+        Position position = written.offset() > before.offset() ? written : before;
+        Checkpoint.Streaming last = new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
+        stored = stored.at(position, asOf, deadlines.anyDeadlines(), last);
+        batches.commit(stored, route.take());
+        inDoubt = false;
+        storedAt = context.clock().millis();
+        debts.batchSent();
+        sent.take(open);
+        unconfirmed = settled;
+        unconfirmedAsOf = asOf;
+    }
+
+    /** With nothing to write, it still proves that the target is there, and keeps the checkpoint within the log's reach. */
+    void idle(Position settled, long asOf) throws Fault {
+        long now = context.clock().millis();
+        Position written = new Position(settled.replicationId(), 0, 0);
+        boolean due = stored.stage() instanceof Checkpoint.Streaming last && last.since().offset() < storedOffset() && now - storedAt >= SETTLE_MILLIS;
+        if (now - idleMarkedAt >= IDLE_MILLIS) {
+            written = new Position(settled.replicationId(), idleMark.offset(), idleMark.database());
+            due |= now - storedAt >= IDLE_MILLIS / 2;
+            idleMark = settled;
+            idleMarkedAt = now;
+        }
+        if (due) {
+            commit(written, settled, asOf);
+        } else {
+            batches.recheck();
+            unconfirmed = settled;
+            unconfirmedAsOf = asOf;
+        }
+    }
+
+    /** Called when the gate has opened. Returns whether that confirmed any of the source's writes. */
+    boolean confirm() {
+        if (unconfirmed == null) {
+            return false;
+        }
+        boolean wrote = sent.consumes;
+        debts.batchConfirmed();
+        context.progress().count(sent.applied, sent.skipped, sent.repaired);
+        context.progress().reached(unconfirmed, unconfirmedAsOf);
+        context.progress().committed(storedOffset());
+        sent.clear();
+        unconfirmed = null;
+        return wrote;
+    }
+
+    void errorsSoFar(long count) {
+        errorsSoFar = count;
+    }
+
+    boolean isLastBatchInDoubt() {
+        return inDoubt;
+    }
+
+    @Override
+    public void noted(byte[] bytes, int offset, int length) {
+        debts.noted(bytes, offset, length);
+    }
+
+    @Override
+    public void failed(Batch.@Nullable Traced traced, String error) throws IOException {
+        inDoubt = true;
+        if (traced == null || !dataErrors.accept(traced, error)) {
+            throw Side.TARGET.refusal(target.address(), traced == null ? "a part of a very large transaction" : traced.command().text(0), error);
+        }
+    }
+
+    @Override
+    public void close() {
+        batches.close();
+    }
+}

@@ -1,0 +1,62 @@
+package dev.piper.runtime.apply;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.log.Disk;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The piper's note that a target has had a checkpoint. Without it, a checkpoint that was deleted or evicted would look
+ * like a first start.
+ */
+final class Memory {
+    private static final Logger LOG = Logger.getLogger(Memory.class);
+    private static final String FORMAT = "piper-sync 1";
+
+    private final Path file;
+
+    Memory(Path file) {
+        this.file = file;
+    }
+
+    /** The token of the checkpoint last seen in this target, or null if none was. */
+    @Nullable
+    String recall(SyncSettings settings) throws Fault {
+        try {
+            List<String> lines = Files.exists(file) ? Files.readAllLines(file, ISO_8859_1) : List.of();
+            return lines.size() == 3 && lines.get(0).equals(FORMAT) && lines.get(1).equals(subject(settings)) ? lines.get(2) : null;
+        } catch (IOException e) {
+            throw Disk.failure(file, e);
+        }
+    }
+
+    /** A full volume is no reason to stop a sync, so a failure here is only logged. */
+    void remember(SyncSettings settings, String token) {
+        try {
+            if (!token.equals(recall(settings))) {
+                Files.createDirectories(file.getParent());
+                Disk.replace(file, FORMAT + "\n" + subject(settings) + "\n" + token + "\n");
+            }
+        } catch (IOException e) {
+            LOG.warnf("Cannot write %s: %s", file, e);
+        }
+    }
+
+    void forget() {
+        try {
+            Files.deleteIfExists(file);
+        } catch (IOException e) {
+            LOG.warnf("Cannot delete %s: %s", file, e);
+        }
+    }
+
+    private static String subject(SyncSettings settings) {
+        return settings.keys().name() + " " + settings.target().identity();
+    }
+}

@@ -1,0 +1,22 @@
+package dev.piper.runtime.apply;
+
+import dev.piper.runtime.target.Checkpoint;
+
+/** What an attempt does with its target. */
+sealed interface Plan {
+    /** Goes on from a checkpoint, at whichever stage that is. */
+    record Resume(Checkpoint checkpoint) implements Plan {}
+
+    /** A first start that copies nothing. */
+    record Begin(Checkpoint checkpoint) implements Plan {}
+
+    /** A copy of a snapshot that is at {@code minOffset} or later, or else at most this old. */
+    record NewCopy(Occasion occasion, long minOffset, long maxAgeMillis) implements Plan {}
+
+    /** Why a copy is made, which decides what it may delete. */
+    enum Occasion {
+        FIRST_START,
+        RECOVERY,
+        ORDERED
+    }
+}

@@ -1,0 +1,72 @@
+package dev.piper.runtime.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Worker;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.log.Volume;
+import dev.piper.runtime.redis.Network;
+import java.time.Clock;
+import org.jspecify.annotations.Nullable;
+
+/** One PiperSync on this piper. Its counters outlive changes to its spec. */
+public final class Sync implements AutoCloseable {
+    /** Finds the listen that a sync reads. */
+    public interface Sources {
+        Source open() throws Fault;
+    }
+
+    private final String name;
+    private final Volume volume;
+    private final Network network;
+    private final Clock clock;
+    private final Progress progress;
+    private @Nullable Worker worker;
+
+    public Sync(String name, Volume volume, Network network, Clock clock) {
+        this.name = name;
+        this.volume = volume;
+        this.network = network;
+        this.clock = clock;
+        progress = new Progress(name, clock);
+    }
+
+    /** Works by these settings, in place of whatever it did before. */
+    public void run(SyncSettings settings, Sources sources) {
+        hold(new Fault(Reason.STARTING, "The sync is starting."));
+        Context context = new Context(settings, network, volume.folder("scratch"), clock, progress);
+        worker = Worker.start("sync-" + name, new Attempts(context, sources, memory())::run);
+    }
+
+    public void hold(Fault why) {
+        close();
+        progress.stop(why);
+    }
+
+    public void suspend() {
+        close();
+        progress.enter(new SyncState.Suspended());
+    }
+
+    /** For a sync that has been deleted. What it wrote to its target stays. */
+    public void forget() {
+        close();
+        memory().forget();
+    }
+
+    public Progress progress() {
+        return progress;
+    }
+
+    private Memory memory() {
+        return new Memory(volume.folder("syncs").resolve(name));
+    }
+
+    @Override
+    public void close() {
+        if (worker != null) {
+            worker.close();
+            worker = null;
+        }
+    }
+}

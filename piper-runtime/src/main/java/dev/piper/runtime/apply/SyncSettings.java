@@ -1,0 +1,26 @@
+package dev.piper.runtime.apply;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.piper.crds.FlushPolicy;
+import dev.piper.crds.OnExistingData;
+import dev.piper.crds.StartFrom;
+import dev.piper.runtime.redis.RedisAccess;
+import dev.piper.runtime.target.OwnKeys;
+import java.time.Duration;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A PiperSync's spec, with its Secrets resolved. */
+public record SyncSettings(OwnKeys keys, String listen, RedisAccess target, StartFrom startFrom, OnExistingData onExistingData,
+        @Nullable Duration maxAge, int maxSweepPercent, String resyncToken, FlushPolicy flush) {
+    /** The token in a form that fits a checkpoint. */
+    String tokenDigest() {
+        return resyncToken.isEmpty() ? "" : UUID.nameUUIDFromBytes(resyncToken.getBytes(UTF_8)).toString().substring(0, 13);
+    }
+
+    /** Whether replaying from an older snapshot would end anywhere else than copying a new one. */
+    boolean needsFreshSnapshot() {
+        return maxAge != null || flush != FlushPolicy.Apply || onExistingData == OnExistingData.Merge;
+    }
+}

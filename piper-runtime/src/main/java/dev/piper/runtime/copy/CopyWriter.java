@@ -1,0 +1,121 @@
+package dev.piper.runtime.copy;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.target.Batch;
+import dev.piper.runtime.target.BatchSink;
+import dev.piper.runtime.target.Batches;
+import dev.piper.runtime.target.Checkpoint;
+import dev.piper.runtime.target.Target;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Sends a copy's commands in guarded batches, one in flight while the next is built. Any error in one ends the copy. */
+public final class CopyWriter extends BatchSink implements AutoCloseable {
+    private static final long KEEP_ALIVE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+    private final Batches batches;
+    private final Supplier<Checkpoint> reached;
+    private final Runnable onProgress;
+    private Checkpoint confirmed;
+    private Checkpoint sent;
+    private long sentAt = System.nanoTime();
+    private boolean anySent;
+
+    private CopyWriter(Batches batches, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress) {
+        super(batches);
+        this.batches = batches;
+        this.reached = reached;
+        this.onProgress = onProgress;
+        confirmed = start;
+        sent = start;
+    }
+
+    /** {@code reached} gives the checkpoint that the commands written so far have earned. */
+    public static CopyWriter open(Target target, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress) throws IOException {
+        Batches batches = target.batches(new Batches.Outcomes() {
+            @Override
+            public void noted(byte[] bytes, int offset, int length) {
+                // No command of a copy says anything in a status reply.
+            }
+
+            @Override
+            public void failed(Batch.@Nullable Traced traced, String error) throws Fault {
+                throw Side.TARGET.refusal(target.address(), traced == null ? "a part of the copy" : traced.command().text(0) + " in the copy", error);
+            }
+        });
+        return new CopyWriter(batches, start, reached, onProgress);
+    }
+
+    public void add(int database, Object... command) throws Fault {
+        batches.in(database).add(command);
+    }
+
+    public boolean isFull() {
+        return batches.isFull();
+    }
+
+    @Override
+    public void argumentPart(byte[] bytes, int offset, int length) throws IOException {
+        super.argumentPart(bytes, offset, length);
+        try {
+            batches.connection().awaitWritable();
+        } catch (IOException e) {
+            throw batches.explain(e);
+        }
+    }
+
+    @Override
+    public void mayCommit() throws IOException {
+        if (batches.isFull()) {
+            commit();
+        }
+    }
+
+    /** For long stretches with nothing to write, in which a target with a {@code timeout} would hang up. */
+    void keepAlive() throws IOException {
+        if (System.nanoTime() - sentAt > KEEP_ALIVE_NANOS) {
+            commit();
+        }
+    }
+
+    /**
+     * A batch stores the checkpoint that the one before it earned. If its own replies are never seen, it is done again,
+     * which a copy can afford.
+     */
+    void commit() throws IOException {
+        batches.spill();
+        batches.awaitGate();
+        if (anySent) {
+            onProgress.run();
+        }
+        confirmed = sent;
+        sent = reached.get();
+        batches.commit(confirmed.with(confirmed.stage(), sent.deadlines()), Checkpoint.mark(confirmed.position().replicationId()));
+        sentAt = System.nanoTime();
+        anySent = true;
+    }
+
+    /** Returns once all that was written has committed without an error. */
+    public void drain() throws IOException {
+        commit();
+        batches.awaitGate();
+    }
+
+    /** Stores a checkpoint, after all that was written has been confirmed. */
+    public void finish(Checkpoint last) throws IOException {
+        if (!batches.isEmpty()) {
+            commit();
+        }
+        batches.awaitGate();
+        batches.commit(last, Checkpoint.mark(last.position().replicationId()));
+        batches.awaitGate();
+    }
+
+    @Override
+    public void close() {
+        batches.close();
+    }
+}

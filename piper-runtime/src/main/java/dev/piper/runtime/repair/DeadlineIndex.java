@@ -1,0 +1,121 @@
+package dev.piper.runtime.repair;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.Info;
+import dev.piper.runtime.redis.SideConnection;
+import dev.piper.runtime.target.KeySet;
+import dev.piper.runtime.target.Target;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * The keys that the target was given a deadline for, and so may have expired on its own. Where it cannot know, it
+ * answers yes.
+ */
+public final class DeadlineIndex implements AutoCloseable {
+    private static final long SLACK_KEYS = 1_000_000;
+
+    private final KeySet keys;
+    private volatile boolean anyDeadlines;
+    private boolean complete;
+    private boolean scanWanted;
+    private long scanNotBefore;
+    private long scannedAt = Long.MAX_VALUE;
+    private long generation;
+
+    /** Starts out knowing only whether there have been deadlines at all. */
+    public DeadlineIndex(Path scratch, boolean anyDeadlines) {
+        keys = new KeySet(scratch);
+        this.anyDeadlines = anyDeadlines;
+        complete = !anyDeadlines;
+    }
+
+    public boolean anyDeadlines() {
+        return anyDeadlines;
+    }
+
+    public synchronized void add(int database, byte[] bytes, int offset, int length) throws Fault {
+        anyDeadlines = true;
+        keys.add(database, bytes, offset, length);
+    }
+
+    void remove(int database, byte[] bytes, int offset, int length) {
+        if (anyDeadlines) {
+            synchronized (this) {
+                keys.remove(database, bytes, offset, length);
+            }
+        }
+    }
+
+    boolean mayHave(int database, byte[] bytes, int offset, int length) {
+        if (!anyDeadlines) {
+            return false;
+        }
+        synchronized (this) {
+            scanWanted = !complete;
+            return !complete || keys.contains(database, bytes, offset, length);
+        }
+    }
+
+    /** Stops trusting what it holds. A new scan may start once the target has reached this offset. */
+    public synchronized void distrust(long offset) {
+        complete = !anyDeadlines;
+        scanNotBefore = offset;
+        scannedAt = Long.MAX_VALUE;
+        generation++;
+    }
+
+    /**
+     * All writes up to this time of the source's have been read. A key that expired before the scan could see it has by
+     * then either been renewed, and checked, or expired at the source too.
+     */
+    public synchronized void sourceReached(long sourceTime) {
+        complete |= sourceTime > scannedAt;
+    }
+
+    /** Learns the deadlines that earlier attempts left in the target, if a write has needed them. It blocks. */
+    public void scanIfWanted(Target target, long appliedOffset, Chore betweenPages) throws IOException {
+        long started;
+        synchronized (this) {
+            if (complete || !scanWanted || scannedAt != Long.MAX_VALUE || appliedOffset < scanNotBefore) {
+                return;
+            }
+            started = generation;
+        }
+        SideConnection side = target.side();
+        for (Info.Database database : side.info("keyspace").databases()) {
+            if (database.keysWithDeadline() > 0) {
+                side.scan(database.index(), page -> {
+                    List<Long> timesToLive = side.timesToLive(database.index(), page);
+                    for (int i = 0; i < page.size(); i++) {
+                        if (timesToLive.get(i) != -1) {
+                            add(database.index(), page.get(i), 0, page.get(i).length);
+                        }
+                    }
+                    betweenPages.run();
+                    return true;
+                });
+            }
+        }
+        long finishedAt = side.time();
+        synchronized (this) {
+            scannedAt = generation == started ? finishedAt : scannedAt;
+        }
+    }
+
+    /** A collection that runs empty leaves no {@code DEL}, so its key stays here. Too many of those start it afresh. */
+    public synchronized boolean isBloated(long keysWithDeadline) {
+        return complete && keys.size() > SLACK_KEYS + 4 * keysWithDeadline;
+    }
+
+    /** What must not wait for the end of a long scan. */
+    public interface Chore {
+        void run() throws IOException;
+    }
+
+    @Override
+    public synchronized void close() {
+        keys.close();
+    }
+}

@@ -1,0 +1,164 @@
+package dev.piper.runtime.repair;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.RespWriter;
+import dev.piper.runtime.resp.Verb;
+import dev.piper.runtime.target.Target;
+import java.io.IOException;
+
+/**
+ * The target expires keys by its own clock. If it drops one that the source has renewed, replay loses the key or builds
+ * half of it, and no reply shows that. So each command that could make the damage last gets a check in front of it.
+ */
+public final class ExpiryGuard {
+    private static final byte[] XX = Command.word("XX");
+    private static final byte[] EX = Command.word("EX");
+    private static final byte[] PX = Command.word("PX");
+    private static final byte[] EXAT = Command.word("EXAT");
+    private static final byte[] PXAT = Command.word("PXAT");
+    private static final byte[] KEEPTTL = Command.word("KEEPTTL");
+    private static final byte[] ABSTTL = Command.word("ABSTTL");
+    private static final byte[] BY = Command.word("BY");
+    private static final byte[] GET = Command.word("GET");
+    private static final byte[] PEXPIREAT = Command.word("PEXPIREAT");
+
+    private final DeadlineIndex index;
+    private final Debts debts;
+    private final Target target;
+    private final KeyRoles roles = new KeyRoles();
+    private final RespWriter following = new RespWriter();
+    private Command command = new Command();
+    private int database;
+    private long capturedAt;
+
+    public ExpiryGuard(DeadlineIndex index, Debts debts, Target target) {
+        this.index = index;
+        this.debts = debts;
+        this.target = target;
+    }
+
+    /** Adds what has to run before the command. A very long one may be only partly there. */
+    public void before(Verb verb, Command next, int selected, long captured) throws IOException {
+        command = next;
+        database = selected;
+        capturedAt = captured;
+        if (verb == Verb.OTHER || command.count() < 2) {
+            return;
+        }
+        switch (verb) {
+            case SET -> set();
+            case SETEX, PSETEX -> giveDeadline(2, verb == Verb.SETEX ? 1000 : 1);
+            case RESTORE, RESTORE_ASKING -> restore();
+            case EXPIRE, PEXPIRE, EXPIREAT, PEXPIREAT -> {
+                checkItself();
+                giveDeadline(2, verb == Verb.EXPIRE ? 1000 : verb == Verb.PEXPIRE ? 1 : 0);
+            }
+            case PERSIST -> {
+                checkItself();
+                forget(database, 1);
+            }
+            // On half a key these keep other elements than at the source, which may then outlive the source's key.
+            case LTRIM, LSET, LINSERT, ZPOPMIN, ZPOPMAX, ZREMRANGEBYSCORE, ZREMRANGEBYRANK -> checkItself();
+            case DEL, UNLINK -> {
+                for (int key = 1; key < command.count(); key++) {
+                    forget(database, key);
+                }
+            }
+            case SCRIPT -> debts.scriptsMayBeFlushed();
+            case SWAPDB -> debts.recount();
+            default -> derive(verb);
+        }
+    }
+
+    /** Adds what has to run after it. */
+    public void after(RespWriter out) {
+        if (following.size() > 0) {
+            out.raw(following.bytes(), 0, following.size());
+            following.clear();
+        }
+    }
+
+    private void set() throws IOException {
+        if (command.count() == 3 && command.isWhole()) {
+            forget(database, 1);
+            return;
+        }
+        if (!command.isWhole() || command.find(3, XX) > 0) {
+            checkItself();
+        }
+        int relative = Math.max(command.find(3, PX), command.find(3, EX));
+        if (relative > 0) {
+            giveDeadline(relative + 1, command.is(relative, EX) ? 1000 : 1);
+        } else if (!command.isWhole() || command.find(3, PXAT) > 0 || command.find(3, EXAT) > 0) {
+            remember(database, 1);
+        } else if (command.find(3, KEEPTTL) < 0) {
+            forget(database, 1);
+        }
+    }
+
+    private void restore() throws IOException {
+        if (command.count() > 2 && command.number(2) == 0) {
+            forget(database, 1);
+        } else {
+            giveDeadline(2, command.isWhole() && command.find(4, ABSTTL) < 0 ? 1 : 0);
+        }
+    }
+
+    /** Redis 6 sends times to live, which would start again on the target. They count from the capture instead. */
+    private void giveDeadline(int argument, int millisPerUnit) throws IOException {
+        remember(database, 1);
+        if (millisPerUnit > 0 && argument < command.count()) {
+            long millis = Math.max(0, command.number(argument)) * millisPerUnit;
+            following.command(3).argument(PEXPIREAT).argument(command.bytes(), command.offset(1), command.length(1));
+            following.argument(millis < 0 || millis > Long.MAX_VALUE - capturedAt ? Long.MAX_VALUE : capturedAt + millis);
+        }
+    }
+
+    private void checkItself() throws Fault {
+        if (mayHaveDeadline(1)) {
+            debts.check(command, database, 1, true, database, 1);
+        }
+    }
+
+    private void derive(Verb verb) throws IOException {
+        roles.read(verb, command, database);
+        if (roles.firstInput == roles.endOfInputs || roles.output < 0) {
+            return;
+        }
+        target.requireDatabase(roles.outputDatabase);
+        boolean inputsUnknown = !command.isWhole() || (verb == Verb.SORT && (command.find(2, BY) > 0 || command.find(2, GET) > 0));
+        if (inputsUnknown && (index.anyDeadlines() || debts.mayOwe())) {
+            debts.owe(roles.outputDatabase, command.bytes(), command.offset(roles.output), command.length(roles.output));
+        }
+        boolean hasDeadline = false;
+        for (int input = roles.firstInput; input < roles.endOfInputs; input++) {
+            hasDeadline = mayHaveDeadline(input);
+            if (hasDeadline || debts.mayOwe()) {
+                debts.check(command, database, input, hasDeadline, roles.outputDatabase, roles.output);
+            }
+        }
+        if (verb == Verb.RENAME || verb == Verb.RENAMENX || verb == Verb.MOVE || verb == Verb.COPY) {
+            if (verb != Verb.COPY) {
+                forget(database, 1);
+            }
+            if (hasDeadline) {
+                remember(roles.outputDatabase, roles.output);
+            } else {
+                forget(roles.outputDatabase, roles.output);
+            }
+        }
+    }
+
+    private boolean mayHaveDeadline(int key) {
+        return index.mayHave(database, command.bytes(), command.offset(key), command.length(key));
+    }
+
+    private void remember(int in, int key) throws Fault {
+        index.add(in, command.bytes(), command.offset(key), command.length(key));
+    }
+
+    private void forget(int in, int key) {
+        index.remove(in, command.bytes(), command.offset(key), command.length(key));
+    }
+}
