@@ -58,10 +58,23 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
     private boolean reportDue;
     private int silentSeconds;
 
-    Applier(Context context, Target target, DeadlineIndex deadlines, Set<Key> bigKeys, Checkpoint from, Position readFrom, long stopAt) throws IOException {
+    Applier(
+            Context context,
+            Target target,
+            DeadlineIndex deadlines,
+            Set<Key> bigKeys,
+            Checkpoint from,
+            Position readFrom,
+            long stopAt)
+            throws IOException {
         this.stopAt = stopAt;
         progress = context.progress();
-        committer = new Committer(context, target, deadlines, from, readFrom.offset() < from.position().offset());
+        committer = new Committer(
+                context,
+                target,
+                deadlines,
+                from,
+                readFrom.offset() < from.position().offset());
         batches = committer.batches();
         connection = batches.connection();
         translator = committer.translator(readFrom);
@@ -182,7 +195,10 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
     }
 
     private boolean wantsMore() {
-        return failure == null && !ended.isDone() && connection.isWritable() && (!isBetweenUnits() || !(batches.isFull() || isFinishing()));
+        return failure == null
+                && !ended.isDone()
+                && connection.isWritable()
+                && (!isBetweenUnits() || !(batches.isFull() || isFinishing()));
     }
 
     private boolean isBetweenUnits() {

@@ -56,7 +56,8 @@ final class Attempts {
                     if (worker.stopping()) {
                         return;
                     }
-                    if (progress.state() instanceof SyncState.Streaming && context.clock().millis() - startedAt > HEALTHY_MILLIS) {
+                    if (progress.state() instanceof SyncState.Streaming
+                            && context.clock().millis() - startedAt > HEALTHY_MILLIS) {
                         backoff.reset();
                     }
                     Fault fault = Fault.unexpected(e);
@@ -118,16 +119,22 @@ final class Attempts {
     }
 
     private static void requireAnotherRedis(Target target, Description source) throws Fault {
-        if (source.tick().trouble() == null && target.info().text("master_replid").equals(source.history().currentId())) {
-            throw new Fault(Reason.SYNC_LOOP, target.address() + ", the target, is the source itself or its master. Correct spec.target.addresses.");
+        if (source.tick().trouble() == null
+                && target.info().text("master_replid").equals(source.history().currentId())) {
+            throw new Fault(
+                    Reason.SYNC_LOOP,
+                    target.address()
+                            + ", the target, is the source itself or its master. Correct spec.target.addresses.");
         }
     }
 
-    private void carryOut(Plan plan, Source source, Description description, Target target, Locator locator) throws IOException {
+    private void carryOut(Plan plan, Source source, Description description, Target target, Locator locator)
+            throws IOException {
         Checkpoint checkpoint;
         int maxSweepPercent = NO_GUARD;
         if (plan instanceof Plan.NewCopy copy) {
-            progress.enterUnlessHalted(new SyncState.Stopped(new Fault(Reason.STARTING, "The sync is waiting for a snapshot of its source.")));
+            progress.enterUnlessHalted(new SyncState.Stopped(
+                    new Fault(Reason.STARTING, "The sync is waiting for a snapshot of its source.")));
             Snapshot snapshot = source.snapshot(copy.minOffset(), copy.maxAgeMillis());
             checkpoint = planner.startOf(copy.occasion(), snapshot, description, target, progress.asOf());
             maxSweepPercent = copy.occasion() == Plan.Occasion.RECOVERY ? settings.maxSweepPercent() : NO_GUARD;
@@ -151,21 +158,26 @@ final class Attempts {
         }
     }
 
-    private Checkpoint copy(Source source, Target target, DeadlineIndex deadlines, Checkpoint start, int maxSweepPercent) throws IOException {
+    private Checkpoint copy(
+            Source source, Target target, DeadlineIndex deadlines, Checkpoint start, int maxSweepPercent)
+            throws IOException {
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        progress.enterUnlessHalted(new SyncState.Copying(stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
-        Checkpoint done = new Copy(source, target, deadlines, context.scratch(), start).run(maxSweepPercent, doneBytes -> {
-            planner.copyStarted();
-            progress.reached(start.position(), start.asOf());
-            progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
-        });
+        progress.enterUnlessHalted(new SyncState.Copying(
+                stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
+        Checkpoint done = new Copy(source, target, deadlines, context.scratch(), start)
+                .run(maxSweepPercent, doneBytes -> {
+                    planner.copyStarted();
+                    progress.reached(start.position(), start.asOf());
+                    progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
+                });
         planner.copyStarted();
         longBackoff.reset();
         return done;
     }
 
     /** Returns only to mend a key that is too big for an image. */
-    private void stream(Source source, Target target, Locator locator, DeadlineIndex deadlines, Checkpoint from) throws IOException {
+    private void stream(Source source, Target target, Locator locator, DeadlineIndex deadlines, Checkpoint from)
+            throws IOException {
         Position readFrom = planner.readFrom(from, target);
         long stopAt = bigKeys.mendOrChooseStop(source, target, from, readFrom);
         if (stopAt == BigKeys.MENDED) {

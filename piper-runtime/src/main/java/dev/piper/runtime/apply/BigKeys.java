@@ -51,14 +51,17 @@ final class BigKeys {
                 backoff.reset();
             }
             notBefore = context.clock().millis() + backoff.nextMillis();
-            context.progress().stop(new Fault(Reason.STARTING, "The sync is waiting for a snapshot, to mend a large key."));
+            context.progress()
+                    .stop(new Fault(Reason.STARTING, "The sync is waiting for a snapshot, to mend a large key."));
             snapshot = source.snapshot(offset, 0);
         }
         Snapshot taken = snapshot;
         if (taken == null) {
             return Long.MAX_VALUE;
         }
-        boolean usable = taken.position().offset() >= offset && source.describe(taken.position()).continues() && source.describe(readFrom).continues();
+        boolean usable = taken.position().offset() >= offset
+                && source.describe(taken.position()).continues()
+                && source.describe(readFrom).continues();
         if (usable && readFrom.offset() < taken.position().offset()) {
             return taken.position().offset();
         }

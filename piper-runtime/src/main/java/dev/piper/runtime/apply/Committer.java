@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class Committer implements Batches.Outcomes, AutoCloseable {
     /** An idle checkpoint trails the stream by this much, so that a failover which loses some pings does not lose it. */
     private static final long IDLE_MILLIS = 10_000;
+
     private static final long SETTLE_MILLIS = 1000;
 
     private final Context context;
@@ -40,7 +41,8 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
     private volatile long errorsSoFar;
     private volatile boolean inDoubt;
 
-    Committer(Context context, Target target, DeadlineIndex deadlines, Checkpoint from, boolean reviewing) throws IOException {
+    Committer(Context context, Target target, DeadlineIndex deadlines, Checkpoint from, boolean reviewing)
+            throws IOException {
         this.context = context;
         this.target = target;
         this.deadlines = deadlines;
@@ -93,9 +95,13 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
     void commit(Position written, Position settled, long asOf) throws Fault {
         dataErrors.record(debts);
         images.beforeCommit();
-        Position before = new Position(written.replicationId(), stored.position().offset(), stored.position().database());
+        Position before = new Position(
+                written.replicationId(),
+                stored.position().offset(),
+                stored.position().database());
         Position position = written.offset() > before.offset() ? written : before;
-        Checkpoint.Streaming last = new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
+        Checkpoint.Streaming last =
+                new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
         stored = stored.at(position, asOf, deadlines.anyDeadlines(), last);
         batches.commit(stored, route.take());
         inDoubt = false;
@@ -110,7 +116,9 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
     void idle(Position settled, long asOf) throws Fault {
         long now = context.clock().millis();
         Position written = new Position(settled.replicationId(), 0, 0);
-        boolean due = stored.stage() instanceof Checkpoint.Streaming last && last.since().offset() < storedOffset() && now - storedAt >= SETTLE_MILLIS;
+        boolean due = stored.stage() instanceof Checkpoint.Streaming last
+                && last.since().offset() < storedOffset()
+                && now - storedAt >= SETTLE_MILLIS;
         if (now - idleMarkedAt >= IDLE_MILLIS) {
             written = new Position(settled.replicationId(), idleMark.offset(), idleMark.database());
             due |= now - storedAt >= IDLE_MILLIS / 2;
@@ -158,7 +166,12 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
     public void failed(Batch.@Nullable Traced traced, String error) throws IOException {
         inDoubt = true;
         if (traced == null || !dataErrors.accept(traced, error)) {
-            throw Side.TARGET.refusal(target.address(), traced == null ? "a part of a very large transaction" : traced.command().text(0), error);
+            throw Side.TARGET.refusal(
+                    target.address(),
+                    traced == null
+                            ? "a part of a very large transaction"
+                            : traced.command().text(0),
+                    error);
         }
     }
 

@@ -11,6 +11,7 @@ final class Freshness {
     private Tick newest = Tick.none(null);
     /** A sample is kept until reading gets there, or a sync that is always behind would reach none. */
     private Tick awaited = newest;
+
     private long asOf;
     private boolean caughtUp;
 

@@ -30,7 +30,11 @@ final class Memory {
     String recall(SyncSettings settings) throws Fault {
         try {
             List<String> lines = Files.exists(file) ? Files.readAllLines(file, ISO_8859_1) : List.of();
-            return lines.size() == 3 && lines.get(0).equals(FORMAT) && lines.get(1).equals(subject(settings)) ? lines.get(2) : null;
+            return lines.size() == 3
+                            && lines.get(0).equals(FORMAT)
+                            && lines.get(1).equals(subject(settings))
+                    ? lines.get(2)
+                    : null;
         } catch (IOException e) {
             throw Disk.failure(file, e);
         }

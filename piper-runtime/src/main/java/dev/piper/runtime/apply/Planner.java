@@ -50,14 +50,19 @@ final class Planner {
             }
             return stored;
         } catch (IllegalArgumentException e) {
-            throw new Fault(Reason.CHECKPOINT_MISMATCH, "Cannot read " + new String(settings.keys().checkpoint(), UTF_8) + " in " + target.address()
-                    + ": " + e.getMessage() + ". Run the release that wrote it, or delete it and change spec.resyncToken.");
+            throw new Fault(
+                    Reason.CHECKPOINT_MISMATCH,
+                    "Cannot read " + new String(settings.keys().checkpoint(), UTF_8) + " in " + target.address() + ": "
+                            + e.getMessage()
+                            + ". Run the release that wrote it, or delete it and change spec.resyncToken.");
         }
     }
 
     /** Where reading starts: before the last batch, if one of its commands may have failed unseen. */
     Position readFrom(Checkpoint stored, Target target) {
-        return stored.stage() instanceof Checkpoint.Streaming last && isInDoubt(last, target) ? last.since() : stored.position();
+        return stored.stage() instanceof Checkpoint.Streaming last && isInDoubt(last, target)
+                ? last.since()
+                : stored.position();
     }
 
     private boolean isInDoubt(Checkpoint.Streaming last, Target target) {
@@ -69,7 +74,10 @@ final class Planner {
         gap = null;
         if (stored == null) {
             return target.hasCheckpoint()
-                    ? recover(null, source, new Fault(Reason.TARGET_DIVERGED, target.address() + " ran only a part of a batch."))
+                    ? recover(
+                            null,
+                            source,
+                            new Fault(Reason.TARGET_DIVERGED, target.address() + " ran only a part of a batch."))
                     : withoutCheckpoint(target, source);
         }
         if (!stored.token().equals(settings.tokenDigest())) {
@@ -78,8 +86,10 @@ final class Planner {
         boolean sameHistory = source.history().ids().contains(stored.position().replicationId());
         if (!sameHistory && !stored.origin().equals(origin(source))) {
             requireHealthy(source);
-            throw new Fault(Reason.CHECKPOINT_MISMATCH, target.address() + " was filled from another Redis than the one that listen "
-                    + settings.listen() + " captures now. Correct the source, or accept it." + RESYNC);
+            throw new Fault(
+                    Reason.CHECKPOINT_MISMATCH,
+                    target.address() + " was filled from another Redis than the one that listen " + settings.listen()
+                            + " captures now. Correct the source, or accept it." + RESYNC);
         }
         if (stored.stage() instanceof Checkpoint.Copying && (gapBefore != null || !source.continues())) {
             gap = gapBefore;
@@ -90,10 +100,15 @@ final class Planner {
             return recover(stored, source, gapBefore);
         }
         if (stored.stage() instanceof Checkpoint.Streaming last && last.keyless() && isInDoubt(last, target)) {
-            return recover(stored, source, new Fault(Reason.TARGET_DIVERGED,
-                    "A flush, a swap or a change of functions may have failed on " + target.address() + "."));
+            return recover(
+                    stored,
+                    source,
+                    new Fault(
+                            Reason.TARGET_DIVERGED,
+                            "A flush, a swap or a change of functions may have failed on " + target.address() + "."));
         }
-        return new Plan.Resume(source.continues() && source.tick().trouble() == null ? stored.from(origin(source)) : stored);
+        return new Plan.Resume(
+                source.continues() && source.tick().trouble() == null ? stored.from(origin(source)) : stored);
     }
 
     private Plan withoutCheckpoint(Target target, Description source) throws IOException {
@@ -102,20 +117,25 @@ final class Planner {
             return fresh(Plan.Occasion.ORDERED, source);
         }
         if (token != null && (settings.startFrom() != StartFrom.Snapshot || target.countUserKeys() > 0)) {
-            throw new Fault(Reason.CHECKPOINT_LOST, "The checkpoint is gone from " + target.address()
-                    + ", so it is not known which writes it has. It was deleted, flushed or evicted." + RESYNC);
+            throw new Fault(
+                    Reason.CHECKPOINT_LOST,
+                    "The checkpoint is gone from " + target.address()
+                            + ", so it is not known which writes it has. It was deleted, flushed or evicted." + RESYNC);
         }
         requireRoom(target);
         requireHealthy(source);
         if (settings.startFrom() == StartFrom.Snapshot) {
-            return settings.needsFreshSnapshot() ? fresh(Plan.Occasion.FIRST_START, source) : new Plan.NewCopy(Plan.Occasion.FIRST_START, 0, Long.MAX_VALUE);
+            return settings.needsFreshSnapshot()
+                    ? fresh(Plan.Occasion.FIRST_START, source)
+                    : new Plan.NewCopy(Plan.Occasion.FIRST_START, 0, Long.MAX_VALUE);
         }
         Position start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
         return new Plan.Begin(checkpoint(start, source, target, startedAt, false, Checkpoint.settledAt(start)));
     }
 
     /** The checkpoint with which a copy of this snapshot starts. */
-    Checkpoint startOf(Plan.Occasion occasion, Snapshot snapshot, Description source, Target target, long asOf) throws IOException {
+    Checkpoint startOf(Plan.Occasion occasion, Snapshot snapshot, Description source, Target target, long asOf)
+            throws IOException {
         boolean first = occasion == Plan.Occasion.FIRST_START;
         if (first) {
             // The snapshot may have taken minutes.
@@ -125,10 +145,17 @@ final class Planner {
         boolean hasKeys = target.countUserKeys() > 0;
         boolean sweep = hasKeys && !merge && !target.isShared();
         boolean unswept = hasKeys && !sweep && (!merge || occasion == Plan.Occasion.RECOVERY);
-        return checkpoint(snapshot.position(), source, target, asOf, unswept, new Checkpoint.Copying(snapshot.id(), snapshot.bytes(), null, sweep));
+        return checkpoint(
+                snapshot.position(),
+                source,
+                target,
+                asOf,
+                unswept,
+                new Checkpoint.Copying(snapshot.id(), snapshot.bytes(), null, sweep));
     }
 
-    private Checkpoint checkpoint(Position position, Description source, Target target, long asOf, boolean unswept, Checkpoint.Stage stage) {
+    private Checkpoint checkpoint(
+            Position position, Description source, Target target, long asOf, boolean unswept, Checkpoint.Stage stage) {
         boolean deadlines = target.info().databases().stream().anyMatch(database -> database.keysWithDeadline() > 0);
         return new Checkpoint(origin(source), settings.tokenDigest(), position, asOf, deadlines, unswept, stage);
     }
@@ -136,16 +163,24 @@ final class Planner {
     private void requireRoom(Target target) throws IOException {
         long keys = settings.onExistingData() == OnExistingData.Halt ? target.countUserKeys() : 0;
         if (keys > 0) {
-            throw new Fault(Reason.TARGET_NOT_EMPTY, String.format(Locale.ROOT,
-                    "%s holds %,d %s. Set spec.onExistingData to Merge to keep them, or to Replace to delete them.",
-                    target.address(), keys, keys == 1 ? "key" : "keys"));
+            throw new Fault(
+                    Reason.TARGET_NOT_EMPTY,
+                    String.format(
+                            Locale.ROOT,
+                            "%s holds %,d %s. Set spec.onExistingData to Merge to keep them, or to Replace to delete them.",
+                            target.address(),
+                            keys,
+                            keys == 1 ? "key" : "keys"));
         }
     }
 
     private Plan recover(@Nullable Checkpoint stored, Description source, Fault cause) throws Fault {
         if (settings.startFrom() != StartFrom.Snapshot) {
             requireHealthy(source);
-            throw new Fault(cause.reason(), cause.getMessage() + " With startFrom " + settings.startFrom() + ", Piper copies nothing by itself." + RESYNC);
+            throw new Fault(
+                    cause.reason(),
+                    cause.getMessage() + " With startFrom " + settings.startFrom() + ", Piper copies nothing by itself."
+                            + RESYNC);
         }
         return newCopy(stored, source);
     }
@@ -159,8 +194,11 @@ final class Planner {
             return new Plan.NewCopy(Plan.Occasion.RECOVERY, source.head(), 0);
         }
         // The target must not go back in time. Any snapshot of another history is newer than its checkpoint.
-        long minOffset = stored == null ? source.head()
-                : source.history().ids().contains(stored.position().replicationId()) ? Math.min(stored.position().offset(), source.head()) : 0;
+        long minOffset = stored == null
+                ? source.head()
+                : source.history().ids().contains(stored.position().replicationId())
+                        ? Math.min(stored.position().offset(), source.head())
+                        : 0;
         return new Plan.NewCopy(Plan.Occasion.RECOVERY, minOffset, 0);
     }
 

@@ -85,8 +85,13 @@ public final class Progress {
         SyncState before = state;
         state = next;
         if (next instanceof SyncState.Stopped stopped) {
-            if (!(before instanceof SyncState.Stopped earlier) || !earlier.fault().getMessage().equals(stopped.fault().getMessage())) {
-                LOG.logf(stopped.fault().reason().halts() ? Logger.Level.WARN : Logger.Level.INFO, "Sync %s: %s", name, stopped.fault());
+            if (!(before instanceof SyncState.Stopped earlier)
+                    || !earlier.fault().getMessage().equals(stopped.fault().getMessage())) {
+                LOG.logf(
+                        stopped.fault().reason().halts() ? Logger.Level.WARN : Logger.Level.INFO,
+                        "Sync %s: %s",
+                        name,
+                        stopped.fault());
             }
         } else if (next.getClass() != before.getClass()) {
             LOG.infof("Sync %s: %s at %s", name, next.getClass().getSimpleName().toLowerCase(Locale.ROOT), position);
@@ -103,7 +108,8 @@ public final class Progress {
 
     /** For the steps of a retry, which must not make a halt flicker before they have got past its cause. */
     void enterUnlessHalted(SyncState next) {
-        if (!(state instanceof SyncState.Stopped stopped && stopped.fault().reason().halts())) {
+        if (!(state instanceof SyncState.Stopped stopped
+                && stopped.fault().reason().halts())) {
             enter(next);
         }
     }
@@ -116,14 +122,18 @@ public final class Progress {
     /** An idle checkpoint is written seldom, so it may say less than is known. */
     void found(Checkpoint checkpoint) {
         Position known = position;
-        boolean justIdle = known != null && known.replicationId().equals(checkpoint.position().replicationId()) 
+        boolean justIdle = known != null
+                && known.replicationId().equals(checkpoint.position().replicationId())
                 && checkpoint.position().offset() == committed;
         if (!justIdle) {
             reached(checkpoint.position(), checkpoint.asOf());
         }
-        warn("unswept", !checkpoint.unswept() ? null
-                : "The last copy deleted nothing, so the target may hold keys that the source has dropped. Piper does not sweep"
-                        + " under Merge, nor while the target holds another sync's __piper__:checkpoint key.");
+        warn(
+                "unswept",
+                !checkpoint.unswept()
+                        ? null
+                        : "The last copy deleted nothing, so the target may hold keys that the source has dropped. Piper does not sweep"
+                                + " under Merge, nor while the target holds another sync's __piper__:checkpoint key.");
     }
 
     void committed(long offset) {

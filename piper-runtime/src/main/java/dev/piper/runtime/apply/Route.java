@@ -30,8 +30,10 @@ final class Route {
     void passes(String checkpoint) throws Fault {
         for (String mark : Checkpoint.route(checkpoint)) {
             if (mark.equals(targetMark)) {
-                throw new Fault(Reason.SYNC_LOOP, "The source holds writes that another sync brought from " + target
-                        + ", this sync's target. Delete one of the two, then change spec.resyncToken.");
+                throw new Fault(
+                        Reason.SYNC_LOOP,
+                        "The source holds writes that another sync brought from " + target
+                                + ", this sync's target. Delete one of the two, then change spec.resyncToken.");
             }
             if (upstream.size() < MAX_HOPS) {
                 upstream.add(mark);

@@ -89,7 +89,12 @@ final class Session {
             collector.step();
             Fault failure = collector.failure();
             context.progress().owed(collector.owedKeys());
-            context.progress().warn("images", failure == null ? null : "Keys that differ cannot be mended for now. " + failure.getMessage());
+            context.progress()
+                    .warn(
+                            "images",
+                            failure == null
+                                    ? null
+                                    : "Keys that differ cannot be mended for now. " + failure.getMessage());
         }
         if (context.clock().millis() - sampledAt >= SAMPLE_MILLIS) {
             sample(running, target.side().info("default"));
@@ -100,10 +105,18 @@ final class Session {
     private void sample(Applier running, Info info) throws Fault {
         running.errorsSoFar(Target.errors(info));
         String policy = info.text("maxmemory_policy");
-        boolean evicts = policy.startsWith("allkeys") || (policy.startsWith("volatile") && info.number("evicted_keys") > 0);
-        context.progress().warn("eviction", !evicts ? null
-                : "The target's maxmemory-policy is " + policy + ", so it may drop keys that the source has. Set it to noeviction.");
-        if (deadlines.isBloated(info.databases().stream().mapToLong(Info.Database::keysWithDeadline).sum())) {
+        boolean evicts =
+                policy.startsWith("allkeys") || (policy.startsWith("volatile") && info.number("evicted_keys") > 0);
+        context.progress()
+                .warn(
+                        "eviction",
+                        !evicts
+                                ? null
+                                : "The target's maxmemory-policy is " + policy
+                                        + ", so it may drop keys that the source has. Set it to noeviction.");
+        if (deadlines.isBloated(info.databases().stream()
+                .mapToLong(Info.Database::keysWithDeadline)
+                .sum())) {
             throw new Fault(Reason.STARTING, "The sync is renewing its index of deadlines.");
         }
     }

@@ -12,11 +12,21 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A PiperSync's spec, with its Secrets resolved. */
-public record SyncSettings(OwnKeys keys, String listen, RedisAccess target, StartFrom startFrom, OnExistingData onExistingData,
-        @Nullable Duration maxAge, int maxSweepPercent, String resyncToken, FlushPolicy flush) {
+public record SyncSettings(
+        OwnKeys keys,
+        String listen,
+        RedisAccess target,
+        StartFrom startFrom,
+        OnExistingData onExistingData,
+        @Nullable Duration maxAge,
+        int maxSweepPercent,
+        String resyncToken,
+        FlushPolicy flush) {
     /** The token in a form that fits a checkpoint. */
     String tokenDigest() {
-        return resyncToken.isEmpty() ? "" : UUID.nameUUIDFromBytes(resyncToken.getBytes(UTF_8)).toString().substring(0, 13);
+        return resyncToken.isEmpty()
+                ? ""
+                : UUID.nameUUIDFromBytes(resyncToken.getBytes(UTF_8)).toString().substring(0, 13);
     }
 
     /** Whether replaying from an older snapshot would end anywhere else than copying a new one. */

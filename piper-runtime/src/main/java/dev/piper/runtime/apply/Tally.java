@@ -7,6 +7,7 @@ final class Tally {
     long repaired;
     /** It holds a write, or passes one over, so the checkpoint has to move. */
     boolean consumes;
+
     boolean keyless;
 
     void take(Tally other) {

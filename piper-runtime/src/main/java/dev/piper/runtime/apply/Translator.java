@@ -56,7 +56,16 @@ final class Translator implements CommandReader.Handler {
     private long writtenOffset;
     private int writtenDatabase;
 
-    Translator(Context context, Target target, Batches batches, Debts debts, DeadlineIndex deadlines, Route route, Tally batch, Position start, Position applied) {
+    Translator(
+            Context context,
+            Target target,
+            Batches batches,
+            Debts debts,
+            DeadlineIndex deadlines,
+            Route route,
+            Tally batch,
+            Position start,
+            Position applied) {
         this.context = context;
         this.target = target;
         this.batches = batches;
@@ -113,7 +122,8 @@ final class Translator implements CommandReader.Handler {
         if (!inUnit) {
             inUnit = true;
             batches.mark();
-            treatment = settledOffset < appliedUpTo ? Treatment.REVIEW : frameTooOld ? Treatment.TOO_OLD : Treatment.APPLY;
+            treatment =
+                    settledOffset < appliedUpTo ? Treatment.REVIEW : frameTooOld ? Treatment.TOO_OLD : Treatment.APPLY;
         }
         passing = false;
         Verb verb = command.verb();
@@ -137,7 +147,9 @@ final class Translator implements CommandReader.Handler {
         if (command.count() < 2 || !OwnKeys.staysBehind(command.bytes(), command.offset(1), command.length(1))) {
             return false;
         }
-        if (verb == Verb.SET && command.count() > 2 && OwnKeys.isCheckpoint(command.bytes(), command.offset(1), command.length(1))) {
+        if (verb == Verb.SET
+                && command.count() > 2
+                && OwnKeys.isCheckpoint(command.bytes(), command.offset(1), command.length(1))) {
             route.passes(command.text(2));
         }
         return roles.writesOnlyItsFirstKey(verb, command, database);
@@ -145,7 +157,11 @@ final class Translator implements CommandReader.Handler {
 
     private void write(Verb verb, Command command) throws IOException {
         if (treatment == Treatment.REVIEW) {
-            roles.forEachWritten(verb, command, database, (in, key) -> debts.owe(in, command.bytes(), command.offset(key), command.length(key)));
+            roles.forEachWritten(
+                    verb,
+                    command,
+                    database,
+                    (in, key) -> debts.owe(in, command.bytes(), command.offset(key), command.length(key)));
             return;
         }
         unit.consumes = true;
@@ -156,7 +172,10 @@ final class Translator implements CommandReader.Handler {
         if (verb == Verb.SWAPDB) {
             prepareSwap(command);
         } else if (!command.isWhole() && command.count() < 2) {
-            context.progress().warn("long key", "The source has a key whose name is over 512 KiB long. Piper cannot tell if the target expires it early.");
+            context.progress()
+                    .warn(
+                            "long key",
+                            "The source has a key whose name is over 512 KiB long. Piper cannot tell if the target expires it early.");
         }
         expiry.before(verb, command, database, capturedAt);
         unit.keyless |= KeyRoles.isKeyless(verb);
@@ -168,8 +187,10 @@ final class Translator implements CommandReader.Handler {
     private boolean mayFlush(Verb verb) throws Fault {
         FlushPolicy policy = context.settings().flush();
         if (policy == FlushPolicy.Halt) {
-            throw new Fault(Reason.FLUSH_REFUSED, "The source ran " + verb + " after offset " + settledOffset
-                    + ", and spec.flush is Halt. Set it to Apply to flush the target too, or to Skip to keep its keys.");
+            throw new Fault(
+                    Reason.FLUSH_REFUSED,
+                    "The source ran " + verb + " after offset " + settledOffset
+                            + ", and spec.flush is Halt. Set it to Apply to flush the target too, or to Skip to keep its keys.");
         }
         return policy == FlushPolicy.Apply;
     }

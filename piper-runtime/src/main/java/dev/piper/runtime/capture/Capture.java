@@ -38,6 +38,7 @@ final class Capture {
     private final Backoff reconnecting = Backoff.quick();
     /** Each snapshot costs the source a fork, so one that fails is not asked for again at once. */
     private final Backoff resyncing = new Backoff(Duration.ofMillis(500), Duration.ofMinutes(1));
+
     private boolean inSnapshot;
 
     Capture(Listen listen, RedisAccess access, Network network, Clock clock) {
@@ -70,11 +71,13 @@ final class Capture {
         Locator.Found found = locator.connect();
         try (RedisConnection connection = found.connection()) {
             Run run = resync(log, connection, found.info());
-            StreamReceiver receiver = new StreamReceiver(connection, run, requireNonNull(run.lastBoundary()), bulletin, clock);
+            StreamReceiver receiver =
+                    new StreamReceiver(connection, run, requireNonNull(run.lastBoundary()), bulletin, clock);
             bulletin.connected(connection.address(), found.master(), run.endPosition());
             connection.handOver(receiver);
             long connectedAt = clock.millis();
-            try (Sampler sampler = new Sampler(new SideConnection(network, access, found.master()), run, receiver, bulletin, clock)) {
+            try (Sampler sampler =
+                    new Sampler(new SideConnection(network, access, found.master()), run, receiver, bulletin, clock)) {
                 do {
                     sampler.sample();
                     locator.requireUnmoved(found.master());
@@ -97,7 +100,11 @@ final class Capture {
             return takeUp(log, run, from, answer.replicationId(), source);
         }
         if (run != null) {
-            LOG.warnf("Listen %s: %s cannot go on from %s, and sends a new snapshot. %s", listen.name(), connection.address(), run.endPosition(),
+            LOG.warnf(
+                    "Listen %s: %s cannot go on from %s, and sends a new snapshot. %s",
+                    listen.name(),
+                    connection.address(),
+                    run.endPosition(),
                     answer.replicationId().equals(run.history().currentId())
                             ? "Its repl-backlog-size was too small for the outage."
                             : "It has restarted, or is another Redis.");
@@ -119,7 +126,9 @@ final class Capture {
         if (boundary == null || !run.reaches(boundary)) {
             return null;
         }
-        if (source.isReplica() && source.text("master_replid").equals(end.replicationId()) && source.number("master_repl_offset") < end.offset()) {
+        if (source.isReplica()
+                && source.text("master_replid").equals(end.replicationId())
+                && source.number("master_repl_offset") < end.offset()) {
             throw Side.SOURCE.unready(address, "is a replica that has less of the stream than the log");
         }
         long fork = forkOffset(source, end.replicationId());
@@ -130,7 +139,8 @@ final class Capture {
     private static Run takeUp(Log log, Run run, Position from, String replicationId, Info source) throws Fault {
         History history = run.history();
         if (!replicationId.equals(history.currentId())) {
-            long fork = replicationId.equals(source.text("master_replid")) ? forkOffset(source, from.replicationId()) : -1;
+            long fork =
+                    replicationId.equals(source.text("master_replid")) ? forkOffset(source, from.replicationId()) : -1;
             history = history.forkedTo(replicationId, Math.max(fork, from.offset()));
         }
         if (from.offset() < run.end()) {

@@ -27,6 +27,7 @@ final class Framer {
     private byte[] buffer = new byte[USUAL_CAPACITY];
     /** The stream's offset at the start of the buffer. */
     private long offset;
+
     private int filled;
     private int scanned;
     private int boundary;

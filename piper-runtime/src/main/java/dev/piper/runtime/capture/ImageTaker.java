@@ -28,7 +28,8 @@ final class ImageTaker {
     }
 
     Taken take(int database, List<byte[]> keys) throws IOException {
-        boolean absolute = Info.parse(connection.require("INFO", "server").text()).majorVersion() >= 7;
+        boolean absolute =
+                Info.parse(connection.require("INFO", "server").text()).majorVersion() >= 7;
         connection.require("SELECT", database);
         List<byte[]> tooBig = new ArrayList<>();
         List<byte[]> chosen = chooseBySize(keys, tooBig);
@@ -36,12 +37,14 @@ final class ImageTaker {
         if (!absolute) {
             transaction.add("TIME");
         }
-        chosen.forEach(key -> transaction.add(absolute ? "PEXPIRETIME" : "PTTL", key).add("DUMP", key));
+        chosen.forEach(
+                key -> transaction.add(absolute ? "PEXPIRETIME" : "PTTL", key).add("DUMP", key));
         connection.send(transaction.add("EXEC"));
         for (int queued = 2 * chosen.size() + (absolute ? 2 : 3); queued > 0; queued--) {
             accepted(Reply.read(connection.input()));
         }
-        Iterator<Reply> replies = accepted(Reply.read(connection.input())).elements().iterator();
+        Iterator<Reply> replies =
+                accepted(Reply.read(connection.input())).elements().iterator();
         Info info = Info.parse(accepted(replies.next()).text());
         long base = absolute ? 0 : millis(accepted(replies.next()));
         List<Images.KeyImage> images = new ArrayList<>();

@@ -25,7 +25,12 @@ import org.jspecify.annotations.Nullable;
 /** One source's log and the work that fills it. It outlives changes to its spec, so its readers are not disturbed. */
 public final class Listen implements AutoCloseable {
     /** A listen at one moment. {@code trouble} is null while it captures. */
-    public record Report(@Nullable Fault trouble, boolean receivingSnapshot, @Nullable Address source, @Nullable Position position, long logBytes) {}
+    public record Report(
+            @Nullable Fault trouble,
+            boolean receivingSnapshot,
+            @Nullable Address source,
+            @Nullable Position position,
+            long logBytes) {}
 
     private final String name;
     private final Volume volume;
@@ -69,8 +74,12 @@ public final class Listen implements AutoCloseable {
     public Report report() {
         Log opened = log;
         Run run = opened == null ? null : opened.current();
-        return new Report(bulletin.tick().trouble(), bulletin.isReceivingSnapshot(), bulletin.address(),
-                run == null ? null : run.endPosition(), opened == null ? 0 : opened.bytes());
+        return new Report(
+                bulletin.tick().trouble(),
+                bulletin.isReceivingSnapshot(),
+                bulletin.address(),
+                run == null ? null : run.endPosition(),
+                opened == null ? 0 : opened.bytes());
     }
 
     synchronized Log log() throws Fault {
@@ -92,14 +101,16 @@ public final class Listen implements AutoCloseable {
     }
 
     CompletableFuture<ImageTaker.Taken> takeImages(int database, List<byte[]> keys) {
-        return CompletableFuture.supplyAsync(() -> {
-            try (RedisConnection connection = connect(bulletin.master())) {
-                return new ImageTaker(connection).take(database, keys);
-            } catch (IOException | RuntimeException e) {
-                Fault fault = Fault.of(e, Reason.SOURCE_UNREACHABLE, "Cannot read keys from the source");
-                return new ImageTaker.Taken(Images.failed(fault), null);
-            }
-        }, network.background());
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    try (RedisConnection connection = connect(bulletin.master())) {
+                        return new ImageTaker(connection).take(database, keys);
+                    } catch (IOException | RuntimeException e) {
+                        Fault fault = Fault.of(e, Reason.SOURCE_UNREACHABLE, "Cannot read keys from the source");
+                        return new ImageTaker.Taken(Images.failed(fault), null);
+                    }
+                },
+                network.background());
     }
 
     String identity() {

@@ -45,12 +45,14 @@ final class LocalSource implements Source {
             throw trouble();
         }
         boolean continues = position != null && log.continues(position);
-        return new Description(identity, run.history(), requireNonNullElse(log.earliest(), latest), latest, continues, tick);
+        return new Description(
+                identity, run.history(), requireNonNullElse(log.earliest(), latest), latest, continues, tick);
     }
 
     @Override
     public Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException {
-        long oldest = listen.clock().millis() - Math.min(maxAgeMillis, listen.clock().millis());
+        long oldest =
+                listen.clock().millis() - Math.min(maxAgeMillis, listen.clock().millis());
         try {
             // Readers that ask together share one snapshot.
             taking.lockInterruptibly();
@@ -61,7 +63,9 @@ final class LocalSource implements Source {
             Log log = listen.log();
             Run run = log.current();
             Snapshot kept = log.newestSnapshot();
-            if (run != null && kept != null && (kept.position().offset() >= minOffset || kept.takenAt() >= oldest)
+            if (run != null
+                    && kept != null
+                    && (kept.position().offset() >= minOffset || kept.takenAt() >= oldest)
                     && run.end() - kept.position().offset() <= Math.max(LONG_REPLAY_BYTES, kept.bytes())) {
                 return kept;
             }
@@ -74,7 +78,8 @@ final class LocalSource implements Source {
     /** On a connection of its own, so that other readers keep streaming. */
     private Snapshot take(Log log) throws IOException {
         RedisConnection connection = listen.connect(listen.bulletin().address());
-        try (connection; SnapshotWriter writer = log.receiveSnapshot()) {
+        try (connection;
+                SnapshotWriter writer = log.receiveSnapshot()) {
             // An older server refuses this, and queues a stream that is never read.
             connection.call("REPLCONF", "rdb-only", "1");
             Psync psync = new Psync(connection);
@@ -104,7 +109,8 @@ final class LocalSource implements Source {
     }
 
     private Fault trouble() {
-        return requireNonNullElse(listen.bulletin().tick().trouble(), new Fault(Reason.STARTING, "The log holds no whole write yet."));
+        return requireNonNullElse(
+                listen.bulletin().tick().trouble(), new Fault(Reason.STARTING, "The log holds no whole write yet."));
     }
 
     @Override

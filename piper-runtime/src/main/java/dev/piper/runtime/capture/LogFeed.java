@@ -44,7 +44,8 @@ final class LogFeed implements Feed {
     @Override
     @SuppressWarnings("ReferenceEquality") // a new tick or history is a new object
     public boolean poll(Handler handler) throws IOException {
-        // Read in this order, the tick and the bytes are never newer than the run and the history that they are told under.
+        // Read in this order, the tick and the bytes are never newer than the run and the history that they are told
+        // under.
         Tick tick = listen.bulletin().tick();
         long end = run.end();
         boolean growing = run == log.current();
@@ -88,7 +89,8 @@ final class LogFeed implements Feed {
         }
         Run next = log.successor(run);
         if (next == null) {
-            throw new Fault(Reason.LOG_GAP, "The log ends at " + position() + ": the source could not go on from there.");
+            throw new Fault(
+                    Reason.LOG_GAP, "The log ends at " + position() + ": the source could not go on from there.");
         }
         if (!next.reaches(position())) {
             throw lostInFailover();

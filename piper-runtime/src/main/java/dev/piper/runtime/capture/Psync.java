@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class Psync {
     /** A master that is preparing a snapshot sends a newline every second, unless it is forking. */
     private static final Duration PATIENCE = Duration.ofSeconds(15);
+
     private static final Pattern FULL = Pattern.compile("\\+FULLRESYNC ([0-9A-Za-z]{1,64}) ([0-9]{1,18})(?: .*)?");
     private static final Pattern PARTIAL = Pattern.compile("\\+CONTINUE(?: ([0-9A-Za-z]{1,64}))?(?: .*)?");
     private static final String MARKED = "$EOF:";
@@ -48,7 +49,8 @@ final class Psync {
         // No listening port is announced, so Sentinel can never promote a piper.
         connection.require("REPLCONF", "capa", "eof", "capa", "psync2");
         connection.patience(PATIENCE);
-        connection.send(new RespWriter().add("PSYNC", from == null ? "?" : from.replicationId(), from == null ? -1 : from.offset() + 1));
+        connection.send(new RespWriter()
+                .add("PSYNC", from == null ? "?" : from.replicationId(), from == null ? -1 : from.offset() + 1));
         String line = readLine();
         Matcher full = FULL.matcher(line);
         if (full.matches()) {
@@ -72,7 +74,8 @@ final class Psync {
             throw new RespException("expected a snapshot");
         }
         try {
-            String selected = RdbReader.open(new ByteArrayInputStream(snapshot.finish())).aux("repl-stream-db");
+            String selected =
+                    RdbReader.open(new ByteArrayInputStream(snapshot.finish())).aux("repl-stream-db");
             int database = selected != null && selected.matches("[0-9]{1,9}") ? Integer.parseInt(selected) : 0;
             return new Position(answer.replicationId(), answer.offset(), database);
         } catch (RdbException e) {

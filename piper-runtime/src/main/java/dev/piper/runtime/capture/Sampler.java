@@ -41,7 +41,8 @@ final class Sampler implements AutoCloseable {
             long offset = info.number("master_repl_offset");
             if (offset < 0) {
                 patience = trustStream();
-            } else if (info.text("master_replid").equals(run.history().currentId()) && !info.text("master_link_status").equals("down")) {
+            } else if (info.text("master_replid").equals(run.history().currentId())
+                    && !info.text("master_link_status").equals("down")) {
                 bulletin.publish(new Tick(offset, now, sourceTime, null));
                 explainedAt = offset <= run.end() ? now : explainedAt;
             }

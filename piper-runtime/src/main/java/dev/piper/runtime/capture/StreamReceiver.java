@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 final class StreamReceiver implements RedisConnection.Receiver {
     /** After a diskless snapshot a master waits for an acknowledgement, and may miss the very first. */
     private static final long[] EARLY_ACK_MILLIS = {10, 50, 200};
+
     private static final byte[] REPLCONF = Command.word("REPLCONF");
     private static final byte[] ACK = Command.word("ACK");
 
@@ -39,7 +40,8 @@ final class StreamReceiver implements RedisConnection.Receiver {
     private volatile long heardAt;
 
     /** Reads the log from {@code boundary} to its end, to take up a command or a transaction that was cut off. */
-    StreamReceiver(RedisConnection connection, Run run, Position boundary, Bulletin bulletin, Clock clock) throws IOException {
+    StreamReceiver(RedisConnection connection, Run run, Position boundary, Bulletin bulletin, Clock clock)
+            throws IOException {
         this.connection = connection;
         this.run = run;
         this.bulletin = bulletin;

@@ -24,7 +24,8 @@ public final class BigKeyCopy {
     private BigKeyCopy() {}
 
     /** Returns how many keys it mended. One that the snapshot lacks stays owed, and now has a very small image. */
-    public static int run(Source source, Snapshot snapshot, Target target, Checkpoint at, Set<Key> keys, Path scratch) throws IOException {
+    public static int run(Source source, Snapshot snapshot, Target target, Checkpoint at, Set<Key> keys, Path scratch)
+            throws IOException {
         List<Key> mended = new ArrayList<>();
         boolean[] deadlines = {at.deadlines()};
         try (InputStream in = source.read(snapshot.id(), 0);

@@ -59,7 +59,11 @@ public final class Copy {
             try (InputStream in = source.read(stage.snapshotId(), from == null ? 0 : from.offset())) {
                 RdbReader opened = from == null ? RdbReader.open(in) : RdbReader.resume(in, from);
                 reader = opened;
-                try (CopyWriter writer = CopyWriter.open(target, start, this::reached, () -> onProgress.accept(opened.bookmark().offset()))) {
+                try (CopyWriter writer = CopyWriter.open(
+                        target,
+                        start,
+                        this::reached,
+                        () -> onProgress.accept(opened.bookmark().offset()))) {
                     return write(opened, writer, sweep);
                 }
             }
@@ -69,8 +73,9 @@ public final class Copy {
     }
 
     private Checkpoint write(RdbReader rdb, CopyWriter writer, Sweep sweep) throws IOException {
-        boolean sweepsFunctions = stage.bookmark() == null && stage.sweep() && rdb.version() >= FIRST_VERSION_WITH_FUNCTIONS;
-        if (sweepsFunctions && target.info().majorVersion() >= 7 ) {
+        boolean sweepsFunctions =
+                stage.bookmark() == null && stage.sweep() && rdb.version() >= FIRST_VERSION_WITH_FUNCTIONS;
+        if (sweepsFunctions && target.info().majorVersion() >= 7) {
             // Functions come first and share this batch, so those that stay are never missing.
             writer.add(0, "FUNCTION", "FLUSH");
         }
@@ -112,11 +117,18 @@ public final class Copy {
     }
 
     static Restorer restorer(Target target, CopyWriter writer, RdbReader rdb, Path scratch) throws IOException {
-        return new Restorer(writer, target.keys().staging(), target.readsDump(rdb.version()), target.info().majorVersion() >= 7, scratch);
+        return new Restorer(
+                writer,
+                target.keys().staging(),
+                target.readsDump(rdb.version()),
+                target.info().majorVersion() >= 7,
+                scratch);
     }
 
     private Checkpoint reached() {
         Bookmark bookmark = requireNonNull(reader).bookmark();
-        return start.with(new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()), deadlines.anyDeadlines());
+        return start.with(
+                new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()),
+                deadlines.anyDeadlines());
     }
 }

@@ -34,7 +34,8 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
     }
 
     /** {@code reached} gives the checkpoint that the commands written so far have earned. */
-    public static CopyWriter open(Target target, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress) throws IOException {
+    public static CopyWriter open(Target target, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress)
+            throws IOException {
         Batches batches = target.batches(new Batches.Outcomes() {
             @Override
             public void noted(byte[] bytes, int offset, int length) {
@@ -43,7 +44,10 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
 
             @Override
             public void failed(Batch.@Nullable Traced traced, String error) throws Fault {
-                throw Side.TARGET.refusal(target.address(), traced == null ? "a part of the copy" : traced.command().text(0) + " in the copy", error);
+                throw Side.TARGET.refusal(
+                        target.address(),
+                        traced == null ? "a part of the copy" : traced.command().text(0) + " in the copy",
+                        error);
             }
         });
         return new CopyWriter(batches, start, reached, onProgress);
@@ -93,7 +97,9 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
         }
         confirmed = sent;
         sent = reached.get();
-        batches.commit(confirmed.with(confirmed.stage(), sent.deadlines()), Checkpoint.mark(confirmed.position().replicationId()));
+        batches.commit(
+                confirmed.with(confirmed.stage(), sent.deadlines()),
+                Checkpoint.mark(confirmed.position().replicationId()));
         sentAt = System.nanoTime();
         anySent = true;
     }

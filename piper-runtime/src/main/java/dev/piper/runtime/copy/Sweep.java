@@ -49,10 +49,16 @@ final class Sweep implements AutoCloseable {
         }
         forEachPage((database, keys) -> {});
         if (stale * 100 > seen * percent) {
-            throw new Fault(Reason.SOURCE_SHRANK, String.format(Locale.ROOT,
-                    "A new copy would delete %,d of the %,d keys in %s, which is over spec.maxSweepPercent (%d)."
-                            + " Restore the source, or change spec.resyncToken to accept the loss.",
-                    stale, seen, target.address(), percent));
+            throw new Fault(
+                    Reason.SOURCE_SHRANK,
+                    String.format(
+                            Locale.ROOT,
+                            "A new copy would delete %,d of the %,d keys in %s, which is over spec.maxSweepPercent (%d)."
+                                    + " Restore the source, or change spec.resyncToken to accept the loss.",
+                            stale,
+                            seen,
+                            target.address(),
+                            percent));
         }
     }
 
@@ -70,8 +76,11 @@ final class Sweep implements AutoCloseable {
         for (Info.Database database : target.side().info("keyspace").databases()) {
             int index = database.index();
             target.side().scan(index, keys -> {
-                List<byte[]> users = keys.stream().filter(key -> !OwnKeys.isPipers(key)).toList();
-                List<byte[]> lacking = users.stream().filter(key -> !kept.contains(index, key, 0, key.length)).toList();
+                List<byte[]> users =
+                        keys.stream().filter(key -> !OwnKeys.isPipers(key)).toList();
+                List<byte[]> lacking = users.stream()
+                        .filter(key -> !kept.contains(index, key, 0, key.length))
+                        .toList();
                 seen += users.size();
                 stale += lacking.size();
                 page.visit(index, lacking);

@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param tooBig keys whose image has to come from a snapshot
  * @param failure why there are no images this time, if there are none
  */
-public record Images(int database, List<KeyImage> images, List<byte[]> tooBig, @Nullable Fault failure) {
+public record Images(
+        int database,
+        List<KeyImage> images,
+        List<byte[]> tooBig,
+        @Nullable Fault failure) {
     public static final int MAX_KEYS = 512;
     public static final int MAX_BYTES = 8 * 1024 * 1024;
 

@@ -9,7 +9,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param trouble why the listen is not capturing, if it is not
  */
-public record Tick(long offset, long takenAt, long sourceTime, @Nullable Fault trouble) {
+public record Tick(
+        long offset,
+        long takenAt,
+        long sourceTime,
+        @Nullable Fault trouble) {
     public static Tick none(@Nullable Fault trouble) {
         return new Tick(0, 0, 0, trouble);
     }

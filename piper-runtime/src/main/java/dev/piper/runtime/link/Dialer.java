@@ -30,7 +30,8 @@ final class Dialer {
     private final Clock clock;
     private @Nullable SslContext tls;
 
-    private record Outcome(LinkConnection connection, @Nullable Fault fault) {}
+    private record Outcome(
+            LinkConnection connection, @Nullable Fault fault) {}
 
     Dialer(LinkAccess access, Network network, Clock clock) {
         this.access = access;
@@ -68,7 +69,9 @@ final class Dialer {
                 return outcome.connection();
             }
             failures++;
-            reported = reported == null || outcome.fault().reason() != Reason.LINK_UNREACHABLE ? outcome.fault() : reported;
+            reported = reported == null || outcome.fault().reason() != Reason.LINK_UNREACHABLE
+                    ? outcome.fault()
+                    : reported;
         }
         throw requireNonNull(reported);
     }

@@ -25,6 +25,7 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
     private @Nullable Feed feed;
     /** A frame is sent whole, so this goes below zero. */
     private long bytesAllowed;
+
     private boolean closed;
 
     FeedSender(Channel channel, Semaphore credit) {

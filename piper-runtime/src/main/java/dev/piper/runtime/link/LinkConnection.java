@@ -35,6 +35,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     private static final String TIMEOUT = "timeout";
     /** Credit for about 200 MB a second, whatever the round trip. */
     private static final int WINDOW_BYTES_PER_MILLI = 200_000;
+
     private static final int MIN_WINDOW_BYTES = 1024 * 1024;
     private static final int MAX_WINDOW_BYTES = 16 * 1024 * 1024;
 
@@ -60,7 +61,9 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     /** Connects, and waits to be welcomed. */
     void open(LinkAccess access, @Nullable SslContext tls, Network network, EventLoop loop) throws Fault {
         try {
-            if (tls == null && !access.allowInsecure() && !address.resolve().getAddress().isLoopbackAddress()) {
+            if (tls == null
+                    && !access.allowInsecure()
+                    && !address.resolve().getAddress().isLoopbackAddress()) {
                 throw access.keys().needsTls(address, "ca.crt");
             }
             network.connect(address, loop, new ChannelInitializer<>() {
@@ -76,7 +79,9 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             });
             helloAt = clock.millis();
             send(Message.HELLO, out -> {
-                Wire.putText(out.writeLong(Wire.MAGIC), access.keys().token()).writeInt(Wire.VERSION).writeInt(Wire.VERSION);
+                Wire.putText(out.writeLong(Wire.MAGIC), access.keys().token())
+                        .writeInt(Wire.VERSION)
+                        .writeInt(Wire.VERSION);
                 Wire.putText(out, access.listen()).writeBoolean(access.peer());
             });
             Worker.await(welcomed);
@@ -104,7 +109,8 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
 
     /** The credit with which a stream starts. */
     int openWindow() {
-        window = (int) Math.max(MIN_WINDOW_BYTES, Math.min(MAX_WINDOW_BYTES, peerClock.roundTripMillis() * WINDOW_BYTES_PER_MILLI));
+        window = (int) Math.max(
+                MIN_WINDOW_BYTES, Math.min(MAX_WINDOW_BYTES, peerClock.roundTripMillis() * WINDOW_BYTES_PER_MILLI));
         unreturnedCredit = 0;
         return window;
     }
@@ -168,8 +174,12 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         peerClock.observe(helloAt, peerTime, clock.millis());
         splitter.welcome();
         context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_SECONDS));
-        Future<?> pinging = context.executor().scheduleWithFixedDelay(
-                () -> send(Message.PING, out -> out.writeLong(clock.millis())), 0, PING_MILLIS, TimeUnit.MILLISECONDS);
+        Future<?> pinging = context.executor()
+                .scheduleWithFixedDelay(
+                        () -> send(Message.PING, out -> out.writeLong(clock.millis())),
+                        0,
+                        PING_MILLIS,
+                        TimeUnit.MILLISECONDS);
         context.channel().closeFuture().addListener(closed -> pinging.cancel(false));
         welcomed.complete(null);
     }
@@ -192,7 +202,10 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        fail(new EOFException(welcomed.isDone() ? "it closed the connection" : "it closed the connection at once. Check that both sites use TLS, or neither"));
+        fail(new EOFException(
+                welcomed.isDone()
+                        ? "it closed the connection"
+                        : "it closed the connection at once. Check that both sites use TLS, or neither"));
     }
 
     @Override
@@ -223,10 +236,14 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             return new Fault(Reason.LINK_UNREACHABLE, "The link to " + where + " has gone silent.");
         }
         if (cause.getCause() instanceof SSLException && !welcomed.isDone()) {
-            return Fault.of(cause, Reason.LINK_REJECTED, "TLS with " + where + " failed. Check that ca.crt is a copy of that site's");
+            return Fault.of(
+                    cause,
+                    Reason.LINK_REJECTED,
+                    "TLS with " + where + " failed. Check that ca.crt is a copy of that site's");
         }
         if (cause instanceof IOException) {
-            return Fault.of(cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + " (spec.source.remote.addresses)");
+            return Fault.of(
+                    cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + " (spec.source.remote.addresses)");
         }
         return Fault.of(cause, Reason.LINK_REJECTED, "What came from " + address + " is not Piper's link protocol");
     }

@@ -95,7 +95,10 @@ public final class LinkServer implements AutoCloseable {
                 channel.pipeline().addLast(current.tls().newHandler(channel.alloc()));
             }
             MessageSplitter splitter = new MessageSplitter();
-            channel.pipeline().addLast(splitter, new ServerSession(channel, splitter, current.keys(), sources, network.background(), clock));
+            channel.pipeline()
+                    .addLast(
+                            splitter,
+                            new ServerSession(channel, splitter, current.keys(), sources, network.background(), clock));
         }
     }
 }

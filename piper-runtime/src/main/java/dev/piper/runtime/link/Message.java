@@ -20,9 +20,25 @@ import org.jspecify.annotations.Nullable;
  * Any request may get FAULT, after which the connection closes.
  */
 enum Message {
-    HELLO(1), WELCOME(2), FAULT(3), PING(4), PONG(5), CREDIT(6),
-    DESCRIBE(10), DESCRIPTION(11), FIND_SNAPSHOT(12), SNAPSHOT(13), READ(14), CHUNK(15), END(16),
-    FOLLOW(20), HISTORY(21), WRITES(22), TICK(23), WANT_IMAGES(24), IMAGES(25);
+    HELLO(1),
+    WELCOME(2),
+    FAULT(3),
+    PING(4),
+    PONG(5),
+    CREDIT(6),
+    DESCRIBE(10),
+    DESCRIPTION(11),
+    FIND_SNAPSHOT(12),
+    SNAPSHOT(13),
+    READ(14),
+    CHUNK(15),
+    END(16),
+    FOLLOW(20),
+    HISTORY(21),
+    WRITES(22),
+    TICK(23),
+    WANT_IMAGES(24),
+    IMAGES(25);
 
     static final int LENGTH_BYTES = 4;
     static final int MAX_BYTES_BEFORE_WELCOME = 4096;

@@ -21,7 +21,8 @@ final class MessageSplitter extends ByteToMessageDecoder {
         int length = in.getInt(in.readerIndex());
         if (length < 1 || length > maxBytes) {
             in.skipBytes(in.readableBytes());
-            throw new IllegalArgumentException("a message of " + Integer.toUnsignedString(length) + " bytes is outside the limit of " + maxBytes);
+            throw new IllegalArgumentException(
+                    "a message of " + Integer.toUnsignedString(length) + " bytes is outside the limit of " + maxBytes);
         }
         if (in.readableBytes() >= Message.LENGTH_BYTES + length) {
             out.add(in.skipBytes(Message.LENGTH_BYTES).readRetainedSlice(length));

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class PayloadCodec implements AutoCloseable {
     /** A single small write gains nothing from compression, and is waiting. */
     private static final int WORTH_COMPRESSING = 512;
+
     private static final int LEVEL = 1;
 
     private final CRC32C crc = new CRC32C();

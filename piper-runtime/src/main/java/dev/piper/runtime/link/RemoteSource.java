@@ -20,6 +20,7 @@ public final class RemoteSource implements Source {
     private final Dialer dialer;
     /** Between requests; a stream takes its connection with it. */
     private final AtomicReference<@Nullable LinkConnection> idle = new AtomicReference<>();
+
     private volatile boolean closed;
 
     public RemoteSource(LinkAccess access, Network network, Clock clock) {
@@ -48,7 +49,9 @@ public final class RemoteSource implements Source {
     @Override
     public InputStream read(String snapshotId, long from) throws IOException {
         LinkConnection link = connection();
-        link.send(Message.READ, out -> Wire.putText(out, snapshotId).writeLong(from).writeInt(link.openWindow()));
+        link.send(
+                Message.READ,
+                out -> Wire.putText(out, snapshotId).writeLong(from).writeInt(link.openWindow()));
         return new RemoteSnapshot(link);
     }
 

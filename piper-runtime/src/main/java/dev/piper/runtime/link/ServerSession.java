@@ -45,7 +45,13 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private @Nullable FeedSender sender;
     private boolean failed;
 
-    ServerSession(Channel channel, MessageSplitter splitter, LinkKeys keys, LinkServer.Sources sources, ExecutorService background, Clock clock) {
+    ServerSession(
+            Channel channel,
+            MessageSplitter splitter,
+            LinkKeys keys,
+            LinkServer.Sources sources,
+            ExecutorService background,
+            Clock clock) {
         this.channel = channel;
         this.splitter = splitter;
         this.keys = keys;
@@ -86,7 +92,8 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             case FIND_SNAPSHOT -> findSnapshot(in.readLong(), in.readLong());
             case READ -> read(Wire.word(in), in.readLong(), new Semaphore(in.readInt()));
             case FOLLOW -> follow(Wire.position(in), new Semaphore(in.readInt()));
-            case WANT_IMAGES -> requireNonNull(sender, "WANT_IMAGES came before FOLLOW").requestImages(in.readInt(), Wire.keys(in));
+            case WANT_IMAGES ->
+                requireNonNull(sender, "WANT_IMAGES came before FOLLOW").requestImages(in.readInt(), Wire.keys(in));
             default -> throw message.outOfTurn();
         }
     }
@@ -96,13 +103,17 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             throw message.outOfTurn();
         }
         if (!keys.admits(Wire.bytes(in))) {
-            throw new Fault(Reason.AUTH_FAILED, "The link's token is wrong. Copy it from this site's Secret to the one that spec.source.remote.linkSecretRef names.");
+            throw new Fault(
+                    Reason.AUTH_FAILED,
+                    "The link's token is wrong. Copy it from this site's Secret to the one that spec.source.remote.linkSecretRef names.");
         }
         int oldest = in.readInt();
         int newest = in.readInt();
         if (oldest > Wire.VERSION || newest < Wire.VERSION) {
-            throw new Fault(Reason.LINK_REJECTED,
-                    "This piper speaks link version " + Wire.VERSION + ", and the reader " + oldest + " to " + newest + ". Upgrade the older one.");
+            throw new Fault(
+                    Reason.LINK_REJECTED,
+                    "This piper speaks link version " + Wire.VERSION + ", and the reader " + oldest + " to " + newest
+                            + ". Upgrade the older one.");
         }
         source = sources.open(Wire.word(in), in.readBoolean());
         splitter.welcome();
@@ -127,7 +138,8 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         credit = granted;
         inBackground(from -> {
             byte[] chunk = new byte[CHUNK_BYTES];
-            try (InputStream snapshot = from.read(snapshotId, offset); PayloadCodec codec = new PayloadCodec()) {
+            try (InputStream snapshot = from.read(snapshotId, offset);
+                    PayloadCodec codec = new PayloadCodec()) {
                 while (true) {
                     int length = snapshot.readNBytes(chunk, 0, chunk.length);
                     if (length == 0) {
@@ -171,7 +183,9 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             Wire.putFault(message, fault);
             channel.writeAndFlush(Message.finish(message)).addListener(ChannelFutureListener.CLOSE);
         } else if (!failed) {
-            LOG.debugf("Closing the link from %s: %s", channel.remoteAddress(), cause.getClass().getSimpleName());
+            LOG.debugf(
+                    "Closing the link from %s: %s",
+                    channel.remoteAddress(), cause.getClass().getSimpleName());
             channel.close();
         }
         failed = true;

@@ -76,7 +76,8 @@ final class Wire {
     private static int count(ByteBuf in) {
         int count = in.readInt();
         if (count < 0 || count > Images.MAX_KEYS) {
-            throw new IllegalArgumentException("a list of " + count + " keys is outside the limit of " + Images.MAX_KEYS);
+            throw new IllegalArgumentException(
+                    "a list of " + count + " keys is outside the limit of " + Images.MAX_KEYS);
         }
         return count;
     }
@@ -116,7 +117,10 @@ final class Wire {
             return null;
         }
         String label = text(in);
-        Reason reason = Stream.of(Reason.values()).filter(known -> known.label().equals(label)).findAny().orElse(Reason.LINK_UNREACHABLE);
+        Reason reason = Stream.of(Reason.values())
+                .filter(known -> known.label().equals(label))
+                .findAny()
+                .orElse(Reason.LINK_UNREACHABLE);
         return new Fault(reason, "The piper at " + from + " says: " + text(in));
     }
 
@@ -136,7 +140,8 @@ final class Wire {
     }
 
     static Description description(ByteBuf in, Address from, PeerClock clock) {
-        return new Description(word(in), history(in), position(in), position(in), in.readBoolean(), tick(in, from, clock));
+        return new Description(
+                word(in), history(in), position(in), position(in), in.readBoolean(), tick(in, from, clock));
     }
 
     static void putSnapshot(ByteBuf out, Snapshot snapshot) {

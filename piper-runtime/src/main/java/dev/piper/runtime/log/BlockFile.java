@@ -53,7 +53,8 @@ final class BlockFile {
         startsAtBoundary = (buffer.getInt(36) & 1) != 0;
     }
 
-    static BlockFile begin(Spare spare, Path folder, long offset, int database, boolean atBoundary, long now) throws IOException {
+    static BlockFile begin(Spare spare, Path folder, long offset, int database, boolean atBoundary, long now)
+            throws IOException {
         MappedByteBuffer buffer = spare.buffer();
         buffer.putLong(0, MAGIC).putInt(8, VERSION).putLong(16, offset).putLong(24, now);
         buffer.putInt(32, database).putInt(36, atBoundary ? 1 : 0).putInt(12, Disk.checksum(buffer, 16, HEADER_BYTES));

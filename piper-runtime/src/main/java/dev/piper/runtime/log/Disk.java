@@ -83,12 +83,17 @@ public final class Disk {
     }
 
     public static Fault failure(Path path, Throwable cause) {
-        return Fault.of(cause, Reason.STORAGE_FAILED, "Cannot write to " + path + ". Check the volume, or grow spec.storage.size");
+        return Fault.of(
+                cause,
+                Reason.STORAGE_FAILED,
+                "Cannot write to " + path + ". Check the volume, or grow spec.storage.size");
     }
 
     static Fault newerFormat(Path path, long version) {
-        return new Fault(Reason.STORAGE_FAILED,
-                path + " has format version " + version + ", which this Piper cannot read. Run the release that wrote it.");
+        return new Fault(
+                Reason.STORAGE_FAILED,
+                path + " has format version " + version
+                        + ", which this Piper cannot read. Run the release that wrote it.");
     }
 
     static int checksum(ByteBuffer buffer, int from, int to) {

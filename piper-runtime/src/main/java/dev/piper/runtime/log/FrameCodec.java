@@ -65,7 +65,9 @@ final class FrameCodec {
             return -1;
         }
         int length = file.getInt(at);
-        return length > 0 && length <= Math.min(room, Frame.MAX_LENGTH) && file.getLong(at + OFFSET) == offset ? length : -1;
+        return length > 0 && length <= Math.min(room, Frame.MAX_LENGTH) && file.getLong(at + OFFSET) == offset
+                ? length
+                : -1;
     }
 
     private int checksum(Frame frame) {

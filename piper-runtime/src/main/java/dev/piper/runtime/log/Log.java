@@ -123,8 +123,6 @@ public final class Log {
         return null;
     }
 
-    
-
     public SnapshotWriter receiveSnapshot() throws Fault {
         if (current == null) {
             spares.prepare();
@@ -233,7 +231,7 @@ public final class Log {
     /** Deletes the snapshots that no reader has open, and that are of no use or were taken before this time. */
     synchronized void deleteSnapshots(long takenBefore, long supersededBefore) throws IOException {
         Snapshot newest = newestSnapshot();
-        for (SnapshotFile file : snapshots) {
+        for (SnapshotFile file : List.copyOf(snapshots)) {
             Snapshot snapshot = file.snapshot();
             boolean superseded = newest != null && !snapshot.equals(newest) && newest.takenAt() < supersededBefore;
             boolean useless = file.isDamaged() || find(snapshot.position()) == null;

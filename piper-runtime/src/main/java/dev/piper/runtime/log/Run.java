@@ -45,7 +45,7 @@ public final class Run {
     static Run begin(Path folder, Spares spares, Position start, History history, long now) throws IOException {
         Files.createDirectories(folder);
         BlockFile first = BlockFile.begin(spares.take(), folder, start.offset(), start.database(), true, now);
-        
+
         history.write(folder.resolve(HISTORY_FILE));
         Run run = new Run(folder, spares, history, List.of(first));
         run.findEnd(first);

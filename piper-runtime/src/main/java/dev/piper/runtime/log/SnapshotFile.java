@@ -49,7 +49,8 @@ final class SnapshotFile {
         Position position = snapshot.position();
         ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).putLong(0, MAGIC).putInt(8, VERSION);
         header.putLong(16, position.offset()).putLong(24, snapshot.bytes()).putLong(32, snapshot.takenAt());
-        header.putInt(40, position.database()).put(ID_AT, position.replicationId().getBytes(US_ASCII));
+        header.putInt(40, position.database())
+                .put(ID_AT, position.replicationId().getBytes(US_ASCII));
         return header.putInt(12, Disk.checksum(header, 16, HEADER_BYTES)).array();
     }
 

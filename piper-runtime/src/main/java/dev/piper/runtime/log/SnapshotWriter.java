@@ -71,9 +71,12 @@ public final class SnapshotWriter extends OutputStream {
         length += end - SnapshotFile.CHECKSUM_BYTES;
         volume.incoming(end - SnapshotFile.CHECKSUM_BYTES);
         if (length > volume.budget()) {
-            throw new Fault(Reason.STORAGE_FAILED, String.format(Locale.ROOT,
-                    "The source's snapshot is over the %,d bytes that the volume has for logs. Grow spec.storage.size.",
-                    volume.budget()));
+            throw new Fault(
+                    Reason.STORAGE_FAILED,
+                    String.format(
+                            Locale.ROOT,
+                            "The source's snapshot is over the %,d bytes that the volume has for logs. Grow spec.storage.size.",
+                            volume.budget()));
         }
         try {
             if (chunks % CHUNKS_BETWEEN_RETENTIONS == 0) {

@@ -52,7 +52,8 @@ final class Spares {
     private BlockFile.Spare create() {
         try {
             volume.retain();
-            return new BlockFile.Spare(path, Disk.reserve(path, volume.settings().blockFileSize()));
+            return new BlockFile.Spare(
+                    path, Disk.reserve(path, volume.settings().blockFileSize()));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

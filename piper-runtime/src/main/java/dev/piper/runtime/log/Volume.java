@@ -41,8 +41,10 @@ public final class Volume implements AutoCloseable {
     private final long openedAt;
     private final Map<String, Log> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
-    private final ScheduledExecutorService timer = Executors.newScheduledThreadPool(2, new DefaultThreadFactory("volume", true));
-    private final ExecutorService preparer = Executors.newSingleThreadExecutor(new DefaultThreadFactory("preparer", true));
+    private final ScheduledExecutorService timer =
+            Executors.newScheduledThreadPool(2, new DefaultThreadFactory("volume", true));
+    private final ExecutorService preparer =
+            Executors.newSingleThreadExecutor(new DefaultThreadFactory("preparer", true));
     private volatile LogSettings settings;
     private volatile String lastComplaint = "";
     private @Nullable ScheduledFuture<?> flushing;
@@ -59,10 +61,12 @@ public final class Volume implements AutoCloseable {
     public static Volume open(Path root, LogSettings settings, Clock clock) throws Fault {
         try {
             Files.createDirectories(root.resolve("listens"));
-            FileChannel lock = FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+            FileChannel lock =
+                    FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
             if (lock.tryLock() == null) {
                 lock.close();
-                throw new Fault(Reason.STORAGE_FAILED, "Another piper is using " + root + ". Give each its own --data-dir.");
+                throw new Fault(
+                        Reason.STORAGE_FAILED, "Another piper is using " + root + ". Give each its own --data-dir.");
             }
             Volume volume = new Volume(root, settings, clock, lock);
             Disk.deleteTree(root.resolve("scratch"));
@@ -71,7 +75,10 @@ public final class Volume implements AutoCloseable {
             volume.timer.scheduleWithFixedDelay(() -> volume.attempt(volume::tidy), 1, 1, TimeUnit.SECONDS);
             return volume;
         } catch (IOException e) {
-            throw Fault.of(e, Reason.STORAGE_FAILED, "Cannot use the data folder " + root + " (" + e.getClass().getSimpleName() + ")");
+            throw Fault.of(
+                    e,
+                    Reason.STORAGE_FAILED,
+                    "Cannot use the data folder " + root + " (" + e.getClass().getSimpleName() + ")");
         }
     }
 
@@ -119,7 +126,9 @@ public final class Volume implements AutoCloseable {
     synchronized void retain() throws IOException {
         long tooOld = now() - settings.retention().toMillis();
         while (true) {
-            Log oldest = logs.values().stream().min(Comparator.comparingLong(Log::oldestFileEndedAt)).orElse(null);
+            Log oldest = logs.values().stream()
+                    .min(Comparator.comparingLong(Log::oldestFileEndedAt))
+                    .orElse(null);
             long endedAt = oldest == null ? Long.MAX_VALUE : oldest.oldestFileEndedAt();
             if (isFull() && endedAt != Long.MAX_VALUE) {
                 // A snapshot is of no use without the frames after it, so it goes before they do.
@@ -140,7 +149,8 @@ public final class Volume implements AutoCloseable {
     }
 
     private boolean isFull() {
-        long used = incomingBytes.get() + logs.values().stream().mapToLong(Log::bytes).sum();
+        long used = incomingBytes.get()
+                + logs.values().stream().mapToLong(Log::bytes).sum();
         return used > budget() || isDiskFull();
     }
 
@@ -159,7 +169,9 @@ public final class Volume implements AutoCloseable {
     private synchronized void deleteAbandonedLogs() throws IOException {
         for (Path folder : Disk.list(listens, ".*")) {
             if (!logs.containsKey(folder.getFileName().toString())
-                    && (isDiskFull() || Files.getLastModifiedTime(folder).toMillis() < now() - settings.retention().toMillis())
+                    && (isDiskFull()
+                            || Files.getLastModifiedTime(folder).toMillis()
+                                    < now() - settings.retention().toMillis())
                     && now() - openedAt > START_GRACE_MILLIS) {
                 Disk.deleteTree(folder);
             }

@@ -8,7 +8,8 @@ import java.util.regex.Pattern;
 
 /** A host and a port. */
 public record Address(String host, int port) {
-    private static final Pattern FORM = Pattern.compile("(?:\\[([0-9A-Fa-f:.]+)]|([A-Za-z0-9_.-]{1,253})):([0-9]{1,5})");
+    private static final Pattern FORM =
+            Pattern.compile("(?:\\[([0-9A-Fa-f:.]+)]|([A-Za-z0-9_.-]{1,253})):([0-9]{1,5})");
 
     public static Address parse(String text) {
         Matcher parts = FORM.matcher(text);

@@ -48,7 +48,9 @@ public record Info(Map<String, String> fields) {
             Matcher counts = KEYSPACE.matcher(value);
             if (name.matches("db\\d+") && counts.matches()) {
                 databases.add(new Database(
-                        Integer.parseInt(name.substring(2)), Long.parseLong(counts.group(1)), Long.parseLong(counts.group(2))));
+                        Integer.parseInt(name.substring(2)),
+                        Long.parseLong(counts.group(1)),
+                        Long.parseLong(counts.group(2))));
             }
         });
         databases.sort(Comparator.comparingInt(Database::index));

@@ -37,7 +37,8 @@ public final class Network implements AutoCloseable {
     private final boolean epoll = Epoll.isAvailable();
     private final EventLoopGroup group;
     private final List<EventLoop> loops = new ArrayList<>();
-    private final ExecutorService background = Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
+    private final ExecutorService background =
+            Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
     private @Nullable ClientResources lettuce;
 
     public Network() {
@@ -50,6 +51,13 @@ public final class Network implements AutoCloseable {
     /** The same name gets the same loop, so that a write goes from its listen to its syncs on one thread. */
     public EventLoop loopFor(String name) {
         return loops.get(Math.floorMod(name.hashCode(), loops.size()));
+    }
+
+    /** Whether every event loop still takes work. */
+    public boolean isResponsive() {
+        return loops.stream()
+                .allMatch(
+                        loop -> !loop.isShuttingDown() && loop.submit(() -> {}).awaitUninterruptibly(CONNECT_MILLIS));
     }
 
     /** For short jobs that block. */

@@ -8,7 +8,11 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** How to reach one Redis. With {@code sentinels}, the addresses are theirs. */
-public record RedisAccess(Side side, List<Address> addresses, @Nullable Credentials credentials, @Nullable Sentinels sentinels) {
+public record RedisAccess(
+        Side side,
+        List<Address> addresses,
+        @Nullable Credentials credentials,
+        @Nullable Sentinels sentinels) {
     /** What to ask the Sentinels for. */
     public record Sentinels(String masterName, @Nullable Credentials credentials, boolean preferReplica) {}
 

@@ -47,12 +47,13 @@ public final class RedisConnection implements AutoCloseable {
     }
 
     /** Connects and logs in. */
-
-    public static RedisConnection open(Network network, EventLoop loop, RedisAccess access, Address address) throws Fault {
+    public static RedisConnection open(Network network, EventLoop loop, RedisAccess access, Address address)
+            throws Fault {
         return open(network, loop, access.side(), address, access.credentials());
     }
 
-    static RedisConnection open(Network network, EventLoop loop, Side side, Address address, @Nullable Credentials credentials)
+    static RedisConnection open(
+            Network network, EventLoop loop, Side side, Address address, @Nullable Credentials credentials)
             throws Fault {
         CompletableFuture<RedisConnection> created = new CompletableFuture<>();
         try {
@@ -119,7 +120,8 @@ public final class RedisConnection implements AutoCloseable {
         Reply reply = call("INFO");
         Info info = Info.parse(reply.isError() ? "" : reply.text());
         if (info.text("redis_mode").equals("sentinel")) {
-            throw side.unsupported(address, "is a Sentinel: set masterName beside the addresses, or name the server itself.");
+            throw side.unsupported(
+                    address, "is a Sentinel: set masterName beside the addresses, or name the server itself.");
         }
         if (info.number("cluster_enabled") == 1) {
             throw side.unsupported(address, "is a node of a Redis Cluster, and Piper syncs single servers only.");
@@ -204,7 +206,8 @@ public final class RedisConnection implements AutoCloseable {
     public void close() {
         inbox.close();
         if (!loop().isShuttingDown()) {
-            loop().submit(() -> abort(new EOFException("the connection was closed"))).awaitUninterruptibly();
+            loop().submit(() -> abort(new EOFException("the connection was closed")))
+                    .awaitUninterruptibly();
         }
     }
 

@@ -39,8 +39,10 @@ final class SentinelGroup implements AutoCloseable {
     /** Waits for one answer, and a moment longer for the others. */
     View view() throws IOException {
         newest = null;
-        List<CompletableFuture<View>> answers = members.stream().map(Sentinel::ask).toList();
-        CompletableFuture<Void> all = CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new)).exceptionally(failure -> null);
+        List<CompletableFuture<View>> answers =
+                members.stream().map(Sentinel::ask).toList();
+        CompletableFuture<Void> all = CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new))
+                .exceptionally(failure -> null);
         while (!Worker.ended(all, GRACE_MILLIS) && newest == null) {
             // Each question ends by itself, at its connection's timeout.
         }
@@ -75,7 +77,8 @@ final class SentinelGroup implements AutoCloseable {
 
     @Override
     public void close() {
-        members.forEach(member -> member.answer.whenCompleteAsync((view, failure) -> member.disconnect(), network.background()));
+        members.forEach(member ->
+                member.answer.whenCompleteAsync((view, failure) -> member.disconnect(), network.background()));
     }
 
     private final class Sentinel {
@@ -120,14 +123,20 @@ final class SentinelGroup implements AutoCloseable {
                 throw connection.refusal("SENTINEL", state.text());
             }
             // During a failover only this command names the new master. Asked second, it is never older than the epoch.
-            List<Reply> named = connection.require("SENTINEL", "GET-MASTER-ADDR-BY-NAME", wanted.masterName()).elements();
+            List<Reply> named = connection
+                    .require("SENTINEL", "GET-MASTER-ADDR-BY-NAME", wanted.masterName())
+                    .elements();
             Address master = new Address(named.get(0).text(), (int) named.get(1).number());
             List<Address> replicas = new ArrayList<>();
             if (wanted.preferReplica()) {
-                for (Reply replica : connection.require("SENTINEL", "REPLICAS", wanted.masterName()).elements()) {
+                for (Reply replica : connection
+                        .require("SENTINEL", "REPLICAS", wanted.masterName())
+                        .elements()) {
                     Info fields = fields(replica);
                     Address at = new Address(fields.text("ip"), (int) fields.number("port"));
-                    if (fields.text("flags").equals("slave") && fields.text("master-link-status").equals("ok") && !at.equals(master)) {
+                    if (fields.text("flags").equals("slave")
+                            && fields.text("master-link-status").equals("ok")
+                            && !at.equals(master)) {
                         replicas.add(at);
                     }
                 }
@@ -146,7 +155,8 @@ final class SentinelGroup implements AutoCloseable {
     private static Info fields(Reply pairs) {
         Map<String, String> fields = new HashMap<>();
         for (int i = 0; i + 1 < pairs.elements().size(); i += 2) {
-            fields.put(pairs.elements().get(i).text(), pairs.elements().get(i + 1).text());
+            fields.put(
+                    pairs.elements().get(i).text(), pairs.elements().get(i + 1).text());
         }
         return new Info(fields);
     }

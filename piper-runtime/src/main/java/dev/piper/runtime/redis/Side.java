@@ -42,9 +42,13 @@ public enum Side {
         String said = error.replaceFirst(", with args beginning with.*", "");
         String cause = address + ", " + noun + ", refused " + what + ": " + said + (said.endsWith(".") ? " " : ". ");
         if (said.contains("NOAUTH") || said.contains("WRONGPASS") || what.equals("AUTH")) {
-            return new Fault(Reason.AUTH_FAILED, cause + "Check " + (this == SOURCE || this == TARGET ? "" : "sentinelPassword in ") + "the Secret that " + field + ".auth names.");
+            return new Fault(
+                    Reason.AUTH_FAILED,
+                    cause + "Check " + (this == SOURCE || this == TARGET ? "" : "sentinelPassword in ")
+                            + "the Secret that " + field + ".auth names.");
         }
-        if (Stream.of("LOADING", "BUSY ", "NOMASTERLINK", "MASTERDOWN", "max number of clients").anyMatch(said::contains)) {
+        if (Stream.of("LOADING", "BUSY ", "NOMASTERLINK", "MASTERDOWN", "max number of clients")
+                .anyMatch(said::contains)) {
             return new Fault(unreachable, cause + "Waiting for it.");
         }
         return new Fault(rejected, cause + remedy(said));

@@ -97,7 +97,8 @@ public final class SideConnection implements AutoCloseable {
     /** Each key's {@code PTTL}, asked in one pipeline. */
     public List<Long> timesToLive(int inDatabase, List<byte[]> keys) throws Fault {
         return ask("PTTL", inDatabase, redis -> {
-            List<RedisFuture<Long>> replies = keys.stream().map(connected().async()::pttl).toList();
+            List<RedisFuture<Long>> replies =
+                    keys.stream().map(connected().async()::pttl).toList();
             return replies.stream()
                     .map(reply -> LettuceFutures.awaitOrCancel(reply, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS))
                     .toList();
@@ -122,7 +123,8 @@ public final class SideConnection implements AutoCloseable {
                     .autoReconnect(false)
                     .pingBeforeActivateConnection(false)
                     .protocolVersion(ProtocolVersion.RESP2)
-                    .socketOptions(SocketOptions.builder().connectTimeout(TIMEOUT).build())
+                    .socketOptions(
+                            SocketOptions.builder().connectTimeout(TIMEOUT).build())
                     .build());
             connection = client.connect(ByteArrayCodec.INSTANCE);
         }

@@ -10,6 +10,7 @@ import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
@@ -33,7 +34,11 @@ public final class Collector {
     private int lastDatabase = -1;
     private @Nullable Fault failure;
 
-    private record Answer(int database, int rdbVersion, List<byte[]> tooBig, @Nullable Fault failure) {}
+    private record Answer(
+            int database,
+            int rdbVersion,
+            List<byte[]> tooBig,
+            @Nullable Fault failure) {}
 
     /** Keys that are too big for an image gather in {@code bigKeys}, and are not asked for again. */
     public Collector(Target target, Debts debts, Set<Key> bigKeys, BiConsumer<Integer, List<byte[]>> request) {
@@ -45,7 +50,8 @@ public final class Collector {
 
     /** Prepares the event loop's report that these images have been dealt with, without holding on to their values. */
     public Runnable receipt(Images images) {
-        Answer received = new Answer(images.database(), ImageWriter.rdbVersion(images), images.tooBig(), images.failure());
+        Answer received =
+                new Answer(images.database(), ImageWriter.rdbVersion(images), images.tooBig(), images.failure());
         return () -> answer = received;
     }
 
@@ -68,7 +74,7 @@ public final class Collector {
             return;
         }
         long news = debts.news();
-        TreeMap<Integer, Long> counts = count();
+        NavigableMap<Integer, Long> counts = count();
         owed = counts.values().stream().mapToLong(Long::longValue).sum();
         notBefore = System.nanoTime() + (asking || owed < Images.MAX_KEYS ? FEW_KEYS_PAUSE_NANOS : 0);
         if (counts.isEmpty()) {
@@ -87,17 +93,26 @@ public final class Collector {
         if (failure == null) {
             retrying.reset();
         }
-        notBefore = System.nanoTime() + (failure != null ? TimeUnit.MILLISECONDS.toNanos(retrying.nextMillis()) : owed < Images.MAX_KEYS ? FEW_KEYS_PAUSE_NANOS : 0);
+        notBefore = System.nanoTime()
+                + (failure != null
+                        ? TimeUnit.MILLISECONDS.toNanos(retrying.nextMillis())
+                        : owed < Images.MAX_KEYS ? FEW_KEYS_PAUSE_NANOS : 0);
         if (last.rdbVersion() > 0) {
             target.readsDump(last.rdbVersion());
         }
-        last.tooBig().stream().limit(Math.max(0, MAX_BIG_KEYS - bigKeys.size())).forEach(key -> bigKeys.add(Key.of(last.database(), key)));
+        last.tooBig().stream()
+                .limit(Math.max(0, MAX_BIG_KEYS - bigKeys.size()))
+                .forEach(key -> bigKeys.add(Key.of(last.database(), key)));
     }
 
-    private TreeMap<Integer, Long> count() throws Fault {
-        TreeMap<Integer, Long> counts = new TreeMap<>();
+    private NavigableMap<Integer, Long> count() throws Fault {
+        NavigableMap<Integer, Long> counts = new TreeMap<>();
         for (Info.Database database : target.side().info("keyspace").databases()) {
-            long count = target.side().ask("SCARD", database.index(), redis -> redis.scard(target.keys().owed()));
+            long count = target.side()
+                    .ask(
+                            "SCARD",
+                            database.index(),
+                            redis -> redis.scard(target.keys().owed()));
             if (count > 0) {
                 counts.put(database.index(), count);
             }
@@ -106,7 +121,11 @@ public final class Collector {
     }
 
     private void ask(int database) throws Fault {
-        List<byte[]> keys = target.side().ask("SRANDMEMBER", database, redis -> redis.srandmember(target.keys().owed(), Images.MAX_KEYS));
+        List<byte[]> keys = target.side()
+                .ask(
+                        "SRANDMEMBER",
+                        database,
+                        redis -> redis.srandmember(target.keys().owed(), Images.MAX_KEYS));
         List<byte[]> page = new ArrayList<>();
         long bytes = 0;
         for (byte[] key : keys) {

@@ -12,9 +12,10 @@ import java.util.regex.Pattern;
 /** Redis has no rollback: a command that failed inside a transaction has left its keys different from the source's. */
 public final class DataErrors {
     /** These say that a key was not what the source's had been. Any other error would happen again. */
-    private static final Pattern ABOUT_A_KEY = Pattern.compile("^(WRONGTYPE|NOGROUP|BUSYGROUP|BUSYKEY|INVALIDOBJ) |no such key|^ERR index out of range"
-            + "|not an integer|not a valid float|not a float|would overflow|NaN|The ID specified|requires the key to exist"
-            + "|exhausted the last possible ID|smaller than the target stream|could not decode requested zset member");
+    private static final Pattern ABOUT_A_KEY = Pattern.compile(
+            "^(WRONGTYPE|NOGROUP|BUSYGROUP|BUSYKEY|INVALIDOBJ) |no such key|^ERR index out of range"
+                    + "|not an integer|not a valid float|not a float|would overflow|NaN|The ID specified|requires the key to exist"
+                    + "|exhausted the last possible ID|smaller than the target stream|could not decode requested zset member");
 
     private final List<Key> unrecorded = new ArrayList<>();
     private final KeyRoles roles = new KeyRoles();
@@ -29,7 +30,11 @@ public final class DataErrors {
         Command command = failed.command();
         int before = unrecorded.size();
         if (ABOUT_A_KEY.matcher(error).find() && !command.startsWith(1, stagingKey)) {
-            roles.forEachWritten(command.verb(), command, failed.database(), (database, key) -> unrecorded.add(Key.of(database, command.copy(key))));
+            roles.forEachWritten(
+                    command.verb(),
+                    command,
+                    failed.database(),
+                    (database, key) -> unrecorded.add(Key.of(database, command.copy(key))));
         }
         return unrecorded.size() > before;
     }

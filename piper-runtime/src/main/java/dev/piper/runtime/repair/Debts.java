@@ -18,6 +18,7 @@ public final class Debts {
     private static final byte[] CHECK = Command.word("if redis.call('SISMEMBER',KEYS[1],KEYS[2])==1"
             + " or ARGV[1]=='1' and redis.call('PTTL',KEYS[2])<100 then"
             + " redis.call('SELECT',ARGV[2]) redis.call('SADD',KEYS[1],ARGV[3]) return {ok='OWED'} end return 0");
+
     private static final byte[] CHECK_DIGEST = Command.word(Base16.digest(CHECK));
     private static final byte[] OWED = Command.word("OWED");
     private static final byte[] EVAL = Command.word("EVAL");
@@ -50,10 +51,15 @@ public final class Debts {
         openAdds = true;
     }
 
-    void check(Command command, int database, int input, boolean hasDeadline, int outputDatabase, int output) throws Fault {
+    void check(Command command, int database, int input, boolean hasDeadline, int outputDatabase, int output)
+            throws Fault {
         RespWriter out = batches.in(database).command(8);
-        out.argument(scriptLoaded ? EVALSHA : EVAL).argument(scriptLoaded ? CHECK_DIGEST : CHECK).argument(2).argument(owedKey);
-        out.argument(command.bytes(), command.offset(input), command.length(input)).argument(hasDeadline ? 1 : 0);
+        out.argument(scriptLoaded ? EVALSHA : EVAL)
+                .argument(scriptLoaded ? CHECK_DIGEST : CHECK)
+                .argument(2)
+                .argument(owedKey);
+        out.argument(command.bytes(), command.offset(input), command.length(input))
+                .argument(hasDeadline ? 1 : 0);
         out.argument(outputDatabase).argument(command.bytes(), command.offset(output), command.length(output));
         scriptLoaded = true;
         openMayAdd |= hasDeadline;
@@ -103,6 +109,4 @@ public final class Debts {
     void clearAt(long seen) {
         newsWhenClear = seen;
     }
-
-    
 }

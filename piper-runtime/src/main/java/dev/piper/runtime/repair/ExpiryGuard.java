@@ -111,7 +111,8 @@ public final class ExpiryGuard {
         if (millisPerUnit > 0 && argument < command.count()) {
             long millis = Math.max(0, command.number(argument)) * millisPerUnit;
             following.command(3).argument(PEXPIREAT).argument(command.bytes(), command.offset(1), command.length(1));
-            following.argument(millis < 0 || millis > Long.MAX_VALUE - capturedAt ? Long.MAX_VALUE : capturedAt + millis);
+            following.argument(
+                    millis < 0 || millis > Long.MAX_VALUE - capturedAt ? Long.MAX_VALUE : capturedAt + millis);
         }
     }
 
@@ -127,9 +128,11 @@ public final class ExpiryGuard {
             return;
         }
         target.requireDatabase(roles.outputDatabase);
-        boolean inputsUnknown = !command.isWhole() || (verb == Verb.SORT && (command.find(2, BY) > 0 || command.find(2, GET) > 0));
+        boolean inputsUnknown =
+                !command.isWhole() || (verb == Verb.SORT && (command.find(2, BY) > 0 || command.find(2, GET) > 0));
         if (inputsUnknown && (index.anyDeadlines() || debts.mayOwe())) {
-            debts.owe(roles.outputDatabase, command.bytes(), command.offset(roles.output), command.length(roles.output));
+            debts.owe(
+                    roles.outputDatabase, command.bytes(), command.offset(roles.output), command.length(roles.output));
         }
         boolean hasDeadline = false;
         for (int input = roles.firstInput; input < roles.endOfInputs; input++) {

@@ -13,9 +13,11 @@ public final class KeyRoles {
 
     /** The inputs are the arguments in [firstInput, endOfInputs). There are none unless one key is made from others. */
     int firstInput;
+
     int endOfInputs;
     /** Negative if the command writes no key, or is too long to tell which. */
     int output;
+
     int outputDatabase;
 
     /** Takes one key of a command. */

@@ -1,0 +1,85 @@
+package dev.piper.runtime.cli;
+
+import dev.piper.runtime.config.ConfigException;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.group.Options;
+import dev.piper.runtime.group.Piper;
+import dev.piper.runtime.http.Served;
+import dev.piper.runtime.redis.Address;
+import io.quarkus.runtime.Quarkus;
+import java.io.IOException;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+
+/** {@code piper run}. */
+@CommandLine.Command(name = "run", description = "Runs one piper, with or without Kubernetes.", sortOptions = false)
+final class RunCommand implements Callable<Integer> {
+    private static final int CANNOT_START = 2;
+
+    @CommandLine.Option(
+            names = {"-f", "--file"},
+            required = true,
+            paramLabel = "FILE",
+            description = "Resources and their Secrets. Read again when it changes.")
+    Path file = Path.of("");
+
+    @CommandLine.Option(
+            names = "--piper",
+            paramLabel = "NAME",
+            description = "Which piper to be, if the file names several.")
+    @Nullable
+    String piper;
+
+    @CommandLine.Option(
+            names = "--data-dir",
+            paramLabel = "DIR",
+            description = "Where the logs are kept. Default: piper-data/NAME.")
+    @Nullable
+    Path dataFolder;
+
+    @CommandLine.Option(
+            names = "--http",
+            paramLabel = "HOST:PORT",
+            description = "Status, metrics and health. Default: ${DEFAULT-VALUE}.")
+    Address http = new Address("127.0.0.1", 8080);
+
+    @CommandLine.Option(
+            names = "--link",
+            paramLabel = "HOST:PORT",
+            description =
+                    "Where other pipers connect, if the file has the Secret NAME-link. Default: ${DEFAULT-VALUE}.")
+    Address link = new Address("127.0.0.1", 7400);
+
+    @CommandLine.Option(names = "--insecure-link", description = "Allows links without TLS beyond loopback.")
+    boolean insecureLink;
+
+    @Override
+    public Integer call() {
+        try {
+            requireFree(http);
+            Served.set(Piper.start(new Options(file, piper, dataFolder, link, insecureLink), Clock.systemUTC()));
+        } catch (ConfigException | Fault e) {
+            System.err.println("piper: " + e.getMessage());
+            return CANNOT_START;
+        }
+        System.setProperty("quarkus.http.host", http.host());
+        System.setProperty("quarkus.http.port", Integer.toString(http.port()));
+        Quarkus.run();
+        return 0;
+    }
+
+    /** Quarkus would find out only after the syncs had started. */
+    private static void requireFree(Address address) throws Fault {
+        try (ServerSocket socket = new ServerSocket()) {
+            socket.setReuseAddress(true);
+            socket.bind(address.resolve());
+        } catch (IOException e) {
+            throw Fault.of(e, Reason.INVALID_CONFIG, "Cannot listen on " + address + " (--http)");
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package dev.piper.runtime.config;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The file that a piper runs. It is compared by content, which also follows the links that Kubernetes swaps. */
+public final class ConfigFile {
+    static final int MAX_BYTES = 4 * 1024 * 1024;
+
+    private final Path path;
+    private @Nullable String piper;
+    private byte[] handled = new byte[0];
+    private byte[] seen = new byte[0];
+    private boolean unreadable;
+
+    public ConfigFile(Path path, @Nullable String piper) {
+        this.path = path;
+        this.piper = piper;
+    }
+
+    /** The first reading, which settles which piper this is. */
+    public Config read() throws ConfigException {
+        seen = bytes();
+        Config config = parse();
+        piper = config.piper();
+        return config;
+    }
+
+    /** Returns null if there is nothing new. A change counts once it has been read twice, so half a save is not run. */
+    public @Nullable Config readIfChanged() throws ConfigException {
+        byte[] before = seen;
+        try {
+            seen = bytes();
+        } catch (ConfigException e) {
+            unreadable = true;
+            throw e;
+        }
+        if (!Arrays.equals(before, seen) || (Arrays.equals(handled, seen) && !unreadable)) {
+            return null;
+        }
+        unreadable = false;
+        return parse();
+    }
+
+    private Config parse() throws ConfigException {
+        handled = seen;
+        try {
+            return ConfigParser.parse(seen, piper);
+        } catch (ConfigException e) {
+            throw new ConfigException(path + ": " + e.getMessage());
+        }
+    }
+
+    private byte[] bytes() throws ConfigException {
+        byte[] bytes;
+        try (InputStream in = Files.newInputStream(path)) {
+            bytes = in.readNBytes(MAX_BYTES + 1);
+        } catch (IOException e) {
+            throw new ConfigException(path + ": "
+                    + (e instanceof NoSuchFileException ? "there is no such file." : "cannot be read (" + e + ")."));
+        }
+        if (bytes.length > MAX_BYTES) {
+            throw new ConfigException(path + ": the file is over the limit of 4 MiB.");
+        }
+        return bytes;
+    }
+}

@@ -1,0 +1,136 @@
+package dev.piper.runtime.config;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.piper.crds.PiperSyncSpec;
+import dev.piper.crds.RedisListenSpec;
+import dev.piper.runtime.redis.RedisAccess;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Picks one piper's share out of a file. The other pipers' documents are checked too. */
+public final class ConfigParser {
+    private static final int MAX_RESOURCES = 1000;
+
+    private ConfigParser() {}
+
+    /** {@code wanted} may be null if the file is about one piper only. */
+    public static Config parse(byte[] bytes, @Nullable String wanted) throws ConfigException {
+        List<Manifest> manifests = manifests(bytes);
+        String piper = choosePiper(manifests, wanted);
+        String namespace = namespaceOf(manifests, piper);
+        Secrets secrets = new Secrets();
+        for (Manifest manifest : manifests) {
+            if (manifest.kind().equals(Manifest.SECRET)) {
+                (manifest.namespace().equals(namespace) ? secrets : new Secrets()).add(manifest);
+            }
+        }
+        Manifest replica =
+                new Manifest(0, Manifest.REPLICA, namespace, piper, 0, JsonNodeFactory.instance.objectNode());
+        Map<String, Config.Resource<RedisAccess>> listens = new TreeMap<>();
+        Map<String, Config.Resource<Config.SyncWork>> syncs = new TreeMap<>();
+        for (Manifest manifest : manifests) {
+            Specs specs = new Specs(manifest, secrets);
+            boolean ours = piper.equals(piperOf(manifest));
+            switch (manifest.kind()) {
+                case Manifest.LISTEN -> keep(ours, listens, manifest, specs.listen());
+                case Manifest.SYNC -> keep(ours, syncs, manifest, specs.sync());
+                case Manifest.REPLICA -> {
+                    specs.log();
+                    replica = ours ? manifest : replica;
+                }
+                default -> {}
+            }
+        }
+        String linkSecret = piper + "-link";
+        return new Config(
+                namespace,
+                piper,
+                replica.generation(),
+                new Specs(replica, secrets).log(),
+                secrets.has(linkSecret) ? Specs.link(secrets, linkSecret) : null,
+                listens,
+                syncs);
+    }
+
+    private static <T> void keep(
+            boolean ours, Map<String, Config.Resource<T>> resources, Manifest manifest, Config.Order<T> order) {
+        if (ours) {
+            resources.put(manifest.name(), new Config.Resource<>(manifest.generation(), order));
+        }
+    }
+
+    private static List<Manifest> manifests(byte[] bytes) throws ConfigException {
+        List<Manifest> manifests = new ArrayList<>();
+        for (YamlDocuments.Document document : YamlDocuments.parse(bytes)) {
+            manifests.addAll(Manifest.from(document.line(), document.content()));
+        }
+        if (manifests.isEmpty() || manifests.size() > MAX_RESOURCES) {
+            throw new ConfigException(
+                    manifests.isEmpty()
+                            ? "the file holds no resources."
+                            : "the file holds " + manifests.size() + " resources, and the limit is " + MAX_RESOURCES
+                                    + ".");
+        }
+        Set<String> seen = new HashSet<>();
+        for (Manifest manifest : manifests) {
+            if (!seen.add(manifest.kind() + "/" + manifest.namespace() + "/" + manifest.name())) {
+                throw manifest.error("metadata.name", "is also that of an earlier " + manifest.kind());
+            }
+        }
+        return manifests;
+    }
+
+    private static @Nullable String piperOf(Manifest manifest) throws ConfigException {
+        // The whole spec is read, so that a misspelt piperRef is named as such and not as a missing one.
+        return switch (manifest.kind()) {
+            case Manifest.REPLICA -> manifest.name();
+            case Manifest.LISTEN ->
+                manifest.requireName("spec.piperRef.name", manifest.spec(RedisListenSpec.class).piperRef.name);
+            case Manifest.SYNC ->
+                manifest.requireName("spec.piperRef.name", manifest.spec(PiperSyncSpec.class).piperRef.name);
+            default -> null;
+        };
+    }
+
+    private static String choosePiper(List<Manifest> manifests, @Nullable String wanted) throws ConfigException {
+        TreeSet<String> named = new TreeSet<>();
+        for (Manifest manifest : manifests) {
+            String piper = piperOf(manifest);
+            if (piper != null) {
+                named.add(piper);
+            }
+        }
+        if (wanted != null && (named.isEmpty() || named.contains(wanted))) {
+            return wanted;
+        }
+        if (wanted == null && named.size() == 1) {
+            return named.first();
+        }
+        throw new ConfigException(
+                named.isEmpty()
+                        ? "the file names no piper. Add a resource, or give --piper."
+                        : "the file is for " + String.join(", ", named) + (wanted == null ? "" : ", not for " + wanted)
+                                + ". Choose one with --piper.");
+    }
+
+    private static String namespaceOf(List<Manifest> manifests, String piper) throws ConfigException {
+        String namespace = null;
+        for (Manifest manifest : manifests) {
+            if (piper.equals(piperOf(manifest))) {
+                if (namespace != null && !namespace.equals(manifest.namespace())) {
+                    throw manifest.error(
+                            "metadata.namespace",
+                            "must be " + namespace + ", like that of piper " + piper + "'s other resources");
+                }
+                namespace = manifest.namespace();
+            }
+        }
+        return namespace == null ? manifests.get(0).namespace() : namespace;
+    }
+}

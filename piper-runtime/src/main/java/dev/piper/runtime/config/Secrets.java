@@ -1,0 +1,103 @@
+package dev.piper.runtime.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.piper.crds.AuthSecretRef;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.link.LinkKeys;
+import dev.piper.runtime.redis.Credentials;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The Secrets of one namespace. One that is missing is a fault of the resource that needs it, not of the file. */
+final class Secrets {
+    private final Map<String, Map<String, String>> byName = new HashMap<>();
+
+    void add(Manifest secret) throws ConfigException {
+        Map<String, String> values = new HashMap<>();
+        for (String section : List.of("data", "stringData")) {
+            JsonNode fields = secret.content().path(section);
+            if (!fields.isObject() && !fields.isMissingNode()) {
+                throw secret.error(section, "must be a mapping");
+            }
+            for (Map.Entry<String, JsonNode> field : fields.properties()) {
+                String name = section + "." + field.getKey();
+                if (!field.getValue().isTextual()) {
+                    throw secret.error(name, "must be text");
+                }
+                values.put(
+                        field.getKey(),
+                        section.equals("data")
+                                ? decode(secret, name, field.getValue().asText())
+                                : field.getValue().asText());
+            }
+        }
+        byName.put(secret.name(), values);
+    }
+
+    private static String decode(Manifest secret, String field, String base64) throws ConfigException {
+        try {
+            return new String(Base64.getDecoder().decode(base64.replaceAll("\\s", "")), UTF_8);
+        } catch (IllegalArgumentException e) {
+            throw secret.error(field, "must be base64. Plain text goes in stringData");
+        }
+    }
+
+    boolean has(String name) {
+        return byName.containsKey(name);
+    }
+
+    Credentials credentials(AuthSecretRef reference, String field) throws Fault {
+        Map<String, String> values = find(reference.name, field);
+        String username = values.get(reference.usernameKey);
+        return new Credentials(
+                username == null || username.isEmpty() ? null : username,
+                require(reference.name, reference.passwordKey, field));
+    }
+
+    /** For the piper's own link. */
+    LinkKeys serving(String name) throws Fault {
+        Map<String, String> values = find(name, "the link");
+        return new LinkKeys(
+                name, token(name, "the link"), values.get("ca.crt"), values.get("tls.crt"), values.get("tls.key"));
+    }
+
+    LinkKeys dialling(String name, String field) throws Fault {
+        return new LinkKeys(name, token(name, field), find(name, field).get("ca.crt"), null, null);
+    }
+
+    /** A token that was copied by hand often gains a newline. */
+    private String token(String name, String user) throws Fault {
+        String token = require(name, "token", user).strip();
+        if (token.isEmpty() || token.getBytes(UTF_8).length > LinkKeys.MAX_TOKEN_BYTES) {
+            throw new Fault(
+                    Reason.INVALID_CONFIG,
+                    "The token in Secret " + name + " must have 1 to " + LinkKeys.MAX_TOKEN_BYTES + " bytes.");
+        }
+        return token;
+    }
+
+    private String require(String name, String key, String user) throws Fault {
+        String value = find(name, user).get(key);
+        if (value == null || value.isEmpty()) {
+            throw new Fault(
+                    Reason.SECRET_NOT_FOUND,
+                    "Secret " + name + " has no key " + key + ", which " + user + " needs. Add it.");
+        }
+        return value;
+    }
+
+    private Map<String, String> find(String name, String user) throws Fault {
+        Map<String, String> values = byName.get(name);
+        if (values == null) {
+            throw new Fault(
+                    Reason.SECRET_NOT_FOUND,
+                    "There is no Secret " + name + ", which " + user + " names. Create it in the same namespace.");
+        }
+        return values;
+    }
+}

@@ -1,0 +1,166 @@
+package dev.piper.runtime.config;
+
+import dev.piper.crds.AuthSpec;
+import dev.piper.crds.PiperReplicaSpec;
+import dev.piper.crds.PiperSyncSpec;
+import dev.piper.crds.RedisListenSpec;
+import dev.piper.crds.RedisSpec;
+import dev.piper.crds.RemoteSpec;
+import dev.piper.runtime.apply.SyncSettings;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.link.LinkKeys;
+import dev.piper.runtime.log.LogSettings;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.RedisAccess;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.target.OwnKeys;
+import io.fabric8.kubernetes.api.model.Quantity;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Checks one document's spec by the rules of its CRD, and turns it into settings. */
+final class Specs {
+    private static final long MEBIBYTE = 1024 * 1024;
+    private static final int MAX_ADDRESSES = 16;
+    private static final Pattern DURATION_PART = Pattern.compile("([0-9]{1,9})(ms|s|m|h)");
+
+    private interface Resolver<T> {
+        T resolve() throws Fault;
+    }
+
+    private final Manifest manifest;
+    private final Secrets secrets;
+
+    Specs(Manifest manifest, Secrets secrets) {
+        this.manifest = manifest;
+        this.secrets = secrets;
+    }
+
+    LogSettings log() throws ConfigException {
+        PiperReplicaSpec spec = manifest.spec(PiperReplicaSpec.class);
+        long blockFileSize = size("spec.log.blockFileSize", spec.log.blockFileSize);
+        if (blockFileSize < MEBIBYTE || blockFileSize > 1024 * MEBIBYTE) {
+            throw manifest.error("spec.log.blockFileSize", "must be a size from 1Mi to 1Gi");
+        }
+        long capacity = size("spec.storage.size", spec.storage.size);
+        if (capacity < 4 * blockFileSize) {
+            throw manifest.error(
+                    "spec.storage.size",
+                    "must hold at least four BlockFiles: raise it, or lower spec.log.blockFileSize");
+        }
+        return new LogSettings(
+                (int) blockFileSize,
+                duration("spec.log.retention", spec.log.retention),
+                duration("spec.log.flushInterval", spec.log.flushInterval),
+                capacity);
+    }
+
+    Config.Order<RedisAccess> listen() throws ConfigException {
+        RedisListenSpec spec = manifest.spec(RedisListenSpec.class);
+        return order(spec.suspend, redis(Side.SOURCE, "spec.redis", spec.redis));
+    }
+
+    Config.Order<Config.SyncWork> sync() throws ConfigException {
+        PiperSyncSpec spec = manifest.spec(PiperSyncSpec.class);
+        String listen = manifest.requireName("spec.source.listen", spec.source.listen);
+        Resolver<RedisAccess> target = redis(Side.TARGET, "spec.target", spec.target);
+        Resolver<Config.Remote> remote = spec.source.remote == null ? null : remote(spec.source.remote);
+        Duration maxAge = spec.maxAge == null ? null : duration("spec.maxAge", spec.maxAge);
+        if (spec.maxSweepPercent < 0 || spec.maxSweepPercent > 100) {
+            throw manifest.error("spec.maxSweepPercent", "must be from 0 to 100");
+        }
+        if (spec.resyncToken.length() > 128) {
+            throw manifest.error("spec.resyncToken", "must have at most 128 characters");
+        }
+        OwnKeys keys = new OwnKeys(manifest.namespace() + "/" + spec.piperRef.name + "/" + manifest.name());
+        return order(
+                spec.suspend,
+                () -> new Config.SyncWork(
+                        new SyncSettings(
+                                keys,
+                                listen,
+                                target.resolve(),
+                                spec.startFrom,
+                                spec.onExistingData,
+                                maxAge,
+                                spec.maxSweepPercent,
+                                spec.resyncToken,
+                                spec.flush),
+                        remote == null ? null : remote.resolve()));
+    }
+
+    static Config.Order<LinkKeys> link(Secrets secrets, String secretName) {
+        return order(false, () -> secrets.serving(secretName));
+    }
+
+    private static <T> Config.Order<T> order(boolean suspend, Resolver<T> resolver) {
+        try {
+            return suspend ? new Config.Suspend<>() : new Config.Run<>(resolver.resolve());
+        } catch (Fault fault) {
+            return new Config.Wait<>(fault.reason(), fault.getMessage());
+        }
+    }
+
+    private Resolver<RedisAccess> redis(Side side, String field, RedisSpec spec) throws ConfigException {
+        List<Address> addresses = addresses(field + ".addresses", spec.addresses);
+        AuthSpec auth = spec.auth;
+        if (auth != null) {
+            manifest.requireName(field + ".auth.secretRef.name", auth.secretRef.name);
+        }
+        return () -> new RedisAccess(
+                side, addresses, auth == null ? null : secrets.credentials(auth.secretRef, field + ".auth"), null);
+    }
+
+    private Resolver<Config.Remote> remote(RemoteSpec spec) throws ConfigException {
+        List<Address> addresses = addresses("spec.source.remote.addresses", spec.addresses);
+        String secret = manifest.requireName("spec.source.remote.linkSecretRef.name", spec.linkSecretRef.name);
+        return () -> new Config.Remote(addresses, secrets.dialling(secret, "spec.source.remote.linkSecretRef"));
+    }
+
+    private List<Address> addresses(String field, List<String> texts) throws ConfigException {
+        if (texts.isEmpty() || texts.size() > MAX_ADDRESSES) {
+            throw manifest.error(field, "must list 1 to " + MAX_ADDRESSES + " addresses");
+        }
+        List<Address> addresses = new ArrayList<>();
+        for (String text : texts) {
+            try {
+                addresses.add(Address.parse(String.valueOf(text)));
+            } catch (IllegalArgumentException e) {
+                throw manifest.error(field + "[" + addresses.size() + "]", String.valueOf(e.getMessage()));
+            }
+        }
+        return addresses;
+    }
+
+    private Duration duration(String field, String text) throws ConfigException {
+        Duration total = Duration.ZERO;
+        if (text.length() <= 32 && text.matches("(" + DURATION_PART + ")+")) {
+            for (Matcher part = DURATION_PART.matcher(text); part.find(); ) {
+                long count = Long.parseLong(part.group(1));
+                total = switch (part.group(2)) {
+                    case "ms" -> total.plusMillis(count);
+                    case "s" -> total.plusSeconds(count);
+                    case "m" -> total.plusMinutes(count);
+                    default -> total.plusHours(count);
+                };
+            }
+        }
+        if (total.isZero()) {
+            throw manifest.error(field, "must be a duration above zero in ms, s, m or h, such as 500ms or 1h30m");
+        }
+        return total;
+    }
+
+    private long size(String field, String text) throws ConfigException {
+        if (!text.matches("[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?")) {
+            throw manifest.error(field, "must be a size such as 200Mi");
+        }
+        return Quantity.getAmountInBytes(new Quantity(text))
+                .min(BigDecimal.valueOf(Long.MAX_VALUE))
+                .longValue();
+    }
+}

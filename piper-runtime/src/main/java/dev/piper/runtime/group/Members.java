@@ -1,0 +1,54 @@
+package dev.piper.runtime.group;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.config.Config;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
+
+/** The listens or the syncs of a piper. Only one whose order has changed is disturbed. */
+final class Members<W, T> {
+    /** A running listen or sync, and the generation that it works by. */
+    record Member<W, T>(W work, long generation, Config.Order<T> order) {}
+
+    /** How one kind is run. */
+    interface Kind<W, T> {
+        W create(String name);
+
+        void direct(W work, Config.Order<T> order);
+
+        void remove(W work);
+    }
+
+    private final Kind<W, T> kind;
+    private final Map<String, Member<W, T>> members = new ConcurrentSkipListMap<>();
+
+    Members(Kind<W, T> kind) {
+        this.kind = kind;
+    }
+
+    Map<String, Member<W, T>> all() {
+        return members;
+    }
+
+    void apply(Map<String, Config.Resource<T>> wanted) {
+        for (String name : List.copyOf(members.keySet())) {
+            if (!wanted.containsKey(name)) {
+                kind.remove(requireNonNull(members.remove(name)).work());
+            }
+        }
+        wanted.forEach((name, resource) -> {
+            Member<W, T> before = members.get(name);
+            W work = before == null ? kind.create(name) : before.work();
+            boolean changed = before == null || !before.order().equals(resource.order());
+            if (changed) {
+                kind.direct(work, resource.order());
+            }
+            long counted = (before == null ? 0 : before.generation()) + (changed ? 1 : 0);
+            members.put(
+                    name,
+                    new Member<>(work, resource.generation() > 0 ? resource.generation() : counted, resource.order()));
+        });
+    }
+}

@@ -1,0 +1,112 @@
+package dev.piper.runtime.http;
+
+import dev.piper.runtime.apply.Progress;
+import dev.piper.runtime.apply.Sync;
+import dev.piper.runtime.capture.Listen;
+import dev.piper.runtime.group.Piper;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.quarkus.runtime.StartupEvent;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Singleton;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+
+/** Keeps one set of meters for each listen and sync, and none for one that is gone. */
+@Singleton
+public class Meters {
+    private final Piper piper;
+    private final MeterRegistry registry;
+    private final Map<Object, List<Meter>> meters = new HashMap<>();
+
+    Meters(Piper piper, MeterRegistry registry) {
+        this.piper = piper;
+        this.registry = registry;
+    }
+
+    void start(@Observes StartupEvent event) {
+        Gauge.builder("piper.leader", piper, running -> running.isMaster() ? 1 : 0)
+                .description("1 on the piper that captures and applies")
+                .register(registry);
+        piper.onChange(this::update);
+        update();
+    }
+
+    private synchronized void update() {
+        Map<String, Listen> listens = piper.listens();
+        Map<String, Sync> syncs = piper.syncs();
+        Set<Object> current = new HashSet<>(listens.values());
+        current.addAll(syncs.values());
+        meters.forEach((owner, own) -> {
+            if (!current.contains(owner)) {
+                own.forEach(registry::remove);
+            }
+        });
+        meters.keySet().retainAll(current);
+        listens.forEach((name, listen) -> meters.computeIfAbsent(listen, owner -> of(name, listen)));
+        syncs.forEach((name, sync) -> meters.computeIfAbsent(sync, owner -> of(name, sync.progress())));
+    }
+
+    private List<Meter> of(String name, Listen listen) {
+        return List.of(
+                Gauge.builder(
+                                "piper.listen.connected",
+                                listen,
+                                it -> it.report().trouble() == null ? 1 : 0)
+                        .description("1 while the source's stream is being captured")
+                        .tag("listen", name)
+                        .register(registry),
+                Gauge.builder(
+                                "piper.listen.log.bytes",
+                                listen,
+                                it -> it.report().logBytes())
+                        .description("The size of the log on the volume")
+                        .tag("listen", name)
+                        .register(registry));
+    }
+
+    private List<Meter> of(String name, Progress sync) {
+        return List.of(
+                gauge(
+                        "lag.seconds",
+                        "The age of the newest moment at which the target is known to have had everything",
+                        name,
+                        sync,
+                        Progress::lagSeconds),
+                gauge("lag.bytes", "Bytes of the source that the target lacks", name, sync, Progress::lagBytes),
+                gauge("owed.keys", "Keys that may differ, and wait to be copied again", name, sync, Progress::owedKeys),
+                counter(
+                        "applied.commands",
+                        "Commands of the stream that were applied",
+                        name,
+                        sync,
+                        Progress::appliedCommands),
+                counter(
+                        "skipped.commands",
+                        "Commands passed over because of maxAge or flush",
+                        name,
+                        sync,
+                        Progress::skippedCommands),
+                counter("repaired.keys", "Keys that were copied again", name, sync, Progress::repairedKeys));
+    }
+
+    private Meter gauge(String metric, String help, String name, Progress sync, ToDoubleFunction<Progress> value) {
+        return Gauge.builder("piper.sync." + metric, sync, value)
+                .description(help)
+                .tag("sync", name)
+                .register(registry);
+    }
+
+    private Meter counter(String metric, String help, String name, Progress sync, ToDoubleFunction<Progress> value) {
+        return FunctionCounter.builder("piper.sync." + metric, sync, value)
+                .description(help)
+                .tag("sync", name)
+                .register(registry);
+    }
+}
