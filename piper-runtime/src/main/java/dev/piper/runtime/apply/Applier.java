@@ -2,6 +2,9 @@ package dev.piper.runtime.apply;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Feed;
@@ -17,9 +20,6 @@ import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.repair.Collector;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.repair.Key;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.SocketTimeoutException;

@@ -1,5 +1,8 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Databases;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.Copy;
 import dev.piper.runtime.copy.CopyWriter;
 import dev.piper.runtime.fault.Backoff;
@@ -13,9 +16,6 @@ import dev.piper.runtime.log.Snapshot;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.repair.DeadlineIndex;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Databases;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.time.Duration;
 import org.jboss.logging.Logger;

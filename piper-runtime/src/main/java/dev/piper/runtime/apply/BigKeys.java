@@ -1,5 +1,7 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.BigKeyCopy;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
@@ -8,8 +10,6 @@ import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
 import dev.piper.runtime.repair.Key;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;

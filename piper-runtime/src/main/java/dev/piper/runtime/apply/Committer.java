@@ -1,5 +1,9 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Batch;
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Images;
 import dev.piper.runtime.log.Position;
@@ -8,10 +12,6 @@ import dev.piper.runtime.repair.DataErrors;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.repair.Debts;
 import dev.piper.runtime.repair.ImageWriter;
-import dev.piper.runtime.target.Batch;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.piper.runtime.apply;
 
-import dev.piper.runtime.target.Checkpoint;
+import dev.piper.runtime.batch.Checkpoint;
 
 /** What an attempt does with its target. */
 sealed interface Plan {

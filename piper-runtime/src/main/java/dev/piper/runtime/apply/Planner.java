@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.crds.OnExistingData;
 import dev.piper.crds.StartFrom;
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;

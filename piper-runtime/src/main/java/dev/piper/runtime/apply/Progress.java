@@ -1,9 +1,9 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Position;
-import dev.piper.runtime.target.Checkpoint;
 import java.time.Clock;
 import java.util.List;
 import java.util.Locale;

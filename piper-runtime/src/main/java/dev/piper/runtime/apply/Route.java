@@ -1,10 +1,10 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.redis.Address;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.util.LinkedHashSet;
 import java.util.Set;
 

@@ -1,5 +1,8 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.CopyWriter;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -10,9 +13,6 @@ import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.repair.Collector;
 import dev.piper.runtime.repair.DeadlineIndex;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.OwnKeys;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

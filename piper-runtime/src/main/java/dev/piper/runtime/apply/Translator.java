@@ -1,6 +1,9 @@
 package dev.piper.runtime.apply;
 
 import dev.piper.crds.FlushPolicy;
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Frame;
@@ -11,9 +14,6 @@ import dev.piper.runtime.repair.ExpiryGuard;
 import dev.piper.runtime.repair.KeyRoles;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.Verb;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.OwnKeys;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.time.Duration;
 

@@ -1,5 +1,7 @@
 package dev.piper.runtime.copy;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Source;
@@ -9,8 +11,6 @@ import dev.piper.runtime.rdb.RdbItem;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.rdb.Restorer;
 import dev.piper.runtime.repair.Key;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;

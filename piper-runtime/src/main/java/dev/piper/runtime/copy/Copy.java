@@ -2,6 +2,9 @@ package dev.piper.runtime.copy;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Source;
@@ -12,9 +15,6 @@ import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.rdb.Restorer;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.repair.DeadlineIndex;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.OwnKeys;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;

@@ -1,12 +1,12 @@
 package dev.piper.runtime.copy;
 
+import dev.piper.runtime.batch.Batch;
+import dev.piper.runtime.batch.BatchSink;
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Side;
-import dev.piper.runtime.target.Batch;
-import dev.piper.runtime.target.BatchSink;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.Checkpoint;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;

@@ -1,14 +1,14 @@
 package dev.piper.runtime.copy;
 
+import dev.piper.runtime.batch.KeySet;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.rdb.RdbItem;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.target.KeySet;
-import dev.piper.runtime.target.OwnKeys;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;

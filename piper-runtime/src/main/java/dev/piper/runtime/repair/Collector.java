@@ -2,11 +2,11 @@ package dev.piper.runtime.repair;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Images;
 import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

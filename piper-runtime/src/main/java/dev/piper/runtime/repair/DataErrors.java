@@ -1,9 +1,9 @@
 package dev.piper.runtime.repair;
 
+import dev.piper.runtime.batch.Batch;
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.resp.Command;
-import dev.piper.runtime.target.Batch;
-import dev.piper.runtime.target.OwnKeys;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.piper.runtime.repair;
 
+import dev.piper.runtime.batch.KeySet;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.SideConnection;
-import dev.piper.runtime.target.KeySet;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.piper.runtime.repair;
 
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.OwnKeys;
 import io.lettuce.core.codec.Base16;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;

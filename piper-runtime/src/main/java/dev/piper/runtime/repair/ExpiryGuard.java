@@ -1,10 +1,10 @@
 package dev.piper.runtime.repair;
 
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 
 /**

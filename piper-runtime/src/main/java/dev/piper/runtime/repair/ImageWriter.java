@@ -1,12 +1,12 @@
 package dev.piper.runtime.repair;
 
+import dev.piper.runtime.batch.BatchSink;
+import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Images;
 import dev.piper.runtime.rdb.Restorer;
-import dev.piper.runtime.target.BatchSink;
-import dev.piper.runtime.target.Batches;
-import dev.piper.runtime.target.OwnKeys;
-import dev.piper.runtime.target.Target;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

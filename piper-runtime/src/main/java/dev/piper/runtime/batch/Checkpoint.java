@@ -1,0 +1,185 @@
+package dev.piper.runtime.batch;
+
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.rdb.Bookmark;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How far a target has come. It is stored in the target, in the same transaction as the data.
+ *
+ * @param origin the listen and the Redis that it was pointed at
+ * @param token a digest of the last {@code resyncToken} that was obeyed
+ * @param asOf the newest moment at which the target is known to have had everything
+ * @param deadlines whether the target may hold, or have held, a key with a deadline
+ * @param unswept whether the last copy may have left keys that the source has deleted
+ */
+public record Checkpoint(
+        String origin, String token, Position position, long asOf, boolean deadlines, boolean unswept, Stage stage) {
+    private static final String FORMAT = "piper-checkpoint ";
+    private static final String VERSION = "1";
+    private static final Pattern VIA = Pattern.compile(" via=([0-9A-Za-z,]{1,512}) ");
+
+    /** The value during a transaction. It outlasts one only if the target ran a part of it. */
+    static final String OPEN = FORMAT + VERSION + " stage=open";
+
+    /** What the sync was doing. */
+    public sealed interface Stage {}
+
+    /** The position is the snapshot's. The copy goes on from the bookmark, or from the start. */
+    public record Copying(
+            String snapshotId, long bytes, @Nullable Bookmark bookmark, boolean sweep) implements Stage {}
+
+    /**
+     * Nobody may have seen the replies to the last batch, so it is described here.
+     *
+     * @param since where that batch began
+     * @param errors how many errors the target had counted before it
+     * @param keyless whether it held a command that no key image can make good
+     */
+    public record Streaming(Position since, long errors, boolean keyless) implements Stage {}
+
+    public Checkpoint with(Stage next, boolean anyDeadlines) {
+        return new Checkpoint(origin, token, position, asOf, anyDeadlines, unswept, next);
+    }
+
+    public Checkpoint from(String nextOrigin) {
+        return new Checkpoint(nextOrigin, token, position, asOf, deadlines, unswept, stage);
+    }
+
+    public Checkpoint at(Position next, long nextAsOf, boolean anyDeadlines, Streaming last) {
+        return new Checkpoint(origin, token, next, nextAsOf, anyDeadlines, unswept, last);
+    }
+
+    /** The stage of a checkpoint with no batch in doubt. */
+    public static Streaming settledAt(Position position) {
+        return new Streaming(position, -1, false);
+    }
+
+    void appendTo(StringBuilder text) {
+        text.append(FORMAT).append(VERSION).append(" stage=").append(stage instanceof Copying ? "copy" : "stream");
+        text.append(" id=").append(position.replicationId()).append(" offset=").append(position.offset());
+        text.append(" db=").append(position.database()).append(" asOf=").append(asOf);
+        text.append(" origin=")
+                .append(origin)
+                .append(" token=")
+                .append(token)
+                .append(" deadlines=")
+                .append(deadlines);
+        text.append(" unswept=").append(unswept);
+        if (stage instanceof Streaming last) {
+            text.append(" since=")
+                    .append(last.since().offset())
+                    .append(" sinceDb=")
+                    .append(last.since().database());
+            text.append(" errors=").append(last.errors()).append(" keyless=").append(last.keyless());
+        } else if (stage instanceof Copying copy) {
+            text.append(" snapshot=")
+                    .append(copy.snapshotId())
+                    .append(" bytes=")
+                    .append(copy.bytes())
+                    .append(" sweep=")
+                    .append(copy.sweep());
+            Bookmark at = copy.bookmark();
+            if (at != null) {
+                text.append(" at=")
+                        .append(at.offset())
+                        .append(" rdb=")
+                        .append(at.version())
+                        .append(" atDb=")
+                        .append(at.database());
+            }
+        }
+    }
+
+    /** Returns null for one that was left open. Throws {@link IllegalArgumentException} for anything but a checkpoint. */
+    public static @Nullable Checkpoint parse(String text) {
+        if (!text.startsWith(FORMAT + VERSION + " ")) {
+            throw new IllegalArgumentException(
+                    text.startsWith(FORMAT) ? "a newer Piper wrote it" : "it is not a checkpoint");
+        }
+        Fields fields = new Fields(text);
+        if (fields.text("stage").equals("open")) {
+            return null;
+        }
+        String id = fields.text("id");
+        Stage stage = switch (fields.text("stage")) {
+            case "stream" ->
+                new Streaming(
+                        new Position(id, fields.number("since"), (int) fields.number("sinceDb")),
+                        fields.number("errors"),
+                        fields.flag("keyless"));
+            case "copy" ->
+                new Copying(
+                        fields.text("snapshot"),
+                        fields.number("bytes"),
+                        fields.has("at")
+                                ? new Bookmark(
+                                        fields.number("at"), (int) fields.number("rdb"), (int) fields.number("atDb"))
+                                : null,
+                        fields.flag("sweep"));
+            default -> throw new IllegalArgumentException("its stage is unknown");
+        };
+        Position position = new Position(id, fields.number("offset"), (int) fields.number("db"));
+        return new Checkpoint(
+                fields.text("origin"),
+                fields.text("token"),
+                position,
+                fields.number("asOf"),
+                fields.flag("deadlines"),
+                fields.flag("unswept"),
+                stage);
+    }
+
+    /** The Redis servers that the writes of a checkpoint's batch came through, by {@link #mark}. */
+    public static List<String> route(String text) {
+        Matcher via = VIA.matcher(text);
+        return via.find() ? List.of(via.group(1).split(",", -1)) : List.of();
+    }
+
+    /** A short name for the server that has this replication id. */
+    public static String mark(String replicationId) {
+        return replicationId.substring(0, Math.min(12, replicationId.length()));
+    }
+
+    private static final class Fields {
+        private final Map<String, String> values = new HashMap<>();
+
+        Fields(String text) {
+            for (String field : text.split(" ", -1)) {
+                int equals = field.indexOf('=');
+                if (equals > 0) {
+                    values.put(field.substring(0, equals), field.substring(equals + 1));
+                }
+            }
+        }
+
+        boolean has(String name) {
+            return values.containsKey(name);
+        }
+
+        String text(String name) {
+            return matching(name, "[-.,/0-9A-Za-z]*");
+        }
+
+        long number(String name) {
+            return Long.parseLong(matching(name, "-?[0-9]{1,18}"));
+        }
+
+        boolean flag(String name) {
+            return Boolean.parseBoolean(matching(name, "true|false"));
+        }
+
+        private String matching(String name, String pattern) {
+            String value = values.get(name);
+            if (value == null || !value.matches(pattern)) {
+                throw new IllegalArgumentException("its field " + name + " is missing or malformed");
+            }
+            return value;
+        }
+    }
+}

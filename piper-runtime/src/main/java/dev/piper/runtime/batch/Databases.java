@@ -1,0 +1,50 @@
+package dev.piper.runtime.batch;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.resp.Reply;
+import java.io.IOException;
+
+/**
+ * The databases that a target is known to have. A {@code SELECT} that fails inside a transaction would send the writes
+ * after it to the wrong one, so each is proved outside first.
+ */
+public final class Databases {
+    private static final int USUAL_HIGHEST = 15;
+
+    private volatile int wanted;
+    private volatile int proved;
+    private boolean usual = true;
+
+    /** A refusal counts as an error on the target, so the usual guess is not repeated once it has failed. */
+    void prove(RedisConnection connection) throws IOException {
+        proved = 0;
+        if (usual && wanted <= USUAL_HIGHEST) {
+            usual = !connection.call("SELECT", USUAL_HIGHEST).isError();
+            proved = usual ? USUAL_HIGHEST : 0;
+        }
+        if (wanted > proved) {
+            Reply reply = connection.call("SELECT", wanted);
+            if (reply.isError()) {
+                int refused = wanted;
+                // Asked for again only if a write still needs it.
+                wanted = 0;
+                throw connection.refusal("SELECT " + refused, reply.text());
+            }
+            proved = wanted;
+        }
+    }
+
+    /** One that holds keys needs no second attempt to be proved. */
+    void exists(int database) {
+        wanted = Math.max(wanted, database);
+    }
+
+    void require(int database) throws Fault {
+        if (database > proved) {
+            wanted = database;
+            throw new Fault(Reason.STARTING, "Checking that the target has database " + database + ".");
+        }
+    }
+}
