@@ -5,6 +5,8 @@ import static java.util.Comparator.comparing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.e2e.sync.Story;
+import dev.piper.fixtures.PiperConfig;
+import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.Seed;
 import dev.piper.fixtures.TwoSites;
@@ -52,8 +54,9 @@ class EveryWriteCommandIT extends Story {
 
     @Test
     void throughTheStream() {
-        TwoSites sites = TwoSites.start(bed, source.address(), target.address());
-        sites.awaitStreaming();
+        // A key that is copied again would hide a wrong replay, so Piper's user may read no key.
+        source.call("ACL", "SETUSER", "piper", "on", ">sesame", "+@all", "-@read", "resetkeys");
+        TwoSites.start(bed, source.address(), target.address(), PiperProcess::linkPort, this::logInAtEast).awaitStreaming();
 
         for (WriteCase writeCase : cases()) {
             runner.run(writeCase);
@@ -67,11 +70,8 @@ class EveryWriteCommandIT extends Story {
 
         assertThat(differences(source, target)).isEmpty();
         assertThat(source.infoNumber("sync_full"))
-                .as("snapshots, which would hide a wrong replay")
+                .as("snapshots, which would hide it too")
                 .isEqualTo(1);
-        assertThat(sites.sync().number("repairedKeys"))
-                .as("repairs, which would too")
-                .isZero();
     }
 
     @Test
@@ -92,6 +92,13 @@ class EveryWriteCommandIT extends Story {
         assertThat(target.client().info("commandstats").get("cmdstat_publish")).startsWith("calls=1,");
         assertThat(target.list("LRANGE", "taken", 0, -1)).containsExactly("first");
         assertThat(differences(source, target)).isEmpty();
+    }
+
+    private void logInAtEast(PiperConfig site) {
+        if (site.piperName().equals("east")) {
+            site.putSecret("redis", Map.of("username", "piper", "password", "sesame"));
+            site.listen(TwoSites.LISTEN).set("redis.auth.secretRef.name", "redis");
+        }
     }
 
     /** Each case three times, with those that wipe data first, so that the others' results stay to be compared. */

@@ -82,7 +82,7 @@ class CredentialsIT extends Story {
         sites.west()
                 .awaitSync(
                         SYNC,
-                        haltedBecause("LinkRejected")
+                        haltedBecause("AuthFailed")
                                 .and(state -> state.message().contains("token")));
         source.set("key", 2);
 
