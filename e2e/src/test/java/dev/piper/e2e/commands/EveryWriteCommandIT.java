@@ -56,7 +56,8 @@ class EveryWriteCommandIT extends Story {
     void throughTheStream() {
         // A key that is copied again would hide a wrong replay, so Piper's user may read no key.
         source.call("ACL", "SETUSER", "piper", "on", ">sesame", "+@all", "-@read", "resetkeys");
-        TwoSites.start(bed, source.address(), target.address(), PiperProcess::linkPort, this::logInAtEast).awaitStreaming();
+        TwoSites.start(bed, source.address(), target.address(), PiperProcess::linkPort, this::logInAtEast)
+                .awaitStreaming();
 
         for (WriteCase writeCase : cases()) {
             runner.run(writeCase);

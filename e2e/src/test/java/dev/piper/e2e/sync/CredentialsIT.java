@@ -82,8 +82,7 @@ class CredentialsIT extends Story {
         sites.west()
                 .awaitSync(
                         SYNC,
-                        haltedBecause("AuthFailed")
-                                .and(state -> state.message().contains("token")));
+                        haltedBecause("AuthFailed").and(state -> state.message().contains("token")));
         source.set("key", 2);
 
         useLinkSecret(sites.west(), right.token(), wrong.caCertificate());
