@@ -260,7 +260,7 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
         if (tick.trouble() != null) {
             progress.stop(tick.trouble());
         } else if (tick.takenAt() > 0) {
-            progress.head(tick.offset());
+            progress.heard(tick.offset(), tick);
         }
     }
 

@@ -14,11 +14,11 @@ import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
 import dev.piper.runtime.redis.Locator;
-import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.repair.DeadlineIndex;
 import java.io.IOException;
 import java.time.Duration;
 import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
 
 /** A sync's worker: connects, plans, copies and streams, and starts again from the target's checkpoint after any failure. */
 final class Attempts {
@@ -36,6 +36,9 @@ final class Attempts {
     private final Backoff backoff = new Backoff(Duration.ofMillis(40), Duration.ofSeconds(1));
     /** A snapshot that cannot be read costs the whole copy each time. */
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
+
+    /** Why the copy that is about to start is needed, unless it is the first. */
+    private @Nullable String cause;
 
     Attempts(Context context, Sync.Sources sources, Memory memory) {
         this.context = context;
@@ -76,7 +79,7 @@ final class Attempts {
             }
             try (Source source = sources.open()) {
                 Description description = source.describe(stored == null ? null : planner.readFrom(stored, target));
-                progress.head(description.head());
+                progress.heard(description);
                 requireAnotherRedis(target, description);
                 Plan plan = planner.decide(target, stored, description);
                 try {
@@ -96,12 +99,7 @@ final class Attempts {
 
     private Target connect(Locator locator) throws IOException {
         try {
-            Locator.Found found = locator.connect();
-            try (RedisConnection connection = found.connection()) {
-                return new Target(context.network(), settings.target(), found, settings.keys(), databases);
-            } catch (IOException e) {
-                throw found.connection().unreachable(e);
-            }
+            return Target.open(context.network(), settings.target(), locator, settings.keys(), databases);
         } catch (Fault fault) {
             progress.stop(fault);
             measureLag();
@@ -112,7 +110,7 @@ final class Attempts {
     /** Keeps the lag in bytes growing while the target is away. */
     private void measureLag() {
         try (Source source = sources.open()) {
-            progress.head(source.describe(null).head());
+            progress.heard(source.describe(null));
         } catch (IOException e) {
             LOG.debugf("Sync %s: the source is away too: %s", settings.keys().name(), e.getMessage());
         }
@@ -132,10 +130,12 @@ final class Attempts {
             throws IOException {
         Checkpoint checkpoint;
         int maxSweepPercent = NO_GUARD;
+        cause = null;
         if (plan instanceof Plan.NewCopy copy) {
             progress.enterUnlessHalted(new SyncState.Stopped(
                     new Fault(Reason.STARTING, "The sync is waiting for a snapshot of its source.")));
             Snapshot snapshot = source.snapshot(copy.minOffset(), copy.maxAgeMillis());
+            cause = copy.cause();
             checkpoint = planner.startOf(copy.occasion(), snapshot, description, target, progress.asOf());
             maxSweepPercent = copy.occasion() == Plan.Occasion.RECOVERY ? settings.maxSweepPercent() : NO_GUARD;
         } else if (plan instanceof Plan.Begin begin) {
@@ -166,13 +166,21 @@ final class Attempts {
                 stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
         Checkpoint done = new Copy(source, target, deadlines, context.scratch(), start)
                 .run(maxSweepPercent, doneBytes -> {
-                    planner.copyStarted();
+                    copyStarted();
                     progress.reached(start.position(), start.asOf());
                     progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
                 });
-        planner.copyStarted();
+        copyStarted();
         longBackoff.reset();
         return done;
+    }
+
+    private void copyStarted() {
+        planner.copyStarted();
+        if (cause != null) {
+            progress.copiedAgain(cause);
+            cause = null;
+        }
     }
 
     /** Returns only to mend a key that is too big for an image. */

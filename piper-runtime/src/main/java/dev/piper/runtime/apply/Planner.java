@@ -93,7 +93,7 @@ final class Planner {
         }
         if (stored.stage() instanceof Checkpoint.Copying && (gapBefore != null || !source.continues())) {
             gap = gapBefore;
-            return newCopy(stored, source);
+            return newCopy(stored, source, "The copy before it could not be finished.");
         }
         if (gapBefore != null && !source.continues()) {
             gap = gapBefore;
@@ -127,7 +127,7 @@ final class Planner {
         if (settings.startFrom() == StartFrom.Snapshot) {
             return settings.needsFreshSnapshot()
                     ? fresh(Plan.Occasion.FIRST_START, source)
-                    : new Plan.NewCopy(Plan.Occasion.FIRST_START, 0, Long.MAX_VALUE);
+                    : new Plan.NewCopy(Plan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null);
         }
         Position start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
         return new Plan.Begin(checkpoint(start, source, target, startedAt, false, Checkpoint.settledAt(start)));
@@ -182,16 +182,16 @@ final class Planner {
                     cause.getMessage() + " With startFrom " + settings.startFrom() + ", Piper copies nothing by itself."
                             + RESYNC);
         }
-        return newCopy(stored, source);
+        return newCopy(stored, source, cause.getMessage());
     }
 
-    private Plan newCopy(@Nullable Checkpoint stored, Description source) throws Fault {
+    private Plan newCopy(@Nullable Checkpoint stored, Description source, String cause) throws Fault {
         requireHealthy(source);
         if (shrunk != null && shrunk.replicationId().equals(source.history().currentId())) {
             if (clock.millis() < shrunk.retryAt()) {
                 throw shrunk.fault();
             }
-            return new Plan.NewCopy(Plan.Occasion.RECOVERY, source.head(), 0);
+            return new Plan.NewCopy(Plan.Occasion.RECOVERY, source.head(), 0, cause);
         }
         // The target must not go back in time. Any snapshot of another history is newer than its checkpoint.
         long minOffset = stored == null
@@ -199,12 +199,12 @@ final class Planner {
                 : source.history().ids().contains(stored.position().replicationId())
                         ? Math.min(stored.position().offset(), source.head())
                         : 0;
-        return new Plan.NewCopy(Plan.Occasion.RECOVERY, minOffset, 0);
+        return new Plan.NewCopy(Plan.Occasion.RECOVERY, minOffset, 0, cause);
     }
 
     private Plan fresh(Plan.Occasion occasion, Description source) throws Fault {
         requireHealthy(source);
-        return new Plan.NewCopy(occasion, source.head(), clock.millis() - startedAt);
+        return new Plan.NewCopy(occasion, source.head(), clock.millis() - startedAt, null);
     }
 
     /** While the listen is not capturing, its log may be behind the source or of a history that has ended. */

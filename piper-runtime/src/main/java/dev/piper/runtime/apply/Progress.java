@@ -3,12 +3,15 @@ package dev.piper.runtime.apply;
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Description;
+import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.log.Position;
 import java.time.Clock;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +33,7 @@ public final class Progress {
     private volatile long asOf;
     private volatile long head;
     private volatile long owed;
+    private volatile long copiedAgainAt;
     private volatile long committed = -1;
 
     Progress(String name, Clock clock) {
@@ -74,6 +78,9 @@ public final class Progress {
     }
 
     public List<String> warnings() {
+        if (clock.millis() - copiedAgainAt > TimeUnit.HOURS.toMillis(1)) {
+            warnings.remove("copy");
+        }
         return warnings.values().stream().sorted().toList();
     }
 
@@ -94,7 +101,8 @@ public final class Progress {
                         stopped.fault());
             }
         } else if (next.getClass() != before.getClass()) {
-            LOG.infof("Sync %s: %s at %s", name, next.getClass().getSimpleName().toLowerCase(Locale.ROOT), position);
+            LOG.infof(
+                    "Sync %s: %s%s", name, next.getClass().getSimpleName(), position == null ? "" : " at " + position);
         }
     }
 
@@ -140,8 +148,27 @@ public final class Progress {
         committed = offset;
     }
 
-    void head(long offset) {
+    void heard(Description source) {
+        heard(source.head(), source.tick());
+    }
+
+    void heard(long offset, Tick tick) {
         head = offset;
+        Position reached = position;
+        boolean nearTheEnd = reached != null && tick.logRoom() > 0 && offset - reached.offset() > tick.logRoom() / 2;
+        warn(
+                "log",
+                !nearTheEnd
+                        ? null
+                        : "The sync is behind by over half of what the log can hold. If it falls off the log, it needs a new copy."
+                                + " Grow spec.storage.size at the source's site.");
+    }
+
+    /** Keeps the cause of a new copy in status for a while, since the copy itself may be over in a moment. */
+    void copiedAgain(String cause) {
+        copiedAgainAt = clock.millis();
+        warn("copy", null);
+        warn("copy", "A new copy began at " + clock.instant().truncatedTo(ChronoUnit.SECONDS) + ". " + cause);
     }
 
     void count(long appliedCommands, long skippedCommands, long repairedKeys) {

@@ -34,8 +34,17 @@ public final class Sync implements AutoCloseable {
     /** Works by these settings, in place of whatever it did before. */
     public void run(SyncSettings settings, Sources sources) {
         hold(new Fault(Reason.STARTING, "The sync is starting."));
-        Context context = new Context(settings, network, volume.folder("scratch"), clock, progress);
-        worker = Worker.start("sync-" + name, new Attempts(context, sources, memory())::run);
+        worker = Worker.start("sync-" + name, new Attempts(context(settings), sources, memory())::run);
+    }
+
+    public void standBy(SyncSettings settings, Sources sources) {
+        close();
+        progress.enter(new SyncState.Standby());
+        worker = Worker.start("standby-" + name, new Standby(context(settings), sources, memory())::run);
+    }
+
+    private Context context(SyncSettings settings) {
+        return new Context(settings, network, volume.folder("scratch"), clock, progress);
     }
 
     public void hold(Fault why) {

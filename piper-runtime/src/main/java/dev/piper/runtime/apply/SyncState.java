@@ -12,4 +12,7 @@ public sealed interface SyncState {
     record Streaming() implements SyncState {}
 
     record Suspended() implements SyncState {}
+
+    /** Another piper of the group is the master. */
+    record Standby() implements SyncState {}
 }

@@ -39,10 +39,8 @@ public final class Target implements AutoCloseable {
     private final List<Integer> unconfirmedImages = new ArrayList<>();
     private volatile byte @Nullable [] storedText;
 
-    /** Reads the checkpoint. The caller closes the connection that it found. */
-    public Target(Network network, RedisAccess access, Locator.Found found, OwnKeys keys, Databases databases)
+    private Target(Network network, RedisAccess access, RedisConnection connection, OwnKeys keys, Databases databases)
             throws IOException {
-        RedisConnection connection = found.connection();
         this.network = network;
         this.loop = connection.loop();
         this.access = access;
@@ -61,6 +59,17 @@ public final class Target implements AutoCloseable {
             }
         }
         databases.prove(connection);
+    }
+
+    /** Finds the target, and reads its checkpoint. */
+    public static Target open(Network network, RedisAccess access, Locator locator, OwnKeys keys, Databases databases)
+            throws IOException {
+        RedisConnection connection = locator.connect().connection();
+        try (connection) {
+            return new Target(network, access, connection, keys, databases);
+        } catch (IOException e) {
+            throw connection.unreachable(e);
+        }
     }
 
     public List<Integer> databasesWithUnconfirmedImages() {

@@ -19,6 +19,7 @@ final class Bulletin {
     private volatile @Nullable Address address;
     private volatile @Nullable Address master;
     private volatile boolean receivingSnapshot;
+    private volatile @Nullable String warning;
 
     Bulletin(String listen) {
         this.listen = listen;
@@ -34,7 +35,7 @@ final class Bulletin {
         return address;
     }
 
-    /** Where to take key images. */
+    /** Where to take key images. A slave does not know. */
     @Nullable
     Address master() {
         return master;
@@ -51,12 +52,22 @@ final class Bulletin {
     }
 
     /** Samples from before are dropped: they may be of another history. */
-    void connected(Address to, Address itsMaster, Position position) {
-        LOG.infof("Listen %s: capturing %s from %s", listen, to, position);
+    void connected(Address to, @Nullable Address itsMaster, Position position, @Nullable Fault trouble) {
+        LOG.infof("Listen %s: following %s from %s", listen, to, position);
         address = to;
         master = itsMaster;
         receivingSnapshot = false;
-        publish(Tick.none(null));
+        warning = null;
+        publish(Tick.none(trouble));
+    }
+
+    @Nullable
+    String warning() {
+        return warning;
+    }
+
+    void warn(@Nullable String text) {
+        warning = text;
     }
 
     void trouble(Fault fault) {

@@ -5,24 +5,23 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Worker;
+import dev.piper.runtime.feed.Description;
+import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Log;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Run;
 import dev.piper.runtime.log.SnapshotWriter;
-import dev.piper.runtime.redis.Address;
-import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.redis.Side;
 import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.time.Clock;
 import java.time.Duration;
 import org.jboss.logging.Logger;
-import org.jspecify.annotations.Nullable;
 
 /** Keeps one replication connection to the source, and takes it up where the log ends. */
 final class Capture {
@@ -70,14 +69,15 @@ final class Capture {
         Log log = listen.log();
         Locator.Found found = locator.connect();
         try (RedisConnection connection = found.connection()) {
-            Run run = resync(log, connection, found.info());
+            Run run = resync(log, connection, new Backlog(found.info()));
             StreamReceiver receiver =
                     new StreamReceiver(connection, run, requireNonNull(run.lastBoundary()), bulletin, clock);
-            bulletin.connected(connection.address(), found.master(), run.endPosition());
+            bulletin.connected(connection.address(), found.master(), run.endPosition(), null);
+            listen.caughtUp();
             connection.handOver(receiver);
             long connectedAt = clock.millis();
-            try (Sampler sampler =
-                    new Sampler(new SideConnection(network, access, found.master()), run, receiver, bulletin, clock)) {
+            try (Sampler sampler = new Sampler(
+                    new SideConnection(network, access, found.master()), log, run, receiver, bulletin, clock)) {
                 do {
                     sampler.sample();
                     locator.requireUnmoved(found.master());
@@ -91,13 +91,16 @@ final class Capture {
         }
     }
 
-    private Run resync(Log log, RedisConnection connection, Info source) throws IOException {
+    private Run resync(Log log, RedisConnection connection, Backlog backlog) throws IOException {
+        if (!backlog.reaches(backlog.resumePoint(log.current(), connection.address()))) {
+            fillFromPeers(log, backlog);
+        }
         Run run = log.current();
-        Position from = run == null ? null : resumePoint(run, source, connection.address());
+        Position from = backlog.resumePoint(run, connection.address());
         Psync psync = new Psync(connection);
         Psync.Answer answer = psync.request(from);
         if (run != null && from != null && !answer.full()) {
-            return takeUp(log, run, from, answer.replicationId(), source);
+            return takeUp(log, run, from, backlog.extend(run.history(), from, answer.replicationId()));
         }
         if (run != null) {
             LOG.warnf(
@@ -119,30 +122,28 @@ final class Capture {
         }
     }
 
-    /** The log's end, or the fork if a failover has lost what came after it. */
-    private static @Nullable Position resumePoint(Run run, Info source, Address address) throws Fault {
-        Position end = run.endPosition();
-        Position boundary = run.lastBoundary();
-        if (boundary == null || !run.reaches(boundary)) {
-            return null;
+    /** Another piper's log may lead to the source's backlog, which spares the source a snapshot. */
+    private void fillFromPeers(Log log, Backlog backlog) throws InterruptedIOException {
+        for (Source peer : listen.peers()) {
+            try (peer) {
+                Run before = log.current();
+                Description described = peer.describe(before == null ? null : before.endPosition());
+                Position latest = described.latest();
+                if (backlog.reaches(latest)) {
+                    // Older writes stay with the peer, which serves the readers that need them.
+                    Run run = LogCopier.runToExtend(log, described, latest);
+                    new LogCopier(listen, run, tick -> {}).copy(peer, () -> run.end() >= latest.offset());
+                    return;
+                }
+            } catch (InterruptedIOException e) {
+                throw e;
+            } catch (IOException e) {
+                LOG.debugf("Listen %s: a peer cannot help: %s", listen.name(), e.getMessage());
+            }
         }
-        if (source.isReplica()
-                && source.text("master_replid").equals(end.replicationId())
-                && source.number("master_repl_offset") < end.offset()) {
-            throw Side.SOURCE.unready(address, "is a replica that has less of the stream than the log");
-        }
-        long fork = forkOffset(source, end.replicationId());
-        // A new master starts with SELECT, so the database at the fork does not matter.
-        return fork >= 0 && fork < end.offset() ? new Position(end.replicationId(), fork, 0) : end;
     }
 
-    private static Run takeUp(Log log, Run run, Position from, String replicationId, Info source) throws Fault {
-        History history = run.history();
-        if (!replicationId.equals(history.currentId())) {
-            long fork =
-                    replicationId.equals(source.text("master_replid")) ? forkOffset(source, from.replicationId()) : -1;
-            history = history.forkedTo(replicationId, Math.max(fork, from.offset()));
-        }
+    private static Run takeUp(Log log, Run run, Position from, History history) throws Fault {
         if (from.offset() < run.end()) {
             return log.beginRun(from, history);
         }
@@ -150,9 +151,5 @@ final class Capture {
             run.adopt(history);
         }
         return run;
-    }
-
-    private static long forkOffset(Info source, String formerId) {
-        return source.text("master_replid2").equals(formerId) ? source.number("second_repl_offset") - 1 : -1;
     }
 }

@@ -12,6 +12,7 @@ import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Run;
 import dev.piper.runtime.log.Volume;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
@@ -20,6 +21,7 @@ import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One source's log and the work that fills it. It outlives changes to its spec, so its readers are not disturbed. */
@@ -30,20 +32,25 @@ public final class Listen implements AutoCloseable {
             boolean receivingSnapshot,
             @Nullable Address source,
             @Nullable Position position,
-            long logBytes) {}
+            long logBytes,
+            @Nullable String warning) {}
 
     private final String name;
     private final Volume volume;
     private final Network network;
     private final Clock clock;
     private final Bulletin bulletin;
-    private final Source source = new LocalSource(this);
+    private final Group group;
+    private final Source ownLog = new LocalSource(this);
+    private volatile Supplier<Source> master = () -> ownLog;
+    private volatile boolean caughtUp;
     private volatile @Nullable RedisAccess access;
     private volatile @Nullable Log log;
     private volatile boolean closed;
     private @Nullable Worker worker;
 
-    public Listen(String name, Volume volume, Network network, Clock clock) {
+    public Listen(String name, Volume volume, Network network, Group group, Clock clock) {
+        this.group = group;
         this.name = name;
         this.volume = volume;
         this.network = network;
@@ -58,17 +65,44 @@ public final class Listen implements AutoCloseable {
         worker = Worker.start("listen-" + name, new Capture(this, from, network, clock)::run);
     }
 
+    /** Copies the log of the group's master, in place of whatever it did before. */
+    public void mirror(RedisAccess source, Address masterAddress, Supplier<Source> masterLog) {
+        hold(new Fault(Reason.STARTING, "The listen is connecting to the group's master."));
+        access = source;
+        master = masterLog;
+        worker = Worker.start("mirror-" + name, new Mirror(this, masterAddress, masterLog)::run);
+    }
+
     /** Stops filling the log, which can still be read. */
     public void hold(Fault why) {
         if (worker != null) {
             worker.close();
             worker = null;
         }
+        master = () -> ownLog;
         bulletin.trouble(why);
     }
 
-    public Source source() {
-        return source;
+    /** For one reader, which closes it. */
+    public Source openSource() {
+        return new GroupSource(ownLog, master.get(), this::peers);
+    }
+
+    public Source ownLog() {
+        return ownLog;
+    }
+
+    /** Whether the log has ever held all that there was to get. */
+    public boolean hasCaughtUp() {
+        return caughtUp;
+    }
+
+    void caughtUp() {
+        caughtUp = true;
+    }
+
+    List<Source> peers() {
+        return group.peers(name);
     }
 
     public Report report() {
@@ -79,7 +113,8 @@ public final class Listen implements AutoCloseable {
                 bulletin.isReceivingSnapshot(),
                 bulletin.address(),
                 run == null ? null : run.endPosition(),
-                opened == null ? 0 : opened.bytes());
+                opened == null ? 0 : opened.bytes(),
+                bulletin.warning());
     }
 
     synchronized Log log() throws Fault {
@@ -91,19 +126,31 @@ public final class Listen implements AutoCloseable {
         return opened;
     }
 
-    /** Another connection to the source, which only a listen that is capturing may open. */
-    RedisConnection connect(@Nullable Address address) throws Fault {
+    /** Another connection to the source, or to its master. Only a listen that is in good health opens one. */
+    RedisConnection connect(boolean toMaster) throws IOException {
         Fault trouble = bulletin.tick().trouble();
         if (trouble != null) {
             throw trouble;
         }
-        return RedisConnection.open(network, loop(), requireNonNull(access), requireNonNull(address));
+        RedisAccess source = requireNonNull(access);
+        Address known = bulletin.master();
+        if (known != null) {
+            return RedisConnection.open(network, loop(), source, toMaster ? known : requireNonNull(bulletin.address()));
+        }
+        try (Locator locator = new Locator(network, loop(), source)) {
+            Locator.Found found = locator.connect();
+            if (!toMaster || found.connection().address().equals(found.master())) {
+                return found.connection();
+            }
+            found.connection().close();
+            return RedisConnection.open(network, loop(), source, found.master());
+        }
     }
 
     CompletableFuture<ImageTaker.Taken> takeImages(int database, List<byte[]> keys) {
         return CompletableFuture.supplyAsync(
                 () -> {
-                    try (RedisConnection connection = connect(bulletin.master())) {
+                    try (RedisConnection connection = connect(true)) {
                         return new ImageTaker(connection).take(database, keys);
                     } catch (IOException | RuntimeException e) {
                         Fault fault = Fault.of(e, Reason.SOURCE_UNREACHABLE, "Cannot read keys from the source");

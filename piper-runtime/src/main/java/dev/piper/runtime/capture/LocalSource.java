@@ -77,7 +77,7 @@ final class LocalSource implements Source {
 
     /** On a connection of its own, so that other readers keep streaming. */
     private Snapshot take(Log log) throws IOException {
-        RedisConnection connection = listen.connect(listen.bulletin().address());
+        RedisConnection connection = listen.connect(false);
         try (connection;
                 SnapshotWriter writer = log.receiveSnapshot()) {
             // An older server refuses this, and queues a stream that is never read.

@@ -2,29 +2,36 @@ package dev.piper.runtime.capture;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Tick;
+import dev.piper.runtime.log.Log;
 import dev.piper.runtime.log.Run;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Clock;
+import java.util.Locale;
 
 /** Asks the source how far it has written. Silence on the stream cannot tell an idle source from a dead connection. */
 final class Sampler implements AutoCloseable {
     private static final long OVERDUE_MILLIS = 4000;
+    private static final long TAKEOVER_MILLIS = 10_000;
     /** Without samples only the master's pings are left, which come every ten seconds by default. */
     private static final long SILENT_MILLIS = 60_000;
 
     private final SideConnection connection;
+    private final Log log;
     private final Run run;
     private final StreamReceiver stream;
     private final Bulletin bulletin;
     private final Clock clock;
     private long explainedAt;
     private boolean timeRefused;
+    private long weighedAt;
+    private long weighedOffset;
 
-    Sampler(SideConnection connection, Run run, StreamReceiver stream, Bulletin bulletin, Clock clock) {
+    Sampler(SideConnection connection, Log log, Run run, StreamReceiver stream, Bulletin bulletin, Clock clock) {
         this.connection = connection;
+        this.log = log;
         this.run = run;
         this.stream = stream;
         this.bulletin = bulletin;
@@ -43,7 +50,8 @@ final class Sampler implements AutoCloseable {
                 patience = trustStream();
             } else if (info.text("master_replid").equals(run.history().currentId())
                     && !info.text("master_link_status").equals("down")) {
-                bulletin.publish(new Tick(offset, now, sourceTime, null));
+                bulletin.publish(new Tick(offset, now, sourceTime, log.room(), null));
+                weighBacklog(info.number("repl_backlog_size"), offset, now);
                 explainedAt = offset <= run.end() ? now : explainedAt;
             }
         } catch (Fault fault) {
@@ -53,6 +61,27 @@ final class Sampler implements AutoCloseable {
         if (silence > patience) {
             throw new SocketTimeoutException("its stream has been silent for " + silence / 1000 + " s");
         }
+    }
+
+    /** A piper that is away for longer than the source's backlog lasts needs a new snapshot. */
+    private void weighBacklog(long size, long offset, long now) {
+        if (now - weighedAt < TAKEOVER_MILLIS) {
+            return;
+        }
+        if (weighedAt > 0 && size > 0) {
+            long needed = (offset - weighedOffset) * TAKEOVER_MILLIS / (now - weighedAt);
+            bulletin.warn(
+                    needed <= size
+                            ? null
+                            : String.format(
+                                    Locale.ROOT,
+                                    "The source's repl-backlog-size (%,d bytes) holds under %d s of its writes, so a takeover or a restart"
+                                            + " would need a new snapshot. Raise it.",
+                                    size,
+                                    TAKEOVER_MILLIS / 1000));
+        }
+        weighedAt = now;
+        weighedOffset = offset;
     }
 
     private long sourceTime(long now) throws Fault {
@@ -70,7 +99,7 @@ final class Sampler implements AutoCloseable {
     /** For a source that does not answer {@code INFO}. */
     private long trustStream() {
         long heardAt = stream.heardAt();
-        bulletin.publish(new Tick(run.end(), heardAt, heardAt, null));
+        bulletin.publish(new Tick(run.end(), heardAt, heardAt, log.room(), null));
         return SILENT_MILLIS;
     }
 

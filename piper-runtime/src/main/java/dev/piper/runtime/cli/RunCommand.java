@@ -1,5 +1,7 @@
 package dev.piper.runtime.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -11,7 +13,10 @@ import io.quarkus.runtime.Quarkus;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.security.Security;
 import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -58,11 +63,36 @@ final class RunCommand implements Callable<Integer> {
     @CommandLine.Option(names = "--insecure-link", description = "Allows links without TLS beyond loopback.")
     boolean insecureLink;
 
+    @CommandLine.Option(
+            names = "--elect",
+            paramLabel = "IDENTITY",
+            description = "Joins a group under this name. The Kubernetes Lease NAME picks its master.")
+    @Nullable
+    String identity;
+
+    @CommandLine.Option(
+            names = "--advertise",
+            paramLabel = "HOST",
+            description = "Where the group reaches this piper's link. Default: the host of --link.")
+    @Nullable
+    String advertised;
+
+    @CommandLine.Option(
+            names = "--peers",
+            paramLabel = "HOST:PORT",
+            split = ",",
+            description = "The links of the group. A name may stand for several.")
+    List<Address> peers = new ArrayList<>();
+
     @Override
     public Integer call() {
+        // A name has to follow a failover, and pods that come and go.
+        Security.setProperty("networkaddress.cache.ttl", "2");
+        Security.setProperty("networkaddress.cache.negative.ttl", "1");
         try {
             requireFree(http);
-            Served.set(Piper.start(new Options(file, piper, dataFolder, link, insecureLink), Clock.systemUTC()));
+            Served.set(Piper.start(
+                    new Options(file, piper, dataFolder, link, insecureLink, membership()), Clock.systemUTC()));
         } catch (ConfigException | Fault e) {
             System.err.println("piper: " + e.getMessage());
             return CANNOT_START;
@@ -71,6 +101,20 @@ final class RunCommand implements Callable<Integer> {
         System.setProperty("quarkus.http.port", Integer.toString(http.port()));
         Quarkus.run();
         return 0;
+    }
+
+    private Options.@Nullable Membership membership() throws Fault {
+        if (identity != null) {
+
+            return new Options.Membership(
+                    identity,
+                    new Address(requireNonNullElse(advertised, link.host()), link.port()),
+                    List.copyOf(peers));
+        }
+        if (advertised != null || !peers.isEmpty()) {
+            throw new Fault(Reason.INVALID_CONFIG, "--advertise and --peers need --elect.");
+        }
+        return null;
     }
 
     /** Quarkus would find out only after the syncs had started. */

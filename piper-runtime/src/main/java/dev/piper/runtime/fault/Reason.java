@@ -12,6 +12,7 @@ public enum Reason {
     LISTEN_SUSPENDED(false),
     SECRET_NOT_FOUND(false),
     CHECKPOINT_MOVED(false),
+    LEASE_UNAVAILABLE(false),
     AUTH_FAILED(true),
     INVALID_CONFIG(true),
     SOURCE_REJECTED(true),

@@ -6,6 +6,7 @@ import dev.piper.runtime.config.Config;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.Collectors;
 
 /** The listens or the syncs of a piper. Only one whose order has changed is disturbed. */
 final class Members<W, T> {
@@ -16,7 +17,7 @@ final class Members<W, T> {
     interface Kind<W, T> {
         W create(String name);
 
-        void direct(W work, Config.Order<T> order);
+        void direct(String name, W work, Config.Order<T> order);
 
         void remove(W work);
     }
@@ -32,7 +33,14 @@ final class Members<W, T> {
         return members;
     }
 
-    void apply(Map<String, Config.Resource<T>> wanted) {
+    Map<String, W> works() {
+        return members.entrySet().stream()
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, entry -> entry.getValue().work()));
+    }
+
+    /** After a change of role, every member is directed anew. */
+    void apply(Map<String, Config.Resource<T>> wanted, boolean newRole) {
         for (String name : List.copyOf(members.keySet())) {
             if (!wanted.containsKey(name)) {
                 kind.remove(requireNonNull(members.remove(name)).work());
@@ -42,8 +50,8 @@ final class Members<W, T> {
             Member<W, T> before = members.get(name);
             W work = before == null ? kind.create(name) : before.work();
             boolean changed = before == null || !before.order().equals(resource.order());
-            if (changed) {
-                kind.direct(work, resource.order());
+            if (changed || newRole) {
+                kind.direct(name, work, resource.order());
             }
             long counted = (before == null ? 0 : before.generation()) + (changed ? 1 : 0);
             members.put(

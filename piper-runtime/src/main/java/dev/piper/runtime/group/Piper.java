@@ -1,26 +1,28 @@
 package dev.piper.runtime.group;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.runtime.apply.Sync;
 import dev.piper.runtime.capture.Listen;
 import dev.piper.runtime.config.Config;
 import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.config.ConfigFile;
+import dev.piper.runtime.election.Candidate;
+import dev.piper.runtime.election.Election;
+import dev.piper.runtime.election.Role;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.fault.Worker;
-import dev.piper.runtime.feed.Source;
-import dev.piper.runtime.link.LinkAccess;
 import dev.piper.runtime.link.LinkKeys;
 import dev.piper.runtime.link.LinkServer;
-import dev.piper.runtime.link.RemoteSource;
 import dev.piper.runtime.log.Volume;
+import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.Network;
-import dev.piper.runtime.redis.RedisAccess;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -28,29 +30,33 @@ import org.jspecify.annotations.Nullable;
 public final class Piper implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(Piper.class);
     private static final long REREAD_MILLIS = 200;
+    /** Time for a successor to reach the source, before this piper's readers are sent to it. */
+    private static final long OVERLAP_MILLIS = 300;
 
     private final Options options;
-    private final Clock clock;
     private final ConfigFile file;
     private final Volume volume;
     private final Network network = new Network();
-    private final Members<Listen, RedisAccess> listens = new Members<>(new Listens());
-    private final Members<Sync, Config.SyncWork> syncs = new Members<>(new Syncs());
+    private final Peers peers;
+    private final Crew crew;
     private final LinkServer link;
     private volatile Config config;
     private volatile @Nullable Fault fileFault;
     private volatile @Nullable Fault linkFault;
     private volatile Runnable onChange = () -> {};
+    private volatile @Nullable Election election;
+    private volatile boolean hasBeenReady;
     private volatile boolean closed;
     private @Nullable Worker watcher;
 
     private Piper(Options options, Clock clock, ConfigFile file, Config config, Volume volume) {
         this.options = options;
-        this.clock = clock;
         this.file = file;
         this.config = config;
         this.volume = volume;
-        link = new LinkServer(options.link(), options.insecureLink(), (listen, peer) -> source(listen), network, clock);
+        peers = new Peers(options, network, clock);
+        crew = new Crew(volume, network, peers, options.insecureLink(), clock);
+        link = new LinkServer(options.link(), options.insecureLink(), crew::source, network, clock);
     }
 
     /** Throws if the file, the data folder or the link's address cannot be used. */
@@ -59,50 +65,55 @@ public final class Piper implements AutoCloseable {
         Config config = file.read();
         Piper piper = new Piper(
                 options, clock, file, config, Volume.open(options.dataFolderOf(config.piper()), config.log(), clock));
-
-        piper.openLink();
+        Options.Membership membership = options.membership();
+        piper.apply(config, new Role.Undecided());
         Fault fault = piper.linkFault;
-        if (fault != null) {
+        if (membership != null) {
+            piper.election = new Election(
+                    config.namespace(),
+                    config.piper(),
+                    membership.identity(),
+                    membership.advertised(),
+                    piper.new Candidacy(),
+                    clock);
+        } else if (fault == null) {
+            piper.apply(config, new Role.Master());
+        } else {
             piper.close();
             throw fault;
         }
-        piper.apply(config);
         piper.watcher = Worker.start("config", piper::watch);
         return piper;
     }
 
-    /** Called after the set of listens and syncs may have changed. */
+    /** Called after the role, or the set of listens and syncs, may have changed. */
     public void onChange(Runnable listener) {
         onChange = listener;
     }
 
     public List<Statuses.Item> status() {
-        Config current = config;
-        List<Statuses.Item> items = new ArrayList<>();
-        items.add(Statuses.replica(current, fileFault != null ? fileFault : linkFault));
-        listens.all().forEach((name, member) -> items.add(Statuses.listen(current.namespace(), name, member)));
-        syncs.all().forEach((name, member) -> items.add(Statuses.sync(current.namespace(), name, member)));
-        return items;
+        Election running = election;
+        Fault leaseFault = running == null || !(crew.role() instanceof Role.Undecided) ? null : running.trouble();
+        return new Statuses(config, options, crew)
+                .items(fileFault != null ? fileFault : linkFault != null ? linkFault : leaseFault);
     }
 
     public Map<String, Listen> listens() {
-        return listens.all().entrySet().stream()
-                .collect(Collectors.toMap(
-                        Map.Entry::getKey, entry -> entry.getValue().work()));
+        return crew.listens().works();
     }
 
     public Map<String, Sync> syncs() {
-        return syncs.all().entrySet().stream()
-                .collect(Collectors.toMap(
-                        Map.Entry::getKey, entry -> entry.getValue().work()));
+        return crew.syncs().works();
     }
 
     public boolean isMaster() {
-        return !closed;
+        return crew.role() instanceof Role.Master;
     }
 
+    /** A slave is ready once it could take over, so a rolling update waits for it. It then stays ready. */
     public boolean isReady() {
-        return !closed;
+        hasBeenReady = hasBeenReady || isMaster() || (crew.role() instanceof Role.Slave && crew.isCaughtUp());
+        return hasBeenReady && !closed;
     }
 
     public boolean isResponsive() {
@@ -115,7 +126,7 @@ public final class Piper implements AutoCloseable {
             try {
                 Config next = file.readIfChanged();
                 if (next != null) {
-                    apply(next);
+                    apply(next, null);
                     fileFault = null;
                     LOG.infof("Running the changed %s", options.file());
                 } else if (linkFault != null) {
@@ -131,16 +142,19 @@ public final class Piper implements AutoCloseable {
         }
     }
 
-    private void apply(Config next) {
-        config = next;
-        volume.configure(next.log());
-        listens.apply(next.listens());
-        syncs.apply(next.syncs());
+    /** What is null stays as it is. */
+    private synchronized void apply(@Nullable Config next, @Nullable Role role) {
+        config = requireNonNullElse(next, config);
+        volume.configure(config.log());
+        if (config.link() instanceof Config.Run<LinkKeys> run) {
+            peers.use(run.settings());
+        }
+        crew.apply(config, requireNonNullElse(role, crew.role()));
         openLink();
         onChange.run();
     }
 
-    private void openLink() {
+    private synchronized void openLink() {
         Config.Order<LinkKeys> order = config.link();
         try {
             if (order instanceof Config.Run<LinkKeys> run) {
@@ -163,85 +177,43 @@ public final class Piper implements AutoCloseable {
         return now;
     }
 
-    private Source source(String name) throws Fault {
-        Members.Member<Listen, RedisAccess> member = listens.all().get(name);
-        if (member == null) {
-            throw new Fault(
-                    Reason.LISTEN_NOT_FOUND,
-                    "PiperReplica " + config.piper() + " has no RedisListen " + name
-                            + ". Create it, or correct spec.source.listen.");
-        }
-        return member.work().source();
-    }
-
     @Override
     public void close() {
         closed = true;
         if (watcher != null) {
             watcher.close();
         }
-        syncs().values().forEach(Sync::close);
+        Election running = election;
+        boolean succeeded =
+                running != null && running.handOver(!peers.addresses().isEmpty());
+        crew.stopSyncs();
+        if (succeeded && !listens().isEmpty()) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(OVERLAP_MILLIS));
+        }
         link.close();
-        listens().values().forEach(Listen::close);
+        crew.close();
+        if (running != null) {
+            running.close();
+        }
         network.close();
         volume.close();
     }
 
-    private final class Listens implements Members.Kind<Listen, RedisAccess> {
+    private final class Candidacy implements Candidate {
         @Override
-        public Listen create(String name) {
-            return new Listen(name, volume, network, clock);
+        public boolean isFit() {
+            return (crew.role() instanceof Role.Slave && crew.isCaughtUp())
+                    || peers.addresses().isEmpty();
         }
 
         @Override
-        public void direct(Listen listen, Config.Order<RedisAccess> order) {
-            if (order instanceof Config.Run<RedisAccess> run) {
-                listen.capture(run.settings());
-            } else if (order instanceof Config.Wait<RedisAccess> wait) {
-                listen.hold(wait.fault());
-            } else {
-                listen.hold(
-                        new Fault(Reason.LISTEN_SUSPENDED, "The listen is suspended. Set its spec.suspend to false."));
-            }
+        public boolean reaches(Address master) {
+            return peers.answers(master);
         }
 
         @Override
-        public void remove(Listen listen) {
-            listen.close();
-        }
-    }
-
-    private final class Syncs implements Members.Kind<Sync, Config.SyncWork> {
-        @Override
-        public Sync create(String name) {
-            return new Sync(name, volume, network, clock);
-        }
-
-        @Override
-        public void direct(Sync sync, Config.Order<Config.SyncWork> order) {
-            if (order instanceof Config.Run<Config.SyncWork> run) {
-                sync.run(run.settings().settings(), sources(run.settings()));
-            } else if (order instanceof Config.Wait<Config.SyncWork> wait) {
-                sync.hold(wait.fault());
-            } else {
-                sync.suspend();
-            }
-        }
-
-        private Sync.Sources sources(Config.SyncWork work) {
-            String listen = work.settings().listen();
-            Config.Remote remote = work.remote();
-            if (remote == null) {
-                return () -> source(listen);
-            }
-            LinkAccess access =
-                    new LinkAccess(remote.addresses(), listen, remote.keys(), options.insecureLink(), false);
-            return () -> new RemoteSource(access, network, clock);
-        }
-
-        @Override
-        public void remove(Sync sync) {
-            sync.forget();
+        public void assume(Role role) {
+            apply(null, role);
         }
     }
 }

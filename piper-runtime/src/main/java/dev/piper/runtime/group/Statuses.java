@@ -3,6 +3,7 @@ package dev.piper.runtime.group;
 import dev.piper.crds.CopyProgress;
 import dev.piper.crds.LogPosition;
 import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
@@ -11,33 +12,63 @@ import dev.piper.runtime.apply.Sync;
 import dev.piper.runtime.apply.SyncState;
 import dev.piper.runtime.capture.Listen;
 import dev.piper.runtime.config.Config;
+import dev.piper.runtime.election.Role;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.RedisAccess;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ConditionBuilder;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Puts the state of a piper's work into the status classes of its resources. */
 public final class Statuses {
     private static final String SUSPENDED = "Suspended";
+    private static final String STANDBY = "Standby";
 
     /** One entry of {@code /status}. */
     public record Item(String kind, Metadata metadata, ResourceStatus status) {}
 
     public record Metadata(String name, String namespace, long generation) {}
 
-    private Statuses() {}
+    private final Config config;
+    private final Options options;
+    private final Crew crew;
+    private final Role role;
 
-    static Item replica(Config config, @Nullable Fault fault) {
-        PiperReplicaStatus status = new PiperReplicaStatus();
-        status.conditions =
-                fault == null ? List.of(ready(true, "Running", "The piper is running.")) : conditions(fault);
-        return item("PiperReplica", config.namespace(), config.piper(), Math.max(1, config.generation()), status);
+    Statuses(Config config, Options options, Crew crew) {
+        this.config = config;
+        this.options = options;
+        this.crew = crew;
+        role = crew.role();
     }
 
-    static Item listen(String namespace, String name, Members.Member<Listen, RedisAccess> member) {
+    /** {@code fault} is the piper's own. */
+    List<Item> items(@Nullable Fault fault) {
+        List<Item> items = new ArrayList<>();
+        items.add(replica(fault));
+        crew.listens().all().forEach((name, member) -> items.add(listen(name, member)));
+        crew.syncs().all().forEach((name, member) -> items.add(sync(name, member)));
+        return items;
+    }
+
+    private Item replica(@Nullable Fault fault) {
+        Options.Membership membership = options.membership();
+        PiperStatus self = new PiperStatus();
+        self.name = membership == null ? config.piper() : membership.identity();
+        self.address = (membership == null ? options.link() : membership.advertised()).toString();
+        self.role = role instanceof Role.Master ? "Master" : role instanceof Role.Slave ? "Slave" : "Undecided";
+        PiperReplicaStatus status = new PiperReplicaStatus();
+        status.pipers = List.of(self);
+        status.master =
+                role instanceof Role.Slave slave ? slave.master() : role instanceof Role.Master ? self.name : null;
+        status.conditions =
+                fault == null ? List.of(ready(true, "Running", "The piper is running.")) : conditions(fault);
+        return item("PiperReplica", config.piper(), Math.max(1, config.generation()), status);
+    }
+
+    private Item listen(String name, Members.Member<Listen, RedisAccess> member) {
         Listen.Report report = member.work().report();
         RedisListenStatus status = new RedisListenStatus();
         status.source = report.source() == null ? null : report.source().toString();
@@ -48,16 +79,18 @@ public final class Statuses {
             suspend(status);
             status.phase = SUSPENDED;
         } else if (trouble == null) {
-            status.phase = "Streaming";
-            status.conditions = List.of(ready(true, "Streaming", "Capturing " + status.source + "."));
+            boolean master = role instanceof Role.Master;
+            status.phase = master ? "Streaming" : STANDBY;
+            status.conditions = List.of(
+                    ready(true, status.phase, (master ? "Capturing " : "Copying the log of ") + status.source + "."));
         } else {
             status.phase = report.receivingSnapshot() ? "Snapshotting" : phase(trouble);
             status.conditions = conditions(trouble);
         }
-        return item("RedisListen", namespace, name, member.generation(), status);
+        return item("RedisListen", name, member.generation(), status);
     }
 
-    static Item sync(String namespace, String name, Members.Member<Sync, Config.SyncWork> member) {
+    private Item sync(String name, Members.Member<Sync, Config.SyncWork> member) {
         Progress progress = member.work().progress();
         PiperSyncStatus status = new PiperSyncStatus();
         describe(progress.state(), status);
@@ -70,7 +103,7 @@ public final class Statuses {
         status.repairedKeys = progress.repairedKeys();
         List<String> warnings = progress.warnings();
         status.warnings = warnings.isEmpty() ? null : warnings;
-        return item("PiperSync", namespace, name, member.generation(), status);
+        return item("PiperSync", name, member.generation(), status);
     }
 
     private static void describe(SyncState state, PiperSyncStatus status) {
@@ -87,6 +120,9 @@ public final class Statuses {
         } else if (state instanceof SyncState.Streaming) {
             status.phase = "Streaming";
             status.conditions = List.of(ready(true, "Streaming", "Applying writes as they come."));
+        } else if (state instanceof SyncState.Standby) {
+            status.phase = STANDBY;
+            status.conditions = notReady("Reconciling", STANDBY, "This piper is not the master.");
         } else {
             status.phase = SUSPENDED;
             suspend(status);
@@ -97,9 +133,9 @@ public final class Statuses {
         status.conditions = List.of(ready(false, SUSPENDED, "spec.suspend is true."));
     }
 
-    private static Item item(String kind, String namespace, String name, long generation, ResourceStatus status) {
+    private Item item(String kind, String name, long generation, ResourceStatus status) {
         status.observedGeneration = generation;
-        return new Item(kind, new Metadata(name, namespace, generation), status);
+        return new Item(kind, new Metadata(name, config.namespace(), generation), status);
     }
 
     private static String phase(Fault fault) {

@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
 
-/** Keeps one set of meters for each listen and sync, and none for one that is gone. */
+/** Keeps one set of meters for each listen and sync, while this piper is its master. */
 @Singleton
 public class Meters {
     private final Piper piper;
@@ -39,8 +39,9 @@ public class Meters {
     }
 
     private synchronized void update() {
-        Map<String, Listen> listens = piper.listens();
-        Map<String, Sync> syncs = piper.syncs();
+        // A slave applies nothing, and its lag would only set off alerts.
+        Map<String, Listen> listens = piper.isMaster() ? piper.listens() : Map.of();
+        Map<String, Sync> syncs = piper.isMaster() ? piper.syncs() : Map.of();
         Set<Object> current = new HashSet<>(listens.values());
         current.addAll(syncs.values());
         meters.forEach((owner, own) -> {

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * costs a moment instead of a timeout.
  */
 final class Dialer {
-    private static final long HEAD_START_MILLIS = 300;
+    private static final long HEAD_START_MILLIS = 250;
     private static final int ATTEMPTS_WHILE_HANGING = 6;
 
     private final LinkAccess access;
@@ -58,7 +58,7 @@ final class Dialer {
         int addresses = access.addresses().size();
         Fault reported = null;
         for (int failures = 0; failures < Math.max(addresses, attempts.size()); ) {
-            if (attempts.size() < addresses + ATTEMPTS_WHILE_HANGING) {
+            if (attempts.size() < addresses + (access.peer() ? 0 : ATTEMPTS_WHILE_HANGING)) {
                 attempts.add(start(access.addresses().get(attempts.size() % addresses), outcomes));
             }
             Outcome outcome = outcomes.poll(HEAD_START_MILLIS, TimeUnit.MILLISECONDS);

@@ -29,9 +29,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A reader's connection. It keeps itself alive, and queues what arrives for one consumer. */
 final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoCloseable {
-    private static final long PING_MILLIS = 500;
-    private static final int SILENT_SECONDS = 3;
-    private static final int HANDSHAKE_SECONDS = 10;
+    private static final long PING_MILLIS = 400;
+    private static final long SILENT_MILLIS = 2500;
+    private static final int HANDSHAKE_SECONDS = 6;
+    /** A peer is near, and a takeover may be waiting for its answer. */
+    private static final int PEER_HANDSHAKE_SECONDS = 2;
+
     private static final String TIMEOUT = "timeout";
     /** Credit for about 200 MB a second, whatever the round trip. */
     private static final int WINDOW_BYTES_PER_MILLI = 200_000;
@@ -70,7 +73,10 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
                 @Override
                 protected void initChannel(Channel created) {
                     channel = created;
-                    created.pipeline().addLast(TIMEOUT, new ReadTimeoutHandler(HANDSHAKE_SECONDS));
+                    created.pipeline()
+                            .addLast(
+                                    TIMEOUT,
+                                    new ReadTimeoutHandler(access.peer() ? PEER_HANDSHAKE_SECONDS : HANDSHAKE_SECONDS));
                     if (tls != null) {
                         created.pipeline().addLast(tls.newHandler(created.alloc()));
                     }
@@ -173,7 +179,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         }
         peerClock.observe(helloAt, peerTime, clock.millis());
         splitter.welcome();
-        context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_SECONDS));
+        context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_MILLIS, TimeUnit.MILLISECONDS));
         Future<?> pinging = context.executor()
                 .scheduleWithFixedDelay(
                         () -> send(Message.PING, out -> out.writeLong(clock.millis())),

@@ -125,11 +125,16 @@ final class Wire {
     }
 
     static void putTick(ByteBuf out, Tick tick) {
-        putFault(out.writeLong(tick.offset()).writeLong(tick.takenAt()).writeLong(tick.sourceTime()), tick.trouble());
+        putFault(
+                out.writeLong(tick.offset())
+                        .writeLong(tick.takenAt())
+                        .writeLong(tick.sourceTime())
+                        .writeLong(tick.logRoom()),
+                tick.trouble());
     }
 
     static Tick tick(ByteBuf in, Address from, PeerClock clock) {
-        return new Tick(in.readLong(), clock.toLocal(in.readLong()), in.readLong(), fault(in, from));
+        return new Tick(in.readLong(), clock.toLocal(in.readLong()), in.readLong(), in.readLong(), fault(in, from));
     }
 
     static void putDescription(ByteBuf out, Description description) {

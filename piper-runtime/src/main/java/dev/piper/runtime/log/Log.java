@@ -200,6 +200,20 @@ public final class Log {
                 + spares.bytes();
     }
 
+    /** How much of the stream it can keep, if the volume's logs grow alike. */
+    public long room() {
+        return volume.share();
+    }
+
+    /** After the data folder has been deleted, the mapped files can still be read, but new writes need a new one. */
+    void restore() throws IOException {
+        Files.createDirectories(folder);
+        Run run = current;
+        if (run != null) {
+            run.restore();
+        }
+    }
+
     void flush() throws IOException {
         for (Run run : runs) {
             run.flush();

@@ -29,6 +29,7 @@ public final class Run {
     private volatile long lastCapturedAt;
     private volatile boolean hasNewFile = true;
     private volatile long damagedAt = -1;
+    private volatile boolean fileIsGone;
     // The newest boundary, guarded by this; its offset is negative if the files hold none.
     private long boundaryOffset = -1;
     private int boundaryDatabase;
@@ -93,7 +94,7 @@ public final class Run {
 
     /** Adds the frame that starts at {@link #end}. */
     public void append(Frame frame) throws Fault {
-        if (!active.fits(frame)) {
+        if (fileIsGone || !active.fits(frame)) {
             roll(frame.capturedAt);
         }
         active.append(codec, frame);
@@ -111,6 +112,7 @@ public final class Run {
             throw Disk.failure(folder, e);
         }
         blocks.add(active);
+        fileIsGone = false;
         spareAskedFor = false;
         hasNewFile = true;
     }
@@ -195,6 +197,15 @@ public final class Run {
             found = block;
         }
         return found;
+    }
+
+    void restore() throws IOException {
+        if (!Files.exists(folder.resolve(HISTORY_FILE))) {
+            LOG.warnf("%s has been deleted. The log goes on in new files", folder);
+            Files.createDirectories(folder);
+            history.write(folder.resolve(HISTORY_FILE));
+            fileIsGone = true;
+        }
     }
 
     void flush() throws IOException {

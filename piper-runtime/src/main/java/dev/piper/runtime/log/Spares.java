@@ -3,6 +3,7 @@ package dev.piper.runtime.log;
 import dev.piper.runtime.fault.Fault;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,12 @@ final class Spares {
     /** Waits only if the writes have outrun the disk, which holds the source back instead of losing anything. */
     BlockFile.Spare take() throws Fault {
         try {
+            BlockFile.Spare spare = prepare().join();
+            if (Files.exists(path)) {
+                return spare;
+            }
+            // The data folder was deleted meanwhile.
+            close();
             return prepare().join();
         } catch (RuntimeException e) {
             throw Disk.failure(path, e);

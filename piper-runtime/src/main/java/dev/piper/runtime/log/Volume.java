@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** A piper's data folder. It keeps other processes out, flushes the logs on a timer and holds them to their retention. */
 public final class Volume implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(Volume.class);
+    private static final String LOCK_FILE = "lock";
     /** The rest of the volume is for the file system's own needs and for scratch files. */
     private static final double SHARE_FOR_LOGS = 0.9;
     /** Time for a copy that was cut off to come back to its snapshot, after a newer one has been taken. */
@@ -37,7 +38,7 @@ public final class Volume implements AutoCloseable {
     private final Path root;
     private final Path listens;
     private final Clock clock;
-    private final FileChannel lock;
+    private volatile FileChannel lock;
     private final long openedAt;
     private final Map<String, Log> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
@@ -60,17 +61,7 @@ public final class Volume implements AutoCloseable {
 
     public static Volume open(Path root, LogSettings settings, Clock clock) throws Fault {
         try {
-            Files.createDirectories(root.resolve("listens"));
-            FileChannel lock =
-                    FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-            if (lock.tryLock() == null) {
-                lock.close();
-                throw new Fault(
-                        Reason.STORAGE_FAILED, "Another piper is using " + root + ". Give each its own --data-dir.");
-            }
-            Volume volume = new Volume(root, settings, clock, lock);
-            Disk.deleteTree(root.resolve("scratch"));
-            Files.createDirectories(root.resolve("scratch"));
+            Volume volume = new Volume(root, settings, clock, claim(root));
             volume.configure(settings);
             volume.timer.scheduleWithFixedDelay(() -> volume.attempt(volume::tidy), 1, 1, TimeUnit.SECONDS);
             return volume;
@@ -79,6 +70,30 @@ public final class Volume implements AutoCloseable {
                     e,
                     Reason.STORAGE_FAILED,
                     "Cannot use the data folder " + root + " (" + e.getClass().getSimpleName() + ")");
+        }
+    }
+
+    private static FileChannel claim(Path root) throws IOException {
+        Files.createDirectories(root.resolve("listens"));
+        FileChannel lock =
+                FileChannel.open(root.resolve(LOCK_FILE), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        if (lock.tryLock() == null) {
+            lock.close();
+            throw new Fault(
+                    Reason.STORAGE_FAILED, "Another piper is using " + root + ". Give each its own --data-dir.");
+        }
+        Disk.deleteTree(root.resolve("scratch"));
+        Files.createDirectories(root.resolve("scratch"));
+        return lock;
+    }
+
+    private void restoreWhatWasDeleted() throws IOException {
+        if (!Files.exists(root.resolve(LOCK_FILE))) {
+            lock.close();
+            lock = claim(root);
+        }
+        for (Log log : logs.values()) {
+            log.restore();
         }
     }
 
@@ -124,6 +139,7 @@ public final class Volume implements AutoCloseable {
 
     /** Deletes what is too old, then the oldest of the rest until the logs fit. Readers never hold a BlockFile back. */
     synchronized void retain() throws IOException {
+        restoreWhatWasDeleted();
         long tooOld = now() - settings.retention().toMillis();
         while (true) {
             Log oldest = logs.values().stream()
@@ -159,8 +175,8 @@ public final class Volume implements AutoCloseable {
     }
 
     private void tidy() throws IOException {
-        deleteAbandonedLogs();
         retain();
+        deleteAbandonedLogs();
         for (Log log : logs.values()) {
             log.flushSnapshots();
         }
@@ -207,6 +223,10 @@ public final class Volume implements AutoCloseable {
         return (long) (settings.capacity() * SHARE_FOR_LOGS);
     }
 
+    long share() {
+        return Math.max(0, budget() / Math.max(1, logs.size()) - settings.blockFileSize());
+    }
+
     void incoming(long bytes) {
         incomingBytes.addAndGet(bytes);
     }
@@ -224,6 +244,6 @@ public final class Volume implements AutoCloseable {
         timer.shutdown();
         preparer.shutdown();
         List.copyOf(logs.keySet()).forEach(this::release);
-        attempt(lock::close);
+        attempt(() -> lock.close());
     }
 }

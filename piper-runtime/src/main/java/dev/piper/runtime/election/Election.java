@@ -1,0 +1,181 @@
+package dev.piper.runtime.election;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Worker;
+import dev.piper.runtime.redis.Address;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.time.Clock;
+import java.util.UUID;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One piper's side of the election. Time is measured on this piper's clock, from when it saw the Lease change, so the
+ * clocks of two nodes need not agree. A master stays one until it sees another holder.
+ */
+public final class Election implements AutoCloseable {
+    private static final Logger LOG = Logger.getLogger(Election.class);
+    private static final long RENEW_MILLIS = 700;
+    private static final long EXPIRY_MILLIS = LeaseClient.DURATION_SECONDS * 1000L;
+    /** A piper whose log is behind lets a fitter one go first. */
+    private static final long DEFERENCE_MILLIS = 2000;
+    /** After this long with neither the API server nor a master in reach, a piper works without the Lease. */
+    private static final long ORPHANED_MILLIS = 5000;
+
+    private static final long HANDOVER_MILLIS = 2000;
+    private static final long HANDOVER_LOOK_MILLIS = 15;
+
+    private final String namespace;
+    private final String group;
+    private final LeaseClient.Holder self;
+    private final Candidate candidate;
+    private final Clock clock;
+    private final Semaphore changes = new Semaphore(0);
+    private final Worker worker;
+    private volatile @Nullable LeaseClient lease;
+    private volatile @Nullable Fault trouble;
+    private Role role = new Role.Undecided();
+    private boolean holding;
+    private @Nullable String renewal;
+    private long renewalSeenAt;
+    private long lastContactAt = now();
+
+    public Election(String namespace, String group, String identity, Address link, Candidate candidate, Clock clock) {
+        this.namespace = namespace;
+        this.group = group;
+        this.candidate = candidate;
+        this.clock = clock;
+        self = new LeaseClient.Holder(identity, UUID.randomUUID().toString(), link);
+        worker = Worker.start("election", this::run);
+    }
+
+    /** Why the Lease cannot be used, if it cannot. */
+    public @Nullable Fault trouble() {
+        return trouble;
+    }
+
+    private void run(Worker running) throws InterruptedException {
+        while (!running.stopping()) {
+            long pause = RENEW_MILLIS;
+            try {
+                LeaseClient client = lease == null ? new LeaseClient(namespace, group, clock) : lease;
+                lease = client;
+                pause = step(client);
+                lastContactAt = now();
+                trouble = null;
+            } catch (RuntimeException e) {
+                if (running.stopping()) {
+                    return;
+                }
+                withoutLease(e);
+            }
+            changes.tryAcquire(pause, TimeUnit.MILLISECONDS);
+            changes.drainPermits();
+        }
+    }
+
+    /** Returns how long to wait for the next step. */
+    private long step(LeaseClient client) {
+        if (holding && client.write(self)) {
+            return RENEW_MILLIS;
+        }
+        LeaseClient.State state = client.read();
+        if (!state.renewal().equals(renewal)) {
+            renewal = state.renewal();
+            renewalSeenAt = now();
+        }
+        LeaseClient.Holder holder = state.holder();
+        boolean another = holder != null && !holder.name().equals(self.name());
+        boolean fit = role instanceof Role.Master || self.equals(holder) || candidate.isFit();
+        long patience = (holder != null && (another || !fit) ? EXPIRY_MILLIS : 0) + (fit ? 0 : DEFERENCE_MILLIS);
+        long left = renewalSeenAt + patience - now();
+        holding = left <= 0 && client.write(self);
+        if (holding) {
+            assume(new Role.Master());
+            client.unwatch();
+            return RENEW_MILLIS;
+        }
+        if (another) {
+            assume(new Role.Slave(requireNonNull(holder).name(), holder.link()));
+        }
+        client.watch(changes::release);
+        return Math.max(0, Math.min(left, 2 * RENEW_MILLIS));
+    }
+
+    private void withoutLease(RuntimeException failure) {
+        if (trouble == null) {
+            LOG.warnf("Cannot use Lease %s: %s", group, failure.getMessage());
+        }
+        trouble = Fault.of(failure, Reason.LEASE_UNAVAILABLE, "Cannot use Lease " + group);
+        // The holder could not renew either, so it gets its full time again.
+        renewal = null;
+        LeaseClient client = lease;
+        if (client != null) {
+            client.unwatch();
+        }
+        if (role instanceof Role.Slave slave && candidate.reaches(slave.link())) {
+            lastContactAt = now();
+        } else if (now() - lastContactAt > ORPHANED_MILLIS) {
+            assume(new Role.Master());
+        }
+    }
+
+    private void assume(Role next) {
+        if (!next.equals(role)) {
+            role = next;
+            LOG.infof(
+                    "%s is %s",
+                    self.name(), next instanceof Role.Slave slave ? "a slave of " + slave.master() : "the master");
+            candidate.assume(next);
+        }
+    }
+
+    /**
+     * Releases the Lease. The caller is still working, and goes on until this returns, so the gap is only as long as the
+     * successor's start.
+     *
+     * @return whether another piper has taken over
+     */
+    public boolean handOver(boolean awaitSuccessor) {
+        worker.close();
+        LeaseClient client = lease;
+        try {
+            if (client == null
+                    || !(role instanceof Role.Master)
+                    || !self.equals(client.read().holder())
+                    || !client.write(null)) {
+                return false;
+            }
+            for (long deadline = now() + HANDOVER_MILLIS;
+                    awaitSuccessor && now() < deadline;
+                    Thread.sleep(HANDOVER_LOOK_MILLIS)) {
+                if (client.read().holder() != null) {
+                    return true;
+                }
+            }
+        } catch (KubernetesClientException e) {
+            LOG.warnf("Cannot release Lease %s: %s", group, e.getMessage());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        return false;
+    }
+
+    private static long now() {
+        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+    }
+
+    @Override
+    public void close() {
+        worker.close();
+        LeaseClient client = lease;
+        if (client != null) {
+            client.close();
+        }
+    }
+}

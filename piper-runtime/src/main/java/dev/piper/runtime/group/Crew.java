@@ -1,0 +1,152 @@
+package dev.piper.runtime.group;
+
+import dev.piper.runtime.apply.Sync;
+import dev.piper.runtime.capture.Listen;
+import dev.piper.runtime.config.Config;
+import dev.piper.runtime.election.Role;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.link.LinkAccess;
+import dev.piper.runtime.link.RemoteSource;
+import dev.piper.runtime.log.Volume;
+import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.redis.RedisAccess;
+import java.time.Clock;
+
+/** A piper's listens and syncs, each doing what its resource and the piper's role call for. */
+final class Crew implements AutoCloseable {
+    private final Volume volume;
+    private final Network network;
+    private final Peers peers;
+    private final boolean insecureLink;
+    private final Clock clock;
+    private final Members<Listen, RedisAccess> listens = new Members<>(new Listens());
+    private final Members<Sync, Config.SyncWork> syncs = new Members<>(new Syncs());
+    private volatile Role role = new Role.Undecided();
+    private volatile String piper = "";
+
+    Crew(Volume volume, Network network, Peers peers, boolean insecureLink, Clock clock) {
+        this.volume = volume;
+        this.network = network;
+        this.peers = peers;
+        this.insecureLink = insecureLink;
+        this.clock = clock;
+    }
+
+    void apply(Config config, Role next) {
+        boolean newRole = !next.equals(role);
+        piper = config.piper();
+        role = next;
+        listens.apply(config.listens(), newRole);
+        syncs.apply(config.syncs(), newRole);
+    }
+
+    Role role() {
+        return role;
+    }
+
+    Members<Listen, RedisAccess> listens() {
+        return listens;
+    }
+
+    Members<Sync, Config.SyncWork> syncs() {
+        return syncs;
+    }
+
+    /** Whether every log has been a full copy of the master's. */
+    boolean isCaughtUp() {
+        return listens.all().values().stream()
+                .allMatch(member ->
+                        !(member.order() instanceof Config.Run) || member.work().hasCaughtUp());
+    }
+
+    /** A peer gets this piper's own log, so that no request goes round in circles. */
+    Source source(String name, boolean forPeer) throws Fault {
+        Members.Member<Listen, RedisAccess> member = listens.all().get(name);
+        if (member == null) {
+            throw new Fault(
+                    Reason.LISTEN_NOT_FOUND,
+                    "PiperReplica " + piper + " has no RedisListen " + name
+                            + ". Create it, or correct spec.source.listen.");
+        }
+        return forPeer ? member.work().ownLog() : member.work().openSource();
+    }
+
+    void stopSyncs() {
+        syncs.works().values().forEach(Sync::close);
+    }
+
+    @Override
+    public void close() {
+        stopSyncs();
+        listens.works().values().forEach(Listen::close);
+    }
+
+    private static Fault undecided() {
+        return new Fault(Reason.STARTING, "The group is electing its master.");
+    }
+
+    private final class Listens implements Members.Kind<Listen, RedisAccess> {
+        @Override
+        public Listen create(String name) {
+            return new Listen(name, volume, network, peers, clock);
+        }
+
+        @Override
+        public void direct(String name, Listen listen, Config.Order<RedisAccess> order) {
+            if (order instanceof Config.Wait<RedisAccess> wait) {
+                listen.hold(wait.fault());
+            } else if (!(order instanceof Config.Run<RedisAccess> run)) {
+                listen.hold(
+                        new Fault(Reason.LISTEN_SUSPENDED, "The listen is suspended. Set its spec.suspend to false."));
+            } else if (role instanceof Role.Slave slave) {
+                listen.mirror(run.settings(), slave.link(), () -> peers.source(slave.link(), name));
+            } else if (role instanceof Role.Master) {
+                listen.capture(run.settings());
+            } else {
+                listen.hold(undecided());
+            }
+        }
+
+        @Override
+        public void remove(Listen listen) {
+            listen.close();
+        }
+    }
+
+    private final class Syncs implements Members.Kind<Sync, Config.SyncWork> {
+        @Override
+        public Sync create(String name) {
+            return new Sync(name, volume, network, clock);
+        }
+
+        @Override
+        public void direct(String name, Sync sync, Config.Order<Config.SyncWork> order) {
+            if (order instanceof Config.Wait<Config.SyncWork> wait) {
+                sync.hold(wait.fault());
+            } else if (!(order instanceof Config.Run<Config.SyncWork> run)) {
+                sync.suspend();
+            } else if (role instanceof Role.Master) {
+                sync.run(run.settings().settings(), sources(run.settings()));
+            } else {
+                sync.standBy(run.settings().settings(), sources(run.settings()));
+            }
+        }
+
+        private Sync.Sources sources(Config.SyncWork work) {
+            String listen = work.settings().listen();
+            Config.Remote remote = work.remote();
+            if (remote == null) {
+                return () -> source(listen, false);
+            }
+            LinkAccess access = new LinkAccess(remote.addresses(), listen, remote.keys(), insecureLink, false);
+            return () -> new RemoteSource(access, network, clock);
+        }
+
+        @Override
+        public void remove(Sync sync) {
+            sync.forget();
+        }
+    }
+}
