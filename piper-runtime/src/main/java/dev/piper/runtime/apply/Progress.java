@@ -140,7 +140,8 @@ public final class Progress {
                 "unswept",
                 !checkpoint.unswept()
                         ? null
-                        : "The last copy deleted nothing, so the target may hold keys that the source has dropped. Piper does not sweep"
+                        : "The last copy deleted nothing, so the target may hold keys that the"
+                                + " source has dropped. Piper does not sweep"
                                 + " under Merge, nor while the target holds another sync's __piper__:checkpoint key.");
     }
 
@@ -160,7 +161,8 @@ public final class Progress {
                 "log",
                 !nearTheEnd
                         ? null
-                        : "The sync is behind by over half of what the log can hold. If it falls off the log, it needs a new copy."
+                        : "The sync is behind by over half of what the log can hold. If it"
+                                + " falls off the log, it needs a new copy."
                                 + " Grow spec.storage.size at the source's site.");
     }
 

@@ -175,7 +175,8 @@ final class Translator implements CommandReader.Handler {
             context.progress()
                     .warn(
                             "long key",
-                            "The source has a key whose name is over 512 KiB long. Piper cannot tell if the target expires it early.");
+                            "The source has a key whose name is over 512 KiB long. Piper cannot"
+                                    + " tell if the target expires it early.");
         }
         expiry.before(verb, command, database, capturedAt);
         unit.keyless |= KeyRoles.isKeyless(verb);

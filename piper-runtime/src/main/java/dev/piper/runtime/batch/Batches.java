@@ -200,7 +200,8 @@ public final class Batches implements AutoCloseable {
                     failure,
                     Reason.TARGET_REJECTED,
                     connection.address()
-                            + ", the target, hung up during a very large write. Check its client-query-buffer-limit and proto-max-bulk-len");
+                            + ", the target, hung up during a very large write. Check its"
+                            + " client-query-buffer-limit and proto-max-bulk-len");
         }
         return connection.unreachable(failure);
     }

@@ -75,7 +75,8 @@ final class Sampler implements AutoCloseable {
                             ? null
                             : String.format(
                                     Locale.ROOT,
-                                    "The source's repl-backlog-size (%,d bytes) holds under %d s of its writes, so a takeover or a restart"
+                                    "The source's repl-backlog-size (%,d bytes) holds under %d s of its"
+                                            + " writes, so a takeover or a restart"
                                             + " would need a new snapshot. Raise it.",
                                     size,
                                     TAKEOVER_MILLIS / 1000));

@@ -72,15 +72,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             network.connect(address, loop, new ChannelInitializer<>() {
                 @Override
                 protected void initChannel(Channel created) {
-                    channel = created;
-                    created.pipeline()
-                            .addLast(
-                                    TIMEOUT,
-                                    new ReadTimeoutHandler(access.peer() ? PEER_HANDSHAKE_SECONDS : HANDSHAKE_SECONDS));
-                    if (tls != null) {
-                        created.pipeline().addLast(tls.newHandler(created.alloc()));
-                    }
-                    created.pipeline().addLast(splitter, LinkConnection.this);
+                    attach(created, tls, access.peer() ? PEER_HANDSHAKE_SECONDS : HANDSHAKE_SECONDS);
                 }
             });
             helloAt = clock.millis();
@@ -95,6 +87,15 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             close();
             throw explain(e);
         }
+    }
+
+    void attach(Channel created, @Nullable SslContext tls, int handshakeSeconds) {
+        channel = created;
+        created.pipeline().addLast(TIMEOUT, new ReadTimeoutHandler(handshakeSeconds));
+        if (tls != null) {
+            created.pipeline().addLast(tls.newHandler(created.alloc()));
+        }
+        created.pipeline().addLast(splitter, this);
     }
 
     Address address() {

@@ -23,7 +23,7 @@ final class RemoteSnapshot extends InputStream {
 
     @Override
     public int read(byte[] bytes, int offset, int length) throws IOException {
-        if (!fill()) {
+        if (length > 0 && !fill()) {
             return -1;
         }
         int count = Math.min(length, chunk.length());

@@ -105,7 +105,8 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         if (!keys.admits(Wire.bytes(in))) {
             throw new Fault(
                     Reason.AUTH_FAILED,
-                    "The link's token is wrong. Copy it from this site's Secret to the one that spec.source.remote.linkSecretRef names.");
+                    "The link's token is wrong. Copy it from this site's Secret to the one that"
+                            + " spec.source.remote.linkSecretRef names.");
         }
         int oldest = in.readInt();
         int newest = in.readInt();

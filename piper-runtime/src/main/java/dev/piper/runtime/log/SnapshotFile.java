@@ -136,6 +136,9 @@ final class SnapshotFile {
 
         @Override
         public int read(byte[] bytes, int offset, int length) throws IOException {
+            if (length == 0) {
+                return 0;
+            }
             if (position >= snapshot.bytes()) {
                 return -1;
             }

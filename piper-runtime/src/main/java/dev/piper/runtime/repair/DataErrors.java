@@ -14,7 +14,8 @@ public final class DataErrors {
     /** These say that a key was not what the source's had been. Any other error would happen again. */
     private static final Pattern ABOUT_A_KEY = Pattern.compile(
             "^(WRONGTYPE|NOGROUP|BUSYGROUP|BUSYKEY|INVALIDOBJ) |no such key|^ERR index out of range"
-                    + "|not an integer|not a valid float|not a float|would overflow|NaN|The ID specified|requires the key to exist"
+                    + "|not an integer|not a valid float|not a float|would overflow|NaN"
+                    + "|The ID specified|requires the key to exist"
                     + "|exhausted the last possible ID|smaller than the target stream|could not decode requested zset member");
 
     private final List<Key> unrecorded = new ArrayList<>();

@@ -44,7 +44,7 @@ public final class Command {
             bounds[2 * count] = at;
             bounds[2 * count++ + 1] = (int) number;
             at += (int) number + 2;
-            if (buffer[at - 1] != '\n') {
+            if (buffer[at - 2] != '\r' || buffer[at - 1] != '\n') {
                 throw RespException.expected("the end of an argument", buffer[at - 1]);
             }
         }
@@ -61,7 +61,7 @@ public final class Command {
         long value = 0;
         for (int at = from + 1; at < to - 1; at++) {
             int digit = bytes[at] - '0';
-            if (bytes[at] == '\r' && at > from + 1) {
+            if (bytes[at] == '\r' && bytes[at + 1] == '\n' && at > from + 1) {
                 number = value;
                 return at + 2;
             }

@@ -9,6 +9,8 @@ public final class ReplyScanner {
     /** The most of a line or of a top-level string that is kept. */
     private static final int KEPT_BYTES = 4096;
 
+    private static final int MAX_DIGITS = 12;
+
     /** What the replies said. The arrays passed in are valid only during the call. */
     public interface Listener {
         /** A status reply outside {@code EXEC}, other than {@code QUEUED}. */
@@ -90,6 +92,9 @@ public final class ReplyScanner {
     }
 
     private void line(byte[] bytes, int from, int to) throws IOException {
+        if (to <= from) {
+            throw new RespException("a reply is empty");
+        }
         if (elementsLeft > 0) {
             lineInsideExec(bytes, from, to);
             return;
@@ -137,7 +142,7 @@ public final class ReplyScanner {
         endValue();
     }
 
-    private boolean beginString(byte[] bytes, int from, int to) {
+    private boolean beginString(byte[] bytes, int from, int to) throws RespException {
         long length = length(bytes, from, to);
         stringLeft = length < 0 ? 0 : length + 2;
         return length >= 0;
@@ -157,12 +162,15 @@ public final class ReplyScanner {
         keptLength += length;
     }
 
-    private static long length(byte[] bytes, int from, int to) {
+    private static long length(byte[] bytes, int from, int to) throws RespException {
         if (bytes[from + 1] == '-') {
             return -1;
         }
         long value = 0;
         for (int at = from + 1; at < to; at++) {
+            if (bytes[at] < '0' || bytes[at] > '9' || at - from > MAX_DIGITS) {
+                throw RespException.expected("a length", bytes[at]);
+            }
             value = value * 10 + bytes[at] - '0';
         }
         return value;

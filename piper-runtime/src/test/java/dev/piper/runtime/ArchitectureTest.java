@@ -1,0 +1,115 @@
+package dev.piper.runtime;
+
+import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+    private static final String ROOT = "dev.piper.runtime.";
+    /** Along the path of a write. A package may use only those before it. */
+    private static final List<String> ORDER = List.of(
+            "fault",
+            "resp",
+            "rdb",
+            "redis",
+            "log",
+            "feed",
+            "capture",
+            "link",
+            "batch",
+            "repair",
+            "copy",
+            "apply",
+            "config",
+            "election",
+            "group",
+            "http",
+            "cli");
+
+    private static final String[] DATA_PATH = packages(ORDER.subList(0, ORDER.indexOf("config")));
+    private static final JavaClasses CLASSES = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.piper.runtime");
+
+    @Test
+    void everyPackageHasItsPlaceInTheOrder() {
+        classes().should().resideInAnyPackage(packages(ORDER)).check(CLASSES);
+    }
+
+    @Test
+    void packagesDependOneWay() {
+        for (int i = 0; i < ORDER.size() - 1; i++) {
+            noClasses()
+                    .that()
+                    .resideInAPackage(ROOT + ORDER.get(i))
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(packages(ORDER.subList(i + 1, ORDER.size())))
+                    .check(CLASSES);
+        }
+    }
+
+    @Test
+    void aSyncKnowsItsSourceOnlyAsAFeed() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(List.of("link", "batch", "repair", "copy", "apply")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(ROOT + "capture")
+                .check(CLASSES);
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(List.of("batch", "repair", "copy", "apply")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(ROOT + "link")
+                .check(CLASSES);
+    }
+
+    @Test
+    void theDataPathUsesNeitherCdiNorKubernetes() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(DATA_PATH)
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("jakarta..", "io.quarkus..", "io.fabric8..")
+                .check(CLASSES);
+        noClasses()
+                .that()
+                .resideInAnyPackage(DATA_PATH)
+                .should()
+                .dependOnClassesThat(describe(
+                        "are resources",
+                        (JavaClass type) -> type.getPackageName().equals("dev.piper.crds") && !type.isEnum()))
+                .check(CLASSES);
+    }
+
+    @Test
+    void theDataPathIsGivenItsClock() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(DATA_PATH)
+                .should()
+                .callMethod(System.class, "currentTimeMillis")
+                .orShould()
+                .callMethod(Instant.class, "now")
+                .orShould()
+                .callMethod(Clock.class, "systemUTC")
+                .check(CLASSES);
+    }
+
+    private static String[] packages(List<String> names) {
+        return names.stream().map(name -> ROOT + name).toArray(String[]::new);
+    }
+}

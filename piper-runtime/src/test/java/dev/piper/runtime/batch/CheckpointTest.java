@@ -1,0 +1,63 @@
+package dev.piper.runtime.batch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.rdb.Bookmark;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class CheckpointTest {
+    private static final Position AT = new Position("8f3a", 1200, 2);
+
+    /** These texts are in users' targets. Every release must read them. */
+    static Stream<Object[]> storedTexts() {
+        String common =
+                " id=8f3a offset=1200 db=2 asOf=1797800000000 origin=orders/5d41402a token= deadlines=true unswept=false";
+        return Stream.of(
+                new Object[] {
+                    "piper-checkpoint 1 stage=stream" + common + " since=900 sinceDb=0 errors=7 keyless=false",
+                    new Checkpoint.Streaming(new Position("8f3a", 900, 0), 7, false)
+                },
+                new Object[] {
+                    "piper-checkpoint 1 stage=copy" + common + " snapshot=a-b bytes=5000 sweep=true",
+                    new Checkpoint.Copying("a-b", 5000, null, true)
+                },
+                new Object[] {
+                    "piper-checkpoint 1 stage=copy" + common
+                            + " snapshot=a-b bytes=5000 sweep=false at=77 rdb=10 atDb=3",
+                    new Checkpoint.Copying("a-b", 5000, new Bookmark(77, 10, 3), false)
+                });
+    }
+
+    @ParameterizedTest
+    @MethodSource("storedTexts")
+    void readsAndWritesVersionOne(String text, Checkpoint.Stage stage) {
+        Checkpoint checkpoint = new Checkpoint("orders/5d41402a", "", AT, 1797800000000L, true, false, stage);
+        StringBuilder written = new StringBuilder();
+        checkpoint.appendTo(written);
+
+        assertThat(written).hasToString(text);
+        assertThat(Checkpoint.parse(text + " via=8f3a,77aa by=1c.4")).isEqualTo(checkpoint);
+        assertThat(Checkpoint.route(text + " via=8f3a,77aa by=1c.4")).containsExactly("8f3a", "77aa");
+    }
+
+    @Test
+    void oneThatWasLeftOpenGivesNoPosition() {
+        assertThat(Checkpoint.parse(Checkpoint.OPEN)).isNull();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "piper-checkpoint 2 stage=stream, a newer Piper",
+        "hello, not a checkpoint",
+        "piper-checkpoint 1 stage=stream id=a, since is missing"
+    })
+    void saysWhyItCannotReadAValue(String text, String why) {
+        assertThatThrownBy(() -> Checkpoint.parse(text)).hasMessageContaining(why);
+    }
+}
