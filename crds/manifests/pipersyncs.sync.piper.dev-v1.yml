@@ -217,6 +217,13 @@ spec:
                     required:
                     - secretRef
                     type: object
+                  masterName:
+                    description: The name under which Sentinels watch the Redis. With
+                      it, the addresses are theirs.
+                    maxLength: 253
+                    minLength: 1
+                    pattern: ^[-._:a-zA-Z0-9]+$
+                    type: string
                 required:
                 - addresses
                 type: object

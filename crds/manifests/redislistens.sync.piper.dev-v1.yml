@@ -67,6 +67,14 @@ spec:
                 - message: 'piperRef cannot be changed: delete this resource and create
                     it again'
                   rule: self == oldSelf
+              readFrom:
+                default: Master
+                description: 'Master, or Replica: a healthy replica that the Sentinels
+                  know, and else the master.'
+                enum:
+                - Master
+                - Replica
+                type: string
               redis:
                 description: The Redis to capture.
                 properties:
@@ -116,6 +124,13 @@ spec:
                     required:
                     - secretRef
                     type: object
+                  masterName:
+                    description: The name under which Sentinels watch the Redis. With
+                      it, the addresses are theirs.
+                    maxLength: 253
+                    minLength: 1
+                    pattern: ^[-._:a-zA-Z0-9]+$
+                    type: string
                 required:
                 - addresses
                 type: object
@@ -127,6 +142,9 @@ spec:
             - piperRef
             - redis
             type: object
+            x-kubernetes-validations:
+            - message: 'readFrom: Replica needs Sentinels to offer one: set redis.masterName'
+              rule: self.readFrom != 'Replica' || has(self.redis.masterName)
           status:
             default:
               observedGeneration: -1
@@ -174,6 +192,11 @@ spec:
               source:
                 description: The address in use.
                 type: string
+              warnings:
+                description: Risks that do not stop the listen.
+                items:
+                  type: string
+                type: array
             type: object
         required:
         - spec

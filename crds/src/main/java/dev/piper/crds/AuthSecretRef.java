@@ -10,6 +10,11 @@ import io.fabric8.generator.annotation.Size;
 /** The Secret that holds Redis credentials, and the keys to read from it. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public class AuthSecretRef {
+    /** The keys of the same Secret that are for the Sentinels. */
+    public static final String SENTINEL_PASSWORD_KEY = "sentinelPassword";
+
+    public static final String SENTINEL_USERNAME_KEY = "sentinelUsername";
+
     @JsonPropertyDescription("The name of a Secret in this namespace.")
     @Required
     @Size(min = 1, max = 253)

@@ -8,6 +8,9 @@ import io.fabric8.generator.annotation.ValidationRule;
 
 /** Which Redis to capture, and on which pipers. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
+@ValidationRule(
+        value = "self.readFrom != 'Replica' || has(self.redis.masterName)",
+        message = "readFrom: Replica needs Sentinels to offer one: set redis.masterName")
 public class RedisListenSpec {
     @JsonPropertyDescription("The PiperReplica in this namespace that does the work. It cannot be changed.")
     @Required
@@ -19,6 +22,10 @@ public class RedisListenSpec {
     @JsonPropertyDescription("The Redis to capture.")
     @Required
     public RedisSpec redis = new RedisSpec();
+
+    @JsonPropertyDescription("Master, or Replica: a healthy replica that the Sentinels know, and else the master.")
+    @Default("Master")
+    public ReadFrom readFrom = ReadFrom.Master;
 
     @JsonPropertyDescription("Stops capturing. The log is kept.")
     @Default("false")

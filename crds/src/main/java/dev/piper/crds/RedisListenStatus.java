@@ -2,6 +2,7 @@ package dev.piper.crds;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The state of a capture. */
@@ -18,4 +19,7 @@ public class RedisListenStatus extends ResourceStatus {
 
     @JsonPropertyDescription("The size of the log on the volume.")
     public @Nullable Long logBytes;
+
+    @JsonPropertyDescription("Risks that do not stop the listen.")
+    public @Nullable List<String> warnings;
 }

@@ -2,6 +2,7 @@ package dev.piper.crds;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
@@ -17,6 +18,11 @@ public class RedisSpec {
     @Size(min = 1, max = 16)
     @ValidationRule(value = Rules.ADDRESSES, message = Rules.ADDRESSES_MESSAGE)
     public List<@Size(max = 261) String> addresses = new ArrayList<>();
+
+    @JsonPropertyDescription("The name under which Sentinels watch the Redis. With it, the addresses are theirs.")
+    @Size(min = 1, max = 253)
+    @Pattern("^[-._:a-zA-Z0-9]+$")
+    public @Nullable String masterName;
 
     @JsonPropertyDescription("Credentials, for a Redis that asks for them.")
     public @Nullable AuthSpec auth;

@@ -1,5 +1,6 @@
 package dev.piper.operator.model;
 
+import dev.piper.crds.AuthSecretRef;
 import dev.piper.crds.AuthSpec;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
@@ -54,6 +55,10 @@ public record Group(PiperReplica replica, List<RedisListen> listens, List<PiperS
     private static void need(Map<String, Set<String>> keys, @Nullable AuthSpec auth) {
         if (auth != null) {
             need(keys, auth.secretRef.name, List.of(auth.secretRef.passwordKey, auth.secretRef.usernameKey));
+            need(
+                    keys,
+                    auth.secretRef.name,
+                    List.of(AuthSecretRef.SENTINEL_PASSWORD_KEY, AuthSecretRef.SENTINEL_USERNAME_KEY));
         }
     }
 

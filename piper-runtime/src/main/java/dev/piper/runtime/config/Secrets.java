@@ -12,6 +12,7 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The Secrets of one namespace. One that is missing is a fault of the resource that needs it, not of the file. */
 final class Secrets {
@@ -51,12 +52,26 @@ final class Secrets {
         return byName.containsKey(name);
     }
 
-    Credentials credentials(AuthSecretRef reference, String field) throws Fault {
-        Map<String, String> values = find(reference.name, field);
-        String username = values.get(reference.usernameKey);
-        return new Credentials(
-                username == null || username.isEmpty() ? null : username,
-                require(reference.name, reference.passwordKey, field));
+    /** A Secret that serves the Sentinels alone need not hold a password for Redis. */
+    @Nullable
+    Credentials credentials(AuthSecretRef reference, String field, boolean required) throws Fault {
+        if (required) {
+            require(reference.name, reference.passwordKey, field);
+        }
+        return credentials(find(reference.name, field), reference.usernameKey, reference.passwordKey);
+    }
+
+    @Nullable
+    Credentials sentinelCredentials(AuthSecretRef reference, String field) throws Fault {
+        return credentials(
+                find(reference.name, field), AuthSecretRef.SENTINEL_USERNAME_KEY, AuthSecretRef.SENTINEL_PASSWORD_KEY);
+    }
+
+    private static @Nullable Credentials credentials(
+            Map<String, String> values, String usernameKey, String passwordKey) {
+        String username = values.getOrDefault(usernameKey, "");
+        String password = values.getOrDefault(passwordKey, "");
+        return password.isEmpty() ? null : new Credentials(username.isEmpty() ? null : username, password);
     }
 
     /** For the piper's own link. */

@@ -3,6 +3,7 @@ package dev.piper.runtime.config;
 import dev.piper.crds.AuthSpec;
 import dev.piper.crds.PiperReplicaSpec;
 import dev.piper.crds.PiperSyncSpec;
+import dev.piper.crds.ReadFrom;
 import dev.piper.crds.RedisListenSpec;
 import dev.piper.crds.RedisSpec;
 import dev.piper.crds.RemoteSpec;
@@ -12,6 +13,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.link.LinkKeys;
 import dev.piper.runtime.log.LogSettings;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Credentials;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.Side;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -61,13 +63,18 @@ final class Specs {
 
     Config.Order<RedisAccess> listen() throws ConfigException {
         RedisListenSpec spec = manifest.spec(RedisListenSpec.class);
-        return order(spec.suspend, redis(Side.SOURCE, "spec.redis", spec.redis));
+        if (spec.readFrom == ReadFrom.Replica && spec.redis.masterName == null) {
+            throw manifest.error(
+                    "spec.readFrom",
+                    "Replica needs Sentinels to offer one: set spec.redis.masterName, or name the replica in the addresses");
+        }
+        return order(spec.suspend, redis(Side.SOURCE, "spec.redis", spec.redis, spec.readFrom));
     }
 
     Config.Order<Config.SyncWork> sync() throws ConfigException {
         PiperSyncSpec spec = manifest.spec(PiperSyncSpec.class);
         String listen = manifest.requireName("spec.source.listen", spec.source.listen);
-        Resolver<RedisAccess> target = redis(Side.TARGET, "spec.target", spec.target);
+        Resolver<RedisAccess> target = redis(Side.TARGET, "spec.target", spec.target, ReadFrom.Master);
         Resolver<Config.Remote> remote = spec.source.remote == null ? null : remote(spec.source.remote);
         Duration maxAge = spec.maxAge == null ? null : duration("spec.maxAge", spec.maxAge);
         if (spec.maxSweepPercent < 0 || spec.maxSweepPercent > 100) {
@@ -105,14 +112,31 @@ final class Specs {
         }
     }
 
-    private Resolver<RedisAccess> redis(Side side, String field, RedisSpec spec) throws ConfigException {
+    private Resolver<RedisAccess> redis(Side side, String field, RedisSpec spec, ReadFrom readFrom)
+            throws ConfigException {
         List<Address> addresses = addresses(field + ".addresses", spec.addresses);
         AuthSpec auth = spec.auth;
         if (auth != null) {
             manifest.requireName(field + ".auth.secretRef.name", auth.secretRef.name);
         }
-        return () -> new RedisAccess(
-                side, addresses, auth == null ? null : secrets.credentials(auth.secretRef, field + ".auth"), null);
+        String masterName = spec.masterName;
+        if (masterName != null && !masterName.matches("[-._:a-zA-Z0-9]{1,253}")) {
+            throw manifest.error(field + ".masterName", "must be 1 to 253 letters, digits, '-', '.', '_' and ':'");
+        }
+        return () -> {
+            Credentials forSentinels = auth == null || masterName == null
+                    ? null
+                    : secrets.sentinelCredentials(auth.secretRef, field + ".auth");
+            Credentials forRedis =
+                    auth == null ? null : secrets.credentials(auth.secretRef, field + ".auth", forSentinels == null);
+            return new RedisAccess(
+                    side,
+                    addresses,
+                    forRedis,
+                    masterName == null
+                            ? null
+                            : new RedisAccess.Sentinels(masterName, forSentinels, readFrom == ReadFrom.Replica));
+        };
     }
 
     private Resolver<Config.Remote> remote(RemoteSpec spec) throws ConfigException {

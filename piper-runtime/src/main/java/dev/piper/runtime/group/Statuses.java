@@ -74,6 +74,7 @@ public final class Statuses {
         status.source = report.source() == null ? null : report.source().toString();
         status.position = position(report.position());
         status.logBytes = report.logBytes();
+        status.warnings = report.warning() == null ? null : List.of(report.warning());
         Fault trouble = report.trouble();
         if (member.order() instanceof Config.Suspend) {
             suspend(status);
