@@ -132,12 +132,16 @@ class SentinelIT extends Story {
         RedisServer replica = group.replica();
         PiperProcess first = bed.piper(config);
         first.awaitSync(SYNC, ResourceState::isReady);
+        sync.set("suspend", true);
         PiperProcess second = bed.piper(config);
         Predicate<ResourceState> onReplica = state ->
                 state.isReady() && state.status().path("source").asText().equals(replica.address());
         first.awaitListen(LISTEN, onReplica);
         second.awaitListen(LISTEN, onReplica);
         BackgroundLoad load = bed.load(group.master(), 200, (redis, step) -> redis.call("INCR", "seq"));
+        Wait.await().until(() -> target.get("seq") != null);
+        sync.set("suspend", false);
+        second.applyConfig();
 
         replica.kill();
         first.awaitListen(LISTEN, state -> state.isReady() && !onReplica.test(state));

@@ -43,33 +43,33 @@ class TargetTroubleIT extends FaultStory {
         config.addSync("healthy", LISTEN, healthy.address());
         PiperProcess piper = startAndAwaitStreaming();
         BackgroundLoad load = bed.load(source, 500, Ledger::write);
-        RedisServer admin = target;
+
         DeadAddress nowhere = bed.own(new DeadAddress());
 
         holdsBackOnlyItself(
                 piper,
-                () -> admin.call("CONFIG", "SET", "maxmemory", 1),
+                () -> target.call("CONFIG", "SET", "maxmemory", 1),
                 haltedBecause("TargetRejected"),
                 "maxmemory",
-                () -> admin.call("CONFIG", "SET", "maxmemory", 0));
+                () -> target.call("CONFIG", "SET", "maxmemory", 0));
         holdsBackOnlyItself(
                 piper,
-                () -> admin.call("REPLICAOF", Loopback.HOST, nowhere.address().split(":")[1]),
+                () -> target.call("REPLICAOF", Loopback.HOST, nowhere.address().split(":")[1]),
                 haltedBecause("TargetRejected"),
                 "READONLY",
-                () -> admin.call("REPLICAOF", "NO", "ONE"));
+                () -> target.call("REPLICAOF", "NO", "ONE"));
         holdsBackOnlyItself(
                 piper,
-                () -> admin.call("ACL", "SETUSER", "default", "-rpush"),
+                () -> target.call("ACL", "SETUSER", "default", "-rpush"),
                 haltedBecause("TargetRejected"),
                 "NOPERM",
-                () -> admin.call("ACL", "SETUSER", "default", "+rpush"));
+                () -> target.call("ACL", "SETUSER", "default", "+rpush"));
         holdsBackOnlyItself(
                 piper,
-                () -> admin.call("CLIENT", "PAUSE", 600_000, "WRITE"),
+                () -> target.call("CLIENT", "PAUSE", 600_000, "WRITE"),
                 notReadyBecause("TargetUnreachable"),
                 "no answer",
-                () -> admin.call("CLIENT", "UNPAUSE"));
+                () -> target.call("CLIENT", "UNPAUSE"));
         holdsBackOnlyItself(
                 piper,
                 target.process()::freeze,

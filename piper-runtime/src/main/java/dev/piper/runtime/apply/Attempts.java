@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** A sync's worker: connects, plans, copies and streams, and starts again from the target's checkpoint after any failure. */
 final class Attempts {
     private static final Logger LOG = Logger.getLogger(Attempts.class);
-    private static final long HEALTHY_MILLIS = 1000;
+    private static final long HEALTHY_MILLIS = 900;
     private static final int NO_GUARD = 100;
 
     private final Context context;
@@ -59,11 +59,12 @@ final class Attempts {
                     if (worker.stopping()) {
                         return;
                     }
-                    if (progress.state() instanceof SyncState.Streaming
-                            && context.clock().millis() - startedAt > HEALTHY_MILLIS) {
+                    Fault fault = Fault.unexpected(e);
+                    boolean wasWell =
+                            progress.state() instanceof SyncState.Streaming || fault.reason() == Reason.STARTING;
+                    if (wasWell && context.clock().millis() - startedAt >= HEALTHY_MILLIS) {
                         backoff.reset();
                     }
-                    Fault fault = Fault.unexpected(e);
                     progress.stop(fault);
                     Thread.sleep((fault.reason() == Reason.SNAPSHOT_UNREADABLE ? longBackoff : backoff).nextMillis());
                 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.ReplyScanner;
 import dev.piper.runtime.resp.RespWriter;
@@ -193,7 +194,7 @@ public final class Batches implements AutoCloseable {
     /** Puts a failure of the connection into words. */
     public Fault explain(Throwable failure) {
         long size = Math.max(open.size(), gateOpen ? 0 : committed.size());
-        if (size > 4L * MAX_BATCH_BYTES
+        if (size >= Math.max(Frame.MAX_LENGTH, 2L * fullBytes)
                 && !(failure instanceof Fault)
                 && !(failure instanceof SocketTimeoutException)) {
             return Fault.of(

@@ -2,9 +2,12 @@ package dev.piper.runtime.capture;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Address;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -82,6 +85,23 @@ final class Bulletin {
     void publish(Tick next) {
         tick = next;
         wakeReaders();
+    }
+
+    /** Waits a while for a snapshot that is on its way in. */
+    void awaitStart(long millis) throws IOException {
+        CompletableFuture<Void> started = new CompletableFuture<>();
+        Runnable reader = () -> {
+            if (!receivingSnapshot) {
+                started.complete(null);
+            }
+        };
+        subscribe(reader);
+        try {
+            reader.run();
+            Worker.ended(started, millis);
+        } finally {
+            unsubscribe(reader);
+        }
     }
 
     void wakeReaders() {

@@ -26,6 +26,9 @@ final class LocalSource implements Source {
     /** Past this, and past the snapshot's own size, replaying the log costs more than a new snapshot. */
     private static final long LONG_REPLAY_BYTES = 256L * 1024 * 1024;
 
+    /** So that a copy starts as soon as the snapshot is in, and not at the reader's next try. */
+    private static final long FIRST_SNAPSHOT_WAIT_MILLIS = 1000;
+
     private final Listen listen;
     private final ReentrantLock taking = new ReentrantLock();
 
@@ -34,7 +37,10 @@ final class LocalSource implements Source {
     }
 
     @Override
-    public Description describe(@Nullable Position position) throws Fault {
+    public Description describe(@Nullable Position position) throws IOException {
+        if (listen.log().current() == null) {
+            listen.bulletin().awaitStart(FIRST_SNAPSHOT_WAIT_MILLIS);
+        }
         // In this order, a new identity never comes with the old source's good health.
         String identity = listen.identity();
         Tick tick = listen.bulletin().tick();

@@ -8,6 +8,7 @@ import io.lettuce.core.KeyScanCursor;
 import io.lettuce.core.LettuceFutures;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisCommandTimeoutException;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisFuture;
 import io.lettuce.core.RedisURI;
@@ -19,6 +20,7 @@ import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.protocol.ProtocolVersion;
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -60,6 +62,10 @@ public final class SideConnection implements AutoCloseable {
             return question.apply(commands);
         } catch (RedisCommandExecutionException e) {
             throw access.side().refusal(address, what, String.valueOf(e.getMessage()));
+        } catch (RedisCommandTimeoutException e) {
+            close();
+            throw access.side()
+                    .unreachable(address, new SocketTimeoutException("no answer in " + TIMEOUT.toSeconds() + " s"));
         } catch (RedisException e) {
             close();
             throw e.getCause() instanceof RedisCommandExecutionException refused
