@@ -43,7 +43,8 @@ public final class Election implements AutoCloseable {
     private boolean holding;
     private @Nullable String renewal;
     private long renewalSeenAt;
-    private long lastContactAt = now();
+    private long lastContactAt;
+    private volatile long troubleSince;
 
     public Election(String namespace, String group, String identity, Address link, Candidate candidate, Clock clock) {
         this.namespace = namespace;
@@ -54,9 +55,10 @@ public final class Election implements AutoCloseable {
         worker = Worker.start("election", this::run);
     }
 
-    /** Why the Lease cannot be used, if it cannot. */
+    /** Why the Lease cannot be used, if that has lasted. */
     public @Nullable Fault trouble() {
-        return trouble;
+        Fault fault = trouble;
+        return now() - troubleSince > EXPIRY_MILLIS ? fault : null;
     }
 
     private void run(Worker running) throws InterruptedException {
@@ -66,7 +68,6 @@ public final class Election implements AutoCloseable {
                 LeaseClient client = lease == null ? new LeaseClient(namespace, group, clock) : lease;
                 lease = client;
                 pause = step(client);
-                lastContactAt = now();
                 trouble = null;
             } catch (RuntimeException e) {
                 if (running.stopping()) {
@@ -110,6 +111,8 @@ public final class Election implements AutoCloseable {
     private void withoutLease(RuntimeException failure) {
         if (trouble == null) {
             LOG.warnf("Cannot use Lease %s: %s", group, failure.getMessage());
+            troubleSince = now();
+            lastContactAt = troubleSince;
         }
         trouble = Fault.of(failure, Reason.LEASE_UNAVAILABLE, "Cannot use Lease " + group);
         // The holder could not renew either, so it gets its full time again.
@@ -145,10 +148,7 @@ public final class Election implements AutoCloseable {
         worker.close();
         LeaseClient client = lease;
         try {
-            if (client == null
-                    || !(role instanceof Role.Master)
-                    || !self.equals(client.read().holder())
-                    || !client.write(null)) {
+            if (client == null || !(role instanceof Role.Master) || !release(client)) {
                 return false;
             }
             for (long deadline = now() + HANDOVER_MILLIS;
@@ -162,6 +162,16 @@ public final class Election implements AutoCloseable {
             LOG.warnf("Cannot release Lease %s: %s", group, e.getMessage());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
+        }
+        return false;
+    }
+
+    /** A renewal that was on its way when the worker stopped may still land, and void the first try. */
+    private boolean release(LeaseClient client) {
+        for (int tries = 0; tries < 2 && self.equals(client.read().holder()); tries++) {
+            if (client.write(null)) {
+                return true;
+            }
         }
         return false;
     }

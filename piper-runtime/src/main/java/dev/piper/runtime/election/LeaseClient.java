@@ -19,11 +19,14 @@ import java.time.Clock;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes one Lease. A write succeeds only on the version last read. Failures are unchecked. */
 final class LeaseClient implements AutoCloseable {
     static final int DURATION_SECONDS = 3;
+    private static final Logger LOG = Logger.getLogger(LeaseClient.class);
     private static final int TIMEOUT_MILLIS = 2000;
     private static final String LINK = "sync.piper.dev/link";
     private static final String PROCESS = "sync.piper.dev/process";
@@ -47,6 +50,7 @@ final class LeaseClient implements AutoCloseable {
     private final Clock clock;
     private @Nullable Lease known;
     private volatile @Nullable Watch watch;
+    private volatile AtomicBoolean watching = new AtomicBoolean();
 
     LeaseClient(String namespace, String name, Clock clock) {
         this.namespace = namespace;
@@ -111,25 +115,35 @@ final class LeaseClient implements AutoCloseable {
 
     /** Makes sure that changes are being watched. It only makes a handover quicker: the Lease is read regularly too. */
     void watch(Runnable onChange) {
-        if (watch != null) {
+        if (watching.get() || known == null) {
             return;
         }
-        watch = lease().watch(new Watcher<>() {
-            @Override
-            public void eventReceived(Action action, Lease lease) {
-                onChange.run();
-            }
+        unwatch();
+        AtomicBoolean open = new AtomicBoolean(true);
+        try {
+            // Without a version the API server starts with a list, which one on an older etcd refuses.
+            watch = lease().withResourceVersion(known.getMetadata().getResourceVersion())
+                    .watch(new Watcher<>() {
+                        @Override
+                        public void eventReceived(Action action, Lease lease) {
+                            onChange.run();
+                        }
 
-            @Override
-            public void onClose(WatcherException cause) {
-                watch = null;
-            }
-        });
+                        @Override
+                        public void onClose(WatcherException cause) {
+                            open.set(false);
+                        }
+                    });
+            watching = open;
+        } catch (KubernetesClientException e) {
+            LOG.debugf("Cannot watch Lease %s: %s", name, e.getMessage());
+        }
     }
 
     void unwatch() {
         Watch open = watch;
         watch = null;
+        watching.set(false);
         if (open != null) {
             open.close();
         }

@@ -93,7 +93,7 @@ public final class Piper implements AutoCloseable {
 
     public List<Statuses.Item> status() {
         Election running = election;
-        Fault leaseFault = running == null || !(crew.role() instanceof Role.Undecided) ? null : running.trouble();
+        Fault leaseFault = running == null ? null : running.trouble();
         return new Statuses(config, options, crew)
                 .items(fileFault != null ? fileFault : linkFault != null ? linkFault : leaseFault);
     }
