@@ -8,6 +8,22 @@ metadata:
   labels:
     pod-security.kubernetes.io/enforce: restricted
 ---
+# Source: piper/templates/disruption-budget.yaml
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: piper-operator
+  namespace: piper-system
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: piper-operator
+---
 # Source: piper/templates/rbac.yaml
 apiVersion: v1
 kind: ServiceAccount
@@ -69,10 +85,12 @@ spec:
                 flushInterval: 1s
                 retention: 24h
               podTemplate: {}
+              replicas: 2
               service:
                 type: ClusterIP
               storage:
                 size: 10Gi
+                whenDeleted: Retain
             properties:
               log:
                 default:
@@ -458,6 +476,21 @@ spec:
                       type: string
                     description: Annotations for the pods.
                     type: object
+                  imagePullSecrets:
+                    description: Secrets in this namespace with which to pull the
+                      runtime's image.
+                    items:
+                      properties:
+                        name:
+                          description: The name of an object in this namespace.
+                          maxLength: 253
+                          minLength: 1
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    type: array
                   labels:
                     additionalProperties:
                       type: string
@@ -506,6 +539,13 @@ spec:
                       type: object
                     type: array
                 type: object
+              replicas:
+                default: 2
+                description: 'How many pipers there are: one master, and the rest
+                  slaves.'
+                maximum: 9
+                minimum: 1
+                type: integer
               service:
                 default:
                   type: ClusterIP
@@ -538,6 +578,7 @@ spec:
               storage:
                 default:
                   size: 10Gi
+                  whenDeleted: Retain
                 description: The volume that holds the logs and snapshots.
                 properties:
                   size:
@@ -546,18 +587,23 @@ spec:
                     - type: string
                     default: 10Gi
                     description: 'The size of each piper''s volume: at least four
-                      BlockFiles. It cannot be changed.'
+                      BlockFiles. It can grow, but not shrink.'
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be a size such as 10Gi
                       rule: string(self).matches('^[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?$')
-                    - message: the size of the volume cannot be changed
-                      rule: quantity(string(self)).compareTo(quantity(string(oldSelf)))
-                        == 0
                   storageClassName:
                     description: The StorageClass of the volume. Left out, the cluster's
                       default. It cannot be changed.
                     maxLength: 253
+                    type: string
+                  whenDeleted:
+                    default: Retain
+                    description: 'Retain or Delete: what becomes of a volume when
+                      its piper is deleted or scaled away.'
+                    enum:
+                    - Delete
+                    - Retain
                     type: string
                 type: object
                 x-kubernetes-validations:
@@ -615,19 +661,38 @@ spec:
                       description: The name of its pod.
                       type: string
                     role:
-                      description: Its part in the group.
+                      description: Master, Slave, Undecided while it stands for election,
+                        or Unknown while it is silent.
                       type: string
                   type: object
                 type: array
+              replicas:
+                description: How many pods there are.
+                type: integer
+              selector:
+                description: The label selector of the pods.
+                type: string
+              storageSize:
+                description: The size that the largest claim asks for.
+                maxLength: 64
+                type: string
             type: object
         type: object
         x-kubernetes-validations:
         - message: the name must start with a letter, and have at most 52 lower-case
             letters, digits and hyphens
           rule: self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')
+        - message: 'storage.size cannot shrink: keep the size, or delete the PiperReplica
+            and its claims to start anew'
+          rule: '!quantity(string(self.spec.storage.size)).isLessThan(quantity(string(oldSelf.spec.storage.size)))
+            || (has(oldSelf.status.storageSize) && !quantity(string(self.spec.storage.size)).isLessThan(quantity(oldSelf.status.storageSize)))'
     served: true
     storage: true
     subresources:
+      scale:
+        labelSelectorPath: .status.selector
+        specReplicasPath: .spec.replicas
+        statusReplicasPath: .status.replicas
       status: {}
 ---
 # Source: piper/templates/definitions.yaml
@@ -1180,8 +1245,21 @@ rules:
     resources: [statefulsets]
     verbs: [get, list, watch, create, patch]
   - apiGroups: [""]
-    resources: [services]
+    resources: [services, serviceaccounts]
     verbs: [get, list, watch, create, patch]
+  - apiGroups: [policy]
+    resources: [poddisruptionbudgets]
+    verbs: [get, list, watch, create, patch]
+  - apiGroups: [rbac.authorization.k8s.io]
+    resources: [roles, rolebindings]
+    verbs: [get, list, watch, create, patch]
+  # Only the pipers update their Lease, but nobody can grant a right that they lack.
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, list, watch, create, update]
+  - apiGroups: [""]
+    resources: [persistentvolumeclaims]
+    verbs: [list, watch, patch]
   # An annotation on a pod makes the kubelet refresh its config at once.
   - apiGroups: [""]
     resources: [pods]
@@ -1205,6 +1283,37 @@ subjects:
     name: piper-operator
     namespace: piper-system
 ---
+# Source: piper/templates/rbac.yaml
+# For the operators' own election.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: piper-operator
+  namespace: piper-system
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    resourceNames: [piper-operator]
+    verbs: [patch]
+---
+# Source: piper/templates/rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: piper-operator
+  namespace: piper-system
+  labels:
+    app.kubernetes.io/name: piper-operator
+    app.kubernetes.io/version: "0.1.0"
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: piper-operator}
+subjects:
+  - kind: ServiceAccount
+    name: piper-operator
+    namespace: piper-system
+---
 # Source: piper/templates/operator.yaml
 apiVersion: apps/v1
 kind: Deployment
@@ -1215,9 +1324,7 @@ metadata:
     app.kubernetes.io/name: piper-operator
     app.kubernetes.io/version: "0.1.0"
 spec:
-  replicas: 1
-  # Operators elect no leader, so two must not overlap. Pipers keep working in the gap.
-  strategy: {type: Recreate}
+  replicas: 2
   selector:
     matchLabels:
       app.kubernetes.io/name: piper-operator
@@ -1229,6 +1336,13 @@ spec:
     spec:
       serviceAccountName: piper-operator
       enableServiceLinks: false
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: piper-operator
       securityContext:
         runAsNonRoot: true
         seccompProfile: {type: RuntimeDefault}

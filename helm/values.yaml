@@ -2,6 +2,7 @@
 createNamespace: false
 
 operator:
+  replicas: 2 # one leads, and the rest stand by
   image:
     repository: localhost/piper-operator
     tag: "" # the chart's appVersion

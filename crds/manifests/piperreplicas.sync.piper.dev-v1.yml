@@ -42,8 +42,10 @@ spec:
         properties:
           spec:
             default:
+              replicas: 2
               storage:
                 size: 10Gi
+                whenDeleted: Retain
               log:
                 blockFileSize: 200Mi
                 retention: 24h
@@ -436,6 +438,21 @@ spec:
                       type: string
                     description: Annotations for the pods.
                     type: object
+                  imagePullSecrets:
+                    description: Secrets in this namespace with which to pull the
+                      runtime's image.
+                    items:
+                      properties:
+                        name:
+                          description: The name of an object in this namespace.
+                          maxLength: 253
+                          minLength: 1
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    type: array
                   labels:
                     additionalProperties:
                       type: string
@@ -484,6 +501,13 @@ spec:
                       type: object
                     type: array
                 type: object
+              replicas:
+                default: 2
+                description: 'How many pipers there are: one master, and the rest
+                  slaves.'
+                maximum: 9.0
+                minimum: 1.0
+                type: integer
               service:
                 default:
                   type: ClusterIP
@@ -516,6 +540,7 @@ spec:
               storage:
                 default:
                   size: 10Gi
+                  whenDeleted: Retain
                 description: The volume that holds the logs and snapshots.
                 properties:
                   size:
@@ -524,18 +549,23 @@ spec:
                     - type: string
                     default: 10Gi
                     description: 'The size of each piper''s volume: at least four
-                      BlockFiles. It cannot be changed.'
+                      BlockFiles. It can grow, but not shrink.'
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be a size such as 10Gi
                       rule: string(self).matches('^[0-9]{1,15}([.][0-9]{1,3})?([KMGT]i|[kMGT])?$')
-                    - message: the size of the volume cannot be changed
-                      rule: quantity(string(self)).compareTo(quantity(string(oldSelf)))
-                        == 0
                   storageClassName:
                     description: The StorageClass of the volume. Left out, the cluster's
                       default. It cannot be changed.
                     maxLength: 253
+                    type: string
+                  whenDeleted:
+                    default: Retain
+                    description: 'Retain or Delete: what becomes of a volume when
+                      its piper is deleted or scaled away.'
+                    enum:
+                    - Delete
+                    - Retain
                     type: string
                 type: object
                 x-kubernetes-validations:
@@ -593,17 +623,36 @@ spec:
                       description: The name of its pod.
                       type: string
                     role:
-                      description: Its part in the group.
+                      description: Master, Slave, Undecided while it stands for election,
+                        or Unknown while it is silent.
                       type: string
                   type: object
                 type: array
+              replicas:
+                description: How many pods there are.
+                type: integer
+              selector:
+                description: The label selector of the pods.
+                type: string
+              storageSize:
+                description: The size that the largest claim asks for.
+                maxLength: 64
+                type: string
             type: object
         type: object
         x-kubernetes-validations:
         - message: the name must start with a letter, and have at most 52 lower-case
             letters, digits and hyphens
           rule: self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')
+        - message: 'storage.size cannot shrink: keep the size, or delete the PiperReplica
+            and its claims to start anew'
+          rule: '!quantity(string(self.spec.storage.size)).isLessThan(quantity(string(oldSelf.spec.storage.size)))
+            || (has(oldSelf.status.storageSize) && !quantity(string(self.spec.storage.size)).isLessThan(quantity(oldSelf.status.storageSize)))'
     served: true
     storage: true
     subresources:
+      scale:
+        labelSelectorPath: .status.selector
+        specReplicasPath: .spec.replicas
+        statusReplicasPath: .status.replicas
       status: {}

@@ -6,9 +6,7 @@ metadata:
   labels:
     {{- include "piper.labels" . | nindent 4 }}
 spec:
-  replicas: 1
-  # Operators elect no leader, so two must not overlap. Pipers keep working in the gap.
-  strategy: {type: Recreate}
+  replicas: {{ .Values.operator.replicas }}
   selector:
     matchLabels:
       app.kubernetes.io/name: piper-operator
@@ -19,6 +17,13 @@ spec:
     spec:
       serviceAccountName: piper-operator
       enableServiceLinks: false
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: piper-operator
       securityContext:
         runAsNonRoot: true
         seccompProfile: {type: RuntimeDefault}

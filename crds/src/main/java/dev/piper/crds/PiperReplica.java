@@ -31,6 +31,12 @@ import io.fabric8.kubernetes.model.annotation.Version;
 @ValidationRule(
         value = "self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')",
         message = "the name must start with a letter, and have at most 52 lower-case letters, digits and hyphens")
+// Going back to what the claims ask for is no shrink: it is the way out where the StorageClass cannot expand.
+@ValidationRule(
+        value = "!quantity(string(self.spec.storage.size)).isLessThan(quantity(string(oldSelf.spec.storage.size)))"
+                + " || (has(oldSelf.status.storageSize)"
+                + " && !quantity(string(self.spec.storage.size)).isLessThan(quantity(oldSelf.status.storageSize)))",
+        message = "storage.size cannot shrink: keep the size, or delete the PiperReplica and its claims to start anew")
 public class PiperReplica extends CustomResource<PiperReplicaSpec, PiperReplicaStatus> implements Namespaced {
     private static final long serialVersionUID = 1L;
 

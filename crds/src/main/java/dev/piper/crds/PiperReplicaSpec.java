@@ -3,7 +3,10 @@ package dev.piper.crds;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.ValidationRule;
+import io.fabric8.kubernetes.model.annotation.SpecReplicas;
 
 /** What a group of pipers should look like. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
@@ -13,6 +16,13 @@ import io.fabric8.generator.annotation.ValidationRule;
                 + ".add(quantity(string(self.log.blockFileSize))))",
         message = "storage.size must hold at least four BlockFiles: raise it, or lower log.blockFileSize")
 public class PiperReplicaSpec {
+    @JsonPropertyDescription("How many pipers there are: one master, and the rest slaves.")
+    @Default("2")
+    @Min(1)
+    @Max(9)
+    @SpecReplicas
+    public int replicas = 2;
+
     @JsonPropertyDescription("The volume that holds the logs and snapshots.")
     @Default("{}")
     public StorageSpec storage = new StorageSpec();

@@ -2,6 +2,9 @@ package dev.piper.crds;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.kubernetes.model.annotation.LabelSelector;
+import io.fabric8.kubernetes.model.annotation.StatusReplicas;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,4 +17,16 @@ public class PiperReplicaStatus extends ResourceStatus {
 
     @JsonPropertyDescription("Each piper of the group.")
     public List<PiperStatus> pipers = new ArrayList<>();
+
+    @JsonPropertyDescription("How many pods there are.")
+    @StatusReplicas
+    public @Nullable Integer replicas;
+
+    @JsonPropertyDescription("The label selector of the pods.")
+    @LabelSelector
+    public @Nullable String selector;
+
+    @JsonPropertyDescription("The size that the largest claim asks for.")
+    @Size(max = 64)
+    public @Nullable String storageSize;
 }

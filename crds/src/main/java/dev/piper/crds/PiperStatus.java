@@ -13,7 +13,7 @@ public class PiperStatus {
     @JsonPropertyDescription("Where its link listens.")
     public @Nullable String address;
 
-    @JsonPropertyDescription("Its part in the group.")
+    @JsonPropertyDescription("Master, Slave, Undecided while it stands for election, or Unknown while it is silent.")
     public @Nullable String role;
 
     @JsonPropertyDescription("When it last answered, in RFC 3339 form.")

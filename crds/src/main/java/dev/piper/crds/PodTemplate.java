@@ -29,4 +29,7 @@ public class PodTemplate {
 
     @JsonPropertyDescription("Taints that the pods tolerate.")
     public @Nullable List<Toleration> tolerations;
+
+    @JsonPropertyDescription("Secrets in this namespace with which to pull the runtime's image.")
+    public @Nullable List<NameRef> imagePullSecrets;
 }

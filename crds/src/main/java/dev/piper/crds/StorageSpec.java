@@ -16,16 +16,17 @@ import org.jspecify.annotations.Nullable;
                 + " && (!has(self.storageClassName) || self.storageClassName == oldSelf.storageClassName)",
         message = "storageClassName cannot be changed")
 public class StorageSpec {
-    @JsonPropertyDescription("The size of each piper's volume: at least four BlockFiles. It cannot be changed.")
+    @JsonPropertyDescription("The size of each piper's volume: at least four BlockFiles. It can grow, but not shrink.")
     @Default("10Gi")
     @SchemaFrom(type = IntOrString.class)
     @ValidationRule(value = Rules.SIZE, message = "must be a size such as 10Gi")
-    @ValidationRule(
-            value = "quantity(string(self)).compareTo(quantity(string(oldSelf))) == 0",
-            message = "the size of the volume cannot be changed")
     public String size = "10Gi";
 
     @JsonPropertyDescription("The StorageClass of the volume. Left out, the cluster's default. It cannot be changed.")
     @Size(max = 253)
     public @Nullable String storageClassName;
+
+    @JsonPropertyDescription("Retain or Delete: what becomes of a volume when its piper is deleted or scaled away.")
+    @Default("Retain")
+    public WhenDeleted whenDeleted = WhenDeleted.Retain;
 }

@@ -4,17 +4,23 @@ import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.Names;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
+import io.fabric8.kubernetes.api.model.coordination.v1.LeaseSpec;
 import io.javaoperatorsdk.operator.api.config.informer.InformerEventSourceConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
 import io.javaoperatorsdk.operator.processing.event.ResourceID;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import io.javaoperatorsdk.operator.processing.event.source.PrimaryToSecondaryMapper;
 import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEventSource;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
 /** The watches that fill the reconcilers' caches. */
 final class Watches {
+    private static final String OURS = Names.MANAGED_BY_LABEL + "=" + Names.OPERATOR + "," + Names.REPLICA_LABEL;
+
     private Watches() {}
 
     /** The listens or syncs of each PiperReplica. A change of their status is no reason for a pass. */
@@ -33,13 +39,22 @@ final class Watches {
     /** What the operator made for each PiperReplica, and none of the cluster's other objects. */
     static <C extends HasMetadata> EventSource<C, PiperReplica> children(
             Class<C> type, EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(labelled(type, OURS).build(), context);
+    }
+
+    /** A Lease is renewed all the time, and only a new holder is a reason for a pass. */
+    static EventSource<Lease, PiperReplica> leases(EventSourceContext<PiperReplica> context) {
         return new InformerEventSource<>(
-                InformerEventSourceConfiguration.from(type, PiperReplica.class)
-                        .withLabelSelector(Names.MANAGED_BY_LABEL + "=" + Names.OPERATOR + "," + Names.REPLICA_LABEL)
-                        .withSecondaryToPrimaryMapper(child ->
-                                beside(child, child.getMetadata().getLabels().getOrDefault(Names.REPLICA_LABEL, "")))
+                labelled(Lease.class, OURS)
+                        .withOnUpdateFilter((now, before) -> !holder(now).equals(holder(before)))
                         .build(),
                 context);
+    }
+
+    /** A StatefulSet makes the claims, and gives them its selector's label alone. */
+    static EventSource<PersistentVolumeClaim, PiperReplica> claims(EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(
+                labelled(PersistentVolumeClaim.class, Names.REPLICA_LABEL).build(), context);
     }
 
     /** The PiperReplica that each member names. It wakes nobody: members look every second anyway. */
@@ -52,6 +67,18 @@ final class Watches {
                         .withSecondaryToPrimaryMapper(replica -> Set.of())
                         .build(),
                 context);
+    }
+
+    private static <C extends HasMetadata> InformerEventSourceConfiguration.Builder<C> labelled(
+            Class<C> type, String selector) {
+        return InformerEventSourceConfiguration.from(type, PiperReplica.class)
+                .withLabelSelector(selector)
+                .withSecondaryToPrimaryMapper(
+                        child -> beside(child, child.getMetadata().getLabels().getOrDefault(Names.REPLICA_LABEL, "")));
+    }
+
+    private static Optional<String> holder(Lease lease) {
+        return Optional.ofNullable(lease.getSpec()).map(LeaseSpec::getHolderIdentity);
     }
 
     private static Set<ResourceID> beside(HasMetadata object, String name) {

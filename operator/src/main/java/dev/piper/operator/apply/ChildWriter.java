@@ -64,13 +64,24 @@ public class ChildWriter {
         if (secrets.get(names.namespace(), names.link()).isPresent()) {
             return;
         }
+        create(LinkSecrets.generate(replica, now, random));
+        secrets.forget(names.namespace(), names.link());
+    }
+
+    /** For an object whose content is the pipers' to write. */
+    public void ensure(HasMetadata wanted, Children children) {
+        if (children.namesakeOf(wanted).isEmpty()) {
+            create(wanted);
+        }
+    }
+
+    private void create(HasMetadata object) {
         try {
-            client.resource(LinkSecrets.generate(replica, now, random)).create();
+            client.resource(object).create();
         } catch (KubernetesClientException e) {
             if (e.getCode() != HttpURLConnection.HTTP_CONFLICT) {
                 throw e;
             }
         }
-        secrets.forget(names.namespace(), names.link());
     }
 }

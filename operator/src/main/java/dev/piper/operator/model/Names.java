@@ -9,6 +9,7 @@ public record Names(String namespace, String replica) {
     public static final String OPERATOR = "piper-operator";
     public static final String MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
     public static final String REPLICA_LABEL = "sync.piper.dev/replica";
+    public static final String DATA_VOLUME = "data";
     public static final int HTTP_PORT = 8080;
     public static final int LINK_PORT = 7400;
 
@@ -21,8 +22,26 @@ public record Names(String namespace, String replica) {
         return replica;
     }
 
-    public String pod() {
-        return replica + "-0";
+    public String pod(int ordinal) {
+        return replica + "-" + ordinal;
+    }
+
+    /** As the StatefulSet names it. */
+    public String claim(int ordinal) {
+        return DATA_VOLUME + "-" + pod(ordinal);
+    }
+
+    public String lease() {
+        return replica;
+    }
+
+    public String disruptionBudget() {
+        return replica;
+    }
+
+    /** The pipers' ServiceAccount, its Role and their binding. */
+    public String account() {
+        return replica + "-piper";
     }
 
     /** Both the Service and the Secret of the link. */

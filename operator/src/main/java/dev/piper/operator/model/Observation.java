@@ -9,9 +9,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param memberUids the listens and syncs that the pass knew of
  * @param blocked what kept the pass from applying the newest specs, if anything did
+ * @param cannotGrow why a volume stays below {@code storage.size}, which holds back nothing else
  */
 public record Observation(
         Instant at,
         Set<String> memberUids,
-        PiperState piper,
-        @Nullable Problem blocked) {}
+        Pipers pipers,
+        Claims claims,
+        @Nullable Problem blocked,
+        @Nullable Problem cannotGrow) {}

@@ -1,10 +1,32 @@
 package dev.piper.operator.model;
 
-/** How a group's piper was found. */
+import dev.piper.crds.PiperReplicaStatus;
+
+/** How one piper of a group was found. */
 public sealed interface PiperState {
-    /** It answered. It is {@code outdated} while its pod waits to be replaced by one with the newest settings. */
-    record Answering(String pod, String address, boolean outdated, Report report) implements PiperState {}
+    String pod();
+
+    /** Where a pod stands with its StatefulSet. */
+    enum Standing {
+        /** It has the newest settings, and could be master. */
+        READY,
+        /** It has yet to pass its readiness probe. */
+        CATCHING_UP,
+        /** It waits to be replaced by one with the newest settings. */
+        OUTDATED,
+        /** It is being deleted, or scaled away. */
+        LEAVING
+    }
+
+    record Answering(String pod, String address, Standing standing, Report report) implements PiperState {
+        /** The part that it believes it has. */
+        public String role() {
+            PiperReplicaStatus own = report.replica();
+            String role = own == null || own.pipers.isEmpty() ? null : own.pipers.get(0).role;
+            return role == null ? Pipers.UNDECIDED : role;
+        }
+    }
 
     /** It gave no answer, so nothing that it said earlier can be trusted. */
-    record Silent(Problem problem) implements PiperState {}
+    record Silent(String pod, Problem problem) implements PiperState {}
 }

@@ -4,31 +4,33 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.operator.model.Children;
+import dev.piper.operator.model.Claims;
 import dev.piper.operator.model.Group;
 import dev.piper.operator.model.Names;
-import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.Problem;
-import dev.piper.operator.model.Report;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Service;
+import io.fabric8.kubernetes.api.model.ServiceAccount;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
+import io.fabric8.kubernetes.api.model.coordination.v1.LeaseSpec;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.kubernetes.api.model.rbac.Role;
+import io.fabric8.kubernetes.api.model.rbac.RoleBinding;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import jakarta.inject.Singleton;
-import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
-/** Finds what belongs to a PiperReplica: its members, its children and its pod. */
+/** Finds what belongs to a PiperReplica: its members, its children, its pods and their claims. */
 @Singleton
 public class GroupObserver {
     private final KubernetesClient client;
     private final Secrets secrets;
-    private final StatusClient statusClient = new StatusClient(Names.HTTP_PORT, Duration.ofSeconds(3));
 
     GroupObserver(KubernetesClient client, Secrets secrets) {
         this.client = client;
@@ -47,51 +49,36 @@ public class GroupObserver {
         find(StatefulSet.class, names.namespace(), names.statefulSet(), context).ifPresent(found::add);
         find(Service.class, names.namespace(), names.link(), context).ifPresent(found::add);
         find(Service.class, names.namespace(), names.pods(), context).ifPresent(found::add);
+        find(Lease.class, names.namespace(), names.lease(), context).ifPresent(found::add);
+        find(ServiceAccount.class, names.namespace(), names.account(), context).ifPresent(found::add);
+        find(Role.class, names.namespace(), names.account(), context).ifPresent(found::add);
+        find(RoleBinding.class, names.namespace(), names.account(), context).ifPresent(found::add);
+        find(PodDisruptionBudget.class, names.namespace(), names.disruptionBudget(), context)
+                .ifPresent(found::add);
         secrets.get(names.namespace(), names.config()).ifPresent(found::add);
         return new Children(found);
     }
 
-    /** The pod of the replica's own StatefulSet. Anyone can put a label on a pod, so the owners decide. */
-    public Optional<Pod> pod(PiperReplica replica, Context<PiperReplica> context) {
-        return statefulSet(replica, context)
-                .flatMap(set -> cached(Pod.class, Names.of(replica).pod(), context)
-                        .filter(pod -> pod.hasOwnerReferenceFor(set)));
+    /** The pods of the replica's own StatefulSet. Anyone can put a label on a pod, so the owners decide. */
+    public List<Pod> pods(PiperReplica replica, Context<PiperReplica> context) {
+        return statefulSet(replica, context).stream()
+                .flatMap(set ->
+                        context.getSecondaryResourcesAsStream(Pod.class).filter(pod -> pod.hasOwnerReferenceFor(set)))
+                .toList();
     }
 
-    public PiperState piper(PiperReplica replica, Context<PiperReplica> context) {
-        Pod pod = pod(replica, context).orElse(null);
-        if (pod == null) {
-            return new PiperState.Silent(PodProblems.missing(Names.of(replica)));
-        }
-        Optional<Problem> notRunning = PodProblems.of(pod);
-        if (notRunning.isPresent()) {
-            return new PiperState.Silent(notRunning.get());
-        }
-        String ip = pod.getStatus().getPodIP();
-        String host = ip.contains(":") ? "[" + ip + "]" : ip;
-        boolean outdated = statefulSet(replica, context)
-                .filter(set -> isOutdated(pod, set))
-                .isPresent();
-        try {
-            Report report = statusClient.fetch(host);
-            return new PiperState.Answering(
-                    pod.getMetadata().getName(), host + ":" + Names.LINK_PORT, outdated, report);
-        } catch (IOException e) {
-            return new PiperState.Silent(PodProblems.unanswered(pod, e));
-        }
+    public Claims claims(PiperReplica replica, Context<PiperReplica> context) {
+        return new Claims(IntStream.range(0, replica.getSpec().replicas)
+                .mapToObj(Names.of(replica)::claim)
+                .flatMap(name -> cached(PersistentVolumeClaim.class, name, context).stream())
+                .toList());
     }
 
-    private static boolean isOutdated(Pod pod, StatefulSet set) {
-        return set.getStatus() == null
-                || !Objects.equals(
-                        set.getStatus().getObservedGeneration(),
-                        set.getMetadata().getGeneration())
-                || !Objects.equals(
-                        set.getStatus().getUpdateRevision(),
-                        pod.getMetadata().getLabels().get("controller-revision-hash"));
+    Optional<String> leaseHolder(Names names, Context<PiperReplica> context) {
+        return cached(Lease.class, names.lease(), context).map(Lease::getSpec).map(LeaseSpec::getHolderIdentity);
     }
 
-    private static Optional<StatefulSet> statefulSet(PiperReplica replica, Context<PiperReplica> context) {
+    Optional<StatefulSet> statefulSet(PiperReplica replica, Context<PiperReplica> context) {
         return cached(StatefulSet.class, Names.of(replica).statefulSet(), context)
                 .filter(set -> set.hasOwnerReferenceFor(replica));
     }

@@ -17,11 +17,11 @@ final class PodProblems {
 
     private PodProblems() {}
 
-    static Problem missing(Names names) {
+    static Problem missing(Names names, String pod) {
         return new Problem(
                 STARTING,
                 "Pod %s does not exist yet. If this lasts, see: kubectl -n %s describe statefulset %s"
-                        .formatted(names.pod(), names.namespace(), names.statefulSet()));
+                        .formatted(pod, names.namespace(), names.statefulSet()));
     }
 
     /** Empty when the pod runs and has an address. */
@@ -48,7 +48,10 @@ final class PodProblems {
     static Problem unanswered(Pod pod, IOException cause) {
         boolean booting = pod.getStatus().getContainerStatuses().stream()
                 .anyMatch(container -> !Boolean.TRUE.equals(container.getStarted()));
-        if (booting && !pod.isMarkedForDeletion()) {
+        if (pod.isMarkedForDeletion()) {
+            return problem("PiperStopping", pod, "is stopping.", "describe pod");
+        }
+        if (booting) {
             return starting(pod);
         }
         String what = "does not answer the operator on port %d (%s).".formatted(Names.HTTP_PORT, cause.getMessage());

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaSpec;
+import dev.piper.operator.model.Claims;
 import dev.piper.operator.model.Group;
 import dev.piper.operator.model.Names;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -30,9 +31,9 @@ public final class ConfigFile {
     private ConfigFile() {}
 
     /** A Secret or a key that is missing is left out: the piper reports it on the one resource that needs it. */
-    public static byte[] render(Group group, Map<String, Secret> secrets) {
+    public static byte[] render(Group group, Claims claims, Map<String, Secret> secrets) {
         StringBuilder file = new StringBuilder(resource(
-                group.replica(), withoutKubernetesSettings(group.replica().getSpec())));
+                group.replica(), withoutKubernetesSettings(group.replica().getSpec(), claims)));
         group.listens().forEach(listen -> file.append(resource(listen, listen.getSpec())));
         group.syncs().forEach(sync -> file.append(resource(sync, sync.getSpec())));
         group.secretKeys().forEach((name, keys) -> {
@@ -51,11 +52,8 @@ public final class ConfigFile {
                 .build();
     }
 
-    private static PiperReplicaSpec withoutKubernetesSettings(PiperReplicaSpec spec) {
-        PiperReplicaSpec needed = new PiperReplicaSpec();
-        needed.storage = spec.storage;
-        needed.log = spec.log;
-        return needed;
+    private static Map<String, Object> withoutKubernetesSettings(PiperReplicaSpec spec, Claims claims) {
+        return Map.of("storage", Map.of("size", claims.usableSize(spec)), "log", spec.log);
     }
 
     private static String resource(HasMetadata resource, Object spec) {

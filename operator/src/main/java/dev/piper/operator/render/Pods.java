@@ -6,7 +6,10 @@ import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.ContainerPort;
 import io.fabric8.kubernetes.api.model.ContainerPortBuilder;
+import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.EnvVarBuilder;
 import io.fabric8.kubernetes.api.model.IntOrString;
+import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.PodSecurityContext;
 import io.fabric8.kubernetes.api.model.PodSecurityContextBuilder;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
@@ -18,6 +21,8 @@ import io.fabric8.kubernetes.api.model.ResourceRequirements;
 import io.fabric8.kubernetes.api.model.ResourceRequirementsBuilder;
 import io.fabric8.kubernetes.api.model.SecurityContext;
 import io.fabric8.kubernetes.api.model.SecurityContextBuilder;
+import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
+import io.fabric8.kubernetes.api.model.TopologySpreadConstraintBuilder;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
@@ -26,7 +31,6 @@ import java.util.List;
 
 /** A piper's pod. It passes the {@code restricted} Pod Security level, with a read-only root file system. */
 final class Pods {
-    static final String DATA_VOLUME = "data";
 
     private static final String DATA_PATH = "/var/lib/piper";
     private static final String CONFIG_PATH = "/etc/piper";
@@ -42,12 +46,14 @@ final class Pods {
                 .addToAnnotations(wanted.annotations)
                 .endMetadata()
                 .withNewSpec()
-                .withAutomountServiceAccountToken(false)
+                .withServiceAccountName(names.account())
+                .withImagePullSecrets(pullSecrets(wanted))
                 .withEnableServiceLinks(false)
                 .withSecurityContext(podSecurity())
                 .withNodeSelector(wanted.nodeSelector)
                 .withAffinity(wanted.affinity)
                 .withTolerations(wanted.tolerations)
+                .withTopologySpreadConstraints(spreadOverNodes(names))
                 .withContainers(container(names, wanted, image))
                 .withVolumes(volumes(names))
                 .endSpec()
@@ -65,14 +71,50 @@ final class Pods {
                 .addToArgs("--data-dir", DATA_PATH + "/data")
                 .addToArgs("--http", "0.0.0.0:" + Names.HTTP_PORT)
                 .addToArgs("--link", "0.0.0.0:" + Names.LINK_PORT)
+                .addToArgs("--elect", "$(POD_NAME)")
+                .addToArgs("--advertise", "$(POD_IP)")
+                .addToArgs("--peers", names.pods() + "." + names.namespace() + ".svc:" + Names.LINK_PORT)
+                .withEnv(field("POD_NAME", "metadata.name"), field("POD_IP", "status.podIP"))
                 .withPorts(port("http", Names.HTTP_PORT), port("link", Names.LINK_PORT))
                 .withResources(wanted.resources == null ? defaultResources() : wanted.resources)
                 .withStartupProbe(probe("live", 1, 300))
                 .withLivenessProbe(probe("live", 10, 6))
-                .withReadinessProbe(probe("ready", 2, 5))
+                .withReadinessProbe(probe("ready", 1, 2))
                 .withSecurityContext(containerSecurity())
                 .withTerminationMessagePolicy("FallbackToLogsOnError")
-                .withVolumeMounts(mount(DATA_VOLUME, DATA_PATH), mount("config", CONFIG_PATH), mount("tmp", "/tmp"))
+                .withVolumeMounts(
+                        mount(Names.DATA_VOLUME, DATA_PATH), mount("config", CONFIG_PATH), mount("tmp", "/tmp"))
+                .build();
+    }
+
+    /** A preference, so that a cluster with fewer nodes than pipers still runs them all. */
+    private static TopologySpreadConstraint spreadOverNodes(Names names) {
+        return new TopologySpreadConstraintBuilder()
+                .withTopologyKey("kubernetes.io/hostname")
+                .withMaxSkew(1)
+                .withWhenUnsatisfiable("ScheduleAnyway")
+                .withNewLabelSelector()
+                .withMatchLabels(names.selector())
+                .endLabelSelector()
+                .build();
+    }
+
+    private static List<LocalObjectReference> pullSecrets(PodTemplate wanted) {
+        return wanted.imagePullSecrets == null
+                ? List.of()
+                : wanted.imagePullSecrets.stream()
+                        .map(secret -> new LocalObjectReference(secret.name))
+                        .toList();
+    }
+
+    private static EnvVar field(String variable, String path) {
+        return new EnvVarBuilder()
+                .withName(variable)
+                .withNewValueFrom()
+                .withNewFieldRef()
+                .withFieldPath(path)
+                .endFieldRef()
+                .endValueFrom()
                 .build();
     }
 

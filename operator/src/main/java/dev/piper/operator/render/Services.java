@@ -33,7 +33,7 @@ public final class Services {
                 .build();
     }
 
-    /** The StatefulSet's headless Service. */
+    /** The StatefulSet's headless Service. Pipers find their peers by it, before any is ready. */
     public static Service pods(PiperReplica replica) {
         Names names = Names.of(replica);
         return new ServiceBuilder()

@@ -2,23 +2,27 @@ package dev.piper.operator.render;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.StorageSpec;
+import dev.piper.operator.model.Children;
+import dev.piper.operator.model.Claims;
 import dev.piper.operator.model.Names;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.apps.StatefulSetBuilder;
+import java.util.Optional;
 
 /** The StatefulSet of a PiperReplica. It depends on no listen, sync or Secret, so changing those restarts no pod. */
 public final class StatefulSets {
     private StatefulSets() {}
 
-    public static StatefulSet of(PiperReplica replica, RuntimeImage image) {
+    public static StatefulSet of(PiperReplica replica, RuntimeImage image, Children children) {
+        StorageSpec storage = replica.getSpec().storage;
         Names names = Names.of(replica);
         return new StatefulSetBuilder()
                 .withMetadata(Metadata.ofChild(replica, names.statefulSet()))
                 .withNewSpec()
-                .withReplicas(1)
+                .withReplicas(replica.getSpec().replicas)
                 .withServiceName(names.pods())
                 // This cannot be changed later, and under OrderedReady a pod that never gets ready blocks its own fix.
                 .withPodManagementPolicy("Parallel")
@@ -26,21 +30,30 @@ public final class StatefulSets {
                 .withMatchLabels(names.selector())
                 .endSelector()
                 .withTemplate(Pods.template(names, replica.getSpec().podTemplate, image))
-                .withVolumeClaimTemplates(claim(replica.getSpec().storage))
+                .withVolumeClaimTemplates(claim(storage, firstSize(children).orElse(new Quantity(storage.size))))
+                // Kubernetes deletes the claims, so nothing waits for the operator.
+                .withNewPersistentVolumeClaimRetentionPolicy(storage.whenDeleted.name(), storage.whenDeleted.name())
                 .endSpec()
                 .build();
     }
 
-    private static PersistentVolumeClaim claim(StorageSpec storage) {
+    /** The template cannot be changed, so it keeps its first size, and each claim is grown by itself. */
+    private static Optional<Quantity> firstSize(Children children) {
+        return children.statefulSet()
+                .flatMap(set -> set.getSpec().getVolumeClaimTemplates().stream().findFirst())
+                .map(Claims::request);
+    }
+
+    private static PersistentVolumeClaim claim(StorageSpec storage, Quantity size) {
         return new PersistentVolumeClaimBuilder()
                 .withNewMetadata()
-                .withName(Pods.DATA_VOLUME)
+                .withName(Names.DATA_VOLUME)
                 .endMetadata()
                 .withNewSpec()
                 .withAccessModes("ReadWriteOnce")
                 .withStorageClassName(storage.storageClassName)
                 .withNewResources()
-                .addToRequests("storage", new Quantity(storage.size))
+                .addToRequests("storage", size)
                 .endResources()
                 .endSpec()
                 .build();

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** Builds the conditions that the operator itself decides on. {@link StatusWriter} adds their times. */
 final class Conditions {
     static final String READY = "Ready";
+    static final String RECONCILING = "Reconciling";
 
     private Conditions() {}
 
@@ -20,7 +21,7 @@ final class Conditions {
 
     /** Not ready, and expected to get there unaided. */
     static List<Condition> reconciling(Problem problem) {
-        return notReady("Reconciling", problem);
+        return notReady(RECONCILING, problem);
     }
 
     /** Not ready until someone removes the cause. */

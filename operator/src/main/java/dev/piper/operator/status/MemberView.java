@@ -10,12 +10,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 
-/** What is known at this moment about a listen or a sync: its piper's word, or the reason why there is none. */
+/** What is known at this moment about a listen or a sync: the master's word, or the reason why there is none. */
 public sealed interface MemberView {
     /** Passes are seconds apart. An observation older than this means that they are stuck. */
     Duration MAX_AGE = Duration.ofSeconds(20);
 
-    /** The piper answered. Where it does not run the member's newest spec, {@code otherwise} says why. */
+    /** The master answered. Where it does not run the member's newest spec, {@code otherwise} says why. */
     record Reported(Report report, List<Condition> otherwise) implements MemberView {}
 
     record Unknown(List<Condition> conditions) implements MemberView {}
@@ -33,9 +33,12 @@ public sealed interface MemberView {
                     "The operator has no recent word of PiperReplica " + replica + ". See the operator's log.")));
         }
         Problem blocked = seen.blocked();
-        if (seen.piper() instanceof PiperState.Silent silent) {
+        PiperState.Answering master = seen.pipers().master().orElse(null);
+        if (master == null) {
             return new Unknown(
-                    blocked == null ? Conditions.reconciling(silent.problem()) : Conditions.stalled(blocked));
+                    blocked == null
+                            ? Conditions.reconciling(seen.pipers().whyNoMaster())
+                            : Conditions.stalled(blocked));
         }
         List<Condition> waiting = blocked == null
                 ? Conditions.reconciling(new Problem(
@@ -45,7 +48,7 @@ public sealed interface MemberView {
                 : Conditions.stalled(blocked);
         // A report from before this member existed can only be about an earlier one of the same name.
         return seen.memberUids().contains(member.getMetadata().getUid())
-                ? new Reported(((PiperState.Answering) seen.piper()).report(), waiting)
+                ? new Reported(master.report(), waiting)
                 : new Unknown(waiting);
     }
 }

@@ -1,5 +1,6 @@
 package dev.piper.operator.status;
 
+import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.ResourceStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
@@ -7,6 +8,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides what a status looks like once published, and whether it is worth a write. */
@@ -48,8 +50,15 @@ final class Publication {
     }
 
     private static List<String> states(ResourceStatus status) {
-        return status.conditions.stream()
-                .map(condition -> condition.getType() + "=" + condition.getStatus() + "/" + condition.getReason())
+        Stream<String> conditions = status.conditions.stream()
+                .map(condition -> condition.getType() + "=" + condition.getStatus() + "/" + condition.getReason());
+        return Stream.concat(conditions, status instanceof PiperReplicaStatus group ? makeUp(group) : Stream.empty())
                 .toList();
+    }
+
+    private static Stream<String> makeUp(PiperReplicaStatus group) {
+        return Stream.concat(
+                Stream.of(group.replicas + " of " + group.storageSize),
+                group.pipers.stream().map(piper -> piper.name + "=" + piper.role + "@" + piper.address));
     }
 }

@@ -3,68 +3,111 @@ package dev.piper.operator.status;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
+import dev.piper.operator.model.Names;
 import dev.piper.operator.model.Observation;
 import dev.piper.operator.model.PiperState;
+import dev.piper.operator.model.Pipers;
 import dev.piper.operator.model.Problem;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-/** The status of a PiperReplica. It is ready when its piper answers, and runs the newest spec. */
+/** The status of a PiperReplica. It is ready when it has a master, and every piper is ready and runs the newest spec. */
 public final class ReplicaStatuses {
     private ReplicaStatuses() {}
 
     public static PiperReplicaStatus of(PiperReplica replica, Observation seen) {
         PiperReplicaStatus status = new PiperReplicaStatus();
         status.conditions = conditions(replica, seen);
-        if (seen.piper() instanceof PiperState.Answering piper) {
-            PiperStatus master = new PiperStatus();
-            master.name = piper.pod();
-            master.address = piper.address();
-            master.role = "Master";
-            master.heartbeat = seen.at().truncatedTo(ChronoUnit.SECONDS).toString();
-            status.master = piper.pod();
-            status.pipers = List.of(master);
-        } else if (replica.getStatus() != null) {
-            status.pipers = replica.getStatus().pipers.stream()
-                    .map(ReplicaStatuses::lastSeen)
-                    .toList();
-        }
+        status.master = seen.pipers().master().map(PiperState::pod).orElse(null);
+        status.pipers = seen.pipers().all().stream()
+                .map(piper -> piper instanceof PiperState.Answering answering
+                        ? heard(answering, seen)
+                        : lastSeen(piper.pod(), replica))
+                .toList();
+        status.replicas = seen.pipers().pods();
+        status.selector = Names.REPLICA_LABEL + "=" + replica.getMetadata().getName();
+        status.storageSize = seen.claims().largestRequest().orElse(null);
         return status;
     }
 
     private static List<Condition> conditions(PiperReplica replica, Observation seen) {
-        if (seen.blocked() != null) {
-            return Conditions.stalled(seen.blocked());
+        Pipers pipers = seen.pipers();
+        Optional<Problem> stalled = Optional.ofNullable(seen.blocked())
+                .or(() -> pipers.answering().stream()
+                        .flatMap(piper -> ownFault(piper).stream())
+                        .findFirst())
+                .or(() -> Optional.ofNullable(seen.cannotGrow()));
+        if (stalled.isPresent()) {
+            return Conditions.stalled(stalled.get());
         }
-        if (seen.piper() instanceof PiperState.Silent silent) {
-            return Conditions.reconciling(silent.problem());
-        }
-        PiperState.Answering piper = (PiperState.Answering) seen.piper();
-        if (piper.outdated()) {
-            return Conditions.reconciling(new Problem(
-                    "Updating", "Pod " + piper.pod() + " is about to be replaced by one with the new settings."));
-        }
-        PiperReplicaStatus reported = piper.report().replica();
-        Condition ready = Conditions.find(reported, Conditions.READY).orElse(null);
-        // A piper that rejected its file still names the generation before it, so this check comes first.
-        if (ready != null && !"True".equals(ready.getStatus())) {
-            return Conditions.stalled(new Problem(ready.getReason(), ready.getMessage()));
-        }
-        if (reported == null
-                || reported.observedGeneration != replica.getMetadata().getGeneration()) {
-            return Conditions.reconciling(
-                    new Problem("Pending", "Pod " + piper.pod() + " has not read the new spec yet."));
-        }
-        return Conditions.ready("Running", "Pod " + piper.pod() + " is the master.");
+        return pipers.silence()
+                .or(() -> pipers.answering().stream()
+                        .flatMap(piper -> unsettled(piper, replica).stream())
+                        .findFirst())
+                .map(Conditions::reconciling)
+                .or(() -> pipers.master()
+                        .map(master -> Conditions.ready("Running", "Pod " + master.pod() + " is the master.")))
+                .orElseGet(() -> Conditions.reconciling(pipers.whyNoMaster()));
     }
 
-    private static PiperStatus lastSeen(PiperStatus earlier) {
-        PiperStatus piper = new PiperStatus();
-        piper.name = earlier.name;
-        piper.address = earlier.address;
-        piper.role = "Unknown";
-        piper.heartbeat = earlier.heartbeat;
-        return piper;
+    /** A piper that rejected its file still names the generation before it, so this is asked first. */
+    private static Optional<Problem> ownFault(PiperState.Answering piper) {
+        return Conditions.find(piper.report().replica(), Conditions.READY)
+                .filter(ready -> !"True".equals(ready.getStatus()))
+                .filter(ready -> Conditions.find(piper.report().replica(), Conditions.RECONCILING)
+                        .isEmpty())
+                .map(ready -> new Problem(ready.getReason(), "Pod " + piper.pod() + ": " + ready.getMessage()));
+    }
+
+    private static Optional<Problem> unsettled(PiperState.Answering piper, PiperReplica replica) {
+        String pod = "Pod " + piper.pod();
+        PiperReplicaStatus reported = piper.report().replica();
+        Optional<Condition> waiting = Conditions.find(reported, Conditions.RECONCILING);
+        if (waiting.isPresent()) {
+            return waiting.map(why -> new Problem(why.getReason(), pod + ": " + why.getMessage()));
+        }
+        return switch (piper.standing()) {
+            case LEAVING -> Optional.of(new Problem("PiperStopping", pod + " is stopping."));
+            case OUTDATED ->
+                Optional.of(new Problem("Updating", pod + " is about to be replaced by one with the new settings."));
+            case CATCHING_UP -> Optional.of(new Problem("CatchingUp", pod + " has yet to catch up with the master."));
+            case READY ->
+                reported != null
+                                && reported.observedGeneration
+                                        == replica.getMetadata().getGeneration()
+                        ? Optional.empty()
+                        : Optional.of(new Problem("Pending", pod + " has not read the new spec yet."));
+        };
+    }
+
+    private static PiperStatus heard(PiperState.Answering piper, Observation seen) {
+        boolean deposed = Pipers.MASTER.equals(piper.role())
+                && seen.pipers()
+                        .master()
+                        .filter(master -> master.pod().equals(piper.pod()))
+                        .isEmpty();
+        PiperStatus status = new PiperStatus();
+        status.name = piper.pod();
+        status.address = piper.address();
+        status.role = deposed ? Pipers.UNDECIDED : piper.role();
+        status.heartbeat = seen.at().truncatedTo(ChronoUnit.SECONDS).toString();
+        return status;
+    }
+
+    private static PiperStatus lastSeen(String pod, PiperReplica replica) {
+        PiperStatus status = new PiperStatus();
+        status.name = pod;
+        status.role = "Unknown";
+        Stream.ofNullable(replica.getStatus())
+                .flatMap(published -> published.pipers.stream())
+                .filter(earlier -> earlier.name.equals(pod))
+                .forEach(earlier -> {
+                    status.address = earlier.address;
+                    status.heartbeat = earlier.heartbeat;
+                });
+        return status;
     }
 }

@@ -20,6 +20,7 @@ public class StatusWriter {
     private static final Logger LOG = Logger.getLogger(StatusWriter.class);
 
     private final KubernetesClient client;
+    private final TakeoverGrace grace = new TakeoverGrace();
     private final Cache<String, Instant> writtenByUid =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofMinutes(10)).build();
 
@@ -30,7 +31,8 @@ public class StatusWriter {
     public <S extends ResourceStatus, R extends CustomResource<?, S>> void publish(R resource, S status, Instant now) {
         S published = resource.getStatus();
         S stamped = Publication.stamp(status, published, resource.getMetadata().getGeneration(), now);
-        if (!Publication.isDue(stamped, published, sincePublished(resource, now))) {
+        if (grace.covers(resource.getMetadata().getUid(), stamped, published, now)
+                || !Publication.isDue(stamped, published, sincePublished(resource, now))) {
             return;
         }
         R updated = client.getKubernetesSerialization().clone(resource);

@@ -10,6 +10,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.RedisListenStatus;
+import dev.piper.operator.model.Claims;
 import dev.piper.operator.model.Group;
 import io.fabric8.kubernetes.api.model.Secret;
 import java.io.IOException;
@@ -54,7 +55,8 @@ class ConfigFileTest {
         Group before = new Group(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
         Group after = new Group(replica(), List.of(listen("b", "auth"), observed), List.of());
 
-        assertThat(ConfigFile.render(after, Map.of())).isEqualTo(ConfigFile.render(before, Map.of()));
+        assertThat(ConfigFile.render(after, new Claims(List.of()), Map.of()))
+                .isEqualTo(ConfigFile.render(before, new Claims(List.of()), Map.of()));
     }
 
     @Test
@@ -71,7 +73,7 @@ class ConfigFileTest {
     private static List<JsonNode> documents(Group group, Map<String, Secret> secrets) throws IOException {
         return new YAMLMapper()
                 .readerFor(JsonNode.class)
-                .<JsonNode>readValues(ConfigFile.render(group, secrets))
+                .<JsonNode>readValues(ConfigFile.render(group, new Claims(List.of()), secrets))
                 .readAll();
     }
 }

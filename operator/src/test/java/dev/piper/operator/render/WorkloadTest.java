@@ -2,10 +2,13 @@ package dev.piper.operator.render;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.ServiceType;
 import dev.piper.operator.Examples;
+import dev.piper.operator.model.Children;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -51,9 +54,34 @@ class WorkloadTest {
     }
 
     @Test
+    void keepsTheClaimTemplateWhenTheSizeGrows() {
+        StatefulSet before = statefulSet();
+        replica.getSpec().storage.size = "20Gi";
+
+        assertThat(StatefulSets.of(replica, new RuntimeImage("runtime:1", "Never"), new Children(List.of(before))))
+                .isEqualTo(before);
+    }
+
+    @Test
+    void prefersToSpreadOverNodes() {
+        StatefulSet set = statefulSet();
+
+        assertThat(set.getSpec().getTemplate().getSpec().getTopologySpreadConstraints())
+                .singleElement()
+                .satisfies(spread -> {
+                    assertThat(spread.getTopologyKey()).isEqualTo("kubernetes.io/hostname");
+                    assertThat(spread.getWhenUnsatisfiable()).isEqualTo("ScheduleAnyway");
+                    assertThat(spread.getLabelSelector())
+                            .isEqualTo(set.getSpec().getSelector());
+                });
+    }
+
+    @Test
     void takesThePodTemplateButKeepsItsOwnSelector() {
         var wanted = replica.getSpec().podTemplate;
         wanted.labels = Map.of("team", "shop", "sync.piper.dev/replica", "other");
+        wanted.imagePullSecrets = List.of(new NameRef());
+        wanted.imagePullSecrets.get(0).name = "registry";
         wanted.annotations = Map.of("note", "x");
         wanted.nodeSelector = Map.of("disk", "ssd");
         wanted.tolerations = List.of(new Toleration("NoSchedule", "spot", "Exists", null, null));
@@ -67,6 +95,7 @@ class WorkloadTest {
                 .containsEntry("team", "shop")
                 .containsAllEntriesOf(statefulSet().getSpec().getSelector().getMatchLabels());
         assertThat(pod.getMetadata().getAnnotations()).isEqualTo(wanted.annotations);
+        assertThat(pod.getSpec().getImagePullSecrets()).containsExactly(new LocalObjectReference("registry"));
         assertThat(pod.getSpec().getNodeSelector()).isEqualTo(wanted.nodeSelector);
         assertThat(pod.getSpec().getTolerations()).isEqualTo(wanted.tolerations);
         assertThat(pod.getSpec().getContainers().get(0).getResources()).isEqualTo(wanted.resources);
@@ -97,6 +126,6 @@ class WorkloadTest {
     }
 
     private StatefulSet statefulSet() {
-        return StatefulSets.of(replica, new RuntimeImage("runtime:1", "Never"));
+        return StatefulSets.of(replica, new RuntimeImage("runtime:1", "Never"), new Children(List.of()));
     }
 }

@@ -5,33 +5,40 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperStatus;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.operator.Examples;
+import dev.piper.operator.model.Claims;
 import dev.piper.operator.model.Observation;
 import dev.piper.operator.model.PiperState;
+import dev.piper.operator.model.PiperState.Standing;
+import dev.piper.operator.model.Pipers;
 import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.Report;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class StatusesTest {
-    private static final PiperState SILENT = new PiperState.Silent(new Problem("PiperUnreachable", "No answer."));
+    private static final PiperState SILENT =
+            new PiperState.Silent("east-0", new Problem("PiperUnreachable", "No answer."));
 
     private final PiperReplica replica = Examples.replica();
     private final PiperSync sync = Examples.sync("copy", "west-link");
     private final PiperReplicaStatus running = new PiperReplicaStatus();
     private final PiperSyncStatus streaming = new PiperSyncStatus();
     private final PiperState answering = new PiperState.Answering(
-            "east-0", "192.0.2.1:7400", false, new Report(running, Map.of(), Map.of("copy", streaming)));
+            "east-0", "192.0.2.1:7400", Standing.READY, new Report(running, Map.of(), Map.of("copy", streaming)));
 
     @BeforeEach
     void thePiperRunsGenerationOne() {
+        running.pipers = as("Master");
         running.observedGeneration = 1;
         running.conditions = Examples.ready("True", "Running");
         streaming.observedGeneration = 1;
@@ -93,12 +100,67 @@ class StatusesTest {
         assertThat(Conditions.find(status, "Stalled")).isPresent();
     }
 
+    @Test
+    void ofTwoMastersTheLeaseHolderIsBelievedAndPublishedAtOnce() {
+        PiperReplicaStatus before = ReplicaStatuses.of(replica, seen(answering, second("Slave")));
+        PiperReplicaStatus during = ReplicaStatuses.of(replica, seen(answering, second("Master")));
+
+        assertThat(before.master).isEqualTo("east-0");
+        assertThat(during.master).isEqualTo("east-1");
+        assertThat(during.pipers).extracting(piper -> piper.role).containsExactly("Undecided", "Master");
+        assertThat(Publication.isDue(during, before, Duration.ZERO)).isTrue();
+    }
+
+    @Test
+    void aSyncStaysReadyThroughATakeoverButNotThroughALongerGap() {
+        MemberView masterless = MemberView.of(sync, "east", seen(SILENT, second("Slave")), NOW);
+        PiperSyncStatus electing =
+                Publication.stamp(MemberStatuses.of(sync, masterless, Duration.ZERO), streaming, 1, NOW);
+        TakeoverGrace grace = new TakeoverGrace();
+
+        assertThat(ready(electing)).isEqualTo("False Electing");
+        assertThat(grace.covers("copy", electing, streaming, NOW)).isTrue();
+        assertThat(grace.covers("copy", electing, streaming, NOW.plus(TakeoverGrace.LENGTH)))
+                .isFalse();
+        assertThat(grace.covers("copy", streaming, streaming, NOW.plusSeconds(20)))
+                .isFalse();
+        assertThat(grace.covers("copy", electing, streaming, NOW.plusSeconds(30)))
+                .isTrue();
+    }
+
+    @Test
+    void withNoPiperLeftToTakeOverThereIsNoGrace() {
+        PiperSyncStatus alone = Publication.stamp(syncStatus(SILENT, NOW), streaming, 1, NOW);
+
+        assertThat(new TakeoverGrace().covers("copy", alone, streaming, NOW)).isFalse();
+    }
+
     private PiperSyncStatus syncStatus(PiperState piper, Instant now) {
         return MemberStatuses.of(sync, MemberView.of(sync, "east", seen(piper), now), Duration.ofSeconds(10));
     }
 
-    private static Observation seen(PiperState piper) {
-        return new Observation(NOW, Set.of("uid-copy"), piper, null);
+    private static Observation seen(PiperState... pipers) {
+        return new Observation(
+                NOW,
+                Set.of("uid-copy"),
+                new Pipers(List.of(pipers), pipers.length, "east-1"),
+                new Claims(List.of()),
+                null,
+                null);
+    }
+
+    private static PiperState second(String role) {
+        PiperReplicaStatus own = new PiperReplicaStatus();
+        own.observedGeneration = 1;
+        own.pipers = as(role);
+        return new PiperState.Answering(
+                "east-1", "192.0.2.2:7400", Standing.READY, new Report(own, Map.of(), Map.of()));
+    }
+
+    private static List<PiperStatus> as(String role) {
+        PiperStatus self = new PiperStatus();
+        self.role = role;
+        return List.of(self);
     }
 
     private static String ready(ResourceStatus status) {

@@ -1,0 +1,43 @@
+package dev.piper.operator;
+
+import dev.piper.operator.model.Names;
+import io.fabric8.kubernetes.client.extended.leaderelection.LeaderCallbacks;
+import io.javaoperatorsdk.operator.api.config.LeaderElectionConfiguration;
+import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.quarkus.arc.Unremovable;
+import jakarta.enterprise.inject.Produces;
+import jakarta.inject.Singleton;
+import org.jboss.logging.Logger;
+
+/**
+ * Lets one operator reconcile at a time, by a Lease in its own namespace. One that cannot renew it exits before it
+ * expires, and Kubernetes starts it again as a standby.
+ */
+@Singleton
+class Leadership {
+    private static final Logger LOG = Logger.getLogger(Leadership.class);
+
+    private volatile boolean leading;
+
+    @Produces
+    @Singleton
+    @Unremovable
+    LeaderElectionConfiguration election(MeterRegistry meters) {
+        Gauge.builder("piper.operator.leader", () -> leading ? 1 : 0)
+                .description("1 on the operator that reconciles")
+                .register(meters);
+        return LeaderElectionConfigurationBuilder.aLeaderElectionConfiguration(Names.OPERATOR)
+                .withLeaderCallbacks(new LeaderCallbacks(
+                        () -> leading = true,
+                        this::stopLeading,
+                        leader -> LOG.infof("The leading operator is %s", leader)))
+                .build();
+    }
+
+    private void stopLeading() {
+        leading = false;
+        LOG.warn("This operator has lost its Lease, and exits");
+    }
+}

@@ -1,0 +1,96 @@
+package dev.piper.operator.observe;
+
+import dev.piper.crds.PiperReplica;
+import dev.piper.operator.model.Names;
+import dev.piper.operator.model.PiperState;
+import dev.piper.operator.model.PiperState.Standing;
+import dev.piper.operator.model.Pipers;
+import dev.piper.operator.model.Problem;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.client.readiness.Readiness;
+import io.javaoperatorsdk.operator.api.reconciler.Context;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.stream.IntStream;
+
+/** Asks each piper of a group how it is. They are asked side by side, so that silent ones cost one timeout in all. */
+@Singleton
+public class PiperObserver {
+    private final GroupObserver groups;
+    private final StatusClient statusClient = new StatusClient(Names.HTTP_PORT, Duration.ofSeconds(2));
+
+    PiperObserver(GroupObserver groups) {
+        this.groups = groups;
+    }
+
+    public Pipers observe(PiperReplica replica, Context<PiperReplica> context) {
+        Names names = Names.of(replica);
+        List<String> wanted = IntStream.range(0, replica.getSpec().replicas)
+                .mapToObj(names::pod)
+                .toList();
+        Map<String, CompletableFuture<PiperState>> states = new TreeMap<>();
+        for (String name : wanted) {
+            states.put(
+                    name,
+                    CompletableFuture.completedFuture(new PiperState.Silent(name, PodProblems.missing(names, name))));
+        }
+        Optional<StatefulSet> set = groups.statefulSet(replica, context);
+        List<Pod> pods = groups.pods(replica, context);
+        Executor pool = context.getWorkflowExecutorService();
+        for (Pod pod : pods) {
+            String name = pod.getMetadata().getName();
+            Standing standing = set.filter(owner -> wanted.contains(name))
+                    .map(owner -> standing(pod, owner))
+                    .orElse(Standing.LEAVING);
+            states.put(name, CompletableFuture.supplyAsync(() -> ask(pod, standing), pool));
+        }
+        return new Pipers(
+                states.values().stream().map(CompletableFuture::join).toList(),
+                pods.size(),
+                groups.leaseHolder(names, context).orElse(null));
+    }
+
+    private PiperState ask(Pod pod, Standing standing) {
+        String name = pod.getMetadata().getName();
+        Optional<Problem> notRunning = PodProblems.of(pod);
+        if (notRunning.isPresent()) {
+            return new PiperState.Silent(name, notRunning.get());
+        }
+        String ip = pod.getStatus().getPodIP();
+        String host = ip.contains(":") ? "[" + ip + "]" : ip;
+        try {
+            return new PiperState.Answering(name, host + ":" + Names.LINK_PORT, standing, statusClient.fetch(host));
+        } catch (IOException e) {
+            return new PiperState.Silent(name, PodProblems.unanswered(pod, e));
+        }
+    }
+
+    private static Standing standing(Pod pod, StatefulSet set) {
+        if (pod.isMarkedForDeletion()) {
+            return Standing.LEAVING;
+        }
+        if (isOutdated(pod, set)) {
+            return Standing.OUTDATED;
+        }
+        return Readiness.isPodReady(pod) ? Standing.READY : Standing.CATCHING_UP;
+    }
+
+    private static boolean isOutdated(Pod pod, StatefulSet set) {
+        return set.getStatus() == null
+                || !Objects.equals(
+                        set.getStatus().getObservedGeneration(),
+                        set.getMetadata().getGeneration())
+                || !Objects.equals(
+                        set.getStatus().getUpdateRevision(),
+                        pod.getMetadata().getLabels().get("controller-revision-hash"));
+    }
+}

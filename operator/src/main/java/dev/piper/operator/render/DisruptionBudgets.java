@@ -1,0 +1,26 @@
+package dev.piper.operator.render;
+
+import dev.piper.crds.PiperReplica;
+import dev.piper.operator.model.Names;
+import io.fabric8.kubernetes.api.model.IntOrString;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudgetBuilder;
+
+/** Lets a drain take one piper at a time. Neither a lone piper nor a broken one blocks it. */
+public final class DisruptionBudgets {
+    private DisruptionBudgets() {}
+
+    public static PodDisruptionBudget of(PiperReplica replica) {
+        Names names = Names.of(replica);
+        return new PodDisruptionBudgetBuilder()
+                .withMetadata(Metadata.ofChild(replica, names.disruptionBudget()))
+                .withNewSpec()
+                .withMaxUnavailable(new IntOrString(1))
+                .withUnhealthyPodEvictionPolicy("AlwaysAllow")
+                .withNewSelector()
+                .withMatchLabels(names.selector())
+                .endSelector()
+                .endSpec()
+                .build();
+    }
+}
