@@ -17,5 +17,11 @@ interface Backend {
 
     void load(Path imageArchive) throws IOException, InterruptedException;
 
+    /** Gives a loaded image a second name. */
+    void tag(String image, String name);
+
+    /** Runs a shell script among the node's processes and in its network, and returns its output. */
+    String onNode(String script);
+
     void stop();
 }

@@ -52,6 +52,10 @@ final class Cluster implements AutoCloseable {
         return new Namespace(shell, name);
     }
 
+    Node node() {
+        return new Node(backend);
+    }
+
     Namespace operator() {
         return namespace("piper-system");
     }

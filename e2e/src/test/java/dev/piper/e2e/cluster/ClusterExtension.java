@@ -11,7 +11,7 @@ import org.junit.jupiter.api.extension.ParameterResolver;
 import org.junit.platform.commons.annotation.Testable;
 import org.junit.platform.commons.support.AnnotationSupport;
 
-/** Hands tests the one {@link Cluster}. Where there can be none, it says which tests it leaves out and why. */
+/** Hands tests the one {@link Cluster} and its {@link Sites}. Where there can be none, it says what it leaves out and why. */
 final class ClusterExtension implements ExecutionCondition, ParameterResolver, AfterTestExecutionCallback {
     @Override
     public ConditionEvaluationResult evaluateExecutionCondition(ExtensionContext context) {
@@ -33,13 +33,17 @@ final class ClusterExtension implements ExecutionCondition, ParameterResolver, A
 
     @Override
     public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
-        return parameter.getParameter().getType() == Cluster.class;
+        Class<?> type = parameter.getParameter().getType();
+        return type == Cluster.class || type == Sites.class;
     }
 
     @Override
-    public Cluster resolveParameter(ParameterContext parameter, ExtensionContext context) {
+    public Object resolveParameter(ParameterContext parameter, ExtensionContext context) {
         Backend backend = choice(context).backend();
-        return store(context).computeIfAbsent(Cluster.class, key -> Cluster.start(backend), Cluster.class);
+        Cluster cluster = store(context).computeIfAbsent(Cluster.class, key -> Cluster.start(backend), Cluster.class);
+        return parameter.getParameter().getType() == Cluster.class
+                ? cluster
+                : store(context).computeIfAbsent(Sites.class, key -> Sites.followTheReadme(cluster), Sites.class);
     }
 
     @Override

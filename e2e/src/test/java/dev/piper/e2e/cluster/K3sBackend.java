@@ -60,6 +60,22 @@ final class K3sBackend implements Backend {
     }
 
     @Override
+    public void tag(String image, String name) {
+        onNode("ctr --namespace k8s.io images tag --force " + image + " " + name);
+    }
+
+    @Override
+    public String onNode(String script) {
+        try {
+            ExecResult result = k3s.execInContainer("sh", "-ec", script);
+            return new Shell.Result(List.of(script), result.getExitCode(), result.getStdout(), result.getStderr())
+                    .checked();
+        } catch (IOException | InterruptedException e) {
+            throw new IllegalStateException("Cannot run a script in k3s", e);
+        }
+    }
+
+    @Override
     public void stop() {
         if (k3s != null) {
             k3s.stop();

@@ -42,6 +42,17 @@ final class LocalBackend implements Backend {
     }
 
     @Override
+    public void tag(String image, String name) {
+        onNode("ctr --address %s --namespace k8s.io images tag --force %s %s"
+                .formatted(folder.resolve("containerd.sock"), image, name));
+    }
+
+    @Override
+    public String onNode(String script) {
+        return shell.run(List.of(SCRIPT, "exec", "sh", "-ec", script), "").checked();
+    }
+
+    @Override
     public void stop() {
         shell.run(List.of(SCRIPT, "down"), "").checked();
     }

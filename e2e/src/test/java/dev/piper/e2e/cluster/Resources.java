@@ -2,7 +2,7 @@ package dev.piper.e2e.cluster;
 
 /** Piper's resources as YAML. Listens and syncs run on PiperReplica {@code main}. */
 final class Resources {
-    static final String SMALL = "storage: {size: 1Gi}, log: {blockFileSize: 8Mi}";
+    static final String SMALL = "replicas: 1, storage: {size: 2Gi}, log: {blockFileSize: 8Mi}";
 
     private Resources() {}
 

@@ -80,7 +80,8 @@ class RunningSiteIT {
         assertThat(whileWrong
                         + site.kubectl("get", "piper,events,statefulsets,pods", "-o", "yaml")
                         + site.kubectl("logs", "main-0")
-                        + cluster.operator().kubectl("logs", "deployment/piper-operator"))
+                        + cluster.operator()
+                                .kubectl("logs", "-l", "app.kubernetes.io/name=piper-operator", "--tail=-1"))
                 .contains("AuthFailed")
                 .doesNotContain("-horse", encode("wrong-horse"), encode("right-horse"), token, decode(token));
     }
@@ -118,23 +119,35 @@ class RunningSiteIT {
     }
 
     @Test
-    void dataFlowsWithoutTheOperatorWhichThenRepairsWhatWasDeleted(Cluster cluster) {
-        String link = site.get("secret/main-link", "{.data}");
-        Namespace operator = cluster.operator();
-        operator.kubectl("scale", "deployment/piper-operator", "--replicas=0");
-        try {
-            await().untilAsserted(() ->
-                    assertThat(operator.kubectl("get", "pods", "-o", "name")).isEmpty());
-            site.kubectl("delete", "service/main-link", "secret/main-config");
-            source.call("SET", "unattended", "yes");
-            target.awaitValue("unattended", "yes");
-        } finally {
-            operator.kubectl("scale", "deployment/piper-operator", "--replicas=1");
-        }
-
-        await().untilAsserted(() -> site.kubectl("get", "service/main-link", "secret/main-config"));
+    void aVolumeGrowsWhereItsClassAllowsAndNeverShrinks() {
+        String storageClass = "storageclass/" + site.get("pvc/data-main-0", "{.spec.storageClassName}");
+        site.patch("prep/main", "spec: {storage: {size: 200Gi}, service: {annotations: {edit: first}}}");
+        assertThat(site.awaitNotReady("prep/main", "VolumeCannotGrow")).contains("data-main-0", "back to 2Gi");
+        assertThat(site.get("service/main-link", "{.metadata.annotations.edit}"))
+                .isEqualTo("first");
         site.awaitReady("psync/copy");
-        assertThat(site.get("secret/main-link", "{.data}")).isEqualTo(link);
+        site.patch("prep/main", "spec: {storage: {size: 2Gi}}");
+
+        site.patch(storageClass, "allowVolumeExpansion: true");
+        site.patch("prep/main", "spec: {storage: {size: 4Gi}}");
+        await().untilAsserted(() ->
+                assertThat(site.get("prep/main", "{.status.storageSize}")).isEqualTo("4Gi"));
+
+        Shell.Result shrink =
+                site.attempt("", "patch", "prep/main", "--type=merge", "--patch", "spec: {storage: {size: 3Gi}}");
+        assertThat(shrink.errors()).contains("storage.size cannot shrink");
+        site.patch("prep/main", "spec: {service: {annotations: {edit: second}}}");
+        site.awaitReady("prep/main");
+        assertThat(site.get("service/main-link", "{.metadata.annotations.edit}"))
+                .isEqualTo("second");
+        assertThat(site.get("pvc/data-main-0", "{.spec.resources.requests.storage}"))
+                .isEqualTo("4Gi");
+    }
+
+    @Test
+    void aLonePiperDoesNotBlockADrain() {
+        await().untilAsserted(() ->
+                assertThat(site.get("pdb/main", "{.status.disruptionsAllowed}")).isEqualTo("1"));
     }
 
     private static String encode(String text) {

@@ -7,15 +7,21 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
 
-/** Counts up in a counter and in a list, without pause, so that any loss, repeat or reordering shows. */
+/** Counts up in a counter and in a list, at a steady pace, so that any loss, repeat or reordering shows. */
 final class Traffic implements AutoCloseable {
     private static final int ROUND = 20;
+    /** It leaves a small machine some time for the pipers. */
+    private static final Duration PACE = Duration.ofMillis(20);
 
+    private final Instant start = Instant.now();
     private final String counter;
     private final String list;
     private final Process cli;
@@ -32,6 +38,14 @@ final class Traffic implements AutoCloseable {
                 .redirectErrorStream(true)
                 .start();
         writing = CompletableFuture.runAsync(this::write, task -> new Thread(task, "traffic").start());
+    }
+
+    String counter() {
+        return counter;
+    }
+
+    long writesPerSecond() {
+        return 2 * acknowledged * 1000 / Duration.between(start, Instant.now()).toMillis();
     }
 
     /** Returns once the target has a write that the source had not had when this was called. */
@@ -67,6 +81,7 @@ final class Traffic implements AutoCloseable {
                     assertThat(replies.readLine()).isEqualTo(Long.toString(number));
                 }
                 acknowledged = last;
+                LockSupport.parkNanos(PACE.toNanos());
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -33,7 +33,15 @@ class ValidationIT {
             prep/main      | log: {blockFileSize: 1Ki}                     | from 1Mi to 1Gi
             prep/main      | log: {retention: 1d}                          | must be a duration
             prep/main      | log: {flushInterval: 0s}                      | above zero
-            prep/main      | storage: {size: 20Gi}                         | cannot be changed
+            prep/main      | storage: {size: 5Gi}                          | cannot shrink
+            prep/main      | storage: {whenDeleted: Keep}                  | supported values
+            prep/main      | replicas: 0                                   | greater than or equal to 1
+            prep/main      | replicas: 9999999999                          | less than or equal to 9
+            prep/main      | podTemplate: {imagePullSecrets: [{}]}         | name: Required
+            rlisten/orders | redis: {masterName: 'my master'}              | masterName
+            rlisten/orders | readFrom: Replica                             | set redis.masterName
+            rlisten/orders | readFrom: Nearest                             | supported values
+            psync/copy     | target: {masterName: ''}                      | masterName
             prep/main      | storage: {storageClassName: fast}             | cannot be changed
             prep/main      | service: {loadBalancerSourceRanges: ['::/0']} | needs type: LoadBalancer
             rlisten/orders | redis: {addresses: [redis]}                   | host:port
@@ -72,6 +80,11 @@ class ValidationIT {
     }
 
     @Test
+    void refusesToScaleToNothing() {
+        assertRefused(namespace.attempt("", "scale", "prep/main", "--replicas=0"), "greater than or equal to 1");
+    }
+
+    @Test
     void refusesASyncWithNoSpec() {
         String bare = "apiVersion: sync.piper.dev/v1alpha1\nkind: PiperSync\nmetadata: {name: bare}";
 
@@ -81,12 +94,13 @@ class ValidationIT {
     @Test
     void fillsInTheDefaults() {
         String bare = "apiVersion: sync.piper.dev/v1alpha1\nkind: PiperReplica\nmetadata: {name: bare}";
-        String fields = "jsonpath={.spec.storage.size} {.spec.log.blockFileSize} {.status.observedGeneration}";
+        String fields =
+                "jsonpath={.spec.replicas} {.spec.storage} {.spec.log.blockFileSize} {.status.observedGeneration}";
 
         assertThat(namespace
                         .attempt(bare, "create", "--dry-run=server", "-f", "-", "-o", fields)
                         .checked())
-                .isEqualTo("10Gi 200Mi -1");
+                .isEqualTo("2 {\"size\":\"10Gi\",\"whenDeleted\":\"Retain\"} 200Mi -1");
         assertThat(namespace.get("psync/copy", "{.spec.startFrom} {.spec.onExistingData} {.spec.flush}"))
                 .isEqualTo("Snapshot Halt Apply");
     }
