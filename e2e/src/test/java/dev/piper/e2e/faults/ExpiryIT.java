@@ -8,6 +8,7 @@ import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.TcpProxy;
+import dev.piper.fixtures.TwoSites;
 import dev.piper.fixtures.Wait;
 import java.util.List;
 import java.util.stream.Stream;
@@ -26,8 +27,8 @@ class ExpiryIT extends FaultStory {
         piper.awaitSync(
                 SYNC, state -> state.isReady() && state.number("owedKeys") == 0 && state.number("repairedKeys") > 0);
         Wait.await()
-                .untilAsserted(() ->
-                        assertThat(target.list("KEYS", "__piper__*")).containsExactly(config.checkpointKey(SYNC)));
+                .untilAsserted(() -> assertThat(target.list("KEYS", "__piper__*"))
+                        .containsExactly(piper.config().checkpointKey(SYNC)));
     }
 
     /** Gives the keys a short life, and stops the sync before the target hears of anything else. */
@@ -105,7 +106,8 @@ class ExpiryIT extends FaultStory {
 
     @Test
     void aKeyTooBigForAnImageComesFromASnapshot() {
-        source.pipeline(120, i -> List.of("HSET", "big", i, "x".repeat(100_000)));
+        // One field holds nearly all of it, which a sample of the fields would miss.
+        source.pipeline(5000, i -> List.of("HSET", "big", i, i == 77 ? "x".repeat(12_000_000) : "x"));
         PiperProcess piper = outageAfterShortDeadlinesOn("big");
         source.call("PEXPIRE", "big", LONG_MILLIS);
         BackgroundLoad load = bed.load(source, 500, Ledger::write);
@@ -113,26 +115,30 @@ class ExpiryIT extends FaultStory {
 
         piper.restart();
 
-        Wait.await().until(() -> target.number("HLEN", "big") == 120);
+        Wait.await().until(() -> target.number("HLEN", "big") == 5000);
         assertLedgerEndsExact(load.stop());
         awaitMended(piper);
         assertThat(source.infoNumber("sync_full")).isEqualTo(2);
     }
 
     @Test
-    void debtsOutliveAKillAndWaitForTheSourceToAllowImages() {
+    void debtsOutliveAKillAndAreMendedOverTheLinkOnceTheSourceAllowsImages() {
         source.call("HSET", "session", "old", 1);
-        PiperProcess piper = outageAfterShortDeadlinesOn("session");
+        TwoSites sites = TwoSites.start(bed, source.address(), target.address());
+        sites.awaitStreaming();
+        source.call("PEXPIRE", "session", SHORT_MILLIS);
+        awaitEarlierWrites();
+        sites.west().kill();
         source.call("PEXPIRE", "session", LONG_MILLIS);
         source.call("ACL", "SETUSER", "default", "-dump");
         awaitExpiredAtTarget("session");
-        piper.restart();
-        piper.awaitSync(SYNC, warnsOf("NOPERM").and(state -> state.number("owedKeys") == 1));
+        sites.west().restart();
+        sites.west().awaitSync(SYNC, warnsOf("NOPERM").and(state -> state.number("owedKeys") == 1));
 
-        piper.restart();
+        sites.west().restart();
         source.call("ACL", "SETUSER", "default", "+dump");
 
-        awaitMended(piper);
+        awaitMended(sites.west());
     }
 
     @Test

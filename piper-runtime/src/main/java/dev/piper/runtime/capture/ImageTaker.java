@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads keys from the source in one transaction, together with the position that they stand for. */
 final class ImageTaker {
     private static final int SIZE_SAMPLES = 64;
+    private static final int ALL_ELEMENTS = 0;
 
     /** Images, and the place in the stream where they belong; null if they belong nowhere, having failed. */
     record Taken(Images images, @Nullable Position position) {}
@@ -32,7 +33,8 @@ final class ImageTaker {
                 Info.parse(connection.require("INFO", "server").text()).majorVersion() >= 7;
         connection.require("SELECT", database);
         List<byte[]> tooBig = new ArrayList<>();
-        List<byte[]> chosen = chooseBySize(keys, tooBig);
+        // An estimate first, since an exact size takes long for a huge key. But one large element can fool that.
+        List<byte[]> chosen = chooseBySize(chooseBySize(keys, SIZE_SAMPLES, tooBig), ALL_ELEMENTS, tooBig);
         RespWriter transaction = new RespWriter().add("MULTI").add("INFO", "replication");
         if (!absolute) {
             transaction.add("TIME");
@@ -57,9 +59,9 @@ final class ImageTaker {
     }
 
     /** {@code DUMP} blocks the source and has to fit in the heap, so sizes are asked for first. */
-    private List<byte[]> chooseBySize(List<byte[]> keys, List<byte[]> tooBig) throws IOException {
+    private List<byte[]> chooseBySize(List<byte[]> keys, int samples, List<byte[]> tooBig) throws IOException {
         RespWriter questions = new RespWriter();
-        keys.forEach(key -> questions.add("MEMORY", "USAGE", key, "SAMPLES", SIZE_SAMPLES));
+        keys.forEach(key -> questions.add("MEMORY", "USAGE", key, "SAMPLES", samples));
         connection.send(questions);
         List<byte[]> chosen = new ArrayList<>();
         long total = 0;

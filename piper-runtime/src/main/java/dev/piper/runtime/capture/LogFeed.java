@@ -37,7 +37,9 @@ final class LogFeed implements Feed {
         this.run = run;
         this.wake = wake;
         cursor = new Cursor(run, from.offset());
-        replicationId = from.replicationId();
+        // A position from before a branch may carry the id that came after it.
+        History history = run.history();
+        replicationId = history.ids().contains(from.replicationId()) ? from.replicationId() : history.currentId();
         listen.bulletin().subscribe(wake);
     }
 

@@ -12,6 +12,7 @@ import io.netty.channel.Channel;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Pushes a feed down a link as it grows, as far as the reader's credit goes. */
@@ -25,6 +26,9 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
     private @Nullable Feed feed;
     /** A frame is sent whole, so this goes below zero. */
     private long bytesAllowed;
+
+    /** It may come while the feed is still being opened. */
+    private @Nullable Consumer<Feed> imageRequest;
 
     private boolean closed;
 
@@ -50,14 +54,17 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
     }
 
     void requestImages(int database, List<byte[]> keys) {
-        if (feed != null) {
-            feed.requestImages(database, keys);
-        }
+        imageRequest = opened -> opened.requestImages(database, keys);
+        wake.run();
     }
 
     private void push() {
         if (feed == null) {
             return;
+        }
+        if (imageRequest != null) {
+            imageRequest.accept(feed);
+            imageRequest = null;
         }
         bytesAllowed += credit.drainPermits();
         int events = 0;

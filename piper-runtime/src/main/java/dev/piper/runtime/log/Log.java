@@ -76,13 +76,23 @@ public final class Log {
 
     /** The newest run from which a reader can go on at this position, if only for a while. */
     public @Nullable Run find(Position position) {
-        Run found = null;
-        for (Run run : runs) {
-            if (run.reaches(position) && (run == current || position.offset() < readableEnd(run))) {
-                found = run;
+        Position sought = position;
+        List<Run> all = List.copyOf(runs);
+        for (int index = all.size() - 1; index >= 0; index--) {
+            Run run = all.get(index);
+            if (run.reaches(sought) && (run == current || sought.offset() < readableEnd(run))) {
+                return run;
+            }
+            Run earlier = index == 0 ? null : all.get(index - 1);
+            if (earlier != null
+                    && sought.offset() < run.start()
+                    && run.history().includes(sought)
+                    && run.branchesFrom(earlier)) {
+                // A new id stands for the stream before its fork too.
+                sought = new Position(earlier.history().currentId(), sought.offset(), sought.database());
             }
         }
-        return found;
+        return null;
     }
 
     /** The run that branches from this one. That happens when a failover loses the end of the stream. */
@@ -132,28 +142,28 @@ public final class Log {
 
     /** Starts a new run at the position of a full resync's snapshot. */
     public Run beginRun(SnapshotWriter snapshot, Position position) throws Fault {
-        awaitSpare();
+        BlockFile.Spare spare = spares.take();
         synchronized (this) {
-            addSnapshot(snapshot, position);
-            return addRun(position, History.of(position.replicationId()));
+            try {
+                addSnapshot(snapshot, position);
+            } catch (Fault fault) {
+                Disk.unmap(spare.buffer());
+                throw fault;
+            }
+            return addRun(spare, position, History.of(position.replicationId()));
         }
     }
 
     /** Starts a new run without a snapshot. */
     public Run beginRun(Position position, History history) throws Fault {
-        awaitSpare();
-        return addRun(position, history);
+        return addRun(spares.take(), position, history);
     }
 
-    /** Not under the lock: preparing a file may first have to apply retention to this log. */
-    private void awaitSpare() {
-        spares.prepare().exceptionally(failure -> null).join();
-    }
-
-    private synchronized Run addRun(Position position, History history) throws Fault {
+    /** The spare is taken before the lock: preparing one may first have to apply retention to this log. */
+    private synchronized Run addRun(BlockFile.Spare spare, Position position, History history) throws Fault {
         try {
             Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
-            Run run = Run.begin(path, spares, position, history, volume.now());
+            Run run = Run.begin(path, spares, spare, position, history, volume.now());
             runs.add(run);
             current = run;
             return run;

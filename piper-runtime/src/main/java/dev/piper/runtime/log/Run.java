@@ -29,7 +29,7 @@ public final class Run {
     private volatile long lastCapturedAt;
     private volatile boolean hasNewFile = true;
     private volatile long damagedAt = -1;
-    private volatile boolean fileIsGone;
+    private volatile boolean needsNewFile;
     // The newest boundary, guarded by this; its offset is negative if the files hold none.
     private long boundaryOffset = -1;
     private int boundaryDatabase;
@@ -43,9 +43,10 @@ public final class Run {
     }
 
     /** The history is written last: a folder without one is unfinished, and recovery deletes it. */
-    static Run begin(Path folder, Spares spares, Position start, History history, long now) throws IOException {
+    static Run begin(Path folder, Spares spares, BlockFile.Spare spare, Position start, History history, long now)
+            throws IOException {
         Files.createDirectories(folder);
-        BlockFile first = BlockFile.begin(spares.take(), folder, start.offset(), start.database(), true, now);
+        BlockFile first = BlockFile.begin(spare, folder, start.offset(), start.database(), true, now);
 
         history.write(folder.resolve(HISTORY_FILE));
         Run run = new Run(folder, spares, history, List.of(first));
@@ -94,7 +95,7 @@ public final class Run {
 
     /** Adds the frame that starts at {@link #end}. */
     public void append(Frame frame) throws Fault {
-        if (fileIsGone || !active.fits(frame)) {
+        if (needsNewFile || !active.fits(frame)) {
             roll(frame.capturedAt);
         }
         active.append(codec, frame);
@@ -112,7 +113,7 @@ public final class Run {
             throw Disk.failure(folder, e);
         }
         blocks.add(active);
-        fileIsGone = false;
+        needsNewFile = false;
         spareAskedFor = false;
         hasNewFile = true;
     }
@@ -184,6 +185,8 @@ public final class Run {
     /** No reader gets from this offset or before it to the end. */
     synchronized void markDamaged(long offset) {
         damagedAt = Math.max(damagedAt, offset);
+        // Frames are found by walking their file, so nobody would get to new ones behind the damage.
+        needsNewFile |= offset >= blocks.get(blocks.size() - 1).startOffset();
     }
 
     /** The file that holds the byte after this offset. */
@@ -204,7 +207,7 @@ public final class Run {
             LOG.warnf("%s has been deleted. The log goes on in new files", folder);
             Files.createDirectories(folder);
             history.write(folder.resolve(HISTORY_FILE));
-            fileIsGone = true;
+            needsNewFile = true;
         }
     }
 

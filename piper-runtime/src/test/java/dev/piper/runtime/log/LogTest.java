@@ -81,6 +81,8 @@ class LogTest {
         try (SampleLog sample = new SampleLog(root)) {
             assertThat(sample.log.continues(at(START))).isTrue();
             assertThat(sample.log.continues(at(START + 700))).isTrue();
+            assertThat(sample.log.continues(new Position("c3d4", START + 100, 0)))
+                    .isTrue();
             assertThat(sample.log.find(at(START + 800))).isNull();
             assertThat(sample.log.readableEnd(sample.log.find(at(START)))).isEqualTo(START + 700);
         }
@@ -124,6 +126,19 @@ class LogTest {
                 assertThatThrownBy(in::read).hasMessageContaining("damaged");
             }
             assertThat(sample.log.newestSnapshot()).isNull();
+        }
+    }
+
+    @Test
+    void whatComesAfterDamageToTheOpenFileCanBeRead() throws IOException {
+        try (SampleLog sample = new SampleLog(root)) {
+            sample.append(3, 100);
+            sample.run().blockAt(START).buffer().putInt(BlockFile.HEADER_BYTES, 7);
+            assertThat(sample.read(START).gap()).hasMessageContaining("damaged");
+
+            sample.append(2, 100);
+
+            assertThat(sample.read(START + 300)).isEqualTo(new SampleLog.Reading(START + 500, null));
         }
     }
 
