@@ -7,6 +7,9 @@ import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.quarkus.arc.Unremovable;
+import io.quarkus.runtime.ShutdownEvent;
+import jakarta.annotation.Priority;
+import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import org.jboss.logging.Logger;
@@ -20,6 +23,7 @@ class Leadership {
     private static final Logger LOG = Logger.getLogger(Leadership.class);
 
     private volatile boolean leading;
+    private volatile boolean shuttingDown;
 
     @Produces
     @Singleton
@@ -36,8 +40,15 @@ class Leadership {
                 .build();
     }
 
+    void noteShutdown(@Observes @Priority(1) ShutdownEvent event) {
+        shuttingDown = true;
+    }
+
+    /** An orderly exit waits for the API server, and the reconcilers would work on beside the next leader's meanwhile. */
     private void stopLeading() {
-        leading = false;
-        LOG.warn("This operator has lost its Lease, and exits");
+        if (!shuttingDown) {
+            LOG.warn("This operator has lost its Lease, and exits");
+        }
+        Runtime.getRuntime().halt(shuttingDown ? 0 : 1);
     }
 }
