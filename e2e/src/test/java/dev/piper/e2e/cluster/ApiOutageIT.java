@@ -23,6 +23,7 @@ class ApiOutageIT {
         List<String> operators = operators(cluster);
         List<List<String>> pipers =
                 sites.both().stream().map(Site::incarnations).toList();
+        String leader = cluster.operator().get("lease/piper-operator", "{.spec.holderIdentity}");
         String link = east.get("secret/east-link", "{.data}");
         long snapshots = sites.source().fullSyncs();
         assertThat(leaders(node, operators)).isEqualTo(1);
@@ -38,6 +39,10 @@ class ApiOutageIT {
                     return Instant.now().isAfter(end);
                 });
                 assertThat(leaders(node, operators)).isZero();
+                assertThat(cluster.operator()
+                                .get("pod/" + leader, "{.status.containerStatuses[0].lastState.terminated.exitCode}"))
+                        .as("how the leader ended")
+                        .isEqualTo("1");
                 assertThat(east.attempt("", "get", "pdb/east").errors()).contains("NotFound");
             } finally {
                 node.reconnectPods();

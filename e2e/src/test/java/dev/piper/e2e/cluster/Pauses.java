@@ -1,6 +1,7 @@
 package dev.piper.e2e.cluster;
 
 import static dev.piper.e2e.cluster.Namespace.await;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -23,11 +24,7 @@ final class Pauses implements AutoCloseable {
 
     /** Returns once it has seen the counter move. */
     Pauses(Redis redis, String counter) throws IOException {
-        cli = redis.namespace()
-                .shell()
-                .builder(redis.cli())
-                .redirectErrorStream(true)
-                .start();
+        cli = redis.openCli();
         longest = CompletableFuture.supplyAsync(() -> sample(counter), task -> new Thread(task, "pauses").start());
         awaitMovement();
     }
@@ -40,7 +37,7 @@ final class Pauses implements AutoCloseable {
 
     private void awaitMovement() {
         long before = changes.get();
-        await().until(() -> changes.get() > before + 1);
+        await().failFast(() -> assertThat(longest).isNotDone()).until(() -> changes.get() > before + 1);
     }
 
     private Duration sample(String counter) {

@@ -3,6 +3,7 @@ package dev.piper.e2e.cluster;
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -43,7 +44,16 @@ record Redis(Namespace namespace, String workload) {
         return namespace.shell().run(cli(command), "").checked();
     }
 
-    List<String> cli(String... arguments) {
+    /** A redis-cli that reads commands from its input. kubectl's own warnings stay out of the replies. */
+    Process openCli() throws IOException {
+        return namespace
+                .shell()
+                .builder(cli())
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start();
+    }
+
+    private List<String> cli(String... arguments) {
         return Stream.concat(
                         namespace.command("exec", "-i", workload, "--", "redis-cli").stream(), Stream.of(arguments))
                 .toList();

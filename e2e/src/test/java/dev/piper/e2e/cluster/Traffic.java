@@ -17,7 +17,7 @@ import java.util.stream.LongStream;
 
 /** Counts up in a counter and in a list, at a steady pace, so that any loss, repeat or reordering shows. */
 final class Traffic implements AutoCloseable {
-    private static final int ROUND = 20;
+    private static final int ROUND = 200;
     /** It leaves a small machine some time for the pipers. */
     private static final Duration PACE = Duration.ofMillis(20);
 
@@ -32,11 +32,7 @@ final class Traffic implements AutoCloseable {
     Traffic(Redis source, String name) throws IOException {
         counter = name + ":count";
         list = name + ":list";
-        cli = source.namespace()
-                .shell()
-                .builder(source.cli())
-                .redirectErrorStream(true)
-                .start();
+        cli = source.openCli();
         writing = CompletableFuture.runAsync(this::write, task -> new Thread(task, "traffic").start());
     }
 
