@@ -14,8 +14,9 @@ import org.jspecify.annotations.Nullable;
 final class TakeoverGrace {
     static final Duration LENGTH = Duration.ofSeconds(8);
 
+    // A new master names its role a moment before its syncs leave Standby.
     private static final Set<String> PASSING_REASONS =
-            Set.of("Electing", "Starting", "LinkUnreachable", "CheckpointMoved");
+            Set.of("Electing", "Standby", "Starting", "LinkUnreachable", "CheckpointMoved");
 
     private final Cache<String, Instant> troubledSinceByUid =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofMinutes(10)).build();

@@ -129,6 +129,15 @@ class StatusesTest {
     }
 
     @Test
+    void aNewMasterWhoseSyncIsStillOnStandbyCausesNoFlap() {
+        PiperSyncStatus standby = new PiperSyncStatus();
+        standby.observedGeneration = 1;
+        standby.conditions = Conditions.reconciling(new Problem("Standby", "This piper is not the master."));
+
+        assertThat(new TakeoverGrace().covers("copy", standby, streaming, NOW)).isTrue();
+    }
+
+    @Test
     void withNoPiperLeftToTakeOverThereIsNoGrace() {
         PiperSyncStatus alone = Publication.stamp(syncStatus(SILENT, NOW), streaming, 1, NOW);
 
