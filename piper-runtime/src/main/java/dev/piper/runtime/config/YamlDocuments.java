@@ -59,8 +59,11 @@ final class YamlDocuments {
         } catch (MarkedYAMLException e) {
             // The library's own message quotes the line, which may hold a password.
             Mark mark = e.getProblemMark();
-            String problem = String.valueOf(e.getProblem())
-                    .replaceAll("(?s)(alias|handle|character|but found|not allowed:) .*", "$1 ...");
+            String problem = String.valueOf(e.getProblem()).contains("(TAB)")
+                    ? "it is indented with a tab. Use spaces."
+                    : String.valueOf(e.getProblem())
+                            .replaceAll("(?s)(alias|handle|character|but found) .*", "$1 ...")
+                            .replace("found character ...", "no value may start with that character. Quote it.");
             throw new ConfigException(
                     (mark == null ? "" : "line " + (mark.getLine() + 1) + ", column " + (mark.getColumn() + 1) + ": ")
                             + "not YAML: " + problem);
@@ -72,12 +75,18 @@ final class YamlDocuments {
 
     private static String decode(byte[] bytes) throws ConfigException {
         Charset charset = charsetOf(Arrays.copyOf(bytes, 4), bytes.length);
+        ByteBuffer input = ByteBuffer.wrap(bytes);
         try {
-            String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+            String text = charset.newDecoder().decode(input).toString();
             // Files that were joined have a mark at the start of each part.
             return text.replaceAll("(?m)^\\x{FEFF}", "");
         } catch (CharacterCodingException e) {
-            throw new ConfigException("the file is not valid " + charset + ". Save it as UTF-8.");
+            long line = 1
+                    + new String(bytes, 0, input.position(), charset)
+                            .chars()
+                            .filter(next -> next == '\n')
+                            .count();
+            throw new ConfigException("line " + line + ": the text is not valid " + charset + ". Save it as UTF-8.");
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.piper.runtime.config;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -83,6 +84,15 @@ class ConfigParserTest {
             assertThat(ConfigParser.parse(saved.getBytes(Charset.forName(charset)), null))
                     .isEqualTo(parse(FILE));
         }
+    }
+
+    @Test
+    void namesTheLineOfALegacyCodePageOrATab() {
+        assertThatThrownBy(() -> ConfigParser.parse(FILE.getBytes(ISO_8859_1), null))
+                .hasMessageContaining("line 4: the text is not valid UTF-8");
+        assertThatThrownBy(() -> parse(FILE.replace("  maxAge", "\tmaxAge")))
+                .hasMessageContaining("line 22")
+                .hasMessageContaining("tab");
     }
 
     @Test
