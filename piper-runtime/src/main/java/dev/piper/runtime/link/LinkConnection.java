@@ -51,6 +51,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     private volatile @Nullable Channel channel;
     private volatile Runnable wake = () -> {};
     private volatile long helloAt;
+    private volatile boolean peer;
     private @Nullable Fault failure;
     private long queuedBytes;
     private int window;
@@ -63,6 +64,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
 
     /** Connects, and waits to be welcomed. */
     void open(LinkAccess access, @Nullable SslContext tls, Network network, EventLoop loop) throws Fault {
+        peer = access.peer();
         try {
             if (tls == null
                     && !access.allowInsecure()
@@ -250,7 +252,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         }
         if (cause instanceof IOException) {
             return Fault.of(
-                    cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + " (spec.source.remote.addresses)");
+                    cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + (peer ? ", of the same group" : " (spec.source.remote.addresses)"));
         }
         return Fault.of(cause, Reason.LINK_REJECTED, "What came from " + address + " is not Piper's link protocol");
     }
