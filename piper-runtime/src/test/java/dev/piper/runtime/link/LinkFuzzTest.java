@@ -106,7 +106,7 @@ class LinkFuzzTest {
                     .doesNotContain(" ", "=");
             assertThat(Wire.snapshot(bytes, new PeerClock()).id()).doesNotContain(" ", "/");
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
-            assertThat(e.getMessage()).isNotBlank();
+            assertThat(new LinkConnection(PEER, Clock.systemUTC()).fail(e)).hasMessageContaining("not Piper's link protocol");
         }
     }
 
