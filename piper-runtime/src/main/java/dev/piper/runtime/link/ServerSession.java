@@ -170,7 +170,10 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             try {
                 request.answer(from);
             } catch (IOException | RuntimeException e) {
-                channel.pipeline().fireExceptionCaught(channel.isActive() ? Fault.unexpected(e) : e);
+                if (channel.isActive()) {
+                    Fault fault = Fault.unexpected(e);
+                    channel.eventLoop().execute(() -> fail(fault));
+                }
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
@@ -179,6 +182,10 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        fail(cause);
+    }
+
+    private void fail(Throwable cause) {
         if (cause instanceof Fault fault && !failed) {
             ByteBuf message = Message.FAULT.begin(channel);
             Wire.putFault(message, fault);
