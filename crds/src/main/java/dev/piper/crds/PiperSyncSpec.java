@@ -58,6 +58,11 @@ public class PiperSyncSpec {
     @Default("Apply")
     public FlushPolicy flush = FlushPolicy.Apply;
 
+    @JsonPropertyDescription("Spares a busy target. In a copy, each key counts as a command.")
+    @Min(1)
+    @Max(1_000_000_000)
+    public @Nullable Integer maxCommandsPerSecond;
+
     @JsonPropertyDescription("Stops applying. The sync goes on later from where it stopped.")
     @Default("false")
     public boolean suspend;

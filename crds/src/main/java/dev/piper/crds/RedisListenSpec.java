@@ -3,7 +3,9 @@ package dev.piper.crds;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 
 /** Which Redis to capture, and on which pipers. */
@@ -22,6 +24,12 @@ public class RedisListenSpec {
     @JsonPropertyDescription("The Redis to capture.")
     @Required
     public RedisSpec redis = new RedisSpec();
+
+    @JsonPropertyDescription("The name of the PSYNC command, which some providers change.")
+    @Default("PSYNC")
+    @Size(min = 1, max = 128)
+    @Pattern("^[!-~]+$")
+    public String psyncCommand = "PSYNC";
 
     @JsonPropertyDescription("Master, or Replica: a healthy replica that the Sentinels know, and else the master.")
     @Default("Master")

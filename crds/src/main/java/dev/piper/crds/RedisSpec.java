@@ -26,4 +26,7 @@ public class RedisSpec {
 
     @JsonPropertyDescription("Credentials, for a Redis that asks for them.")
     public @Nullable AuthSpec auth;
+
+    @JsonPropertyDescription("Connects with TLS. Empty, it trusts the system's CAs.")
+    public @Nullable TlsSpec tls;
 }

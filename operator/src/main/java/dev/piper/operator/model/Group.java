@@ -5,6 +5,7 @@ import dev.piper.crds.AuthSpec;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
+import dev.piper.crds.RedisSpec;
 import dev.piper.crds.RemoteSpec;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import java.util.Comparator;
@@ -16,7 +17,6 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A PiperReplica with its members: the listens and syncs that name it, in order of name. */
 public record Group(PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs) {
@@ -39,9 +39,9 @@ public record Group(PiperReplica replica, List<RedisListen> listens, List<PiperS
     public SortedMap<String, Set<String>> secretKeys() {
         SortedMap<String, Set<String>> keys = new TreeMap<>();
         need(keys, names().link(), LinkKeys.SERVER);
-        listens.forEach(listen -> need(keys, listen.getSpec().redis.auth));
+        listens.forEach(listen -> need(keys, listen.getSpec().redis));
         for (PiperSync sync : syncs) {
-            need(keys, sync.getSpec().target.auth);
+            need(keys, sync.getSpec().target);
             RemoteSpec remote = sync.getSpec().source.remote;
             if (remote != null) {
                 need(keys, remote.linkSecretRef.name, LinkKeys.CLIENT);
@@ -52,7 +52,11 @@ public record Group(PiperReplica replica, List<RedisListen> listens, List<PiperS
         return keys;
     }
 
-    private static void need(Map<String, Set<String>> keys, @Nullable AuthSpec auth) {
+    private static void need(Map<String, Set<String>> keys, RedisSpec redis) {
+        if (redis.tls != null && redis.tls.secretRef != null) {
+            need(keys, redis.tls.secretRef.name, List.of("ca.crt", "tls.crt", "tls.key"));
+        }
+        AuthSpec auth = redis.auth;
         if (auth != null) {
             need(keys, auth.secretRef.name, List.of(auth.secretRef.passwordKey, auth.secretRef.usernameKey));
             need(

@@ -35,6 +35,8 @@ import org.jspecify.annotations.Nullable;
 final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoCloseable {
     private static final int EVENTS_IN_ONE_TURN = 512;
     private static final int SILENT_SECONDS = 5;
+    /** A batch for each paced command would cost the target more than the pace saves. */
+    private static final long SHORTEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
     private final Progress progress;
     private final Committer committer;
@@ -52,6 +54,8 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
     private @Nullable Runnable imageReceipt;
     private @Nullable Runnable imageRequest;
     private @Nullable Fault failure;
+    private @Nullable Frame unread;
+    private @Nullable Future<?> pause;
     private String replicationId;
     private boolean started;
     private boolean finishing;
@@ -178,7 +182,7 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
             imageRequest = null;
         }
         try {
-            for (int events = 0; wantsMore() && requireNonNull(feed).poll(this); events++) {
+            for (int events = 0; wantsMore() && readOn(); events++) {
                 batches.spill();
                 if (events == EVENTS_IN_ONE_TURN) {
                     wake.later();
@@ -192,6 +196,22 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
             }
             failure = fault;
         }
+    }
+
+    /** The rest of a frame comes before the feed's next event, and when the sync's pace allows. */
+    private boolean readOn() throws IOException {
+        if (unread == null) {
+            return requireNonNull(feed).poll(this);
+        }
+        long nanos = translator.waitNanos();
+        if (nanos == 0) {
+            read(unread);
+        } else if (pause == null || pause.isDone()) {
+            pause = connection
+                    .loop()
+                    .schedule(wake::later, Math.max(nanos, SHORTEST_PAUSE_NANOS), TimeUnit.NANOSECONDS);
+        }
+        return nanos == 0;
     }
 
     private boolean wantsMore() {
@@ -246,8 +266,13 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
             frame.completeAsOf = 0;
         }
         translator.nextFrame(frame);
+        read(frame);
+    }
+
+    private void read(Frame frame) throws IOException {
         reader.read(frame);
-        if (isBetweenUnits()) {
+        unread = frame.length() > 0 ? frame : null;
+        if (unread == null && isBetweenUnits()) {
             freshness.completeAsOf(frame.completeAsOf);
         }
         reportDue |= batches.isEmpty();

@@ -2,6 +2,7 @@ package dev.piper.runtime.apply;
 
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.Databases;
+import dev.piper.runtime.batch.Pace;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.Copy;
 import dev.piper.runtime.copy.CopyWriter;
@@ -165,7 +166,8 @@ final class Attempts {
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
         progress.enterUnlessHalted(new SyncState.Copying(
                 stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
-        Checkpoint done = new Copy(source, target, deadlines, context.scratch(), start)
+        Checkpoint done = new Copy(
+                        source, target, deadlines, context.scratch(), new Pace(settings.maxCommandsPerSecond()), start)
                 .run(maxSweepPercent, doneBytes -> {
                     copyStarted();
                     progress.reached(start.position(), start.asOf());

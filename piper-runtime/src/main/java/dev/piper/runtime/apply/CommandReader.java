@@ -15,6 +15,11 @@ final class CommandReader {
 
         void bytes(byte[] bytes, int from, int to) throws IOException;
 
+        /** Whether to read the next command of the frame now. */
+        default boolean wantsMore() {
+            return true;
+        }
+
         /** {@code offset} is the stream's, after the command. */
         void end(long offset) throws IOException;
     }
@@ -32,6 +37,7 @@ final class CommandReader {
         return !longCommand.isActive() && carried.size() == 0;
     }
 
+    /** Leaves in the frame what the handler did not want yet. */
     void read(Frame frame) throws IOException {
         byte[] bytes = frame.bytes;
         long base = frame.offset - frame.start;
@@ -45,17 +51,19 @@ final class CommandReader {
         } else if (carried.size() > 0) {
             at = carry(frame, at);
         }
-        while (at < frame.end) {
+        while (at < frame.end && handler.wantsMore()) {
             int end = command.parse(bytes, at, frame.end);
             if (end == Command.INCOMPLETE) {
-                carry(frame, at);
-                return;
+                at = carry(frame, at);
+            } else {
+                handler.begin(command);
+                handler.bytes(bytes, at, end);
+                handler.end(base + end);
+                at = end;
             }
-            handler.begin(command);
-            handler.bytes(bytes, at, end);
-            handler.end(base + end);
-            at = end;
         }
+        frame.start = at;
+        frame.offset = base + at;
     }
 
     /** Gathers a command's first bytes until they are all of it, or a frame's worth. Returns where it stopped. */

@@ -11,7 +11,7 @@ import java.time.Duration;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** A PiperSync's spec, with its Secrets resolved. */
+/** A PiperSync's spec, with its Secrets resolved. A rate of zero is no limit. */
 public record SyncSettings(
         OwnKeys keys,
         String listen,
@@ -21,7 +21,8 @@ public record SyncSettings(
         @Nullable Duration maxAge,
         int maxSweepPercent,
         String resyncToken,
-        FlushPolicy flush) {
+        FlushPolicy flush,
+        int maxCommandsPerSecond) {
     /** The token in a form that fits a checkpoint. */
     String tokenDigest() {
         return resyncToken.isEmpty()

@@ -3,6 +3,7 @@ package dev.piper.runtime.apply;
 import dev.piper.crds.FlushPolicy;
 import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Pace;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -38,6 +39,7 @@ final class Translator implements CommandReader.Handler {
     private final DeadlineIndex deadlines;
     private final ExpiryGuard expiry;
     private final Route route;
+    private final Pace pace;
     private final KeyRoles roles = new KeyRoles();
     private final Tally unit = new Tally();
     private final Tally batch;
@@ -72,6 +74,7 @@ final class Translator implements CommandReader.Handler {
         this.debts = debts;
         this.deadlines = deadlines;
         this.route = route;
+        pace = new Pace(context.settings().maxCommandsPerSecond());
         this.batch = batch;
         expiry = new ExpiryGuard(deadlines, debts, target);
         Duration maxAge = context.settings().maxAge();
@@ -115,6 +118,15 @@ final class Translator implements CommandReader.Handler {
         }
         inUnit = false;
         return isBetweenUnits();
+    }
+
+    @Override
+    public boolean wantsMore() {
+        return inUnit || pace.waitNanos() == 0;
+    }
+
+    long waitNanos() {
+        return pace.waitNanos();
     }
 
     @Override
@@ -181,6 +193,7 @@ final class Translator implements CommandReader.Handler {
         expiry.before(verb, command, database, capturedAt);
         unit.keyless |= KeyRoles.isKeyless(verb);
         unit.applied++;
+        pace.spend(1);
         passing = true;
         batches.in(database);
     }

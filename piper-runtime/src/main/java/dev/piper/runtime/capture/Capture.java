@@ -97,7 +97,7 @@ final class Capture {
         }
         Run run = log.current();
         Position from = backlog.resumePoint(run, connection.address());
-        Psync psync = new Psync(connection);
+        Psync psync = new Psync(connection, access);
         Psync.Answer answer = psync.request(from);
         if (run != null && from != null && !answer.full()) {
             return takeUp(log, run, from, backlog.extend(run.history(), from, answer.replicationId()));
@@ -108,9 +108,7 @@ final class Capture {
                     listen.name(),
                     connection.address(),
                     run.endPosition(),
-                    answer.replicationId().equals(run.history().currentId())
-                            ? "Its repl-backlog-size was too small for the outage."
-                            : "It has restarted, or is another Redis.");
+                    whyNoPartialResync(answer, run));
         }
         inSnapshot = true;
         bulletin.receivingSnapshot(connection.address());
@@ -120,6 +118,15 @@ final class Capture {
             resyncing.reset();
             return next;
         }
+    }
+
+    private static String whyNoPartialResync(Psync.Answer answer, Run run) {
+        if (answer.offset() < 0) {
+            return "It offers no partial resync under the name in spec.psyncCommand.";
+        }
+        return answer.replicationId().equals(run.history().currentId())
+                ? "Its repl-backlog-size was too small for the outage."
+                : "It has restarted, or is another Redis.";
     }
 
     /** Another piper's log may lead to the source's backlog, which spares the source a snapshot. */

@@ -132,7 +132,7 @@ public final class Listen implements AutoCloseable {
         if (trouble != null) {
             throw trouble;
         }
-        RedisAccess source = requireNonNull(access);
+        RedisAccess source = access();
         Address known = bulletin.master();
         if (known != null) {
             return RedisConnection.open(network, loop(), source, toMaster ? known : requireNonNull(bulletin.address()));
@@ -158,6 +158,10 @@ public final class Listen implements AutoCloseable {
                     }
                 },
                 network.background());
+    }
+
+    RedisAccess access() {
+        return requireNonNull(access);
     }
 
     String identity() {

@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.SnapshotWriter;
 import dev.piper.runtime.rdb.RdbException;
 import dev.piper.runtime.rdb.RdbReader;
+import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.redis.Side;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.RespWriter;
@@ -33,13 +36,16 @@ final class Psync {
     private static final int MARK_BYTES = 40;
     private static final int BUFFER_BYTES = 64 * 1024;
 
-    /** Whether a snapshot follows, and the id and offset at which the stream then starts. */
+    /** Whether a snapshot follows, and the id and offset at which the stream then starts, if they were given. */
     record Answer(boolean full, String replicationId, long offset) {}
 
     private final RedisConnection connection;
     private final InputStream in;
+    private final String command;
+    private @Nullable String snapshotLine;
 
-    Psync(RedisConnection connection) {
+    Psync(RedisConnection connection, RedisAccess access) {
+        command = access.psyncCommand();
         this.connection = connection;
         in = connection.input();
     }
@@ -50,11 +56,16 @@ final class Psync {
         connection.require("REPLCONF", "capa", "eof", "capa", "psync2");
         connection.patience(PATIENCE);
         connection.send(new RespWriter()
-                .add("PSYNC", from == null ? "?" : from.replicationId(), from == null ? -1 : from.offset() + 1));
+                .add(command, from == null ? "?" : from.replicationId(), from == null ? -1 : from.offset() + 1));
         String line = readLine();
         Matcher full = FULL.matcher(line);
         if (full.matches()) {
             return new Answer(true, full.group(1), Long.parseLong(full.group(2)));
+        }
+        if (line.startsWith("$")) {
+            // Under another name, unmodified Redis takes the command for SYNC. The position is then inside the snapshot.
+            snapshotLine = line;
+            return new Answer(true, "", -1);
         }
         Matcher partial = PARTIAL.matcher(line);
         if (from == null || !partial.matches()) {
@@ -65,7 +76,7 @@ final class Psync {
 
     /** Receives the snapshot, and returns the position that it stands for. */
     Position receive(Answer answer, SnapshotWriter snapshot) throws IOException {
-        String line = readLine();
+        String line = snapshotLine == null ? readLine() : snapshotLine;
         if (line.startsWith(MARKED) && line.length() == MARKED.length() + MARK_BYTES) {
             copyUntil(line.substring(MARKED.length()).getBytes(UTF_8), snapshot);
         } else if (line.matches("\\$[0-9]{1,18}")) {
@@ -74,10 +85,18 @@ final class Psync {
             throw new RespException("expected a snapshot");
         }
         try {
-            String selected =
-                    RdbReader.open(new ByteArrayInputStream(snapshot.finish())).aux("repl-stream-db");
-            int database = selected != null && selected.matches("[0-9]{1,9}") ? Integer.parseInt(selected) : 0;
-            return new Position(answer.replicationId(), answer.offset(), database);
+            RdbReader header = RdbReader.open(new ByteArrayInputStream(snapshot.finish()));
+            String selected = requireNonNullElse(header.aux("repl-stream-db"), "");
+            int database = selected.matches("[0-9]{1,9}") ? Integer.parseInt(selected) : 0;
+            if (answer.offset() >= 0) {
+                return new Position(answer.replicationId(), answer.offset(), database);
+            }
+            String id = requireNonNullElse(header.aux("repl-id"), "");
+            String offset = requireNonNullElse(header.aux("repl-offset"), "");
+            if (!History.isId(id) || !offset.matches("[0-9]{1,18}")) {
+                throw Side.SOURCE.unsupported(connection.address(), "sends a snapshot without its position.");
+            }
+            return new Position(id, Long.parseLong(offset), database);
         } catch (RdbException e) {
             throw Fault.of(e, Reason.SNAPSHOT_UNREADABLE, "Cannot read the snapshot of " + connection.address());
         }

@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.piper.crds.AuthSecretRef;
+import dev.piper.crds.TlsSpec;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.link.LinkKeys;
 import dev.piper.runtime.redis.Credentials;
+import dev.piper.runtime.redis.RedisTls;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
@@ -72,6 +74,18 @@ final class Secrets {
         String username = values.getOrDefault(usernameKey, "");
         String password = values.getOrDefault(passwordKey, "");
         return password.isEmpty() ? null : new Credentials(username.isEmpty() ? null : username, password);
+    }
+
+    RedisTls tls(TlsSpec spec, String field) throws Fault {
+        if (spec.secretRef == null) {
+            return new RedisTls("", null, null, null, spec.serverName);
+        }
+        String name = spec.secretRef.name;
+        Map<String, String> values = find(name, field);
+        if (!values.containsKey("tls.crt")) {
+            require(name, "ca.crt", field);
+        }
+        return new RedisTls(name, values.get("ca.crt"), values.get("tls.crt"), values.get("tls.key"), spec.serverName);
     }
 
     /** For the piper's own link. */

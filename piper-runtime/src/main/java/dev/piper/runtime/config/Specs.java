@@ -1,5 +1,7 @@
 package dev.piper.runtime.config;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.crds.AuthSpec;
 import dev.piper.crds.PiperReplicaSpec;
 import dev.piper.crds.PiperSyncSpec;
@@ -7,6 +9,7 @@ import dev.piper.crds.ReadFrom;
 import dev.piper.crds.RedisListenSpec;
 import dev.piper.crds.RedisSpec;
 import dev.piper.crds.RemoteSpec;
+import dev.piper.crds.TlsSpec;
 import dev.piper.runtime.apply.SyncSettings;
 import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
@@ -63,22 +66,29 @@ final class Specs {
 
     Config.Order<RedisAccess> listen() throws ConfigException {
         RedisListenSpec spec = manifest.spec(RedisListenSpec.class);
+        if (!spec.psyncCommand.matches("[!-~]{1,128}")) {
+            throw manifest.error("spec.psyncCommand", "must be one word of at most 128 characters");
+        }
         if (spec.readFrom == ReadFrom.Replica && spec.redis.masterName == null) {
             throw manifest.error(
                     "spec.readFrom",
                     "Replica needs Sentinels to offer one: set spec.redis.masterName, or name the replica in the addresses");
         }
-        return order(spec.suspend, redis(Side.SOURCE, "spec.redis", spec.redis, spec.readFrom));
+        return order(spec.suspend, redis(Side.SOURCE, "spec.redis", spec.redis, spec.readFrom, spec.psyncCommand));
     }
 
     Config.Order<Config.SyncWork> sync() throws ConfigException {
         PiperSyncSpec spec = manifest.spec(PiperSyncSpec.class);
         String listen = manifest.requireName("spec.source.listen", spec.source.listen);
-        Resolver<RedisAccess> target = redis(Side.TARGET, "spec.target", spec.target, ReadFrom.Master);
+        Resolver<RedisAccess> target = redis(Side.TARGET, "spec.target", spec.target, ReadFrom.Master, "PSYNC");
         Resolver<Config.Remote> remote = spec.source.remote == null ? null : remote(spec.source.remote);
         Duration maxAge = spec.maxAge == null ? null : duration("spec.maxAge", spec.maxAge);
         if (spec.maxSweepPercent < 0 || spec.maxSweepPercent > 100) {
             throw manifest.error("spec.maxSweepPercent", "must be from 0 to 100");
+        }
+        if (spec.maxCommandsPerSecond != null
+                && (spec.maxCommandsPerSecond < 1 || spec.maxCommandsPerSecond > 1_000_000_000)) {
+            throw manifest.error("spec.maxCommandsPerSecond", "must be from 1 to 1000000000");
         }
         if (spec.resyncToken.length() > 128) {
             throw manifest.error("spec.resyncToken", "must have at most 128 characters");
@@ -96,7 +106,8 @@ final class Specs {
                                 maxAge,
                                 spec.maxSweepPercent,
                                 spec.resyncToken,
-                                spec.flush),
+                                spec.flush,
+                                requireNonNullElse(spec.maxCommandsPerSecond, 0)),
                         remote == null ? null : remote.resolve()));
     }
 
@@ -112,12 +123,21 @@ final class Specs {
         }
     }
 
-    private Resolver<RedisAccess> redis(Side side, String field, RedisSpec spec, ReadFrom readFrom)
+    private Resolver<RedisAccess> redis(Side side, String field, RedisSpec spec, ReadFrom readFrom, String psyncCommand)
             throws ConfigException {
         List<Address> addresses = addresses(field + ".addresses", spec.addresses);
         AuthSpec auth = spec.auth;
         if (auth != null) {
             manifest.requireName(field + ".auth.secretRef.name", auth.secretRef.name);
+        }
+        TlsSpec tls = spec.tls;
+        if (tls != null && tls.secretRef != null) {
+            manifest.requireName(field + ".tls.secretRef.name", tls.secretRef.name);
+        }
+        if (tls != null
+                && tls.serverName != null
+                && !tls.serverName.matches("(?=.{1,253}$)[a-zA-Z0-9]([-a-zA-Z0-9.]*[a-zA-Z0-9])?")) {
+            throw manifest.error(field + ".tls.serverName", "must be a host name");
         }
         String masterName = spec.masterName;
         if (masterName != null && !masterName.matches("[-._:a-zA-Z0-9]{1,253}")) {
@@ -133,9 +153,11 @@ final class Specs {
                     side,
                     addresses,
                     forRedis,
+                    tls == null ? null : secrets.tls(tls, field + ".tls"),
                     masterName == null
                             ? null
-                            : new RedisAccess.Sentinels(masterName, forSentinels, readFrom == ReadFrom.Replica));
+                            : new RedisAccess.Sentinels(masterName, forSentinels, readFrom == ReadFrom.Replica),
+                    psyncCommand);
         };
     }
 

@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Pace;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.rdb.Bookmark;
 import dev.piper.runtime.rdb.RdbException;
@@ -18,23 +20,27 @@ import dev.piper.runtime.repair.DeadlineIndex;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Overwrites the target's keys with a snapshot's, from where its checkpoint says that it got to. */
 public final class Copy {
     private static final int FIRST_VERSION_WITH_FUNCTIONS = 10;
+    private static final long SHORTEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
     private final Source source;
     private final Target target;
     private final DeadlineIndex deadlines;
     private final Path scratch;
+    private final Pace pace;
     private final Checkpoint start;
     private final Checkpoint.Copying stage;
     private @Nullable RdbReader reader;
 
     /** {@code start} is at the stage of copying. */
-    public Copy(Source source, Target target, DeadlineIndex deadlines, Path scratch, Checkpoint start) {
+    public Copy(Source source, Target target, DeadlineIndex deadlines, Path scratch, Pace pace, Checkpoint start) {
+        this.pace = pace;
         this.source = source;
         this.target = target;
         this.deadlines = deadlines;
@@ -110,9 +116,12 @@ public final class Copy {
             deadlines.add(rdb.database(), rdb.key(), 0, rdb.keyLength());
         }
         restorer.restore(rdb);
-        if (writer.isFull()) {
+        pace.spend(1);
+        long nanos = pace.waitNanos();
+        if (writer.isFull() || nanos > SHORTEST_PAUSE_NANOS) {
             restorer.flush();
             writer.commit();
+            Worker.pause(nanos);
         }
     }
 

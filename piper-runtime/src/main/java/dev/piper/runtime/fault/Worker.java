@@ -55,6 +55,14 @@ public final class Worker implements AutoCloseable {
         return true;
     }
 
+    public static void pause(long nanos) throws InterruptedIOException {
+        try {
+            TimeUnit.NANOSECONDS.sleep(nanos);
+        } catch (InterruptedException e) {
+            throw interrupted();
+        }
+    }
+
     /** Carries an interrupt out through code that throws only {@link IOException}. */
     public static InterruptedIOException interrupted() {
         Thread.currentThread().interrupt();

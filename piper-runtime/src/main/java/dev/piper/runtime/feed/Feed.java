@@ -12,7 +12,7 @@ public interface Feed extends AutoCloseable {
         /** Comes first, and again before the first write under a new replication id. */
         void history(History history) throws IOException;
 
-        /** The frame is valid only during the call. */
+        /** The frame is valid until the next poll. */
         void writes(Frame frame) throws IOException;
 
         void tick(Tick tick) throws IOException;

@@ -252,7 +252,9 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         }
         if (cause instanceof IOException) {
             return Fault.of(
-                    cause, Reason.LINK_UNREACHABLE, "Cannot reach " + where + (peer ? ", of the same group" : " (spec.source.remote.addresses)"));
+                    cause,
+                    Reason.LINK_UNREACHABLE,
+                    "Cannot reach " + where + (peer ? ", of the same group" : " (spec.source.remote.addresses)"));
         }
         return Fault.of(cause, Reason.LINK_REJECTED, "What came from " + address + " is not Piper's link protocol");
     }

@@ -5,11 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Pem;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.net.PemKeyCertOptions;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.security.MessageDigest;
 import org.jspecify.annotations.Nullable;
@@ -29,46 +27,26 @@ public record LinkKeys(
     }
 
     @Nullable
-    SslContext serverTls() throws Fault {
+    SslContext serverTls() throws IOException {
         if (certificate == null && privateKey == null && caCertificate == null) {
             return null;
         }
-        if (certificate == null || privateKey == null) {
-            throw new Fault(
-                    Reason.INVALID_CONFIG, "Secret " + secretName + " needs both tls.crt and tls.key to serve TLS.");
-        }
-        try {
-            // Vert.x reads PKCS #1 and SEC 1 keys too, which cert-manager writes by default.
-            PemKeyCertOptions pem = new PemKeyCertOptions()
-                    .setCertValue(Buffer.buffer(certificate))
-                    .setKeyValue(Buffer.buffer(privateKey));
-            return SslContextBuilder.forServer(pem.getKeyManagerFactory(null))
-                    .protocols("TLSv1.3")
-                    .build();
-        } catch (Exception e) {
-            // The cause is left out: it may quote the key.
-            throw new Fault(
-                    Reason.INVALID_CONFIG,
-                    "tls.crt and tls.key in Secret " + secretName + " are not a certificate and its key in PEM form.");
-        }
+        return SslContextBuilder.forServer(Pem.identity(secretName, certificate, privateKey))
+                .protocols("TLSv1.3")
+                .build();
     }
 
     /** The CA is the group's own and signs for nobody else, so no host name is checked and any address works. */
     @Nullable
-    SslContext clientTls() throws Fault {
+    SslContext clientTls() throws IOException {
         if (caCertificate == null) {
             return null;
         }
-        try {
-            return SslContextBuilder.forClient()
-                    .trustManager(new ByteArrayInputStream(caCertificate.getBytes(UTF_8)))
-                    .endpointIdentificationAlgorithm(null)
-                    .protocols("TLSv1.3")
-                    .build();
-        } catch (IOException | IllegalArgumentException e) {
-            throw new Fault(
-                    Reason.INVALID_CONFIG, "ca.crt in Secret " + secretName + " is not a certificate in PEM form.");
-        }
+        return SslContextBuilder.forClient()
+                .trustManager(Pem.trust(secretName, caCertificate))
+                .endpointIdentificationAlgorithm(null)
+                .protocols("TLSv1.3")
+                .build();
     }
 
     Fault needsTls(Address address, String keys) {

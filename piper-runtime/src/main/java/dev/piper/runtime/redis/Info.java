@@ -35,6 +35,13 @@ public record Info(Map<String, String> fields) {
         return major.lookingAt() ? Integer.parseInt(major.group()) : 0;
     }
 
+    /** False if the server does not say. */
+    boolean isOlderThan(int major, int minor) {
+        Matcher version = Pattern.compile("(\\d{1,4})\\.(\\d{1,4})").matcher(text("redis_version"));
+        return version.lookingAt()
+                && (majorVersion() < major || (majorVersion() == major && Integer.parseInt(version.group(2)) < minor));
+    }
+
     public boolean isReplica() {
         return text("role").equals("slave");
     }

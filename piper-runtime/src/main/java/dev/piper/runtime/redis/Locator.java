@@ -78,6 +78,11 @@ public final class Locator implements AutoCloseable {
 
     private void requireFit(Address address, Info info, @Nullable Address master) throws Fault {
         Side side = access.side();
+        if (info.isOlderThan(6, 2)) {
+            // Those may replicate a script as its digest, and lack commands that a copy needs.
+            throw side.unsupported(
+                    address, "is Redis " + info.text("redis_version") + ", and Piper needs 6.2 or later.");
+        }
         if (info.number("loading") == 1) {
             throw side.unready(address, "is loading its data");
         }

@@ -18,11 +18,14 @@ import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.ssl.SslContext;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.WeakHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
@@ -39,6 +42,7 @@ public final class Network implements AutoCloseable {
     private final List<EventLoop> loops = new ArrayList<>();
     private final ExecutorService background =
             Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
+    private final Map<RedisTls, SslContext> contexts = new WeakHashMap<>();
     private @Nullable ClientResources lettuce;
 
     public Network() {
@@ -93,6 +97,16 @@ public final class Network implements AutoCloseable {
                 .bind(address.resolve());
         Worker.await(binding);
         return binding.channel();
+    }
+
+    /** Building one reads all of the system's CAs. It is kept for as long as its settings are. */
+    synchronized SslContext contextFor(RedisTls tls) throws IOException {
+        SslContext context = contexts.get(tls);
+        if (context == null) {
+            context = tls.context();
+            contexts.put(tls, context);
+        }
+        return context;
     }
 
     synchronized ClientResources lettuce() {

@@ -12,7 +12,13 @@ public record RedisAccess(
         Side side,
         List<Address> addresses,
         @Nullable Credentials credentials,
-        @Nullable Sentinels sentinels) {
+        @Nullable RedisTls tls,
+        @Nullable Sentinels sentinels,
+        String psyncCommand) {
+    /** For the Sentinels themselves. */
+    RedisAccess toSentinels(Sentinels wanted) {
+        return new RedisAccess(side.sentinel(), addresses, wanted.credentials(), tls, null, psyncCommand);
+    }
     /** What to ask the Sentinels for. */
     public record Sentinels(String masterName, @Nullable Credentials credentials, boolean preferReplica) {}
 

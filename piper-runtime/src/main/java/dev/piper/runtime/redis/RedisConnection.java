@@ -9,9 +9,11 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoop;
+import io.netty.handler.ssl.SslContext;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.ConnectException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -49,27 +51,30 @@ public final class RedisConnection implements AutoCloseable {
     /** Connects and logs in. */
     public static RedisConnection open(Network network, EventLoop loop, RedisAccess access, Address address)
             throws Fault {
-        return open(network, loop, access.side(), address, access.credentials());
-    }
-
-    static RedisConnection open(
-            Network network, EventLoop loop, Side side, Address address, @Nullable Credentials credentials)
-            throws Fault {
+        Side side = access.side();
+        RedisTls tls = access.tls();
         CompletableFuture<RedisConnection> created = new CompletableFuture<>();
         try {
+            SslContext context = tls == null ? null : network.contextFor(tls);
             network.connect(address, loop, new ChannelInitializer<>() {
                 @Override
                 protected void initChannel(Channel channel) {
                     RedisConnection connection = new RedisConnection(side, address, channel);
+                    if (tls != null && context != null) {
+                        channel.pipeline()
+                                .addLast(context.newHandler(channel.alloc(), tls.nameOf(address), address.port()));
+                    }
                     channel.pipeline().addLast(connection.new Events());
                     created.complete(connection);
                 }
             });
-            created.join().logIn(credentials);
+            created.join().logIn(access.credentials());
             return created.join();
         } catch (IOException e) {
             created.thenAccept(RedisConnection::close);
-            throw side.unreachable(address, e);
+            throw created.isDone() && !(e instanceof ConnectException)
+                    ? side.failedGreeting(address, e, tls != null)
+                    : side.unreachable(address, e);
         }
     }
 

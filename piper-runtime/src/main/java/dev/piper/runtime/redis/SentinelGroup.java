@@ -23,6 +23,7 @@ final class SentinelGroup implements AutoCloseable {
 
     private final Network network;
     private final EventLoop loop;
+    private final RedisAccess access;
     private final Side side;
     private final RedisAccess.Sentinels wanted;
     private final List<Sentinel> members;
@@ -31,7 +32,8 @@ final class SentinelGroup implements AutoCloseable {
     SentinelGroup(Network network, EventLoop loop, RedisAccess access, RedisAccess.Sentinels wanted) {
         this.network = network;
         this.loop = loop;
-        this.side = access.side().sentinel();
+        this.access = access.toSentinels(wanted);
+        this.side = this.access.side();
         this.wanted = wanted;
         members = access.addresses().stream().map(Sentinel::new).toList();
     }
@@ -110,7 +112,7 @@ final class SentinelGroup implements AutoCloseable {
 
         private View read() throws IOException {
             if (connection == null) {
-                connection = RedisConnection.open(network, loop, side, address, wanted.credentials());
+                connection = RedisConnection.open(network, loop, access, address);
             }
             Reply state = connection.call("SENTINEL", "MASTER", wanted.masterName());
             if (state.text().contains("No such master")) {

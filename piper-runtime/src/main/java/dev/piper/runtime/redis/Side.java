@@ -3,6 +3,7 @@ package dev.piper.runtime.redis;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
 
 /** Which end of a sync a Redis is, which decides how its failures are reported. */
 public enum Side {
@@ -36,10 +37,30 @@ public enum Side {
         return Fault.of(cause, unreachable, "Cannot reach " + noun + " " + address + " (" + field + ".addresses)");
     }
 
+    /** For a server that took the connection, and then did not answer the first command. */
+    Fault failedGreeting(Address address, Throwable cause, boolean tls) {
+        if (cause instanceof SSLException
+                || cause.getCause() instanceof SSLException
+                || (cause.getCause() != null && cause.getCause().getCause() instanceof SSLException)) {
+            return Fault.of(
+                    cause,
+                    rejected,
+                    "TLS with " + address + ", " + noun
+                            + ", failed. Check ca.crt, the client certificate and serverName in " + field + ".tls");
+        }
+        return Fault.of(
+                cause,
+                unreachable,
+                "Cannot reach " + noun + " " + address + " (" + field + ".addresses; "
+                        + (tls ? "if it has no TLS, remove " : "if it needs TLS, set ") + field + ".tls)");
+    }
+
     /** Explains an error reply. */
     public Fault refusal(Address address, String what, String error) {
-        // Redis quotes the arguments of a command that it does not know, and they may be secret.
-        String said = error.replaceFirst(", with args beginning with.*", "");
+        // Redis quotes the arguments of a command that it does not know, and they may be secret. So may PSYNC's new
+        // name.
+        String said = error.replaceFirst(
+                what.equals("PSYNC") ? "(?<=unknown command) .*" : ", with args beginning with.*", "");
         String cause = address + ", " + noun + ", refused " + what + ": " + said + (said.endsWith(".") ? " " : ". ");
         if (said.contains("NOAUTH") || said.contains("WRONGPASS") || what.equals("AUTH")) {
             return new Fault(
@@ -51,7 +72,13 @@ public enum Side {
                 .anyMatch(said::contains)) {
             return new Fault(unreachable, cause + "Waiting for it.");
         }
-        return new Fault(rejected, cause + remedy(said));
+        return new Fault(
+                rejected,
+                cause
+                        + (what.equals("PSYNC") && said.contains("unknown command")
+                                ? "If its provider has renamed that command, set spec.psyncCommand."
+                                        + " Otherwise ask for replication to be allowed."
+                                : remedy(said)));
     }
 
     public Fault unsupported(Address address, String problem) {

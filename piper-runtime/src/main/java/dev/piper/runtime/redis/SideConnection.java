@@ -1,6 +1,7 @@
 package dev.piper.runtime.redis;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
 import io.lettuce.core.ClientOptions;
@@ -15,11 +16,17 @@ import io.lettuce.core.RedisURI;
 import io.lettuce.core.ScanArgs;
 import io.lettuce.core.ScanCursor;
 import io.lettuce.core.SocketOptions;
+import io.lettuce.core.SslOptions;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.protocol.ProtocolVersion;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.SocketAddressResolver;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.List;
@@ -104,14 +111,14 @@ public final class SideConnection implements AutoCloseable {
     public List<Long> timesToLive(int inDatabase, List<byte[]> keys) throws Fault {
         return ask("PTTL", inDatabase, redis -> {
             List<RedisFuture<Long>> replies =
-                    keys.stream().map(connected().async()::pttl).toList();
+                    keys.stream().map(requireNonNull(connection).async()::pttl).toList();
             return replies.stream()
                     .map(reply -> LettuceFutures.awaitOrCancel(reply, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS))
                     .toList();
         });
     }
 
-    private StatefulRedisConnection<byte[], byte[]> connected() {
+    private StatefulRedisConnection<byte[], byte[]> connected() throws Fault {
         if (connection == null) {
             RedisURI.Builder uri = RedisURI.Builder.redis(address.host(), address.port())
                     .withTimeout(TIMEOUT)
@@ -124,8 +131,12 @@ public final class SideConnection implements AutoCloseable {
                 uri.withPassword(credentials.password().toCharArray());
             }
             close();
-            client = RedisClient.create(network.lettuce(), uri.build());
+            RedisTls tls = access.tls();
+            client = RedisClient.create(
+                    tls == null ? network.lettuce() : verifying(tls.nameOf(address)),
+                    uri.withSsl(tls != null).build());
             client.setOptions(ClientOptions.builder()
+                    .sslOptions(tls == null ? SslOptions.create() : tls.lettuceOptions())
                     .autoReconnect(false)
                     .pingBeforeActivateConnection(false)
                     .protocolVersion(ProtocolVersion.RESP2)
@@ -135,6 +146,27 @@ public final class SideConnection implements AutoCloseable {
             connection = client.connect(ByteArrayCodec.INSTANCE);
         }
         return connection;
+    }
+
+    /** Lettuce verifies the name that its socket address carries. These resources share all their threads. */
+    private ClientResources verifying(String name) throws Fault {
+        try {
+            InetSocketAddress named = new InetSocketAddress(
+                    InetAddress.getByAddress(
+                            name, address.resolve().getAddress().getAddress()),
+                    address.port());
+            return network.lettuce()
+                    .mutate()
+                    .socketAddressResolver(new SocketAddressResolver() {
+                        @Override
+                        public SocketAddress resolve(RedisURI ignored) {
+                            return named;
+                        }
+                    })
+                    .build();
+        } catch (IOException e) {
+            throw access.side().unreachable(address, e);
+        }
     }
 
     @Override

@@ -49,8 +49,8 @@ class CommandReaderTest {
         Frame frame = new Frame();
         frame.bytes = stream;
         while (frame.end < stream.length) {
-            frame.start = frame.end;
-            frame.offset = frame.start;
+            assertThat(frame.start).isEqualTo(frame.end);
+            assertThat(frame.offset).isEqualTo(frame.start);
             frame.end += Streams.pieceLength(random, stream.length - frame.start, Frame.MAX_LENGTH);
             reader.read(frame);
         }

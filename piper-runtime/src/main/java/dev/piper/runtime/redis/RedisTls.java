@@ -1,0 +1,45 @@
+package dev.piper.runtime.redis;
+
+import dev.piper.runtime.fault.Fault;
+import io.lettuce.core.SslOptions;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import java.io.IOException;
+import java.util.function.Consumer;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** TLS to a Redis. Without a CA the system's are trusted, and without a server name the address's host is verified. */
+public record RedisTls(
+        String secretName,
+        @Nullable String caCertificate,
+        @Nullable String certificate,
+        @Nullable String privateKey,
+        @Nullable String serverName) {
+    String nameOf(Address address) {
+        return serverName == null ? address.host() : serverName;
+    }
+
+    SslContext context() throws IOException {
+        SslContextBuilder builder = SslContextBuilder.forClient().endpointIdentificationAlgorithm("HTTPS");
+        customizer().accept(builder);
+        return builder.build();
+    }
+
+    SslOptions lettuceOptions() throws Fault {
+        return SslOptions.builder().jdkSslProvider().sslContext(customizer()).build();
+    }
+
+    private Consumer<SslContextBuilder> customizer() throws Fault {
+        TrustManagerFactory trust = caCertificate == null ? null : Pem.trust(secretName, caCertificate);
+        KeyManagerFactory identity =
+                certificate == null && privateKey == null ? null : Pem.identity(secretName, certificate, privateKey);
+        return builder -> builder.trustManager(trust).keyManager(identity);
+    }
+
+    @Override
+    public String toString() {
+        return "RedisTls[" + secretName + "]";
+    }
+}
