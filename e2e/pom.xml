@@ -65,6 +65,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- The cluster tests come late: their programs may still be compiling, and their cluster runs to the end. -->
+          <runOrder>reversealphabetical</runOrder>
           <systemPropertyVariables>
             <piper.version>${project.version}</piper.version>
             <piper.root>${maven.multiModuleProjectDirectory}</piper.root>

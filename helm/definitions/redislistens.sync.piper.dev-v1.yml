@@ -67,6 +67,13 @@ spec:
                 - message: 'piperRef cannot be changed: delete this resource and create
                     it again'
                   rule: self == oldSelf
+              psyncCommand:
+                default: PSYNC
+                description: The name of the PSYNC command, which some providers change.
+                maxLength: 128
+                minLength: 1
+                pattern: ^[!-~]+$
+                type: string
               readFrom:
                 default: Master
                 description: 'Master, or Replica: a healthy replica that the Sentinels
@@ -131,6 +138,32 @@ spec:
                     minLength: 1
                     pattern: ^[-._:a-zA-Z0-9]+$
                     type: string
+                  tls:
+                    description: Connects with TLS. Empty, it trusts the system's
+                      CAs.
+                    properties:
+                      secretRef:
+                        description: A Secret with ca.crt, and with tls.crt and tls.key
+                          for a client certificate. Without ca.crt, the system's CAs
+                          are trusted.
+                        properties:
+                          name:
+                            description: The name of an object in this namespace.
+                            maxLength: 253
+                            minLength: 1
+                            pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                      serverName:
+                        description: The name to verify, where that is not the host
+                          of the address, or nodes announce IPs.
+                        maxLength: 253
+                        minLength: 1
+                        pattern: ^[a-zA-Z0-9]([-a-zA-Z0-9.]*[a-zA-Z0-9])?$
+                        type: string
+                    type: object
                 required:
                 - addresses
                 type: object

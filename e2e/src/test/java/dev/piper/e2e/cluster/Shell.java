@@ -11,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 /** Runs programs at the project's root, with some variables added to their environment. */
 record Shell(Map<String, String> environment) {
     static final Path PROJECT = Path.of("..").toAbsolutePath().normalize();
-    private static final int TIMEOUT_MINUTES = 8;
+    private static final int TIMEOUT_MINUTES = 15;
 
     record Result(List<String> command, int exitCode, String output, String errors) {
         /** The output of a program that had to succeed. */

@@ -105,10 +105,7 @@ final class Capture {
         if (run != null) {
             LOG.warnf(
                     "Listen %s: %s cannot go on from %s, and sends a new snapshot. %s",
-                    listen.name(),
-                    connection.address(),
-                    run.endPosition(),
-                    whyNoPartialResync(answer, run));
+                    listen.name(), connection.address(), run.endPosition(), whyNoPartialResync(answer, run));
         }
         inSnapshot = true;
         bulletin.receivingSnapshot(connection.address());

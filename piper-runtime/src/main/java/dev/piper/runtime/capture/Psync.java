@@ -63,7 +63,8 @@ final class Psync {
             return new Answer(true, full.group(1), Long.parseLong(full.group(2)));
         }
         if (line.startsWith("$")) {
-            // Under another name, unmodified Redis takes the command for SYNC. The position is then inside the snapshot.
+            // Under another name, unmodified Redis takes the command for SYNC. The position is then inside the
+            // snapshot.
             snapshotLine = line;
             return new Answer(true, "", -1);
         }

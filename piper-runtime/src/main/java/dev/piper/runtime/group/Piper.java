@@ -66,7 +66,8 @@ public final class Piper implements AutoCloseable {
         Piper piper = new Piper(
                 options, clock, file, config, Volume.open(options.dataFolderOf(config.piper()), config.log(), clock));
         Options.Membership membership = options.membership();
-        piper.apply(config, new Role.Undecided());
+
+        piper.apply(config, membership == null ? new Role.Master() : new Role.Undecided());
         Fault fault = piper.linkFault;
         if (membership != null) {
             piper.election = new Election(
@@ -76,9 +77,7 @@ public final class Piper implements AutoCloseable {
                     membership.advertised(),
                     piper.new Candidacy(),
                     clock);
-        } else if (fault == null) {
-            piper.apply(config, new Role.Master());
-        } else {
+        } else if (fault != null) {
             piper.close();
             throw fault;
         }

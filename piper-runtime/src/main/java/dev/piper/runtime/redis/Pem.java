@@ -43,7 +43,8 @@ public final class Pem {
         try {
             KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
             store.load(null, null);
-            for (Certificate ca : CertificateFactory.getInstance("X.509").generateCertificates(new ByteArrayInputStream(caCertificates.getBytes(UTF_8)))) {
+            for (Certificate ca : CertificateFactory.getInstance("X.509")
+                    .generateCertificates(new ByteArrayInputStream(caCertificates.getBytes(UTF_8)))) {
                 store.setCertificateEntry("ca" + store.size(), ca);
             }
             if (store.size() == 0) {

@@ -172,7 +172,11 @@ public final class SideConnection implements AutoCloseable {
     @Override
     public void close() {
         if (client != null) {
-            client.shutdownAsync(0, 0, TimeUnit.SECONDS);
+            // Waited for, or it may outlive the threads that it needs. Unlike shutdown(), this ignores an interrupt.
+            client.shutdownAsync(0, 0, TimeUnit.SECONDS)
+                    .orTimeout(1, TimeUnit.SECONDS)
+                    .exceptionally(failure -> null)
+                    .join();
         }
         client = null;
         connection = null;

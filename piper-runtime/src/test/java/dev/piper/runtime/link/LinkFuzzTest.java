@@ -106,7 +106,8 @@ class LinkFuzzTest {
                     .doesNotContain(" ", "=");
             assertThat(Wire.snapshot(bytes, new PeerClock()).id()).doesNotContain(" ", "/");
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
-            assertThat(new LinkConnection(PEER, Clock.systemUTC()).fail(e)).hasMessageContaining("not Piper's link protocol");
+            assertThat(new LinkConnection(PEER, Clock.systemUTC()).fail(e))
+                    .hasMessageContaining("not Piper's link protocol");
         }
     }
 

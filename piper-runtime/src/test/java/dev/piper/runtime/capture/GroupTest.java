@@ -1,0 +1,176 @@
+package dev.piper.runtime.capture;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.Wait;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.feed.Feed;
+import dev.piper.runtime.feed.Images;
+import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.feed.Tick;
+import dev.piper.runtime.log.Disk;
+import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.log.History;
+import dev.piper.runtime.log.LogSettings;
+import dev.piper.runtime.log.Position;
+import dev.piper.runtime.log.Volume;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.redis.RedisAccess;
+import dev.piper.runtime.redis.Side;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Two pipers' listens on one real Redis. They reach each other without a link, which has tests of its own. */
+class GroupTest {
+    private static final LogSettings SETTINGS =
+            new LogSettings(1 << 20, Duration.ofHours(1), Duration.ofSeconds(1), 1 << 30);
+    private static final Address UNUSED = new Address("127.0.0.1", 1);
+
+    @TempDir
+    Path root;
+
+    private final Deque<AutoCloseable> opened = new ArrayDeque<>();
+    private final Network network = own(new Network());
+    private final RedisServer redis = own(RedisServer.start("repl-backlog-size 16384"));
+    private final RedisAccess access =
+            new RedisAccess(Side.SOURCE, List.of(Address.parse(redis.address())), null, null, null, "PSYNC");
+    private Listen first;
+    private Listen second;
+    private Position start;
+
+    private <T extends AutoCloseable> T own(T resource) {
+        opened.push(resource);
+        return resource;
+    }
+
+    private Listen listen(String piper, Supplier<Listen> peer) throws Fault {
+        Volume volume = own(Volume.open(root.resolve(piper), SETTINGS, Clock.systemUTC()));
+        return own(
+                new Listen("orders", volume, network, name -> List.of(peer.get().ownLog()), Clock.systemUTC()));
+    }
+
+    @BeforeEach
+    void captureOnTheFirst() throws Fault {
+        first = listen("first", () -> second);
+        second = listen("second", () -> first);
+        first.capture(access);
+        Wait.await().until(() -> first.report().trouble() == null);
+        start = first.report().position();
+    }
+
+    @AfterEach
+    void close() throws Exception {
+        for (AutoCloseable resource : opened) {
+            resource.close();
+        }
+    }
+
+    private void writePastTheBacklog(String text, Listen... followers) {
+        redis.set("note", text);
+        redis.pipeline(30, i -> List.of("SET", "pad", "x".repeat(100_000)));
+        long offset = redis.infoNumber("master_repl_offset");
+        for (Listen follower : followers) {
+            Wait.await()
+                    .until(() -> follower.report().position() != null
+                            && follower.report().position().offset() >= offset);
+        }
+    }
+
+    /** What a reader gets through this listen, going on from where it was after each gap, as a sync does. */
+    private String readAll(Listen listen) throws IOException {
+        StringBuilder stream = new StringBuilder();
+        long end = listen.report().position().offset();
+        for (int attempt = 0; attempt < 2 && start.offset() + stream.length() < end; attempt++) {
+            Position from = new Position(start.replicationId(), start.offset() + stream.length(), 0);
+            try (Source source = listen.openSource();
+                    Feed feed = source.follow(from, () -> {})) {
+                Feed.Handler collector = new WritesOnly(stream);
+                Wait.await()
+                        .pollInterval(Duration.ofMillis(1))
+                        .until(() -> !feed.poll(collector) && start.offset() + stream.length() >= end);
+            } catch (Exception gap) {
+                assertThat(gap).hasMessageContaining("damaged");
+            }
+        }
+        return stream.toString().replace("x", "");
+    }
+
+    @Test
+    void aNewMasterTakesWhatItsLogLacksFromAPeerAndNotFromASnapshot() throws IOException {
+        second.mirror(access, UNUSED, first::ownLog);
+        writePastTheBacklog("both have this", first, second);
+        second.hold(new Fault(Reason.STARTING, "Away."));
+        writePastTheBacklog("only the first has this", first);
+        first.hold(new Fault(Reason.STARTING, "Demoted."));
+
+        second.capture(access);
+        Wait.await().until(() -> second.report().trouble() == null);
+        writePastTheBacklog("only the second has this", second);
+
+        assertThat(readAll(second))
+                .containsSubsequence("both have this", "only the first has this", "only the second has this");
+        assertThat(redis.infoNumber("sync_full")).isOne();
+    }
+
+    @Test
+    void aMasterWithNoLogStartsWhereItsPeerEndsAndSendsOlderReadersThere() throws IOException {
+        writePastTheBacklog("before", first);
+        first.hold(new Fault(Reason.STARTING, "Demoted."));
+
+        second.capture(access);
+        Wait.await().until(() -> second.report().trouble() == null);
+        first.mirror(access, UNUSED, second::ownLog);
+        writePastTheBacklog("after", first, second);
+
+        assertThat(second.ownLog().describe(start).continues()).isFalse();
+        assertThat(readAll(second)).containsSubsequence("before", "after");
+        assertThat(redis.infoNumber("sync_full")).isOne();
+    }
+
+    @Test
+    void aReaderThatMeetsDamageOnTheMasterGoesOnAtTheSlave() throws IOException {
+        second.mirror(access, UNUSED, first::ownLog);
+        writePastTheBacklog("precious", first, second);
+        Path oldest = Disk.list(root.resolve("first/listens/orders/run-0000000001"), ".*block")
+                .get(0);
+        try (RandomAccessFile file = new RandomAccessFile(oldest.toFile(), "rw")) {
+            file.seek(Files.readString(oldest, ISO_8859_1).indexOf("precious"));
+            file.write('P');
+        }
+
+        assertThat(readAll(first)).contains("precious").doesNotContain("Precious");
+        assertThat(first.ownLog().describe(start).continues()).isFalse();
+    }
+
+    private record WritesOnly(StringBuilder stream) implements Feed.Handler {
+        @Override
+        public void history(History history) {}
+
+        @Override
+        public void writes(Frame frame) {
+            stream.append(new String(frame.bytes, frame.start, frame.length(), ISO_8859_1));
+        }
+
+        @Override
+        public void tick(Tick tick) {}
+
+        @Override
+        public void images(Images images) {}
+    }
+}
