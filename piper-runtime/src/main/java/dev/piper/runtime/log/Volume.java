@@ -243,6 +243,13 @@ public final class Volume implements AutoCloseable {
     public void close() {
         timer.shutdown();
         preparer.shutdown();
+        try {
+            // A file that is still being prepared must not outlive the lock, or it would zero the next owner's.
+            preparer.awaitTermination(1, TimeUnit.MINUTES);
+            timer.awaitTermination(1, TimeUnit.MINUTES);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
         List.copyOf(logs.keySet()).forEach(this::release);
         attempt(() -> lock.close());
     }
