@@ -16,6 +16,7 @@ import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.rdb.RdbException;
+import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.repair.Collector;
 import dev.piper.runtime.repair.DeadlineIndex;
@@ -104,8 +105,10 @@ final class Applier implements RedisConnection.Receiver, Feed.Handler, AutoClose
         return collector;
     }
 
-    void errorsSoFar(long count) {
-        committer.errorsSoFar(count);
+    /** Called by the worker, about once a second. */
+    void targetSampled(Info info) {
+        committer.errorsSoFar(Target.errors(info));
+        committer.route().target(info);
     }
 
     boolean isLastBatchInDoubt() {

@@ -14,6 +14,7 @@ import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
+import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.repair.DeadlineIndex;
 import java.io.IOException;
@@ -82,7 +83,9 @@ final class Attempts {
             try (Source source = sources.open()) {
                 Description description = source.describe(stored == null ? null : planner.readFrom(stored, target));
                 progress.heard(description);
-                requireAnotherRedis(target, description);
+                // A Redis takes a new id when its first replica attaches, which may have been just now.
+                requireAnotherRedis(
+                        target, stored == null ? target.side().info("replication") : target.info(), description);
                 Plan plan = planner.decide(target, stored, description);
                 try {
                     carryOut(plan, source, description, target, locator);
@@ -118,9 +121,9 @@ final class Attempts {
         }
     }
 
-    private static void requireAnotherRedis(Target target, Description source) throws Fault {
+    private static void requireAnotherRedis(Target target, Info info, Description source) throws Fault {
         if (source.tick().trouble() == null
-                && target.info().text("master_replid").equals(source.history().currentId())) {
+                && info.text("master_replid").equals(source.history().currentId())) {
             throw new Fault(
                     Reason.SYNC_LOOP,
                     target.address()

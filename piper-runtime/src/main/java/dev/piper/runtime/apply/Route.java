@@ -5,6 +5,7 @@ import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
@@ -13,13 +14,18 @@ final class Route {
     private static final int MAX_HOPS = 32;
 
     private final Address target;
-    private final String targetMark;
+    private volatile String targetMark = "";
     private final Set<String> upstream = new LinkedHashSet<>();
     private String sourceMark = "";
 
     Route(Target target) {
         this.target = target.address();
-        targetMark = Checkpoint.mark(target.info().text("master_replid"));
+        target(target.info());
+    }
+
+    /** Called by the worker: the target's id changes when it gets its first replica, such as a listen. */
+    void target(Info info) {
+        targetMark = Checkpoint.mark(info.text("master_replid"));
     }
 
     void source(String replicationId) {

@@ -103,7 +103,7 @@ final class Session {
     }
 
     private void sample(Applier running, Info info) throws Fault {
-        running.errorsSoFar(Target.errors(info));
+        running.targetSampled(info);
         String policy = info.text("maxmemory_policy");
         boolean evicts =
                 policy.startsWith("allkeys") || (policy.startsWith("volatile") && info.number("evicted_keys") > 0);
