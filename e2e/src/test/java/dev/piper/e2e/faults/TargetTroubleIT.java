@@ -86,9 +86,10 @@ class TargetTroubleIT extends FaultStory {
 
     @Test
     void waitsForATargetThatIsLoading() {
-        RedisServer slow = bed.redis("key-load-delay 1000", "loading-process-events-interval-bytes 1024");
+        RedisServer slow = bed.redis("key-load-delay 1000", "rdbcompression no");
         sync.set("target.addresses", List.of(slow.address()));
-        source.pipeline(2500, i -> List.of("SET", "key:" + i, UUID.randomUUID().toString()));
+        // A loading server answers once for every 2 MiB.
+        source.pipeline(4000, i -> List.of("SET", "key:" + i, "x".repeat(8000)));
         PiperProcess piper = startAndAwaitStreaming();
         slow.save();
         source.call("INCR", "visits");
