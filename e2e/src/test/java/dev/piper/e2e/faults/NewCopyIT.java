@@ -14,6 +14,7 @@ import dev.piper.fixtures.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.UUID;
 import org.junit.jupiter.api.BeforeEach;
@@ -22,6 +23,8 @@ import org.junit.jupiter.api.Test;
 class NewCopyIT extends FaultStory {
     @BeforeEach
     void fillTheSource() {
+        // Redis 6.2 would leave its snapshot on disk, and not restart empty.
+        source.call("CONFIG", "SET", "repl-diskless-sync", "yes");
         source.pipeline(1000, i -> List.of("SET", "key:" + i, i));
     }
 
@@ -111,7 +114,7 @@ class NewCopyIT extends FaultStory {
         source.restart();
         piper.awaitSync(SYNC, haltedBecause("SourceShrank"));
 
-        Files.move(backup, dump);
+        Files.move(backup, dump, StandardCopyOption.REPLACE_EXISTING);
         source.restart();
 
         awaitEqual();
