@@ -11,8 +11,10 @@ import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.redis.SideConnection;
+import dev.piper.runtime.resp.CommandSink;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -162,6 +164,11 @@ public final class Target implements AutoCloseable {
             readsDump.put(rdbVersion, known);
         }
         return known;
+    }
+
+    /** A restorer that suits this target, and stages large values on this sync's key. */
+    public Restorer restorer(CommandSink sink, boolean readsTheDump, Path scratch) {
+        return new Restorer(sink, keys.staging(), readsTheDump, info.majorVersion() >= 7, scratch);
     }
 
     /** What {@link #readsDump} has found, without blocking; null if it has not been asked. */

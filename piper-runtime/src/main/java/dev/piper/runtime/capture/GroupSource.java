@@ -81,7 +81,6 @@ final class GroupSource implements Source {
 
     @Override
     public Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException {
-        holder = master;
         return master.snapshot(minOffset, maxAgeMillis);
     }
 

@@ -31,7 +31,7 @@ public final class BigKeyCopy {
         try (InputStream in = source.read(snapshot.id(), 0);
                 CopyWriter writer = CopyWriter.open(target, at, () -> at.with(at.stage(), deadlines[0]), () -> {})) {
             RdbReader rdb = RdbReader.open(in);
-            Restorer restorer = Copy.restorer(target, writer, rdb, scratch);
+            Restorer restorer = target.restorer(writer, target.readsDump(rdb.version()), scratch);
             for (RdbItem item = rdb.next(); item != RdbItem.END && mended.size() < keys.size(); item = rdb.next()) {
                 Key key = Key.of(rdb.database(), Arrays.copyOf(rdb.key(), rdb.keyLength()));
                 if (item == RdbItem.KEY && keys.contains(key)) {

@@ -85,7 +85,7 @@ public final class Copy {
             // Functions come first and share this batch, so those that stay are never missing.
             writer.add(0, "FUNCTION", "FLUSH");
         }
-        Restorer restorer = restorer(target, writer, rdb, scratch);
+        Restorer restorer = target.restorer(writer, target.readsDump(rdb.version()), scratch);
         for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
             if (item != RdbItem.KEY) {
                 restorer.restore(rdb);
@@ -123,15 +123,6 @@ public final class Copy {
             writer.commit();
             Worker.pause(nanos);
         }
-    }
-
-    static Restorer restorer(Target target, CopyWriter writer, RdbReader rdb, Path scratch) throws IOException {
-        return new Restorer(
-                writer,
-                target.keys().staging(),
-                target.readsDump(rdb.version()),
-                target.info().majorVersion() >= 7,
-                scratch);
     }
 
     private Checkpoint reached() {

@@ -12,16 +12,17 @@ import java.io.IOException;
  * 111ddddd LLLLLLLL dddddddd    repeat L + 9 bytes from d + 1 bytes back
  * </pre>
  */
-final class LzfDecoder extends ByteSource {
+final class LzfDecoder extends BufferedSource {
     private static final int FARTHEST_REFERENCE = 8192;
     private static final int LONGEST_RUN = 264;
 
-    private final byte[] window = new byte[8 * FARTHEST_REFERENCE];
     private ByteSource source = this;
     private long compressedLeft;
     private long expandedLeft;
-    private int position;
-    private int limit;
+
+    LzfDecoder() {
+        super(new byte[8 * FARTHEST_REFERENCE]);
+    }
 
     void open(ByteSource source, long compressed, long expanded) throws RdbException {
         this.source = source;
@@ -35,51 +36,18 @@ final class LzfDecoder extends ByteSource {
     }
 
     @Override
-    int readByte() throws IOException {
-        if (position == limit) {
-            expand();
-        }
-        return window[position++] & 0xFF;
-    }
-
-    @Override
-    void readFully(byte[] into, int offset, int length) throws IOException {
-        for (int done = 0; done < length; ) {
-            int part = available(length - done);
-            System.arraycopy(window, position, into, offset + done, part);
-            position += part;
-            done += part;
-        }
-    }
-
-    @Override
-    void skip(long length) throws IOException {
-        for (long left = length; left > 0; ) {
-            int part = available(left);
-            position += part;
-            left -= part;
-        }
-    }
-
-    @Override
     long offset() {
         return source.offset();
     }
 
-    private int available(long wanted) throws IOException {
-        if (position == limit) {
-            expand();
-        }
-        return (int) Math.min(wanted, limit - position);
-    }
-
-    private void expand() throws IOException {
-        if (limit > window.length - LONGEST_RUN) {
-            System.arraycopy(window, limit - FARTHEST_REFERENCE, window, 0, FARTHEST_REFERENCE);
+    @Override
+    void refill() throws IOException {
+        if (limit > buffer.length - LONGEST_RUN) {
+            System.arraycopy(buffer, limit - FARTHEST_REFERENCE, buffer, 0, FARTHEST_REFERENCE);
             position = FARTHEST_REFERENCE;
             limit = FARTHEST_REFERENCE;
         }
-        while (compressedLeft > 0 && limit <= window.length - LONGEST_RUN) {
+        while (compressedLeft > 0 && limit <= buffer.length - LONGEST_RUN) {
             int control = source.readByte();
             int produced = control < 32 ? literal(control + 1) : repeat(control);
             limit += produced;
@@ -91,7 +59,7 @@ final class LzfDecoder extends ByteSource {
     }
 
     private int literal(int length) throws IOException {
-        source.readFully(window, limit, length);
+        source.readFully(buffer, limit, length);
         compressedLeft -= 1 + length;
         return length;
     }
@@ -111,7 +79,7 @@ final class LzfDecoder extends ByteSource {
         // A run may overlap itself. What it has produced so far repeats, so each copy can be twice the last.
         for (int done = 0; done < length; ) {
             int part = Math.min(length - done, distance + done);
-            System.arraycopy(window, from, window, limit + done, part);
+            System.arraycopy(buffer, from, buffer, limit + done, part);
             done += part;
         }
         return length;

@@ -5,17 +5,14 @@ import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The bytes of a file or payload, buffered so that a small value can be measured and then sent from where it lies. */
-final class RdbInput extends ByteSource {
+final class RdbInput extends BufferedSource {
     /** The most that a value may take, serialized, and still be sent in one command. */
     static final int SMALL_VALUE = 256 * 1024;
 
     private static final int NO_MARK = -1;
 
     private final @Nullable InputStream stream;
-    private final byte[] buffer;
     private long bufferOffset;
-    private int position;
-    private int limit;
     private int mark = NO_MARK;
 
     private boolean summing;
@@ -23,35 +20,17 @@ final class RdbInput extends ByteSource {
 
     /** Reads a stream that stands at the given offset of its file. */
     RdbInput(InputStream stream, long offset) {
+        super(new byte[2 * SMALL_VALUE]);
         this.stream = stream;
-        this.buffer = new byte[2 * SMALL_VALUE];
         this.bufferOffset = offset;
         this.summing = offset == 0;
     }
 
     /** Reads the start of an array in place, and leaves it unchanged. */
     RdbInput(byte[] bytes, int length) {
+        super(bytes);
         this.stream = null;
-        this.buffer = bytes;
         this.limit = length;
-    }
-
-    @Override
-    int readByte() throws IOException {
-        if (position == limit) {
-            refill();
-        }
-        return buffer[position++] & 0xFF;
-    }
-
-    @Override
-    void readFully(byte[] into, int offset, int length) throws IOException {
-        for (int done = 0; done < length; ) {
-            int part = available(length - done);
-            System.arraycopy(buffer, position, into, offset + done, part);
-            position += part;
-            done += part;
-        }
     }
 
     @Override
@@ -59,11 +38,7 @@ final class RdbInput extends ByteSource {
         if (mark != NO_MARK && length > SMALL_VALUE - (position - mark)) {
             throw PastMark.INSTANCE;
         }
-        for (long left = length; left > 0; ) {
-            int part = available(left);
-            position += part;
-            left -= part;
-        }
+        super.skip(length);
     }
 
     @Override
@@ -115,14 +90,8 @@ final class RdbInput extends ByteSource {
         }
     }
 
-    private int available(long wanted) throws IOException {
-        if (position == limit) {
-            refill();
-        }
-        return (int) Math.min(wanted, limit - position);
-    }
-
-    private void refill() throws IOException {
+    @Override
+    void refill() throws IOException {
         if (mark != NO_MARK && position - mark > SMALL_VALUE) {
             throw PastMark.INSTANCE;
         }

@@ -86,11 +86,6 @@ public final class Restorer {
         }
     }
 
-    /** How much {@link #flush()} would send: zero only if nothing is held back. */
-    public int pendingBytes() {
-        return strings.size() + strings.count();
-    }
-
     private void restoreKey(byte[] key, int keyLength, long deadline, ValueType type, int version, RdbInput in)
             throws IOException {
         if (type == ValueType.STRING) {

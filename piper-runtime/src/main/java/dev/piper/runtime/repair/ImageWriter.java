@@ -52,8 +52,7 @@ public final class ImageWriter {
         }
         OwnKeys keys = target.keys();
         int database = images.database();
-        Restorer restorer =
-                new Restorer(sink, keys.staging(), readsDump, target.info().majorVersion() >= 7, scratch);
+        Restorer restorer = target.restorer(sink, readsDump, scratch);
         sink.select(database);
         for (Images.KeyImage image : images.images()) {
             byte[] key = image.key();
