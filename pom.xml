@@ -92,6 +92,11 @@
         <artifactId>archunit-junit6</artifactId>
         <version>1.5.1</version>
       </dependency>
+      <dependency>
+        <groupId>com.moilioncircle</groupId>
+        <artifactId>redis-replicator</artifactId>
+        <version>3.11.0</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

@@ -32,6 +32,11 @@
       <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
+      <!-- The benchmark's baseline for RDB files. -->
+      <groupId>com.moilioncircle</groupId>
+      <artifactId>redis-replicator</artifactId>
+    </dependency>
+    <dependency>
       <!-- Only so that it is built first: it runs in processes of its own. -->
       <groupId>dev.piper</groupId>
       <artifactId>piper-runtime</artifactId>

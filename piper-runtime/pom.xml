@@ -111,7 +111,6 @@
     <dependency>
       <groupId>com.moilioncircle</groupId>
       <artifactId>redis-replicator</artifactId>
-      <version>3.11.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

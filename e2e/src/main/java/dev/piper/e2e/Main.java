@@ -1,5 +1,7 @@
 package dev.piper.e2e;
 
+import java.io.IOException;
+
 import dev.piper.e2e.bench.Bench;
 import dev.piper.e2e.demo.Demo;
 import picocli.CommandLine;
@@ -22,6 +24,13 @@ public final class Main {
     public static void main(String[] arguments) {
         System.exit(new CommandLine(new Main())
                 .setCaseInsensitiveEnumValuesAllowed(true)
-                .execute(arguments));
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+    if (!(failure instanceof IOException)) {
+        throw failure;
+    }
+    command.getErr().println("piper: " + failure.getMessage());
+    return CommandLine.ExitCode.USAGE;
+})
+.execute(arguments));
     }
 }

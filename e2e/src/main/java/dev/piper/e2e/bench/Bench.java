@@ -1,151 +1,105 @@
 package dev.piper.e2e.bench;
 
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import java.util.EnumSet;
 import dev.piper.fixtures.RedisServer;
-import java.util.EnumMap;
+import dev.piper.fixtures.Testbed;
+import java.nio.file.Path;
+import java.nio.file.Files;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.function.Function;
-import java.util.stream.Stream;
+import java.io.IOException;
+
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Help.Visibility;
-import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.TypeConversionException;
 
-/** Runs each part of {@code piper bench} for each contender, and prints the figures. */
+/** Runs each part of {@code piper bench}, and prints its rows. */
 @Command(
         name = "bench",
         showDefaultValues = true,
         sortOptions = false,
-        description = "Runs Piper and a native replica on the same work, and prints ratios. Every piper has a heap of"
+        description = "Runs Piper and a baseline in turns on the same work, and prints the medians and their spread. Every piper has a heap of"
                 + " 256 MiB. Fails if a target ends up different from its source.")
-public final class Bench implements Runnable {
+public final class Bench implements Callable<Integer> {
     enum Part {
-        MIXED,
-        LATENCY,
-        COPY,
-        LARGE,
-        HASH,
-        STRING,
-        TWOWAY,
-        PARTITION
+        MIXED, CATCHUP, LATENCY, TAIL, COPY, DISTANCE, LINK, CLUSTER, TWOWAY, RDB, IDLE, KEYS, BACKLOG, SHARDS, SYNCS, KUBERNETES,
+        /** This and the rest are long, and run only when they are named. */
+        LARGE, HASH, STRING, PARTITION
     }
 
-    @Parameters(
-            paramLabel = "PART",
-            description = "Any of mixed, latency, copy, large, hash, string, twoway and partition.")
-    List<Part> parts = List.of(Part.values());
+    @Parameters(paramLabel = "PART", showDefaultValue = Visibility.NEVER,
+            description = "Left out: mixed, catchup, latency, tail, copy, distance, link, cluster, twoway, rdb, idle, keys, backlog, shards, syncs and kubernetes. There are also large, hash, string and partition.")
+    List<Part> parts = List.copyOf(EnumSet.range(Part.MIXED, Part.KUBERNETES));
 
-    @Option(
-            names = "--pipers",
-            paramLabel = "1|2",
-            converter = Pipers.class,
-            split = ",",
-            showDefaultValue = Visibility.NEVER,
-            description = "Only one piper, or only two with a link between them. Left out: both ways.")
-    List<Contender> pipers = List.of(Contender.ONE_PIPER, Contender.TWO_PIPERS);
+    @Mixin
+    Settings settings = new Settings();
 
-    @Option(names = "--writes", converter = Count.class, description = "mixed and twoway: the writes in a round.")
-    int writes = 1_000_000;
-
-    @Option(names = "--samples", converter = Count.class, description = "latency: the writes that are timed.")
-    int samples = 10_000;
-
-    @Option(names = "--keys", converter = Count.class, description = "copy: the number of keys.")
-    int keys = 1_400_000;
-
-    @Option(names = "--mib", converter = Count.class, description = "large and hash: the size of the data, in MiB.")
-    int mebibytes = 2048;
-
-    @Option(names = "--string-mib", converter = Count.class, description = "string: its size in MiB, up to 512.")
-    int stringMebibytes = 500;
-
-    @Option(names = "--partition-keys", converter = Count.class, description = "partition: the number of keys.")
-    int partitionKeys = 1_000_000;
+    @Option(names = "--chart", paramLabel = "FILE", description = "Draws the rates of mixed, as SVG.")
+    @Nullable Path chart;
 
     @Override
-    public void run() {
+    public Integer call() throws IOException {
+        settings.findPeer();
+        if (chart != null && !parts.contains(Part.MIXED)) {
+            throw new IOException("--chart needs the part mixed.");
+        }
         printSetting();
-        FigureTable table = new FigureTable(List.of());
         for (Part part : parts) {
-            List<Contender> contenders = contenders(part);
-            if (!table.isFor(contenders)) {
-                table = new FigureTable(contenders);
-                table.printHeading();
+            List<Row> rows;
+            try (Testbed bed = new Testbed()) {
+                Thread cleanUpAtExit = new Thread(bed::close);
+                Runtime.getRuntime().addShutdownHook(cleanUpAtExit);
+                rows = measure(part, bed);
+                Runtime.getRuntime().removeShutdownHook(cleanUpAtExit);
             }
-            Function<Track, List<Figure>> measurement = measurement(part);
-            Map<Contender, List<Figure>> figures = new EnumMap<>(Contender.class);
-            for (Contender contender : contenders) {
-                try (Track track = new Track(contender)) {
-                    figures.put(contender, measurement.apply(track));
-                    track.requireEqual();
-                }
+            rows.forEach(row -> System.out.println(Table.line(row)));
+            if (chart != null && part == Part.MIXED) {
+                Files.writeString(chart, Chart.of(rows));
             }
-            table.print(figures);
         }
         System.out.println("\nEvery target ended equal to its source.");
+        return 0;
     }
 
-    /** The baseline comes first. */
-    private List<Contender> contenders(Part part) {
-        return part == Part.TWOWAY || part == Part.PARTITION
-                ? List.of(Contender.ONE_WAY, Contender.TWO_WAY)
-                : Stream.concat(Stream.of(Contender.NATIVE), pipers.stream()).toList();
-    }
-
-    private Function<Track, List<Figure>> measurement(Part part) {
+    private List<Row> measure(Part part, Testbed bed) {
         return switch (part) {
-            case MIXED -> track -> new MixedWrites(writes, track).measure();
-            case TWOWAY -> track -> new MixedWrites(writes, track).measureAcrossLinks();
-            case PARTITION -> track -> Partition.measure(track, partitionKeys);
-            case LATENCY -> track -> SingleWrites.measure(track, samples);
-            case COPY ->
-                track -> FirstCopy.measure(
-                        track,
-                        String.format(Locale.ROOT, "first copy, %,d keys", keys),
-                        redis -> DataSets.smallKeys(redis, keys));
-            case LARGE ->
-                track -> FirstCopy.measure(
-                        track,
-                        String.format(Locale.ROOT, "first copy, %,d MiB", mebibytes),
-                        redis -> DataSets.large(redis, mebibytes));
-            case HASH -> track -> HugeValues.hash(track, mebibytes);
-            case STRING -> track -> HugeValues.string(track, stringMebibytes);
+            case MIXED -> Throughput.mixed(bed, settings);
+            case CATCHUP -> CatchUp.besidePipe(bed, settings);
+            case LATENCY -> Latency.single(bed, settings);
+            case TAIL -> Latency.tail(bed, settings);
+            case COPY -> Copies.smallKeys(bed, settings);
+            case DISTANCE -> Throughput.distance(bed, settings);
+            case LINK -> LinkBytes.measure(bed, settings);
+            case CLUSTER -> Throughput.cluster(bed, settings);
+            case TWOWAY -> Throughput.twoWay(bed, settings);
+            case RDB -> RdbFiles.measure(bed, settings);
+            case IDLE -> Footprint.idle(bed, settings);
+            case KEYS -> Growth.keys(bed, settings);
+            case BACKLOG -> Growth.backlog(bed, settings);
+            case SHARDS -> Growth.shards(bed, settings);
+            case SYNCS -> Growth.syncs(bed, settings);
+            case KUBERNETES -> ManySyncs.measure(bed, settings);
+            case LARGE -> Copies.large(bed, settings);
+            case HASH -> Copies.hash(bed, settings);
+            case STRING -> Copies.string(bed, settings);
+            case PARTITION -> Partition.measure(bed, settings);
         };
     }
 
-    private static void printSetting() {
+    private void printSetting() {
         try (RedisServer redis = RedisServer.start()) {
             System.out.printf(
-                    "Redis %s, Java %s, %s %s, %d cores, over loopback. In brackets: the ratio to the first column.%n",
+                    "Redis %s, Java %s, %s %s, %d cores, over loopback. Medians of %d turns. Unless a row names it, the baseline is a native replica.%n%n%s%n",
                     redis.info("redis_version"),
                     System.getProperty("java.version"),
                     System.getProperty("os.name"),
                     System.getProperty("os.arch"),
-                    Runtime.getRuntime().availableProcessors());
-        }
-    }
-
-    static final class Count implements ITypeConverter<Integer> {
-        @Override
-        public Integer convert(String text) {
-            if (!text.matches("[1-9][0-9]{0,8}")) {
-                throw new TypeConversionException("'" + text + "' is not a whole number from 1 to 999999999");
-            }
-            return Integer.valueOf(text);
-        }
-    }
-
-    static final class Pipers implements ITypeConverter<Contender> {
-        @Override
-        public Contender convert(String text) {
-            return switch (text) {
-                case "1" -> Contender.ONE_PIPER;
-                case "2" -> Contender.TWO_PIPERS;
-                default -> throw new TypeConversionException("'" + text + "' is neither 1 nor 2");
-            };
+                    Runtime.getRuntime().availableProcessors(),
+                    settings.pairs,
+                    Table.HEADING);
         }
     }
 }

@@ -1,0 +1,78 @@
+package dev.piper.e2e.bench;
+
+import dev.piper.fixtures.Wait;
+import org.jspecify.annotations.Nullable;
+import dev.piper.fixtures.RedisCluster;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.Testbed;
+import java.util.stream.IntStream;
+import static java.util.Objects.requireNonNull;
+import java.util.function.ToIntFunction;
+import dev.piper.fixtures.TwoSites;
+import dev.piper.fixtures.PiperProcess;
+import java.util.Map;
+import java.util.HashMap;
+import dev.piper.fixtures.PiperConfig;
+
+/** A Cluster whose shards have a native replica each, or one piper that syncs it into another Cluster of as many shards. */
+final class ClusterTrack extends Track {
+    private final RedisCluster source;
+    private final @Nullable RedisCluster target;
+
+    ClusterTrack(Testbed owner, int shards, boolean byPiper) {
+        super(owner);
+        source = bed.own(start(shards, byPiper ? 0 : 1));
+        target = byPiper ? bed.own(start(shards, 0)) : null;
+        for (RedisServer master : source.masters()) {
+            int slot = source.slotsOf(master).get(0);
+            String markers = IntStream.iterate(0, i -> i + 1)
+                    .mapToObj(i -> Route.MARKERS + i)
+                    .filter(key -> source.slotOf(key) == slot)
+                    .findFirst()
+                    .orElseThrow();
+            RedisServer to = target == null ? source.replicasOf(master).get(0) : target.ownerOf(slot);
+            to.call("READONLY");
+            routes.add(new Route(master, markers, to, markers));
+        }
+        if (target != null) {
+            PiperConfig config = new PiperConfig("both");
+            useDefaultLog(config);
+            // What status asks for, with four BlockFiles of the default size for each shard.
+            config.replica().set("storage.size", Math.max(10, shards) + "Gi");
+            config.addListen(TwoSites.LISTEN, source.address());
+            config.addSync(TwoSites.SYNC, TwoSites.LISTEN, target.address());
+            PiperProcess piper = bed.piper(config);
+            processes.add(piper.process());
+            Wait.await("the first copy").atMost(PATIENCE).until(() -> piper.sync(TwoSites.SYNC).isReady());
+        }
+        awaitArrival();
+    }
+
+    private static RedisCluster start(int shards, int replicasEach) {
+        // Under a load that takes every core, a node must not pass for dead.
+        return RedisCluster.start(shards, replicasEach, SETTINGS[0], SETTINGS[1], "cluster-node-timeout 15000");
+    }
+
+    /** Tells which of the routes a key takes. */
+    ToIntFunction<String> router() {
+        Map<Integer, Integer> routeOfSlot = new HashMap<>();
+        for (int i = 0; i < routes.size(); i++) {
+            for (int slot : source.slotsOf(routes.get(i).from())) {
+                routeOfSlot.put(slot, i);
+            }
+        }
+        return key -> requireNonNull(routeOfSlot.get(source.slotOf(key)));
+    }
+
+    /** Slots of one batch arrive in any order, but all of them before the next batch. */
+    @Override
+    void awaitArrival() {
+        super.awaitArrival();
+        super.awaitArrival();
+    }
+
+    @Override
+    boolean endsEqual() {
+        return routes.stream().allMatch(route -> KeyDigests.of(route.from(), "").equals(KeyDigests.of(route.to(), "")));
+    }
+}

@@ -1,0 +1,55 @@
+package dev.piper.e2e.bench;
+
+import dev.piper.fixtures.ChildProcess;
+import java.time.Duration;
+import dev.piper.fixtures.Testbed;
+import java.util.stream.IntStream;
+import java.nio.file.Path;
+import java.nio.file.Files;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.List;
+import java.io.IOException;
+
+/** What a contender takes of its machine, apart from its work. */
+final class Footprint {
+    private static final int IDLE_SECONDS = 5;
+
+    private Footprint() {}
+
+    /** The resident memory of the largest process, without mapped files. Only Linux tells it. */
+    static double mebibytes(Track track) {
+        return track.processes.stream().mapToDouble(Footprint::mebibytes).max().orElse(0);
+    }
+
+    private static double mebibytes(ChildProcess process) {
+        try {
+            return Files.readAllLines(Path.of("/proc", Long.toString(process.pid()), "status")).stream()
+                    .filter(line -> line.startsWith("RssAnon:"))
+                    .mapToDouble(line -> Long.parseLong(line.replaceAll("[^0-9]", "")) / 1024.0)
+                    .sum();
+        } catch (IOException elsewhere) {
+            return Double.NaN;
+        }
+    }
+
+    /** All contenders idle at once, after some work. */
+    static List<Row> idle(Testbed bed, Settings settings) {
+        List<ServerTrack> tracks = ServerTrack.streaming(bed, settings.pipers);
+        Load load = Load.mixed(settings.writes);
+        tracks.forEach(track -> track.time(load));
+        List<ChildProcess> processes = tracks.stream().flatMap(track -> track.processes.stream()).toList();
+        Rounds.alternate(settings.warmUps, List.of(processes), Footprint::busiest);
+        Series percent = Rounds.alternate(settings.pairs, List.of(processes), Footprint::busiest).of(processes, Double::doubleValue);
+        tracks.forEach(Track::requireEqual);
+        return List.of(Row.alone("CPU of the busiest idle piper", "% of a core", percent).atMost(1));
+    }
+
+    private static double busiest(List<ChildProcess> processes) {
+        List<Duration> before = processes.stream().map(ChildProcess::cpuTime).toList();
+        long start = System.nanoTime();
+        LockSupport.parkNanos(TimeUnit.SECONDS.toNanos(IDLE_SECONDS));
+        long most = IntStream.range(0, processes.size()).mapToLong(i -> processes.get(i).cpuTime().minus(before.get(i)).toNanos()).max().orElseThrow();
+        return 100.0 * most / (System.nanoTime() - start);
+    }
+}

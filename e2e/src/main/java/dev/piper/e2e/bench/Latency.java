@@ -1,0 +1,90 @@
+package dev.piper.e2e.bench;
+
+import java.util.function.ToDoubleFunction;
+import java.io.UncheckedIOException;
+import java.util.stream.Stream;
+import java.util.stream.LongStream;
+import dev.piper.fixtures.Testbed;
+import java.util.ArrayList;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import java.nio.file.Files;
+import java.util.concurrent.locks.LockSupport;
+import java.util.Arrays;
+import java.util.List;
+import dev.piper.fixtures.RedisClient;
+import dev.piper.fixtures.PiperProcess;
+import java.io.IOException;
+
+/** The time of a write, from the client that sends it to a client that waits at the target. */
+final class Latency {
+    private static final long MILLISECOND = TimeUnit.MILLISECONDS.toNanos(1);
+    private static final int PEER_SAMPLES = 200;
+
+    private Latency() {}
+
+    /** One write at a time, on an idle path. */
+    static List<Row> single(Testbed bed, Settings settings) {
+        List<ServerTrack> tracks = ServerTrack.streaming(bed, settings.contenders());
+        Rounds<ServerTrack, long[]> rounds = Throughput.warmed(settings, tracks, track -> {
+            // A tool that polls takes so long that fewer samples have to do.
+            long[] nanos = new long[track.contender instanceof Contender.Peer ? PEER_SAMPLES : settings.samples];
+            Arrays.setAll(nanos, sample -> timeOneWrite(track));
+            return nanos;
+        });
+        return tracks.stream().skip(1)
+                .map(track -> excess("one write, median, ", 0.5, rounds, track, tracks.get(0))
+                        .atMost(0.15 * track.pipers.size())
+                        .onlyIf(!track.pipers.isEmpty()))
+                .toList();
+    }
+
+    /** A steady load, on a volume so small that files are begun, flushed and deleted all the while. */
+    static List<Row> tail(Testbed bed, Settings settings) {
+        List<ServerTrack> tracks = Stream.concat(Stream.of(Contender.NATIVE), settings.pipers.stream())
+                .map(contender -> new ServerTrack(bed, contender)
+                        .withLog(config -> config.replica().unset("log").set("storage.size", "800Mi"))
+                        .stream())
+                .toList();
+        Rounds<ServerTrack, long[]> rounds = Throughput.warmed(settings, tracks, track -> new OpenLoop(track, settings.tailSeconds).run());
+        List<Row> rows = new ArrayList<>();
+        for (ServerTrack track : tracks.subList(1, tracks.size())) {
+            rows.add(excess("99.9th percentile at 20,000 writes/s, ", 0.999, rounds, track, tracks.get(0)).atMost(5));
+            if (!hasDeletedBlockFile(track.pipers.get(0))) {
+                System.out.println("Retention has deleted no BlockFile yet. Raise --tail-seconds or --pairs.");
+            }
+        }
+        return rows;
+    }
+
+    private static boolean hasDeletedBlockFile(PiperProcess piper) {
+        // The first file is named by the offset of an all but empty source.
+        try (Stream<Path> files = Files.walk(piper.dataDirectory())) {
+            return files.noneMatch(file -> file.getFileName().toString().matches("0{16}[0-9]{4}\\.block"));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static Row excess(String name, double quantile, Rounds<ServerTrack, long[]> rounds, ServerTrack track, ServerTrack baseline) {
+        ToDoubleFunction<long[]> millis = nanos -> LongStream.of(nanos).sorted().skip((long) (nanos.length * quantile)).findFirst().orElseThrow() / 1e6;
+        return Row.excess(name + track.contender.title(), "ms", rounds.of(track, millis), rounds.of(baseline, millis));
+    }
+
+    private static long timeOneWrite(ServerTrack track) {
+        long marker = track.nextMarker();
+        RedisClient reader = track.target.client();
+        reader.send("XREAD", "BLOCK", 0, "STREAMS", Route.MARKERS, (marker - 1) + "-0");
+        reader.flush();
+        // Lets the reader block, and every hop fall idle.
+        LockSupport.parkNanos(MILLISECOND);
+        RedisClient writer = track.source.client();
+        writer.send(track.routes.get(0).marker(marker));
+        long start = System.nanoTime();
+        writer.flush();
+        reader.read();
+        long nanos = System.nanoTime() - start;
+        writer.read();
+        return nanos;
+    }
+}
