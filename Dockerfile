@@ -14,4 +14,4 @@ ENTRYPOINT ["java", "-Xmx192m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "
 
 FROM base AS runtime
 COPY --from=build /src/piper-runtime/target/quarkus-app /opt/piper
-ENTRYPOINT ["java", "-Xmx256m", "-XX:MaxInlineLevel=4", "-XX:FreqInlineSize=80", "-XX:InlineSmallCode=800", "-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError", "-jar", "/opt/piper/quarkus-run.jar"]
+ENTRYPOINT ["java", "@/opt/piper/jvm.options", "-jar", "/opt/piper/quarkus-run.jar"]

@@ -78,7 +78,7 @@ public final class PiperImages {
         List<String> command = new ArrayList<>(List.of("java"));
         command.addAll(application.javaOptions());
         command.addAll(
-                List.of("-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError", "-jar", "/opt/piper/quarkus-run.jar"));
+                List.of("-jar", "/opt/piper/quarkus-run.jar"));
         return command;
     }
 

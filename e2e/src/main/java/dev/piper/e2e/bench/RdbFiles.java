@@ -13,17 +13,21 @@ import java.io.IOException;
 
 /** Reading one RDB file, beside redis-replicator. Each round is a process of its own, and is timed whole. */
 final class RdbFiles {
-    private RdbFiles() {}
+    /** With no more keys than a copy has, starting a JVM would be half of the time. */
+private static final int FILE_FACTOR = 3;
+
+private RdbFiles() {}
 
     static List<Row> measure(Testbed bed, Settings settings) {
         RedisServer redis = bed.redis();
-        DataSets.smallKeys(redis, settings.keys);
+        int keys = FILE_FACTOR * settings.keys;
+DataSets.smallKeys(redis, keys);
         String file = redis.save().toString();
         Path output = bed.own(new ScratchDirectory("rdb")).path().resolve("out");
         List<String> decode = PiperProcess.command("rdb", "decode", file);
         List<String> parse = PiperProcess.command("rdb", "biggest", "--count=1", "--output=json", file);
         List<List<String>> commands = List.of(replicator("decode", file), decode, replicator("parse", file), parse);
-        Rounds<List<String>, Double> rounds = Rounds.alternate(settings.pairs, commands, command -> settings.keys / seconds(command, output, command.contains("decode") ? settings.keys : 1));
+        Rounds<List<String>, Double> rounds = Rounds.alternate(settings.pairs, commands, command -> keys / seconds(command, output, command.contains("decode") ? keys : 1));
         return List.of(
                 Row.ratio("`piper rdb decode` beside redis-replicator", "keys/s", rounds.of(decode, Double::doubleValue), rounds.of(commands.get(0), Double::doubleValue)).atLeast(2),
                 Row.ratio("the bare parser, the same", "keys/s", rounds.of(parse, Double::doubleValue), rounds.of(commands.get(2), Double::doubleValue)).atLeast(2));

@@ -44,7 +44,7 @@ final class Settings {
     @Option(names = "--tail-seconds", converter = Count.class, description = "tail: the length of a round.")
     int tailSeconds = 10;
 
-    @Option(names = "--keys", converter = Count.class, description = "copy, keys and rdb: the number of keys.")
+    @Option(names = "--keys", converter = Count.class, description = "copy and keys: the number of keys. rdb has three times as many.")
     int keys = 1_400_000;
 
     @Option(names = "--mib", converter = Count.class, description = "large and hash: the size of the data, in MiB.")

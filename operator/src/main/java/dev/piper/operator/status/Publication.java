@@ -1,5 +1,7 @@
 package dev.piper.operator.status;
 
+import dev.piper.crds.PiperSyncStatus;
+
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
@@ -17,7 +19,10 @@ final class Publication {
     /** Positions and lag change all the time; writing each change would flood etcd and whatever watches it. */
     static final Duration FIGURES_INTERVAL = Duration.ofSeconds(10);
 
-    private static final KubernetesSerialization JSON = new KubernetesSerialization();
+    /** There may be hundreds of syncs, and nobody watches the figures of one that is well. */
+static final Duration STEADY_SYNC_INTERVAL = Duration.ofMinutes(1);
+
+private static final KubernetesSerialization JSON = new KubernetesSerialization();
 
     private Publication() {}
 
@@ -40,11 +45,19 @@ final class Publication {
         if (published == null || changesState(status, published)) {
             return true;
         }
-        return sincePublished.compareTo(FIGURES_INTERVAL) >= 0
+        return sincePublished.compareTo(isSteadySync(status, published) ? STEADY_SYNC_INTERVAL : FIGURES_INTERVAL) >= 0
                 && !JSON.asJson(status).equals(JSON.asJson(published));
     }
 
-    static boolean changesState(ResourceStatus status, @Nullable ResourceStatus published) {
+    private static boolean isSteadySync(ResourceStatus status, ResourceStatus published) {
+    return status instanceof PiperSyncStatus sync && published instanceof PiperSyncStatus before
+        && Conditions.find(sync, Conditions.READY).filter(ready -> ready.getStatus().equals("True")).isPresent()
+        && count(sync.warnings) == count(before.warnings);
+}
+
+private static int count(@Nullable List<String> warnings) { return warnings == null ? 0 : warnings.size(); }
+
+static boolean changesState(ResourceStatus status, @Nullable ResourceStatus published) {
         return published == null
                 || status.observedGeneration != published.observedGeneration
                 || !states(status).equals(states(published));

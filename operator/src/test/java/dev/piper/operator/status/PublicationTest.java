@@ -1,5 +1,7 @@
 package dev.piper.operator.status;
 
+import java.util.List;
+
 import static dev.piper.operator.Examples.NOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,12 +14,24 @@ class PublicationTest {
     private final PiperSyncStatus published = Publication.stamp(status("True", "Streaming", 1), null, 1, NOW);
 
     @Test
-    void figuresWaitForTheInterval() {
-        PiperSyncStatus next = later(status("True", "Streaming", 2), 1);
+    void theFiguresOfAReadySyncWaitForAMinute() {
+    PiperSyncStatus next = later(status("True", "Streaming", 2), 1);
 
-        assertThat(Publication.isDue(next, published, Duration.ofSeconds(9))).isFalse();
-        assertThat(Publication.isDue(next, published, Duration.ofSeconds(10))).isTrue();
-    }
+    assertThat(Publication.isDue(next, published, Duration.ofSeconds(59))).isFalse();
+    assertThat(Publication.isDue(next, published, Duration.ofSeconds(60))).isTrue();
+}
+
+@Test
+void aNewWarningAndTheProgressOfACopyWaitForTenSeconds() {
+    PiperSyncStatus warned = later(status("True", "Streaming", 1), 1);
+    warned.warnings = List.of("The target evicts keys.");
+    PiperSyncStatus copying = later(status("False", "Copying", 1), 1);
+    PiperSyncStatus further = later(status("False", "Copying", 2), 1);
+
+    assertThat(Publication.isDue(warned, published, Duration.ofSeconds(10))).isTrue();
+    assertThat(Publication.isDue(further, copying, Duration.ofSeconds(9))).isFalse();
+    assertThat(Publication.isDue(further, copying, Duration.ofSeconds(10))).isTrue();
+}
 
     @Test
     void aNewStateOrGenerationIsDueAtOnce() {

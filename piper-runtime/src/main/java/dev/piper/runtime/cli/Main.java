@@ -1,5 +1,7 @@
 package dev.piper.runtime.cli;
 
+import java.util.List;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -19,17 +21,10 @@ import picocli.CommandLine;
         name = "piper",
         description = "Keeps Redis in sync across data centres, exactly once.",
         footer = "%n\"piper COMMAND --help\" tells more. PIPER_JAVA_OPTIONS adds to the JVM's options.",
-        versionProvider = Main.Version.class,
-        subcommands = {
-            RunCommand.class,
-            StatusCommand.class,
-            WaitCommand.class,
-            VerifyCommand.class,
-            RdbCommand.class,
-            LogCommand.class,
-            CompletionCommand.class
-        })
+        versionProvider = Main.Version.class)
 public final class Main {
+private static final List<Class<?>> COMMANDS = List.of(RunCommand.class, StatusCommand.class, WaitCommand.class, VerifyCommand.class, RdbCommand.class, LogCommand.class, CompletionCommand.class);
+
     @CommandLine.Option(
             names = {"-h", "--help"},
             usageHelp = true,
@@ -46,11 +41,23 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
-        System.exit(commandLine().execute(arguments));
+        System.exit(commandLine(needed(arguments)).execute(arguments));
     }
 
-    static CommandLine commandLine() {
-        return new CommandLine(new Main())
+    /** Reading every command's options would take a third of the time to start. */
+private static List<Class<?>> needed(String[] arguments) {
+    List<Class<?>> named = COMMANDS.stream()
+        .filter(command -> arguments.length > 0 && command != CompletionCommand.class && command.getAnnotation(CommandLine.Command.class).name().equals(arguments[0]))
+        .toList();
+    return named.isEmpty() ? COMMANDS : named;
+}
+
+static CommandLine commandLine() { return commandLine(COMMANDS); }
+
+private static CommandLine commandLine(List<Class<?>> commands) {
+    CommandLine line = new CommandLine(new Main());
+    commands.forEach(line::addSubcommand);
+    return line
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setUsageHelpLongOptionsMaxWidth(24)

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gathers one batch while a {@link Courier} delivers the one before. The gate is open while the courier rests. */
 final class ClusterBatches implements Batches {
-    private static final int FULL_BYTES = 128 * 1024;
+    
 
     private final ClusterTarget target;
     private final Courier courier;
@@ -82,7 +82,7 @@ final class ClusterBatches implements Batches {
 
     @Override
     public boolean isFull() {
-        return open.size() >= FULL_BYTES;
+        return open.isFull();
     }
 
     @Override

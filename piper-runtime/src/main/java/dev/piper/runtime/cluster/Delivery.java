@@ -18,6 +18,8 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
+import io.netty.util.collection.IntObjectHashMap;
+import io.netty.util.collection.IntObjectMap;
 import java.util.Map;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
@@ -87,41 +89,42 @@ final class Delivery {
     }
 
     void send(Parcel parcel) throws IOException {
-        NavigableMap<Integer, Long> sizes = parcel.sizes();
-        if (sizes.remove(Parcel.KEYLESS) != null) {
-            // First, so that no mark passes a command that some node lacks.
-            sendToEveryNode(parcel);
-        }
-        while (!sizes.isEmpty()) {
-            Map<Integer, ByteBuffer> gathered = new HashMap<>();
-            for (long total = 0; total < MOST_BYTES_AT_ONCE && !sizes.isEmpty(); ) {
-                Map.Entry<Integer, Long> next = sizes.pollFirstEntry();
-                if (next.getValue() > MOST_SCRIPTED_BYTES) {
-                    stream(next.getKey(), parcel);
-                } else {
-                    gathered.put(
-                            next.getKey(), ByteBuffer.allocate(next.getValue().intValue()));
-                    total += next.getValue();
-                }
-            }
-            parcel.forEach(
-                    gathered::containsKey,
-                    (slot, bytes, offset, length) ->
-                            requireNonNull(gathered.get(slot)).put(bytes, offset, length));
-            List<Part> parts = new ArrayList<>();
-            for (Map.Entry<Integer, ByteBuffer> slot : gathered.entrySet()) {
-                if (fitsScript(slot.getKey(), slot.getValue().array())) {
-                    parts.add(partFor(slot.getKey(), slot.getValue().array()));
-                } else {
-                    stream(slot.getKey(), parcel);
-                }
-            }
-            round.runAll(parts);
-            amend();
+        int[] slots = parcel.slots();
+long[] sizes = parcel.sizes(slots);
+int count = slots.length;
+if (count > 0 && slots[count - 1] == Parcel.KEYLESS && sizes[--count] > 0) {
+    // First, so that no mark passes a command that some node lacks.
+    sendToEveryNode(parcel);
+}
+for (int next = 0; next < count; ) {
+    IntObjectMap<ByteBuffer> gathered = new IntObjectHashMap<>(2 * count);
+    for (long total = 0; total < MOST_BYTES_AT_ONCE && next < count; next++) {
+        if (sizes[next] > MOST_SCRIPTED_BYTES) {
+            stream(slots[next], parcel);
+        } else if (sizes[next] > 0) {
+            gathered.put(slots[next], ByteBuffer.allocate((int) sizes[next]));
+            total += sizes[next];
         }
     }
+    parcel.forEach(gathered::containsKey, (slot, bytes, offset, length) -> requireNonNull(gathered.get(slot)).put(bytes, offset, length));
+    sendScripts(parcel, gathered);
+}
+}
 
-    private boolean fitsScript(int slot, byte[] commands) throws IOException {
+private void sendScripts(Parcel parcel, IntObjectMap<ByteBuffer> gathered) throws IOException {
+    List<Part> parts = new ArrayList<>();
+    for (IntObjectMap.PrimitiveEntry<ByteBuffer> slot : gathered.entries()) {
+        if (fitsScript(slot.key(), slot.value().array())) {
+            parts.add(partFor(slot.key(), slot.value().array()));
+        } else {
+            stream(slot.key(), parcel);
+        }
+    }
+    round.runAll(parts);
+    amend();
+}
+
+private boolean fitsScript(int slot, byte[] commands) throws IOException {
         for (int at = 0; at < commands.length; ) {
             int end = command.parse(commands, at, commands.length);
             if (command.count() > SlotScript.MAX_ARGUMENTS) {

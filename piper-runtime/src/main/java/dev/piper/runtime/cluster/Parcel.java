@@ -1,5 +1,8 @@
 package dev.piper.runtime.cluster;
 
+import java.util.Arrays;
+import java.util.BitSet;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.batch.Batches;
@@ -33,7 +36,7 @@ final class Parcel {
     static final int KEYLESS = Slots.COUNT;
 
     private static final int HEADER_BYTES = 8;
-    private static final int MOST_IN_MEMORY = 1024 * 1024;
+    private static final int MOST_BEYOND_ROOM = 1024 * 1024;
     private static final byte[] BLANK_HEADER = new byte[HEADER_BYTES];
 
     /** Takes a chunk, which is valid during the call. */
@@ -43,7 +46,10 @@ final class Parcel {
 
     private final Path scratch;
     private final RespWriter body = new RespWriter();
-    private @Nullable FileChannel file;
+    private final BatchRoom room = new BatchRoom();
+private final BitSet slots = new BitSet();
+private int slotCount;
+private @Nullable FileChannel file;
     private long filed;
     private int chunkAt = -1;
     private int slot;
@@ -56,6 +62,7 @@ final class Parcel {
     RespWriter in(int next) {
         seal();
         slot = next;
+if (!slots.get(slot)) { slots.set(slot); slotCount++; }
         chunkAt = body.size();
         return body.raw(BLANK_HEADER, 0, HEADER_BYTES);
     }
@@ -77,7 +84,9 @@ final class Parcel {
         return filed + body.size();
     }
 
-    void mark() {
+    boolean isFull() { return room.isFilledBy(size(), slotCount); }
+
+void mark() {
         seal();
         marked = size();
     }
@@ -92,7 +101,7 @@ final class Parcel {
     }
 
     void spill() throws Fault {
-        if (body.size() < MOST_IN_MEMORY) {
+        if (body.size() < room.bytes() + MOST_BEYOND_ROOM) {
             return;
         }
         seal();
@@ -125,12 +134,15 @@ final class Parcel {
         });
     }
 
-    /** How many bytes each slot has. */
-    NavigableMap<Integer, Long> sizes() throws IOException {
-        NavigableMap<Integer, Long> sizes = new TreeMap<>();
-        walk((found, at, length) -> sizes.merge(found, (long) length, Long::sum));
-        return sizes;
-    }
+    /** The slots that may have commands, in rising order. */
+int[] slots() { return slots.stream().toArray(); }
+
+/** How many bytes each of those has. */
+long[] sizes(int[] ofSlots) throws IOException {
+    long[] sizes = new long[ofSlots.length];
+    walk((found, at, length) -> sizes[Arrays.binarySearch(ofSlots, found)] += length);
+    return sizes;
+}
 
     private interface Walker {
         void visit(int slot, long at, int length) throws IOException;
@@ -162,6 +174,9 @@ final class Parcel {
     }
 
     void clear() {
+room.giveBack();
+slots.clear();
+slotCount = 0;
         try {
             if (file != null) {
                 file.close();

@@ -23,7 +23,7 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
     private final Semaphore credit;
     private final Consumer<Frame> beforeSending;
     private final Signal wake;
-    private final PayloadCodec codec = new PayloadCodec();
+    private final PayloadCodec codec;
     private @Nullable Feed feed;
     /** A frame is sent whole, so this goes below zero. */
     private long bytesAllowed;
@@ -33,7 +33,7 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
 
     private boolean closed;
 
-    FeedSender(Channel channel, Semaphore credit, Consumer<Frame> beforeSending) {
+    FeedSender(Channel channel, Semaphore credit, Consumer<Frame> beforeSending, PayloadCodec codec) { this.codec = codec;
         this.beforeSending = beforeSending;
         this.channel = channel;
         this.credit = credit;

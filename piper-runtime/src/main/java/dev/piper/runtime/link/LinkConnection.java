@@ -1,5 +1,7 @@
 package dev.piper.runtime.link;
 
+import java.util.function.Function;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -161,7 +163,12 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         }
     }
 
-    synchronized boolean isOpen() {
+    /** Releases the message. One that cannot be read ends the connection. */
+<T> T decode(ByteBuf message, Function<ByteBuf, T> reader) throws Fault {
+    try { return reader.apply(message); } catch (RuntimeException e) { throw fail(e); } finally { message.release(); }
+}
+
+synchronized boolean isOpen() {
         return failure == null;
     }
 

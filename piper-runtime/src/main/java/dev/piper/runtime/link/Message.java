@@ -1,5 +1,7 @@
 package dev.piper.runtime.link;
 
+import static java.nio.file.StandardOpenOption.READ;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.function.Consumer;
@@ -14,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * FIND_SNAPSHOT  -> SNAPSHOT
  * LIST_SHARDS    -> SHARDS, only to a piper that has said SourceIsCluster
  * READ, CREDIT*  -> CHUNK* END
- * FOLLOW, (CREDIT | WANT_IMAGES)*  -> (HISTORY | WRITES | TICK | IMAGES)* SCAN           -> PAGE
+ * FOLLOW, (CREDIT | WANT_IMAGES)*  -> (HISTORY | WRITES | TICK | IMAGES)*
+ * SCAN           -> PAGE
  * DIGEST         -> DIGESTS
  * NEGOTIATE      -> ANSWER
  * PING           -> PONG, at any time after WELCOME
@@ -79,7 +82,14 @@ enum Message {
         return message;
     }
 
-    ByteBuf begin(Channel channel) {
+    /** Reads the code, which has to be this one, and returns the body. */
+ByteBuf require(ByteBuf in) {
+    Message found = read(in);
+    if (found != this) { throw found.outOfTurn(); }
+    return in;
+}
+
+ByteBuf begin(Channel channel) {
         return channel.alloc().ioBuffer().writeInt(0).writeByte(code);
     }
 

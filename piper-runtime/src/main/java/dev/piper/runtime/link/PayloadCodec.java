@@ -1,27 +1,48 @@
 package dev.piper.runtime.link;
 
+import io.netty.buffer.ByteBuf;
+import org.jspecify.annotations.Nullable;
+import java.util.zip.CRC32C;
+import java.nio.ByteBuffer;
+import dev.piper.runtime.log.Frame;
+
+import com.github.luben.zstd.EndDirective;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
-import dev.piper.runtime.log.Frame;
-import io.netty.buffer.ByteBuf;
-import java.util.zip.CRC32C;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Frames and chunks of snapshots on the link. A payload is its length (4), its CRC32C (4), whether it is compressed
- * (1), and its bytes. One thread uses a codec.
+ * Frames and chunks of snapshots on the link. A payload is its length (4), its CRC32C (4), how it is packed (1), and its
+ * bytes. One thread uses a codec, for one direction of one connection.
  */
 final class PayloadCodec implements AutoCloseable {
-    /** A single small write gains nothing from compression, and is waiting. */
-    private static final int WORTH_COMPRESSING = 512;
+    private static final int PLAIN = 0;
+    /** A zstd frame of its own. */
+    private static final int ALONE = 1;
+    /** The next part of one endless zstd frame, so that even a single write is set against those before it. */
+    private static final int CONTINUED = 2;
 
+    private static final int WORTH_COMPRESSING_ALONE = 512;
+    /** Shorter ones are pings and the like. */
+    private static final int WORTH_CONTINUING = 64;
     private static final int LEVEL = 1;
+    /** 64 KiB, at both ends of every connection. */
+    private static final int WINDOW_LOG = 16;
 
+    private final boolean continues;
     private final CRC32C crc = new CRC32C();
     private byte[] packed = new byte[0];
     private @Nullable ZstdCompressCtx compressor;
     private @Nullable ZstdDecompressCtx decompressor;
+
+    /** Reads every kind of payload, and writes those that every reader knows. */
+    PayloadCodec() {
+        this(false);
+    }
+
+    PayloadCodec(boolean continues) {
+        this.continues = continues;
+    }
 
     void putFrame(ByteBuf out, Frame frame) {
         out.writeLong(frame.offset).writeLong(frame.capturedAt).writeLong(frame.completeAsOf);
@@ -39,11 +60,16 @@ final class PayloadCodec implements AutoCloseable {
 
     void put(ByteBuf out, byte[] bytes, int offset, int length) {
         out.writeInt(length).writeInt(checksum(bytes, offset, length));
-        int packedLength = length < WORTH_COMPRESSING ? length : compress(bytes, offset, length);
+        if (continues && length >= WORTH_CONTINUING) {
+            int packedLength = packContinued(bytes, offset, length);
+            out.writeByte(CONTINUED).writeBytes(packed, 0, packedLength);
+            return;
+        }
+        int packedLength = length < WORTH_COMPRESSING_ALONE ? length : packAlone(bytes, offset, length);
         if (packedLength < length) {
-            out.writeBoolean(true).writeBytes(packed, 0, packedLength);
+            out.writeByte(ALONE).writeBytes(packed, 0, packedLength);
         } else {
-            out.writeBoolean(false).writeBytes(bytes, offset, length);
+            out.writeByte(PLAIN).writeBytes(bytes, offset, length);
         }
     }
 
@@ -51,28 +77,60 @@ final class PayloadCodec implements AutoCloseable {
     void read(ByteBuf in, Frame into) {
         int length = in.readInt();
         int checksum = in.readInt();
-        boolean compressed = in.readBoolean();
-        if (length < 1 || length > Frame.MAX_LENGTH || in.readableBytes() > length) {
+        int packing = in.readByte();
+        int found = in.readableBytes();
+        if (length < 1 || length > Frame.MAX_LENGTH || found > (packing == CONTINUED ? bound(length) : length)) {
             throw new IllegalArgumentException("a payload's length is wrong");
         }
         into.resize(length);
-        int found = in.readableBytes();
-        if (compressed) {
-            in.readBytes(room(found), 0, found);
-            decompressor = decompressor == null ? new ZstdDecompressCtx() : decompressor;
-            found = decompressor.decompressByteArray(into.bytes, 0, length, packed, 0, found);
-        } else {
-            in.readBytes(into.bytes, 0, found);
-        }
-        if (found != length || checksum(into.bytes, 0, length) != checksum) {
+        in.readBytes(packing == PLAIN ? into.bytes : room(found), 0, found);
+        int unpacked = switch (packing) {
+            case PLAIN -> found;
+            case ALONE -> decompressor().decompressByteArray(into.bytes, 0, length, packed, 0, found);
+            case CONTINUED -> unpackContinued(found, into.bytes, length);
+            default -> throw new IllegalArgumentException("no payload is packed in the way " + packing);
+        };
+        if (unpacked != length || checksum(into.bytes, 0, length) != checksum) {
             throw new IllegalArgumentException("a payload fails its checksum");
         }
     }
 
-    private int compress(byte[] bytes, int offset, int length) {
-        compressor = compressor == null ? new ZstdCompressCtx().setLevel(LEVEL) : compressor;
-        byte[] target = room((int) Zstd.compressBound(length));
-        return compressor.compressByteArray(target, 0, target.length, bytes, offset, length);
+    private int packAlone(byte[] bytes, int offset, int length) {
+        byte[] target = room(bound(length));
+        return compressor().compressByteArray(target, 0, target.length, bytes, offset, length);
+    }
+
+    private int packContinued(byte[] bytes, int offset, int length) {
+        ByteBuffer target = ByteBuffer.wrap(room(bound(length)));
+        if (!compressor().compressByteBufferStream(target, ByteBuffer.wrap(bytes, offset, length), EndDirective.FLUSH)) {
+            throw new IllegalStateException("zstd has passed its own bound");
+        }
+        return target.position();
+    }
+
+    private int unpackContinued(int packedLength, byte[] into, int length) {
+        ByteBuffer source = ByteBuffer.wrap(packed, 0, packedLength);
+        ByteBuffer target = ByteBuffer.wrap(into, 0, length);
+        decompressor().decompressByteBufferStream(target, source);
+        return source.hasRemaining() ? -1 : target.position();
+    }
+
+    private ZstdCompressCtx compressor() {
+        if (compressor == null) {
+            compressor = new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG);
+        }
+        return compressor;
+    }
+
+    private ZstdDecompressCtx decompressor() {
+        if (decompressor == null) {
+            decompressor = new ZstdDecompressCtx().setLongMax(WINDOW_LOG);
+        }
+        return decompressor;
+    }
+
+    private static int bound(int length) {
+        return (int) Zstd.compressBound(length);
     }
 
     private byte[] room(int length) {

@@ -27,14 +27,7 @@ final class RemoteFeed implements Feed {
         if (in == null) {
             return false;
         }
-        Object event;
-        try {
-            event = decode(in);
-        } catch (RuntimeException e) {
-            throw link.fail(e);
-        } finally {
-            in.release();
-        }
+        Object event = link.decode(in, this::decode);
         if (event instanceof History history) {
             handler.history(history);
         } else if (event instanceof Tick tick) {

@@ -34,25 +34,19 @@ final class RemoteSnapshot extends InputStream {
 
     private boolean fill() throws IOException {
         if (chunk.length() == 0 && !ended) {
-            ByteBuf in = link.take();
-            try {
-                Message message = Message.read(in);
-                switch (message) {
-                    case CHUNK -> codec.read(in, chunk);
-                    case END -> ended = true;
-                    default -> throw message.outOfTurn();
-                }
-            } catch (RuntimeException e) {
-                throw link.fail(e);
-            } finally {
-                in.release();
-            }
+            ended = link.decode(link.take(), this::isEndOrElseRead);
             link.consumed(chunk.length());
         }
         return !ended;
     }
 
-    @Override
+    private boolean isEndOrElseRead(ByteBuf in) {
+    Message message = Message.read(in);
+    if (message == Message.CHUNK) { codec.read(in, chunk); } else if (message != Message.END) { throw message.outOfTurn(); }
+    return message == Message.END;
+}
+
+@Override
     public void close() {
         link.close();
         codec.close();

@@ -1,5 +1,7 @@
 package dev.piper.runtime.link;
 
+import java.util.function.BiFunction;
+
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
@@ -23,7 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A listen on another piper. It connects on first use, and again after a failure. */
 public final class RemoteSource implements Source {
-    private final Dialer dialer;
+    private static final boolean READS_CONTINUED_PAYLOADS = true;
+
+private final Dialer dialer;
     /** Between requests; a stream takes its connection with it. */
     private final AtomicReference<@Nullable LinkConnection> idle = new AtomicReference<>();
 
@@ -47,21 +51,16 @@ public final class RemoteSource implements Source {
 
     @Override
     public Description describe(@Nullable Position position) throws IOException {
-        LinkConnection link = connection();
-        link.send(Message.DESCRIBE, out -> {
-            out.writeBoolean(position != null);
-            if (position != null) {
-                Wire.putPosition(out, position);
-            }
-        });
-        return answer(link, Message.DESCRIPTION, in -> Wire.description(in, link.address(), link.peerClock()));
+        Consumer<ByteBuf> body = out -> {
+    out.writeBoolean(position != null);
+    if (position != null) { Wire.putPosition(out, position); }
+};
+return request(Message.DESCRIBE, body, Message.DESCRIPTION, (in, link) -> Wire.description(in, link.address(), link.peerClock()));
     }
 
     @Override
     public Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException {
-        LinkConnection link = connection();
-        link.send(Message.FIND_SNAPSHOT, out -> out.writeLong(minOffset).writeLong(maxAgeMillis));
-        return answer(link, Message.SNAPSHOT, in -> Wire.snapshot(in, link.peerClock()));
+        return request(Message.FIND_SNAPSHOT, out -> out.writeLong(minOffset).writeLong(maxAgeMillis), Message.SNAPSHOT, (in, link) -> Wire.snapshot(in, link.peerClock()));
     }
 
     @Override
@@ -79,7 +78,7 @@ public final class RemoteSource implements Source {
         link.onArrival(wake);
         link.send(Message.FOLLOW, out -> {
             Wire.putPosition(out, from);
-            out.writeInt(link.openWindow()).writeBoolean(dropsEchoes);
+            out.writeInt(link.openWindow()).writeBoolean(dropsEchoes).writeBoolean(READS_CONTINUED_PAYLOADS);
         });
         return new RemoteFeed(link, from.offset());
     }
@@ -98,9 +97,7 @@ public final class RemoteSource implements Source {
             }
         }
         saidCluster = false;
-        LinkConnection link = connection();
-        link.send(Message.LIST_SHARDS, out -> {});
-        List<Shard> roster = answer(link, Message.SHARDS, Wire::roster);
+        List<Shard> roster = request(Message.LIST_SHARDS, out -> {}, Message.SHARDS, Wire::roster);
         saidCluster = !roster.isEmpty();
         return roster;
     }
@@ -117,9 +114,7 @@ public final class RemoteSource implements Source {
 
     <T> T request(Message question, Consumer<ByteBuf> body, Message expected, Function<ByteBuf, T> reader)
             throws IOException {
-        LinkConnection link = connection();
-        link.send(question, body);
-        return answer(link, expected, reader);
+        return request(question, body, expected, (in, link) -> reader.apply(in));
     }
 
     @Override
@@ -138,22 +133,15 @@ public final class RemoteSource implements Source {
         return dialer.dial();
     }
 
-    private <T> T answer(LinkConnection link, Message expected, Function<ByteBuf, T> reader) throws IOException {
-        ByteBuf in = Unpooled.EMPTY_BUFFER;
-        boolean answered = false;
-        try {
-            in = link.take();
-            Message message = Message.read(in);
-            if (message != expected) {
-                throw message.outOfTurn();
-            }
-            T value = reader.apply(in);
-            answered = true;
-            return value;
-        } catch (RuntimeException e) {
-            throw link.fail(e);
-        } finally {
-            in.release();
+    private <T> T request(Message question, Consumer<ByteBuf> body, Message expected, BiFunction<ByteBuf, LinkConnection, T> reader) throws IOException {
+    LinkConnection link = connection();
+    link.send(question, body);
+    boolean answered = false;
+    try {
+        T value = link.decode(link.take(), in -> reader.apply(expected.require(in), link));
+        answered = true;
+        return value;
+    } finally {
             idle.set(link);
             if (!answered || closed) {
                 disconnect();

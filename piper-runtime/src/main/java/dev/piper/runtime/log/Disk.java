@@ -27,11 +27,15 @@ public final class Disk {
 
     /** Creates a file of zeros and maps it. The zeros are really written: a store to a hole on a full disk kills the JVM. */
     public static MappedByteBuffer reserve(Path path, int size) throws IOException {
+return reserve(path, size, () -> {});
+}
+
+static MappedByteBuffer reserve(Path path, int size, Runnable betweenWrites) throws IOException {
         try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
             file.setLength(0);
             byte[] zeros = new byte[ZEROS_BYTES];
             for (int written = 0; written < size; written += ZEROS_BYTES) {
-                file.write(zeros, 0, Math.min(ZEROS_BYTES, size - written));
+                file.write(zeros, 0, Math.min(ZEROS_BYTES, size - written)); betweenWrites.run();
             }
             return file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, size);
         } catch (IOException e) {

@@ -1,5 +1,8 @@
 package dev.piper.runtime.log;
 
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
 import dev.piper.runtime.fault.Fault;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -10,7 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Prepares a log's next BlockFile ahead of need, off the thread that appends. */
 final class Spares {
-    private final Path path;
+    private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(500);
+
+private final Path path;
     private final Volume volume;
     private @Nullable CompletableFuture<BlockFile.Spare> next;
 
@@ -28,6 +33,7 @@ final class Spares {
 
     /** Waits only if the writes have outrun the disk, which holds the source back instead of losing anything. */
     BlockFile.Spare take() throws Fault {
+volume.waitingForSpares().incrementAndGet();
         try {
             BlockFile.Spare spare = prepare().join();
             if (Files.exists(path)) {
@@ -38,7 +44,7 @@ final class Spares {
             return prepare().join();
         } catch (RuntimeException e) {
             throw Disk.failure(path, e);
-        } finally {
+        } finally { volume.waitingForSpares().decrementAndGet();
             synchronized (this) {
                 next = null;
             }
@@ -60,9 +66,10 @@ final class Spares {
         try {
             volume.retain();
             return new BlockFile.Spare(
-                    path, Disk.reserve(path, volume.settings().blockFileSize()));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
+                    path, Disk.reserve(path, volume.settings().blockFileSize(), this::giveWay)); } catch (IOException e) { throw new UncheckedIOException(e); } }
+
+/** In one go, the zeros would hold a core for long enough to delay the writes that want it. */
+private void giveWay() {
+    if (volume.waitingForSpares().get() == 0) { LockSupport.parkNanos(PAUSE_NANOS); }
+}
 }

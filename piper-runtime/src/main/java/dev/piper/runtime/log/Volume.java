@@ -1,5 +1,7 @@
 package dev.piper.runtime.log;
 
+import java.util.concurrent.atomic.AtomicInteger;
+
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -44,6 +46,7 @@ public final class Volume implements AutoCloseable {
     private final long openedAt;
     private final Map<String, Log> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
+private final AtomicInteger waitingForSpares = new AtomicInteger();
     private final ScheduledExecutorService timer =
             Executors.newScheduledThreadPool(2, new DefaultThreadFactory("volume", true));
     private final ExecutorService preparer =
@@ -265,7 +268,9 @@ public final class Volume implements AutoCloseable {
         return clock.millis();
     }
 
-    Executor preparer() {
+    AtomicInteger waitingForSpares() { return waitingForSpares; }
+
+Executor preparer() {
         return preparer;
     }
 
@@ -273,6 +278,7 @@ public final class Volume implements AutoCloseable {
     public void close() {
         timer.shutdown();
         preparer.shutdown();
+waitingForSpares.incrementAndGet();
         try {
             // A file that is still being prepared must not outlive the lock, or it would zero the next owner's.
             preparer.awaitTermination(1, TimeUnit.MINUTES);

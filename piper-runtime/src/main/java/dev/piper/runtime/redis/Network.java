@@ -5,6 +5,7 @@ import io.lettuce.core.resource.ClientResources;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.util.HashedWheelTimer;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
@@ -43,7 +44,9 @@ public final class Network implements AutoCloseable {
     private final ExecutorService background =
             Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
     private final Map<RedisTls, SslContext> contexts = new WeakHashMap<>();
-    private @Nullable ClientResources lettuce;
+    /** For Lettuce's timeouts, which are of seconds. Its own would wake ten times a second. */
+private final HashedWheelTimer timer = new HashedWheelTimer(new DefaultThreadFactory("timer", true), 500, TimeUnit.MILLISECONDS);
+private @Nullable ClientResources lettuce;
 
     public Network() {
         int count = Math.max(1, Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
@@ -112,7 +115,7 @@ public final class Network implements AutoCloseable {
     synchronized ClientResources lettuce() {
         if (lettuce == null) {
             // The JDK's resolver, so that both kinds of connection find the same host for a name.
-            lettuce = ClientResources.builder()
+            lettuce = ClientResources.builder().timer(timer)
                     .ioThreadPoolSize(2)
                     .computationThreadPoolSize(2)
                     .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
@@ -127,6 +130,7 @@ public final class Network implements AutoCloseable {
         if (lettuce != null) {
             lettuce.shutdown(0, 1, TimeUnit.SECONDS);
         }
-        group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+        timer.stop();
+group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

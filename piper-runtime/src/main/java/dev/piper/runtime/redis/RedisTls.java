@@ -4,6 +4,7 @@ import dev.piper.runtime.fault.Fault;
 import io.lettuce.core.SslOptions;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
 import java.util.function.Consumer;
 import javax.net.ssl.KeyManagerFactory;
@@ -21,8 +22,9 @@ public record RedisTls(
         return serverName == null ? address.host() : serverName;
     }
 
-    SslContext context() throws IOException {
-        SslContextBuilder builder = SslContextBuilder.forClient().endpointIdentificationAlgorithm("HTTPS");
+    /** The JDK's TLS, as for Lettuce, so that both kinds of connection accept the same servers. */
+SslContext context() throws IOException {
+        SslContextBuilder builder = SslContextBuilder.forClient().sslProvider(SslProvider.JDK).endpointIdentificationAlgorithm("HTTPS");
         customizer().accept(builder);
         return builder.build();
     }
