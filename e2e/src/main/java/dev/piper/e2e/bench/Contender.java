@@ -32,7 +32,7 @@ sealed interface Contender {
     }
 
     /** Another tool. It gets its options, and then the name of a file made from the template. */
-    record Peer(Path program, List<String> options, String template, String fileName) implements Contender {
+    record Peer(Path program, List<String> options, String template, String fileName, String ownKeys) implements Contender {
         /** For RedisShake. */
         static final String USUAL_TEMPLATE = """
                 [sync_reader]

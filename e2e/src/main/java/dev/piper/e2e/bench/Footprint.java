@@ -13,7 +13,7 @@ import java.io.IOException;
 
 /** What a contender takes of its machine, apart from its work. */
 final class Footprint {
-    private static final int IDLE_SECONDS = 5;
+    private static final int IDLE_SECONDS = 5; private static final int SETTLING_ROUNDS = 4;
 
     private Footprint() {}
 
@@ -39,7 +39,8 @@ final class Footprint {
         Load load = Load.mixed(settings.writes);
         tracks.forEach(track -> track.time(load));
         List<ChildProcess> processes = tracks.stream().flatMap(track -> track.processes.stream()).toList();
-        Rounds.alternate(settings.warmUps, List.of(processes), Footprint::busiest);
+        // The compiler goes on for a while after the work has ended.
+Rounds.alternate(SETTLING_ROUNDS * settings.warmUps, List.of(processes), Footprint::busiest);
         Series percent = Rounds.alternate(settings.pairs, List.of(processes), Footprint::busiest).of(processes, Double::doubleValue);
         tracks.forEach(Track::requireEqual);
         return List.of(Row.alone("CPU of the busiest idle piper", "% of a core", percent).atMost(1));

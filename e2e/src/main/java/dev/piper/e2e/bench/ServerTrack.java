@@ -112,6 +112,7 @@ final class ServerTrack extends Track {
 
     @Override
     boolean endsEqual() {
-        return holdTheSame(source, target);
+        if (contender instanceof Contender.Peer peer) { target.list("KEYS", peer.ownKeys()).forEach(key -> target.call("DEL", key)); }
+return holdTheSame(source, target);
     }
 }

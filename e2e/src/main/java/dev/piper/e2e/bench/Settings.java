@@ -35,7 +35,10 @@ final class Settings {
     @Option(names = "--peer-option", paramLabel = "OPTION", showDefaultValue = Visibility.NEVER, description = "Goes in front of the config's name on its command line.")
     List<String> peerOptions = new ArrayList<>();
 
-    @Option(names = "--writes", converter = Count.class, description = "The writes in a round.")
+    @Option(names = "--peer-keys", paramLabel = "PATTERN", showDefaultValue = Visibility.NEVER, description = "Keys that it keeps in the target for itself.")
+String peerKeys = "";
+
+@Option(names = "--writes", converter = Count.class, description = "The writes in a round.")
     int writes = 1_000_000;
 
     @Option(names = "--samples", converter = Count.class, description = "latency: the writes in a round.")
@@ -67,9 +70,9 @@ final class Settings {
         } else if (!Files.isRegularFile(peer) || !Files.isExecutable(peer)) {
             throw new IOException("--peer: " + peer + " is not a program.");
         } else if (peerConfig == null) {
-            peers.add(new Contender.Peer(peer, peerOptions, Contender.Peer.USUAL_TEMPLATE, "shake.toml"));
+            peers.add(new Contender.Peer(peer, peerOptions, Contender.Peer.USUAL_TEMPLATE, "shake.toml", peerKeys));
         } else if (Files.isRegularFile(peerConfig)) {
-            peers.add(new Contender.Peer(peer, peerOptions, Files.readString(peerConfig), peerConfig.getFileName().toString()));
+            peers.add(new Contender.Peer(peer, peerOptions, Files.readString(peerConfig), peerConfig.getFileName().toString(), peerKeys));
         } else {
             throw new IOException("--peer-config: " + peerConfig + " is not a file.");
         }

@@ -86,7 +86,7 @@ abstract class Track implements Fixture {
         return (System.nanoTime() - nanos) / 1e9;
     }
 
-    /** Compares two servers but for markers and for the keys of tools. */
+    /** Compares two servers but for markers and for Piper's own keys. */
     final boolean holdTheSame(RedisServer source, RedisServer target) {
         target.call("REPLICAOF", "NO", "ONE");
         CompletableFuture<String> expected = CompletableFuture.supplyAsync(() -> digest(source));
@@ -94,7 +94,7 @@ abstract class Track implements Fixture {
     }
 
     private static String digest(RedisServer redis) {
-        for (String pattern : List.of("__piper__*", Route.MARKERS + "*", "redis-gunyu*")) {
+        for (String pattern : List.of("__piper__*", Route.MARKERS + "*")) {
             redis.list("KEYS", pattern).forEach(key -> redis.call("DEL", key));
         }
         return redis.client().text("DEBUG", "DIGEST");

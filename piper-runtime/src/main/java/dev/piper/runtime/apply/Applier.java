@@ -302,7 +302,7 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     @Override
     public void tick(Tick tick) {
         freshness.sampled(tick);
-        shardGone = Retirement.isDue(tick);
+        shardGone = tick.isShardGone();
         if (tenure != null) {
             tenure.sampled(tick);
         }

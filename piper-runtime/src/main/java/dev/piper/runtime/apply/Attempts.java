@@ -116,7 +116,7 @@ final class Attempts {
                 if (peer != null && description != null) {
                     peer.meet(description.history());
                 }
-                if (description == null || Retirement.isDue(description.tick())) {
+                if (description == null || description.tick().isShardGone()) {
                     return new Retirement(context, streamer).run(site, stored, description);
                 }
                 progress.heard(description);

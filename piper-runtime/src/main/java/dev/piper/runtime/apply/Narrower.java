@@ -50,7 +50,7 @@ final class Narrower {
     private int step;
     private Way way = Way.DROP;
     private int admitted;
-    private int slot;
+    private int firstKey;
     private boolean crosses;
     /** How many of the command's first bytes have been written anew. */
     private int replaced;
@@ -115,17 +115,19 @@ final class Narrower {
             crosses = true;
             return;
         }
-        int found = 0;
-        if (scope.renamesKeys()) {
-            byte[] renamed = targetKey(key);
-            found = territory.target().slotOf(renamed, 0, renamed.length);
-        } else if (admitted > 0 || command.count() > 2) {
-            found = territory.target().slotOf(command.bytes(), command.offset(key), command.length(key));
-        }
-        crosses |= in != database || (admitted > 0 && found != slot);
-        slot = found;
-        admitted++;
+        if (admitted++ == 0) {
+    firstKey = key;
+}
+crosses |= in != database || (key != firstKey && slotOf(key) != slotOf(firstKey));
+}
+
+private int slotOf(int key) throws Fault {
+    if (scope.renamesKeys()) {
+        byte[] renamed = targetKey(key);
+        return territory.target().slotOf(renamed, 0, renamed.length);
     }
+    return territory.target().slotOf(command.bytes(), command.offset(key), command.length(key));
+}
 
     private boolean hasUnseenInputs(Verb verb) {
         return verb == Verb.SORT

@@ -33,9 +33,7 @@ final class Retirement {
         this.streamer = streamer;
     }
 
-    static boolean isDue(Tick tick) {
-        return tick.trouble() != null && tick.trouble().reason() == Reason.SHARD_GONE;
-    }
+    
 
     /** Returns whether it is done. */
     boolean run(Site site, @Nullable Checkpoint stored, @Nullable Description log) throws IOException {

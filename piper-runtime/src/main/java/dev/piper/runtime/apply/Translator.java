@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * command; a batch ends only between units.
  */
 final class Translator implements CommandReader.Handler {
-    private static final byte[] SENTINEL_HELLO = Command.word("__sentinel__:hello");
+    
     private static final byte[] REDO = Command.word("piper-notice 1 REDO ");
     private static final long SLOT_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
     /** The checkpoint follows writes that are left out at this distance, to stay within the log. */
@@ -173,7 +173,7 @@ final class Translator implements CommandReader.Handler {
             waitsForSlot = !route.isReadyFor(Marker.parse(command.text(2)));
             return !waitsForSlot;
         }
-        if (isControl(verb) || route.drops(command) || (inUnit ? treatment : nextTreatment()) != Treatment.APPLY) {
+        if (verb.isControl() || route.drops(command) || (inUnit ? treatment : nextTreatment()) != Treatment.APPLY) {
             return true;
         }
         changesRoute = route.differsFromBatch() && !unit.consumes;
@@ -200,12 +200,7 @@ final class Translator implements CommandReader.Handler {
         return inbound.reading().isImporting(command.bytes(), command.offset(key), command.length(key));
     }
 
-    private static boolean isControl(Verb verb) {
-        return switch (verb) {
-            case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> true;
-            default -> false;
-        };
-    }
+    
 
     private Treatment nextTreatment() {
         return settledOffset < appliedUpTo ? Treatment.REVIEW : frameTooOld ? Treatment.TOO_OLD : Treatment.APPLY;
@@ -248,7 +243,7 @@ final class Translator implements CommandReader.Handler {
 
     private boolean staysBehind(Verb verb, Command command) throws IOException {
         if (verb == Verb.PUBLISH) {
-            return command.startsWith(1, SENTINEL_HELLO) && command.length(1) == SENTINEL_HELLO.length;
+            return command.isSentinelHello();
         }
         if (command.count() < 2 || !OwnKeys.staysBehind(command.bytes(), command.offset(1), command.length(1))) {
             return false;

@@ -6,7 +6,7 @@ import dev.piper.runtime.redis.Slots;
 import java.util.BitSet;
 
 /** A hash tag for each slot: the first number, in base 36, that falls into it. Stored keys depend on this choice. */
-public final class SlotTags {
+final class SlotTags {
     private static final String[] TAGS = new String[Slots.COUNT];
 
     static {
@@ -23,7 +23,7 @@ public final class SlotTags {
 
     private SlotTags() {}
 
-    public static String of(int slot) {
+    static String of(int slot) {
         return TAGS[slot];
     }
 }

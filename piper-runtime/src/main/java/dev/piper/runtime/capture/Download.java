@@ -11,9 +11,7 @@ public final class Download {
 
     /** The connection is of no use afterwards. */
     public static void snapshot(RedisConnection connection, RedisAccess access, OutputStream out) throws IOException {
-        // An older server refuses this, and queues a stream that is never read.
-        connection.call("REPLCONF", "rdb-only", "1");
-        Psync psync = new Psync(connection, access, connection.inspect());
+        Psync psync = Psync.forSnapshotOnly(connection, access);
         psync.request(null);
         psync.download(out::write);
     }

@@ -45,7 +45,7 @@ final class ImageTaker {
         Iterator<Reply> replies =
                 accepted(Reply.read(connection.input())).elements().iterator();
         Info info = Info.parse(accepted(replies.next()).text());
-        long base = absolute ? 0 : millis(accepted(replies.next()));
+        long base = absolute ? 0 : accepted(replies.next()).epochMillis();
         List<Images.KeyImage> images = new ArrayList<>();
         for (byte[] key : chosen) {
             long deadline = accepted(replies.next()).number();
@@ -82,7 +82,5 @@ final class ImageTaker {
         return reply;
     }
 
-    static long millis(Reply time) throws RespException {
-        return time.elements().get(0).number() * 1000 + time.elements().get(1).number() / 1000;
-    }
+    
 }

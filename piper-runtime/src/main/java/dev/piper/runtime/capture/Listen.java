@@ -259,7 +259,7 @@ public final class Listen implements AutoCloseable {
         }
         Locator locator = new Locator(network, loop(), access());
         locator.remember(shards.masterIds());
-        return new ServerUpstream(locator, network, access());
+        return new ServerUpstream(locator, this);
     }
 
     RedisConnection open(Address address) throws Fault {

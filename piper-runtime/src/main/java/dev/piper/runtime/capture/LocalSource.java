@@ -94,9 +94,7 @@ final class LocalSource implements Source {
         RedisConnection connection = listen.connect(false);
         try (connection;
                 SnapshotWriter writer = log.receiveSnapshot()) {
-            // An older server refuses this, and queues a stream that is never read.
-            connection.call("REPLCONF", "rdb-only", "1");
-            Psync psync = new Psync(connection, listen.access(), connection.inspect());
+            Psync psync = Psync.forSnapshotOnly(connection, listen.access());
             Position position = psync.receive(psync.request(null), writer);
             if (!log.continues(position)) {
                 throw Side.SOURCE.unready(connection.address(), "has changed its history during a snapshot");

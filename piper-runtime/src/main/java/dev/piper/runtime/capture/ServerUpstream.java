@@ -9,7 +9,7 @@ import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
 
 /** The server that a spec names, by its address or through Sentinels. */
-record ServerUpstream(Locator locator, Network network, RedisAccess access) implements Upstream {
+record ServerUpstream(Locator locator, Listen listen) implements Upstream {
     static final long SAMPLE_MILLIS = 500;
 
     @Override
@@ -29,7 +29,7 @@ record ServerUpstream(Locator locator, Network network, RedisAccess access) impl
 
     @Override
     public Gauge gauge(Address master) {
-        return new ServerGauge(new SideConnection(network, access, master));
+        return new ServerGauge(listen, master);
     }
 
     @Override
@@ -42,35 +42,5 @@ record ServerUpstream(Locator locator, Network network, RedisAccess access) impl
         locator.close();
     }
 
-    private static final class ServerGauge implements Gauge {
-        private final SideConnection connection;
-        private boolean timeRefused;
-
-        ServerGauge(SideConnection connection) {
-            this.connection = connection;
-        }
-
-        @Override
-        public Reading read(long now) throws Fault {
-            long sourceTime = sourceTime(now);
-            return new Reading(connection.info("replication"), sourceTime, null);
-        }
-
-        private long sourceTime(long now) throws Fault {
-            try {
-                return timeRefused ? now : connection.time();
-            } catch (Fault fault) {
-                timeRefused = fault.reason().halts();
-                if (!timeRefused) {
-                    throw fault;
-                }
-                return now;
-            }
-        }
-
-        @Override
-        public void close() {
-            connection.close();
-        }
-    }
+    
 }

@@ -1,5 +1,7 @@
 package dev.piper.runtime.capture;
 
+import dev.piper.runtime.conflict.Reading;
+
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.Info;
@@ -86,7 +88,7 @@ final class ShardGauge implements Gauge {
             accepted(redis, answer);
         }
         Iterator<Reply> next = answers.iterator();
-        long sourceTime = ImageTaker.millis(next.next());
+        long sourceTime = next.next().epochMillis();
         Info replication = Info.parse(next.next().text());
         Topology view = Topology.parse(next.next().text(), master);
         Slots importing = view.myself().importing().plus(importsAtomically ? atomicImports(next.next()) : Slots.NONE);

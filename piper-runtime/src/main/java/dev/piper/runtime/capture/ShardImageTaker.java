@@ -57,7 +57,7 @@ final class ShardImageTaker {
         keys.forEach(key -> command.addAll(List.of(key, Slots.slotOf(key))));
         List<Reply> answer = connection.require(command.toArray()).elements();
         Info info = Info.parse(answer.get(0).text());
-        long base = absolute ? 0 : ImageTaker.millis(answer.get(1));
+        long base = absolute ? 0 : answer.get(1).epochMillis();
         List<Images.KeyImage> images = new ArrayList<>();
         List<byte[]> tooBig = new ArrayList<>();
         for (int i = 0; i < keys.size(); i++) {

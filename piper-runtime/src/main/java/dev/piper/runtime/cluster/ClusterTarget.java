@@ -108,8 +108,7 @@ public final class ClusterTarget extends Target {
         for (Reply time : askEachMaster("TIME")) {
             latest = Math.max(
                     latest,
-                    time.elements().get(0).number() * 1000
-                            + time.elements().get(1).number() / 1000);
+                    time.epochMillis());
         }
         return latest;
     }

@@ -1,5 +1,7 @@
 package dev.piper.runtime.feed;
 
+import dev.piper.runtime.fault.Reason;
+
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Slots;
 import org.jspecify.annotations.Nullable;
@@ -27,4 +29,6 @@ public record Tick(
     public Tick with(@Nullable Fault newTrouble) {
         return new Tick(offset, takenAt, sourceTime, logRoom, slots, newTrouble);
     }
+
+public boolean isShardGone() { return trouble != null && trouble.reason() == Reason.SHARD_GONE; }
 }

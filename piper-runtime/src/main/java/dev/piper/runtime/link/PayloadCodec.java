@@ -1,5 +1,9 @@
 package dev.piper.runtime.link;
 
+import java.util.HashMap;
+import java.util.stream.Stream;
+import java.util.Map;
+
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 import java.util.zip.CRC32C;
@@ -25,15 +29,20 @@ final class PayloadCodec implements AutoCloseable {
     private static final int WORTH_COMPRESSING_ALONE = 512;
     /** Shorter ones are pings and the like. */
     private static final int WORTH_CONTINUING = 64;
-    private static final int LEVEL = 1;
+    /** A long one has enough to compare with in itself, and is packed faster alone. */
+private static final int LONGEST_CONTINUED = 16 * 1024;
+
+private static final int LEVEL = 1;
     /** 64 KiB, at both ends of every connection. */
     private static final int WINDOW_LOG = 16;
 
     private final boolean continues;
     private final CRC32C crc = new CRC32C();
     private byte[] packed = new byte[0];
-    private @Nullable ZstdCompressCtx compressor;
-    private @Nullable ZstdDecompressCtx decompressor;
+    /** One for each way of packing that has been used. */
+private final Map<Integer, ZstdCompressCtx> compressors = new HashMap<>();
+
+private final Map<Integer, ZstdDecompressCtx> decompressors = new HashMap<>();
 
     /** Reads every kind of payload, and writes those that every reader knows. */
     PayloadCodec() {
@@ -60,7 +69,7 @@ final class PayloadCodec implements AutoCloseable {
 
     void put(ByteBuf out, byte[] bytes, int offset, int length) {
         out.writeInt(length).writeInt(checksum(bytes, offset, length));
-        if (continues && length >= WORTH_CONTINUING) {
+        if (continues && length >= WORTH_CONTINUING && length <= LONGEST_CONTINUED) {
             int packedLength = packContinued(bytes, offset, length);
             out.writeByte(CONTINUED).writeBytes(packed, 0, packedLength);
             return;
@@ -86,7 +95,7 @@ final class PayloadCodec implements AutoCloseable {
         in.readBytes(packing == PLAIN ? into.bytes : room(found), 0, found);
         int unpacked = switch (packing) {
             case PLAIN -> found;
-            case ALONE -> decompressor().decompressByteArray(into.bytes, 0, length, packed, 0, found);
+            case ALONE -> decompressor(ALONE).decompressByteArray(into.bytes, 0, length, packed, 0, found);
             case CONTINUED -> unpackContinued(found, into.bytes, length);
             default -> throw new IllegalArgumentException("no payload is packed in the way " + packing);
         };
@@ -97,12 +106,12 @@ final class PayloadCodec implements AutoCloseable {
 
     private int packAlone(byte[] bytes, int offset, int length) {
         byte[] target = room(bound(length));
-        return compressor().compressByteArray(target, 0, target.length, bytes, offset, length);
+        return compressor(ALONE).compressByteArray(target, 0, target.length, bytes, offset, length);
     }
 
     private int packContinued(byte[] bytes, int offset, int length) {
         ByteBuffer target = ByteBuffer.wrap(room(bound(length)));
-        if (!compressor().compressByteBufferStream(target, ByteBuffer.wrap(bytes, offset, length), EndDirective.FLUSH)) {
+        if (!compressor(CONTINUED).compressByteBufferStream(target, ByteBuffer.wrap(bytes, offset, length), EndDirective.FLUSH)) {
             throw new IllegalStateException("zstd has passed its own bound");
         }
         return target.position();
@@ -111,23 +120,17 @@ final class PayloadCodec implements AutoCloseable {
     private int unpackContinued(int packedLength, byte[] into, int length) {
         ByteBuffer source = ByteBuffer.wrap(packed, 0, packedLength);
         ByteBuffer target = ByteBuffer.wrap(into, 0, length);
-        decompressor().decompressByteBufferStream(target, source);
+        decompressor(CONTINUED).decompressByteBufferStream(target, source);
         return source.hasRemaining() ? -1 : target.position();
     }
 
-    private ZstdCompressCtx compressor() {
-        if (compressor == null) {
-            compressor = new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG);
-        }
-        return compressor;
-    }
+    private ZstdCompressCtx compressor(int packing) {
+    return compressors.computeIfAbsent(packing, first -> new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG));
+}
 
-    private ZstdDecompressCtx decompressor() {
-        if (decompressor == null) {
-            decompressor = new ZstdDecompressCtx().setLongMax(WINDOW_LOG);
-        }
-        return decompressor;
-    }
+private ZstdDecompressCtx decompressor(int packing) {
+    return decompressors.computeIfAbsent(packing, first -> new ZstdDecompressCtx().setLongMax(WINDOW_LOG));
+}
 
     private static int bound(int length) {
         return (int) Zstd.compressBound(length);
@@ -148,11 +151,7 @@ final class PayloadCodec implements AutoCloseable {
 
     @Override
     public void close() {
-        if (compressor != null) {
-            compressor.close();
-        }
-        if (decompressor != null) {
-            decompressor.close();
-        }
+        compressors.values().forEach(ZstdCompressCtx::close);
+decompressors.values().forEach(ZstdDecompressCtx::close);
     }
 }

@@ -1,5 +1,7 @@
 package dev.piper.runtime.log;
 
+import java.util.regex.Pattern;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.fault.Fault;
@@ -70,8 +72,8 @@ static MappedByteBuffer reserve(Path path, int size, Runnable betweenWrites) thr
 
     /** The entries of a folder whose names match, in the order of their names. */
     public static List<Path> list(Path folder, String namePattern) throws IOException {
-        try (Stream<Path> entries = Files.list(folder)) {
-            return entries.filter(entry -> entry.getFileName().toString().matches(namePattern))
+        Pattern names = Pattern.compile(namePattern);
+try (Stream<Path> entries = Files.list(folder)) { return entries.filter(entry -> names.matcher(entry.getFileName().toString()).matches())
                     .sorted()
                     .toList();
         }

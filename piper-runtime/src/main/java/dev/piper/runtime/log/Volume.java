@@ -39,7 +39,9 @@ public final class Volume implements AutoCloseable {
     /** Time for the listens to open their logs, before one that is not open counts as abandoned. */
     private static final long START_GRACE_MILLIS = 60_000;
 
-    private final Path root;
+    private static final int TIDYINGS_BETWEEN_LISTINGS = 5;
+
+private final Path root;
     private final Path listens;
     private final Clock clock;
     private volatile FileChannel lock;
@@ -53,7 +55,7 @@ private final AtomicInteger waitingForSpares = new AtomicInteger();
             Executors.newSingleThreadExecutor(new DefaultThreadFactory("preparer", true));
     private volatile LogSettings settings;
     private volatile String lastComplaint = "";
-    private @Nullable ScheduledFuture<?> flushing;
+    private @Nullable ScheduledFuture<?> flushing; private long tidyings;
 
     private Volume(Path root, LogSettings settings, Clock clock, FileChannel lock) {
         this.root = root;
@@ -209,8 +211,7 @@ private final AtomicInteger waitingForSpares = new AtomicInteger();
 
     private void tidy() throws IOException {
         retain();
-        deleteAbandonedLogs();
-        for (Log log : logs.values()) {
+        if (++tidyings % TIDYINGS_BETWEEN_LISTINGS == 0 || isDiskFull()) { deleteAbandonedLogs(); } for (Log log : logs.values()) {
             log.flushSnapshots();
         }
     }

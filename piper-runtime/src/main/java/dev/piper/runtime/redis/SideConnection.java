@@ -34,7 +34,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A second connection to a server, for samples and scans. It connects on first use, and again after a failure. */
+/** A second connection to a server, for scans. It connects on first use, and again after a failure. */
 public final class SideConnection implements AutoCloseable {
     private static final Duration TIMEOUT = Duration.ofSeconds(3);
     private static final int PAGE_KEYS = 1000;
@@ -59,7 +59,7 @@ public final class SideConnection implements AutoCloseable {
     }
 
     /** Runs commands in a database. {@code what} names them in a fault. */
-    public <T> T ask(String what, int inDatabase, Function<RedisCommands<byte[], byte[]>, T> question) throws Fault {
+    private <T> T ask(String what, int inDatabase, Function<RedisCommands<byte[], byte[]>, T> question) throws Fault {
         try {
             RedisCommands<byte[], byte[]> commands = connected().sync();
             if (database != inDatabase) {
@@ -81,18 +81,7 @@ public final class SideConnection implements AutoCloseable {
         }
     }
 
-    public Info info(String section) throws Fault {
-        return Info.parse(ask("INFO", database, redis -> redis.info(section)));
-    }
-
-    /** The server's clock, in epoch milliseconds. */
-    public long time() throws Fault {
-        return ask("TIME", database, redis -> {
-            List<byte[]> time = redis.time();
-            return Long.parseLong(new String(time.get(0), US_ASCII)) * 1000
-                    + Long.parseLong(new String(time.get(1), US_ASCII)) / 1000;
-        });
-    }
+    
 
     public void scan(int inDatabase, PageVisitor visitor) throws IOException {
         ScanCursor cursor = ScanCursor.INITIAL;

@@ -96,7 +96,12 @@ public enum Verb {
         }
     }
 
-    static Verb of(byte[] bytes, int offset, int length) {
+    /** Whether it only frames the stream, and writes nothing. */
+public boolean isControl() {
+    return switch (this) { case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> true; default -> false; };
+}
+
+static Verb of(byte[] bytes, int offset, int length) {
         if (length == 0) {
             return OTHER;
         }

@@ -159,11 +159,7 @@ public final class Store implements AutoCloseable {
     /** In milliseconds since the epoch, or -1. There has to be a key. */
     public long[] deadlines(int database, List<byte[]> keys) throws IOException {
         boolean absolute = info().majorVersion() >= 7;
-        long base = 0;
-        if (!absolute) {
-            List<Reply> time = require(database, new Call(keys.get(0), "TIME")).elements();
-            base = time.get(0).number() * 1000 + time.get(1).number() / 1000;
-        }
+        long base = absolute ? 0 : require(database, new Call(keys.get(0), "TIME")).epochMillis();
         List<Reply> replies = require(
                 database,
                 keys.stream()

@@ -1,8 +1,9 @@
 package dev.piper.runtime.toolbox;
 
+import dev.piper.runtime.batch.OwnKeys;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.piper.runtime.batch.SlotTags;
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.rdb.Arguments;
 import dev.piper.runtime.rdb.ArgumentsSink;
@@ -131,7 +132,7 @@ public final class Restore {
     }
 
     private byte[] stagingKey(int inSlot) {
-        return ("__piper__:staging:" + (toCluster ? SlotTags.of(inSlot) + ":" : "") + "restore").getBytes(UTF_8);
+        return new OwnKeys("restore", "", toCluster).staging(inSlot);
     }
 
     private void replay(Path file, long from, Replay.Out out) throws IOException {

@@ -80,8 +80,7 @@ final class ShardTail implements Feed.Handler, CommandReader.Handler, Closeable 
     /** Whether its shard has left the Cluster, and its log has nothing more. */
     boolean isOver() {
         return newest != null
-                && newest.trouble() != null
-                && newest.trouble().reason() == Reason.SHARD_GONE
+                && newest.isShardGone()
                 && offset >= newest.offset();
     }
 
@@ -111,11 +110,7 @@ final class ShardTail implements Feed.Handler, CommandReader.Handler, Closeable 
         Verb verb = next.verb();
         inTransaction = verb == Verb.MULTI || (inTransaction && verb != Verb.EXEC);
         database = verb == Verb.SELECT ? (int) next.number(1) : database;
-        boolean isWrite = switch (verb) {
-            case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> false;
-            case PUBLISH -> !next.startsWith(1, Command.word("__sentinel__:hello"));
-            default -> next.count() < 2 || !OwnKeys.staysBehind(next.bytes(), next.offset(1), next.length(1));
-        };
+        boolean isWrite = verb == Verb.PUBLISH ? !next.isSentinelHello() : !verb.isControl() && (next.count() < 2 || !OwnKeys.staysBehind(next.bytes(), next.offset(1), next.length(1)));
         hasWrites |= isWrite;
         keeping = isWrite || verb == Verb.SELECT;
     }
