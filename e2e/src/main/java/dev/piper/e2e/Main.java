@@ -1,9 +1,8 @@
 package dev.piper.e2e;
 
-import java.io.IOException;
-
 import dev.piper.e2e.bench.Bench;
 import dev.piper.e2e.demo.Demo;
+import java.io.IOException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,12 +24,12 @@ public final class Main {
         System.exit(new CommandLine(new Main())
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
-    if (!(failure instanceof IOException)) {
-        throw failure;
-    }
-    command.getErr().println("piper: " + failure.getMessage());
-    return CommandLine.ExitCode.USAGE;
-})
-.execute(arguments));
+                    if (!(failure instanceof IOException)) {
+                        throw failure;
+                    }
+                    command.getErr().println("piper: " + failure.getMessage());
+                    return CommandLine.ExitCode.USAGE;
+                })
+                .execute(arguments));
     }
 }

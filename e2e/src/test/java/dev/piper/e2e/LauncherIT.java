@@ -51,10 +51,20 @@ class LauncherIT {
     @Test
     @Lengthy
     void theBenchmarkPrintsRatios() {
-        ChildProcess bench = launch("bench", "mixed", "latency", "--pipers=1", "--writes=5000", "--samples=100");
+        ChildProcess bench = launch(
+                "bench",
+                "mixed",
+                "latency",
+                "--pipers=1",
+                "--pairs=1",
+                "--warm-ups=1",
+                "--writes=5000",
+                "--samples=100");
 
         assertThat(bench.awaitExit(PATIENCE)).as(bench::log).isZero();
-        assertThat(bench.log()).containsPattern("mixed writes .*x\\)").containsPattern("one write, median .*x\\)");
+        assertThat(bench.log())
+                .containsPattern("mixed writes, one piper .* [0-9.]+. \\([0-9.]+ to [0-9.]+\\)")
+                .contains("one write, median, one piper", "Every target ended equal");
     }
 
     @Test

@@ -77,8 +77,7 @@ public final class PiperImages {
     static List<String> entrypoint(Application application) {
         List<String> command = new ArrayList<>(List.of("java"));
         command.addAll(application.javaOptions());
-        command.addAll(
-                List.of("-jar", "/opt/piper/quarkus-run.jar"));
+        command.addAll(List.of("-jar", "/opt/piper/quarkus-run.jar"));
         return command;
     }
 

@@ -1,15 +1,14 @@
 package dev.piper.e2e.bench;
 
-import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
-import java.util.EnumSet;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import java.util.List;
 import java.io.IOException;
-
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Help.Visibility;
 import picocli.CommandLine.Mixin;
@@ -21,24 +20,48 @@ import picocli.CommandLine.Parameters;
         name = "bench",
         showDefaultValues = true,
         sortOptions = false,
-        description = "Runs Piper and a baseline in turns on the same work, and prints the medians and their spread. Every piper has a heap of"
+        description = "Runs Piper and a baseline in turns on the same work, and prints the medians and their spread."
+                + " Every piper has a heap of"
                 + " 256 MiB. Fails if a target ends up different from its source.")
 public final class Bench implements Callable<Integer> {
     enum Part {
-        MIXED, CATCHUP, LATENCY, TAIL, COPY, DISTANCE, LINK, CLUSTER, TWOWAY, RDB, IDLE, KEYS, BACKLOG, SHARDS, SYNCS, KUBERNETES,
+        MIXED,
+        CATCHUP,
+        LATENCY,
+        TAIL,
+        COPY,
+        DISTANCE,
+        LINK,
+        CLUSTER,
+        TWOWAY,
+        RDB,
+        IDLE,
+        KEYS,
+        BACKLOG,
+        SHARDS,
+        SYNCS,
+        KUBERNETES,
         /** This and the rest are long, and run only when they are named. */
-        LARGE, HASH, STRING, PARTITION
+        LARGE,
+        HASH,
+        STRING,
+        PARTITION
     }
 
-    @Parameters(paramLabel = "PART", showDefaultValue = Visibility.NEVER,
-            description = "Left out: mixed, catchup, latency, tail, copy, distance, link, cluster, twoway, rdb, idle, keys, backlog, shards, syncs and kubernetes. There are also large, hash, string and partition.")
+    @Parameters(
+            paramLabel = "PART",
+            showDefaultValue = Visibility.NEVER,
+            description = "Left out: mixed, catchup, latency, tail, copy, distance,"
+                    + " link, cluster, twoway, rdb, idle, keys, backlog, shards, syncs and kubernetes."
+                    + " There are also large, hash, string and partition.")
     List<Part> parts = List.copyOf(EnumSet.range(Part.MIXED, Part.KUBERNETES));
 
     @Mixin
     Settings settings = new Settings();
 
     @Option(names = "--chart", paramLabel = "FILE", description = "Draws the rates of mixed, as SVG.")
-    @Nullable Path chart;
+    @Nullable
+    Path chart;
 
     @Override
     public Integer call() throws IOException {
@@ -92,7 +115,8 @@ public final class Bench implements Callable<Integer> {
     private void printSetting() {
         try (RedisServer redis = RedisServer.start()) {
             System.out.printf(
-                    "Redis %s, Java %s, %s %s, %d cores, over loopback. Medians of %d turns. Unless a row names it, the baseline is a native replica.%n%n%s%n",
+                    "Redis %s, Java %s, %s %s, %d cores, over loopback. Medians of %d turns."
+                            + " Unless a row names it, the baseline is a native replica.%n%n%s%n",
                     redis.info("redis_version"),
                     System.getProperty("java.version"),
                     System.getProperty("os.name"),

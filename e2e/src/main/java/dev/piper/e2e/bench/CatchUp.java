@@ -1,22 +1,21 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.ChildProcess;
-import java.io.UncheckedIOException;
-import java.util.function.DoubleSupplier;
-import dev.piper.fixtures.RedisServer;
-import dev.piper.fixtures.Testbed;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import dev.piper.fixtures.Resp;
 import dev.piper.fixtures.Loopback;
-import java.nio.file.Files;
-import dev.piper.fixtures.TwoSites;
-import java.util.List;
 import dev.piper.fixtures.PiperProcess;
-import java.io.IOException;
-
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.Resp;
+import dev.piper.fixtures.ScratchDirectory;
+import dev.piper.fixtures.Testbed;
+import dev.piper.fixtures.TwoSites;
 import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.DoubleSupplier;
 
 /** A sync that finds its writes waiting in the log. It is timed from a marker before them to one after them. */
 final class CatchUp {
@@ -29,12 +28,18 @@ final class CatchUp {
         DoubleSupplier piper = () -> load.writes() / seconds(track, load, 1);
         DoubleSupplier pipe = () -> load.writes() / secondsOfPipe(bed, piped, load);
         Rounds.alternate(settings.warmUps, List.of(pipe, piper), DoubleSupplier::getAsDouble);
-        Rounds<DoubleSupplier, Double> rounds = Rounds.alternate(settings.pairs, List.of(pipe, piper), DoubleSupplier::getAsDouble);
+        Rounds<DoubleSupplier, Double> rounds =
+                Rounds.alternate(settings.pairs, List.of(pipe, piper), DoubleSupplier::getAsDouble);
         track.requireEqual();
         if (!track.holdTheSame(track.source, piped)) {
             throw new IllegalStateException("redis-cli --pipe has left other data.");
         }
-        return List.of(Row.ratio("catching up beside `redis-cli --pipe`", "/s", rounds.of(piper, Double::doubleValue), rounds.of(pipe, Double::doubleValue)).atLeast(0.9));
+        return List.of(Row.ratio(
+                        "catching up beside `redis-cli --pipe`",
+                        "/s",
+                        rounds.of(piper, Double::doubleValue),
+                        rounds.of(pipe, Double::doubleValue))
+                .atLeast(0.9));
     }
 
     /** The backlog is the load, this many times. */
@@ -72,7 +77,13 @@ final class CatchUp {
                 out.write(Resp.encode(route.marker(2)));
             }
             ChildProcess cli = bed.own(ChildProcess.start(
-                    List.of("sh", "-c", "exec redis-cli -h \"$0\" -p \"$1\" --pipe < \"$2\"", Loopback.HOST, Integer.toString(target.port()), file.toString()),
+                    List.of(
+                            "sh",
+                            "-c",
+                            "exec redis-cli -h \"$0\" -p \"$1\" --pipe < \"$2\"",
+                            Loopback.HOST,
+                            Integer.toString(target.port()),
+                            file.toString()),
                     scratch.path().resolve("out")));
             cli.awaitWhileAlive("redis-cli", () -> route.arrivesSoon(1));
             long start = System.nanoTime();

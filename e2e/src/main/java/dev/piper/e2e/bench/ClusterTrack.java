@@ -1,18 +1,19 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.Wait;
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.fixtures.PiperConfig;
+import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisCluster;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import java.util.stream.IntStream;
-import static java.util.Objects.requireNonNull;
-import java.util.function.ToIntFunction;
 import dev.piper.fixtures.TwoSites;
-import dev.piper.fixtures.PiperProcess;
-import java.util.Map;
+import dev.piper.fixtures.Wait;
 import java.util.HashMap;
-import dev.piper.fixtures.PiperConfig;
+import java.util.Map;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A Cluster whose shards have a native replica each, or one piper that syncs it into another Cluster of as many shards. */
 final class ClusterTrack extends Track {
@@ -43,7 +44,9 @@ final class ClusterTrack extends Track {
             config.addSync(TwoSites.SYNC, TwoSites.LISTEN, target.address());
             PiperProcess piper = bed.piper(config);
             processes.add(piper.process());
-            Wait.await("the first copy").atMost(PATIENCE).until(() -> piper.sync(TwoSites.SYNC).isReady());
+            Wait.await("the first copy")
+                    .atMost(PATIENCE)
+                    .until(() -> piper.sync(TwoSites.SYNC).isReady());
         }
         awaitArrival();
     }

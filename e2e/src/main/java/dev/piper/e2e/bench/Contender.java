@@ -1,12 +1,12 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.ChildProcess;
-import dev.piper.fixtures.RedisServer;
-import dev.piper.fixtures.Testbed;
-import java.util.ArrayList;
-import java.nio.file.Path;
 import dev.piper.fixtures.Loopback;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.ScratchDirectory;
+import dev.piper.fixtures.Testbed;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A way to keep a target in step with a source. */
@@ -32,7 +32,8 @@ sealed interface Contender {
     }
 
     /** Another tool. It gets its options, and then the name of a file made from the template. */
-    record Peer(Path program, List<String> options, String template, String fileName, String ownKeys) implements Contender {
+    record Peer(Path program, List<String> options, String template, String fileName, String ownKeys)
+            implements Contender {
         /** For RedisShake. */
         static final String USUAL_TEMPLATE = """
                 [sync_reader]
@@ -54,7 +55,8 @@ sealed interface Contender {
                     .replace("{target}", target.address())
                     .replace("{folder}", folder.path().resolve("data").toString())
                     .replace("{port}", Integer.toString(Loopback.freePort()));
-            List<String> command = new ArrayList<>(List.of(program.toAbsolutePath().toString()));
+            List<String> command =
+                    new ArrayList<>(List.of(program.toAbsolutePath().toString()));
             command.addAll(options);
             command.add(folder.write(fileName, config).toString());
             return bed.own(ChildProcess.start(command, folder.path().resolve("peer.log")));

@@ -1,18 +1,18 @@
 package dev.piper.e2e.bench;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import java.util.stream.IntStream;
-import java.util.stream.Collectors;
-import java.util.Locale;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.UUID;
 
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Resp;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.SplittableRandom;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** What a source holds before a first copy. It is the same for every contender. */
 final class DataSets {
@@ -65,9 +65,12 @@ final class DataSets {
     /** An order of about 400 bytes, whose names repeat and whose values are drawn anew. */
     static String document(SplittableRandom random) {
         String items = IntStream.rangeClosed(0, random.nextInt(4))
-                .mapToObj(item -> "{\"sku\":\"SKU-%d\",\"quantity\":%d,\"priceCents\":%d}".formatted(random.nextInt(100_000), 1 + random.nextInt(5), random.nextInt(20_000)))
+                .mapToObj(item -> "{\"sku\":\"SKU-%d\",\"quantity\":%d,\"priceCents\":%d}"
+                        .formatted(random.nextInt(100_000), 1 + random.nextInt(5), random.nextInt(20_000)))
                 .collect(Collectors.joining(","));
-        return String.format(Locale.ROOT, """
+        return String.format(
+                Locale.ROOT,
+                """
                 {"id":"%s","customer":{"id":%d,"email":"%s@example.com"},"status":"%s","createdAt":"%s","currency":"EUR",\
                 "shipping":{"method":"standard","postcode":"%05d","country":"DE"},"items":[%s]}""",
                 new UUID(random.nextLong(), random.nextLong()),

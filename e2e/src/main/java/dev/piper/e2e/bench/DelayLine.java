@@ -1,21 +1,20 @@
 package dev.piper.e2e.bench;
 
-import java.net.ServerSocket;
 import dev.piper.fixtures.Fixture;
-import java.net.Socket;
-import java.util.concurrent.Executors;
-import java.time.Duration;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.io.Closeable;
 import dev.piper.fixtures.Loopback;
-import java.util.concurrent.TimeUnit;
-import java.util.Arrays;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.BlockingQueue;
+import java.io.Closeable;
 import java.io.IOException;
-
 import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Stands in a link as a network with a round trip, and counts what the server sends. It ends TCP at both sides. */
 final class DelayLine implements Fixture {
@@ -62,7 +61,9 @@ final class DelayLine implements Fixture {
         BlockingQueue<Chunk> underWay = new LinkedBlockingQueue<>();
         start(to, () -> deliver(underWay, to));
         byte[] buffer = new byte[CHUNK_BYTES];
-        for (int count = from.getInputStream().read(buffer); count > 0; count = from.getInputStream().read(buffer)) {
+        for (int count = from.getInputStream().read(buffer);
+                count > 0;
+                count = from.getInputStream().read(buffer)) {
             counted.addAndGet(count);
             underWay.put(new Chunk(Arrays.copyOf(buffer, count), System.nanoTime() + delayNanos));
         }

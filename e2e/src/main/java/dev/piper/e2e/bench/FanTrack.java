@@ -1,11 +1,11 @@
 package dev.piper.e2e.bench;
 
+import dev.piper.fixtures.PiperConfig;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import java.util.stream.IntStream;
 import dev.piper.fixtures.TwoSites;
 import java.util.Map;
-import dev.piper.fixtures.PiperConfig;
+import java.util.stream.IntStream;
 
 /** One piper with many syncs from one listen, each to a prefix of its own in one target. */
 final class FanTrack extends Track {
@@ -18,7 +18,8 @@ final class FanTrack extends Track {
         useDefaultLog(config);
         config.addListen(TwoSites.LISTEN, source.address());
         for (int i = 0; i < syncs; i++) {
-            config.addSync("sync-" + i, TwoSites.LISTEN, target.address()).set("rewrite.keyPrefix", Map.of("from", "", "to", prefix(i)));
+            config.addSync("sync-" + i, TwoSites.LISTEN, target.address())
+                    .set("rewrite.keyPrefix", Map.of("from", "", "to", prefix(i)));
             routes.add(new Route(source, Route.MARKERS, target, prefix(i) + Route.MARKERS));
         }
         processes.add(bed.piper(config).process());
@@ -34,6 +35,7 @@ final class FanTrack extends Track {
     @Override
     boolean endsEqual() {
         Map<String, Object> expected = KeyDigests.of(source, "");
-        return IntStream.range(0, routes.size()).allMatch(sync -> KeyDigests.of(target, prefix(sync)).equals(expected));
+        return IntStream.range(0, routes.size())
+                .allMatch(sync -> KeyDigests.of(target, prefix(sync)).equals(expected));
     }
 }

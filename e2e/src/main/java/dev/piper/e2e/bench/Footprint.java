@@ -1,19 +1,20 @@
 package dev.piper.e2e.bench;
 
 import dev.piper.fixtures.ChildProcess;
-import java.time.Duration;
 import dev.piper.fixtures.Testbed;
-import java.util.stream.IntStream;
-import java.nio.file.Path;
+import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.List;
-import java.io.IOException;
+import java.util.stream.IntStream;
 
 /** What a contender takes of its machine, apart from its work. */
 final class Footprint {
-    private static final int IDLE_SECONDS = 5; private static final int SETTLING_ROUNDS = 4;
+    private static final int IDLE_SECONDS = 5;
+    private static final int SETTLING_ROUNDS = 4;
 
     private Footprint() {}
 
@@ -38,19 +39,25 @@ final class Footprint {
         List<ServerTrack> tracks = ServerTrack.streaming(bed, settings.pipers);
         Load load = Load.mixed(settings.writes);
         tracks.forEach(track -> track.time(load));
-        List<ChildProcess> processes = tracks.stream().flatMap(track -> track.processes.stream()).toList();
+        List<ChildProcess> processes =
+                tracks.stream().flatMap(track -> track.processes.stream()).toList();
         // The compiler goes on for a while after the work has ended.
-Rounds.alternate(SETTLING_ROUNDS * settings.warmUps, List.of(processes), Footprint::busiest);
-        Series percent = Rounds.alternate(settings.pairs, List.of(processes), Footprint::busiest).of(processes, Double::doubleValue);
+        Rounds.alternate(SETTLING_ROUNDS * settings.warmUps, List.of(processes), Footprint::busiest);
+        Series percent = Rounds.alternate(settings.pairs, List.of(processes), Footprint::busiest)
+                .of(processes, Double::doubleValue);
         tracks.forEach(Track::requireEqual);
-        return List.of(Row.alone("CPU of the busiest idle piper", "% of a core", percent).atMost(1));
+        return List.of(Row.alone("CPU of the busiest idle piper", "% of a core", percent)
+                .atMost(1));
     }
 
     private static double busiest(List<ChildProcess> processes) {
         List<Duration> before = processes.stream().map(ChildProcess::cpuTime).toList();
         long start = System.nanoTime();
         LockSupport.parkNanos(TimeUnit.SECONDS.toNanos(IDLE_SECONDS));
-        long most = IntStream.range(0, processes.size()).mapToLong(i -> processes.get(i).cpuTime().minus(before.get(i)).toNanos()).max().orElseThrow();
+        long most = IntStream.range(0, processes.size())
+                .mapToLong(i -> processes.get(i).cpuTime().minus(before.get(i)).toNanos())
+                .max()
+                .orElseThrow();
         return 100.0 * most / (System.nanoTime() - start);
     }
 }

@@ -1,12 +1,13 @@
 package dev.piper.e2e.bench;
 
-import java.util.stream.Collectors;
+import static java.util.Objects.requireNonNull;
+
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import static java.util.Objects.requireNonNull;
-import java.util.Locale;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** How time grows with ten times the work. A piper that runs out of heap exits, which fails the benchmark. */
 final class Growth {
@@ -34,17 +35,27 @@ final class Growth {
         Load load = Load.mixed(Math.max(1, settings.writes / 3));
         ServerTrack track = new ServerTrack(bed, new Contender.Pipers(1)).stream();
         track.time(load);
-        Rounds<Integer, Round> rounds = Rounds.alternate(settings.pairs, List.of(1, TIMES), times -> new Round(CatchUp.seconds(track, load, times), Footprint.mebibytes(track)));
+        Rounds<Integer, Round> rounds = Rounds.alternate(
+                settings.pairs,
+                List.of(1, TIMES),
+                times -> new Round(CatchUp.seconds(track, load, times), Footprint.mebibytes(track)));
         track.requireEqual();
         return rows("backlog", load.writes(), List.of(1, TIMES), rounds);
     }
 
     /** Each shard takes as many writes in both. */
     static List<Row> shards(Testbed bed, Settings settings) {
-        List<ClusterTrack> tracks = List.of(new ClusterTrack(bed, FEW_SHARDS, true), new ClusterTrack(bed, FEW_SHARDS * TIMES, true));
+        List<ClusterTrack> tracks =
+                List.of(new ClusterTrack(bed, FEW_SHARDS, true), new ClusterTrack(bed, FEW_SHARDS * TIMES, true));
         int each = Math.max(1, settings.writes / (FEW_SHARDS * TIMES));
-        Map<ClusterTrack, Load> loads = tracks.stream().collect(Collectors.toMap(track -> track, track -> Load.mixed(each * track.routes.size(), track.router())));
-        return rows("shards", FEW_SHARDS, tracks, Throughput.warmed(settings, tracks, track -> round(track, requireNonNull(loads.get(track)))));
+        Map<ClusterTrack, Load> loads = tracks.stream()
+                .collect(Collectors.toMap(
+                        track -> track, track -> Load.mixed(each * track.routes.size(), track.router())));
+        return rows(
+                "shards",
+                FEW_SHARDS,
+                tracks,
+                Throughput.warmed(settings, tracks, track -> round(track, requireNonNull(loads.get(track)))));
     }
 
     /** Each sync carries as many writes in both. */
@@ -61,7 +72,12 @@ final class Growth {
     private static <C> List<Row> rows(String what, int few, List<C> sizes, Rounds<C, Round> rounds) {
         String name = String.format(Locale.ROOT, "ten times the %s: %,d beside %,d", what, few * TIMES, few);
         return List.of(
-                Row.ratio(name, "s", rounds.of(sizes.get(1), Round::seconds), rounds.of(sizes.get(0), Round::seconds)).atMost(LIMIT),
-                Row.ratio("resident memory then", "MiB", rounds.of(sizes.get(1), Round::mebibytes), rounds.of(sizes.get(0), Round::mebibytes)));
+                Row.ratio(name, "s", rounds.of(sizes.get(1), Round::seconds), rounds.of(sizes.get(0), Round::seconds))
+                        .atMost(LIMIT),
+                Row.ratio(
+                        "resident memory then",
+                        "MiB",
+                        rounds.of(sizes.get(1), Round::mebibytes),
+                        rounds.of(sizes.get(0), Round::mebibytes)));
     }
 }

@@ -1,20 +1,20 @@
 package dev.piper.e2e.bench;
 
-import java.util.function.ToDoubleFunction;
-import java.io.UncheckedIOException;
-import java.util.stream.Stream;
-import java.util.stream.LongStream;
+import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.Testbed;
-import java.util.ArrayList;
-import java.nio.file.Path;
-import java.util.concurrent.TimeUnit;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
-import java.util.concurrent.locks.LockSupport;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import dev.piper.fixtures.RedisClient;
-import dev.piper.fixtures.PiperProcess;
-import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** The time of a write, from the client that sends it to a client that waits at the target. */
 final class Latency {
@@ -32,7 +32,8 @@ final class Latency {
             Arrays.setAll(nanos, sample -> timeOneWrite(track));
             return nanos;
         });
-        return tracks.stream().skip(1)
+        return tracks.stream()
+                .skip(1)
                 .map(track -> excess("one write, median, ", 0.5, rounds, track, tracks.get(0))
                         .atMost(0.15 * track.pipers.size())
                         .onlyIf(!track.pipers.isEmpty()))
@@ -43,13 +44,14 @@ final class Latency {
     static List<Row> tail(Testbed bed, Settings settings) {
         List<ServerTrack> tracks = Stream.concat(Stream.of(Contender.NATIVE), settings.pipers.stream())
                 .map(contender -> new ServerTrack(bed, contender)
-                        .withLog(config -> config.replica().unset("log").set("storage.size", "800Mi"))
-                        .stream())
+                        .withLog(config -> config.replica().unset("log").set("storage.size", "800Mi")).stream())
                 .toList();
-        Rounds<ServerTrack, long[]> rounds = Throughput.warmed(settings, tracks, track -> new OpenLoop(track, settings.tailSeconds).run());
+        Rounds<ServerTrack, long[]> rounds =
+                Throughput.warmed(settings, tracks, track -> new OpenLoop(track, settings.tailSeconds).run());
         List<Row> rows = new ArrayList<>();
         for (ServerTrack track : tracks.subList(1, tracks.size())) {
-            rows.add(excess("99.9th percentile at 20,000 writes/s, ", 0.999, rounds, track, tracks.get(0)).atMost(5));
+            rows.add(excess("99.9th percentile at 20,000 writes/s, ", 0.999, rounds, track, tracks.get(0))
+                    .atMost(5));
             if (!hasDeletedBlockFile(track.pipers.get(0))) {
                 System.out.println("Retention has deleted no BlockFile yet. Raise --tail-seconds or --pairs.");
             }
@@ -66,8 +68,14 @@ final class Latency {
         }
     }
 
-    private static Row excess(String name, double quantile, Rounds<ServerTrack, long[]> rounds, ServerTrack track, ServerTrack baseline) {
-        ToDoubleFunction<long[]> millis = nanos -> LongStream.of(nanos).sorted().skip((long) (nanos.length * quantile)).findFirst().orElseThrow() / 1e6;
+    private static Row excess(
+            String name, double quantile, Rounds<ServerTrack, long[]> rounds, ServerTrack track, ServerTrack baseline) {
+        ToDoubleFunction<long[]> millis = nanos -> LongStream.of(nanos)
+                        .sorted()
+                        .skip((long) (nanos.length * quantile))
+                        .findFirst()
+                        .orElseThrow()
+                / 1e6;
         return Row.excess(name + track.contender.title(), "ms", rounds.of(track, millis), rounds.of(baseline, millis));
     }
 

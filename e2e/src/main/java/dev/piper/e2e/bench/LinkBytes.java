@@ -1,7 +1,7 @@
 package dev.piper.e2e.bench;
 
-import java.time.Duration;
 import dev.piper.fixtures.Testbed;
+import java.time.Duration;
 import java.util.List;
 
 /** What the link carries for JSON values, TLS included, beside the replication stream. */
@@ -26,11 +26,22 @@ final class LinkBytes {
                 load.send(List.of(track.source));
             }
             track.awaitArrival();
-            return new Round((line.bytesFromServer() - link) / (double) load.writes(), (track.source.infoNumber("master_repl_offset") - stream) / (double) load.writes());
+            return new Round(
+                    (line.bytesFromServer() - link) / (double) load.writes(),
+                    (track.source.infoNumber("master_repl_offset") - stream) / (double) load.writes());
         });
         track.requireEqual();
         return List.of(
-                Row.ratio("link bytes for a JSON value beside the stream's, pipelined", "B", rounds.of(pipelined, Round::link), rounds.of(pipelined, Round::stream)).atMost(0.4),
-                Row.ratio("the same, written one by one", "B", rounds.of(single, Round::link), rounds.of(single, Round::stream)));
+                Row.ratio(
+                                "link bytes for a JSON value beside the stream's, pipelined",
+                                "B",
+                                rounds.of(pipelined, Round::link),
+                                rounds.of(pipelined, Round::stream))
+                        .atMost(0.4),
+                Row.ratio(
+                        "the same, written one by one",
+                        "B",
+                        rounds.of(single, Round::link),
+                        rounds.of(single, Round::stream)));
     }
 }

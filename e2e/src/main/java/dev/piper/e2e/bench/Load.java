@@ -1,21 +1,21 @@
 package dev.piper.e2e.bench;
 
-import java.util.ArrayDeque;
-import java.util.SplittableRandom;
-import java.util.Deque;
-import java.io.ByteArrayOutputStream;
 import dev.piper.fixtures.RedisServer;
-import java.util.ArrayList;
-import java.io.OutputStream;
-import java.util.TreeMap;
 import dev.piper.fixtures.Resp;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.ToIntFunction;
-import java.util.List;
 import java.util.function.Function;
-import java.io.IOException;
-import java.util.Map;
+import java.util.function.ToIntFunction;
 
 /** Writes in pipelines, encoded ahead so that sending them takes next to no CPU from those who are measured. */
 final class Load {
@@ -29,7 +29,8 @@ final class Load {
     private final List<Pipeline> pipelines = new ArrayList<>();
 
     /** {@code siteOf} says which site takes a key's writes. */
-    private Load(int writes, int perPipeline, Function<SplittableRandom, Object[]> command, ToIntFunction<String> siteOf) {
+    private Load(
+            int writes, int perPipeline, Function<SplittableRandom, Object[]> command, ToIntFunction<String> siteOf) {
         this.writes = writes;
         SplittableRandom random = new SplittableRandom(1);
         Map<Integer, List<byte[]>> open = new TreeMap<>();
@@ -55,7 +56,11 @@ final class Load {
     }
 
     static Load documents(int writes, int perPipeline) {
-        return new Load(writes, perPipeline, random -> new Object[] {"SET", "order:" + random.nextInt(STRING_KEYS), DataSets.document(random)}, key -> 0);
+        return new Load(
+                writes,
+                perPipeline,
+                random -> new Object[] {"SET", "order:" + random.nextInt(STRING_KEYS), DataSets.document(random)},
+                key -> 0);
     }
 
     private void seal(int site, List<byte[]> commands) {

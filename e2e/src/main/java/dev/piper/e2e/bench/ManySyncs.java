@@ -1,18 +1,18 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.ScratchDirectory;
-import dev.piper.fixtures.Wait;
 import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Fixture;
-import java.util.stream.Collectors;
-import java.util.Collections;
-import java.time.Duration;
-import dev.piper.fixtures.Testbed;
-import java.util.stream.IntStream;
-import java.nio.file.Path;
 import dev.piper.fixtures.Loopback;
+import dev.piper.fixtures.ScratchDirectory;
+import dev.piper.fixtures.Testbed;
+import dev.piper.fixtures.Wait;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** 200 PiperSyncs on a Kubernetes of its own, which {@code e2e/cluster} starts. */
 final class ManySyncs implements Fixture {
@@ -46,10 +46,16 @@ final class ManySyncs implements Fixture {
             return List.of();
         }
         bed.own(cluster).install();
-        Series seconds = Rounds.alternate(settings.pairs, List.of(cluster), ManySyncs::secondsUntilReady).of(cluster, Double::doubleValue);
+        Series seconds = Rounds.alternate(settings.pairs, List.of(cluster), ManySyncs::secondsUntilReady)
+                .of(cluster, Double::doubleValue);
         return List.of(
-                Row.alone("200 PiperSyncs, from `kubectl apply` until all are Ready", "s", seconds).atMost(60),
-                Row.alone("status writes of the busiest of them, under steady writes", "a minute", new Series(List.of(cluster.mostStatusWrites()))).atMost(1));
+                Row.alone("200 PiperSyncs, from `kubectl apply` until all are Ready", "s", seconds)
+                        .atMost(60),
+                Row.alone(
+                                "status writes of the busiest of them, under steady writes",
+                                "a minute",
+                                new Series(List.of(cluster.mostStatusWrites())))
+                        .atMost(1));
     }
 
     private void install() {
@@ -67,14 +73,24 @@ final class ManySyncs implements Fixture {
 
     private double secondsUntilReady() {
         run("kubectl -n east delete --raw /apis/sync.piper.dev/v1alpha1/namespaces/east/pipersyncs");
-        Wait.await("the end of the syncs").pollInterval(Duration.ofSeconds(1)).until(() -> atTarget("client list").lines().count() == 1);
+        Wait.await("the end of the syncs")
+                .pollInterval(Duration.ofSeconds(1))
+                .until(() -> atTarget("client list").lines().count() == 1);
         atTarget("flushall");
-        Path manifests = scratch.write("syncs.yaml", IntStream.range(0, SYNCS).mapToObj(SYNC::formatted).collect(Collectors.joining()));
+        Path manifests = scratch.write(
+                "syncs.yaml",
+                IntStream.range(0, SYNCS).mapToObj(SYNC::formatted).collect(Collectors.joining()));
         long start = System.nanoTime();
         run("kubectl apply -f '" + manifests + "'");
-        Wait.await("ready syncs").atMost(Track.PATIENCE).pollInterval(Duration.ofSeconds(1)).until(() ->
-                run("kubectl -n east get pipersyncs -o 'jsonpath={range .items[*]}{.status.conditions[?(@.type==\"Ready\")].status}{\"\\n\"}{end}'")
-                        .lines().filter("True"::equals).count() == SYNCS);
+        Wait.await("ready syncs")
+                .atMost(Track.PATIENCE)
+                .pollInterval(Duration.ofSeconds(1))
+                .until(() -> run("kubectl -n east get pipersyncs -o 'jsonpath={range .items[*]}"
+                                        + "{.status.conditions[?(@.type==\"Ready\")].status}{\"\\n\"}{end}'")
+                                .lines()
+                                .filter("True"::equals)
+                                .count()
+                        == SYNCS);
         return Track.secondsSince(start);
     }
 
@@ -84,8 +100,15 @@ final class ManySyncs implements Fixture {
                 kubectl -n east get pipersyncs --watch-only -o name --request-timeout=%dm 2>/dev/null || true
                 wait""".formatted(WATCHED_MINUTES * 60, WATCHED_MINUTES));
         Map<String, Long> writes = changes.lines().collect(Collectors.groupingBy(name -> name, Collectors.counting()));
-        String keys = IntStream.range(0, SYNCS).mapToObj(sync -> "to-" + sync + ":visits").collect(Collectors.joining(" "));
-        Wait.await("equal targets").until(() -> atTarget("mget " + keys).lines().filter(Integer.toString(WATCHED_MINUTES * 60)::equals).count() == SYNCS);
+        String keys = IntStream.range(0, SYNCS)
+                .mapToObj(sync -> "to-" + sync + ":visits")
+                .collect(Collectors.joining(" "));
+        Wait.await("equal targets")
+                .until(() -> atTarget("mget " + keys)
+                                .lines()
+                                .filter(Integer.toString(WATCHED_MINUTES * 60)::equals)
+                                .count()
+                        == SYNCS);
         if (writes.size() != SYNCS) {
             throw new IllegalStateException("The watch saw the status of only " + writes.size() + " syncs change.");
         }
@@ -100,8 +123,16 @@ final class ManySyncs implements Fixture {
     private String run(String script) {
         Path folder = scratch.path().resolve("cluster");
         ChildProcess shell = ChildProcess.start(
-                List.of("env", "CLUSTER_DIR=" + folder, "CLUSTER_PORT=" + port, "KUBECONFIG=" + folder.resolve("kubeconfig"), "KUBECACHEDIR=" + scratch.path().resolve("cache"),
-                        "bash", "-euc", "cd \"$0\"\n" + script, System.getProperty("piper.root", ".")),
+                List.of(
+                        "env",
+                        "CLUSTER_DIR=" + folder,
+                        "CLUSTER_PORT=" + port,
+                        "KUBECONFIG=" + folder.resolve("kubeconfig"),
+                        "KUBECACHEDIR=" + scratch.path().resolve("cache"),
+                        "bash",
+                        "-euc",
+                        "cd \"$0\"\n" + script,
+                        System.getProperty("piper.root", ".")),
                 scratch.write("out", ""));
         if (shell.awaitExit(Track.PATIENCE) != 0) {
             throw new IllegalStateException(script + "\nfailed:\n" + shell.log());

@@ -1,8 +1,8 @@
 package dev.piper.e2e.bench;
 
+import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import dev.piper.fixtures.Mesh;
 
 /** Two sites with a piper each, which sync one way or both, over links that can be cut. */
 final class MeshTrack extends Track {

@@ -1,14 +1,14 @@
 package dev.piper.e2e.bench;
 
+import dev.piper.fixtures.RedisClient;
+import dev.piper.fixtures.Resp;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.LongStream;
-import java.util.stream.IntStream;
-import dev.piper.fixtures.Resp;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.List;
-import dev.piper.fixtures.RedisClient;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * Sends 20,000 writes a second by the clock, whatever has been answered. One in ten is a marker, timed from when it was
@@ -20,6 +20,7 @@ final class OpenLoop {
     private static final long STEP_NANOS = TimeUnit.SECONDS.toNanos(1) / STEPS_PER_SECOND;
     /** Large enough to fill a BlockFile of the default size in about ten seconds. */
     private static final int VALUE_BYTES = 1024;
+
     private static final int KEYS = 9000;
 
     private final ServerTrack track;
@@ -28,9 +29,13 @@ final class OpenLoop {
 
     OpenLoop(ServerTrack track, int seconds) {
         this.track = track;
-        markers = LongStream.generate(track::nextMarker).limit((long) seconds * STEPS_PER_SECOND).toArray();
+        markers = LongStream.generate(track::nextMarker)
+                .limit((long) seconds * STEPS_PER_SECOND)
+                .toArray();
         SplittableRandom random = new SplittableRandom(1);
-        fillers = IntStream.range(0, KEYS).mapToObj(key -> Resp.encode("SET", "string:" + key, DataSets.text(random, VALUE_BYTES))).toList();
+        fillers = IntStream.range(0, KEYS)
+                .mapToObj(key -> Resp.encode("SET", "string:" + key, DataSets.text(random, VALUE_BYTES)))
+                .toList();
     }
 
     /** Returns each marker's nanoseconds. */
@@ -57,9 +62,14 @@ final class OpenLoop {
     private long[] receive(long start) {
         long[] nanos = new long[markers.length];
         for (int step = 0; step < nanos.length; ) {
-            List<Object> streams = track.target.list("XREAD", "BLOCK", 0, "STREAMS", Route.MARKERS, (markers[step] - 1) + "-0");
+            List<Object> streams =
+                    track.target.list("XREAD", "BLOCK", 0, "STREAMS", Route.MARKERS, (markers[step] - 1) + "-0");
             long now = System.nanoTime();
-            for (int entries = RedisClient.asList(RedisClient.asList(streams.get(0)).get(1)).size(); entries > 0; entries--, step++) {
+            for (int entries = RedisClient.asList(
+                                    RedisClient.asList(streams.get(0)).get(1))
+                            .size();
+                    entries > 0;
+                    entries--, step++) {
                 nanos[step] = now - (start + step * STEP_NANOS);
             }
         }

@@ -1,11 +1,11 @@
 package dev.piper.e2e.bench;
 
-import java.util.SplittableRandom;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
-import java.util.function.Consumer;
-import java.util.Locale;
 import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
 
 /** How long sites take to become equal once a cut link heals. */
 final class Partition {
@@ -14,18 +14,33 @@ final class Partition {
     private Partition() {}
 
     static List<Row> measure(Testbed bed, Settings settings) {
-        Rounds<Boolean, Round> rounds = Rounds.alternate(settings.pairs, List.of(false, true), twoWay -> round(bed, twoWay, settings.partitionKeys));
+        Rounds<Boolean, Round> rounds = Rounds.alternate(
+                settings.pairs, List.of(false, true), twoWay -> round(bed, twoWay, settings.partitionKeys));
         return List.of(
-                Row.ratio(String.format(Locale.ROOT, "two-way merge of %,d keys beside one way", settings.partitionKeys), "s", rounds.of(true, Round::apart), rounds.of(false, Round::apart)),
-                Row.ratio("the same, each key written at both sites", "s", rounds.of(true, Round::everywhere), rounds.of(false, Round::everywhere)));
+                Row.ratio(
+                        String.format(Locale.ROOT, "two-way merge of %,d keys beside one way", settings.partitionKeys),
+                        "s",
+                        rounds.of(true, Round::apart),
+                        rounds.of(false, Round::apart)),
+                Row.ratio(
+                        "the same, each key written at both sites",
+                        "s",
+                        rounds.of(true, Round::everywhere),
+                        rounds.of(false, Round::everywhere)));
     }
 
     private static Round round(Testbed bed, boolean twoWay, int keys) {
         try (MeshTrack track = new MeshTrack(bed, twoWay)) {
             SplittableRandom random = new SplittableRandom(1);
             Round round = new Round(
-                    heal(track, site -> site.pipeline(keys / track.routes.size(), i -> List.of("SET", site.port() + ":" + i, DataSets.text(random, 64)))),
-                    heal(track, site -> site.pipeline(keys, i -> List.of("SET", "both:" + i, DataSets.text(random, 64)))));
+                    heal(
+                            track,
+                            site -> site.pipeline(
+                                    keys / track.routes.size(),
+                                    i -> List.of("SET", site.port() + ":" + i, DataSets.text(random, 64)))),
+                    heal(
+                            track,
+                            site -> site.pipeline(keys, i -> List.of("SET", "both:" + i, DataSets.text(random, 64)))));
             track.requireEqual();
             return round;
         }

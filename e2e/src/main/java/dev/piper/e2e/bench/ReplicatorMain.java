@@ -1,21 +1,20 @@
 package dev.piper.e2e.bench;
 
-import java.io.FileDescriptor;
-import java.io.UncheckedIOException;
-import java.io.FileOutputStream;
-import java.io.BufferedOutputStream;
-import java.util.List;
-import java.io.IOException;
-import java.util.Map;
-
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.moilioncircle.redis.replicator.Configuration;
 import com.moilioncircle.redis.replicator.RedisRdbReplicator;
 import com.moilioncircle.redis.replicator.Replicator;
 import com.moilioncircle.redis.replicator.rdb.datatype.KeyValuePair;
 import com.moilioncircle.redis.replicator.rdb.datatype.ZSetEntry;
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.BufferedOutputStream;
 import java.io.File;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
 
 /** What {@code piper rdb decode} does, with redis-replicator as the parser and the same JSON library. */
 public final class ReplicatorMain {
@@ -29,8 +28,11 @@ public final class ReplicatorMain {
     /** Takes {@code decode}, or {@code parse} to print only a count, and then the file. */
     public static void main(String[] arguments) throws IOException {
         boolean decode = arguments[0].equals("decode");
-        try (JsonGenerator json = new JsonFactory().createGenerator(new BufferedOutputStream(new FileOutputStream(FileDescriptor.out), 64 * 1024));
-                Replicator replicator = new RedisRdbReplicator(new File(arguments[1]), Configuration.defaultSetting())) {
+        try (JsonGenerator json = new JsonFactory()
+                        .createGenerator(
+                                new BufferedOutputStream(new FileOutputStream(FileDescriptor.out), 64 * 1024));
+                Replicator replicator =
+                        new RedisRdbReplicator(new File(arguments[1]), Configuration.defaultSetting())) {
             json.setRootValueSeparator(null);
             ReplicatorMain main = new ReplicatorMain(json);
             replicator.addEventListener((from, event) -> {

@@ -1,13 +1,14 @@
 package dev.piper.e2e.bench;
 
-import java.util.Collections;
-import java.util.function.ToDoubleFunction;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.function.Function;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 
 /** What contenders measured when they took turns at the same work. */
 final class Rounds<C, R> {
@@ -21,7 +22,9 @@ final class Rounds<C, R> {
         List<C> order = new ArrayList<>(contenders);
         for (int turn = 0; turn < turns; turn++) {
             for (C contender : order) {
-                rounds.results.computeIfAbsent(contender, first -> new ArrayList<>()).add(round.apply(contender));
+                rounds.results
+                        .computeIfAbsent(contender, first -> new ArrayList<>())
+                        .add(round.apply(contender));
             }
             Collections.reverse(order);
         }
@@ -29,6 +32,8 @@ final class Rounds<C, R> {
     }
 
     Series of(C contender, ToDoubleFunction<R> figure) {
-        return new Series(requireNonNull(results.get(contender)).stream().map(figure::applyAsDouble).toList());
+        return new Series(requireNonNull(results.get(contender)).stream()
+                .map(figure::applyAsDouble)
+                .toList());
     }
 }

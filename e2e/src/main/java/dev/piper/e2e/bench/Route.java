@@ -1,7 +1,7 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.RedisError;
+import dev.piper.fixtures.RedisServer;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 

@@ -3,7 +3,13 @@ package dev.piper.e2e.bench;
 import org.jspecify.annotations.Nullable;
 
 /** A line of the table: a figure, how it stands to its baseline, and what it should be. */
-record Row(String name, String unit, Series figure, @Nullable Series baseline, Relation relation, @Nullable Aim aim) {
+record Row(
+        String name,
+        String unit,
+        Series figure,
+        @Nullable Series baseline,
+        Relation relation,
+        @Nullable Aim aim) {
     /** What the aim applies to. */
     enum Relation {
         ALONE,
@@ -43,6 +49,8 @@ record Row(String name, String unit, Series figure, @Nullable Series baseline, R
     }
 
     Series result() {
-        return baseline == null ? figure : figure.against(baseline, (own, other) -> relation == Relation.RATIO ? own / other : own - other);
+        return baseline == null
+                ? figure
+                : figure.against(baseline, (own, other) -> relation == Relation.RATIO ? own / other : own - other);
     }
 }

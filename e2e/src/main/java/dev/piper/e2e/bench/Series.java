@@ -1,7 +1,6 @@
 package dev.piper.e2e.bench;
 
 import java.util.Collections;
-
 import java.util.List;
 import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;

@@ -1,19 +1,19 @@
 package dev.piper.e2e.bench;
 
-import dev.piper.fixtures.Wait;
 import dev.piper.fixtures.ChildProcess;
-import dev.piper.fixtures.ResourceState;
-import org.jspecify.annotations.Nullable;
-import java.time.Duration;
-import dev.piper.fixtures.RedisServer;
-import java.util.function.Consumer;
-import dev.piper.fixtures.Testbed;
-import java.util.ArrayList;
 import dev.piper.fixtures.Loopback;
-import dev.piper.fixtures.TwoSites;
-import java.util.List;
-import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.PiperConfig;
+import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.ResourceState;
+import dev.piper.fixtures.Testbed;
+import dev.piper.fixtures.TwoSites;
+import dev.piper.fixtures.Wait;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One server as source, and a fresh one as target. */
 final class ServerTrack extends Track {
@@ -40,7 +40,9 @@ final class ServerTrack extends Track {
 
     /** A track for each contender, all of them streaming. */
     static List<ServerTrack> streaming(Testbed owner, List<Contender> contenders) {
-        return contenders.stream().map(contender -> new ServerTrack(owner, contender).stream()).toList();
+        return contenders.stream()
+                .map(contender -> new ServerTrack(owner, contender).stream())
+                .toList();
     }
 
     ServerTrack withLog(Consumer<PiperConfig> settings) {
@@ -112,7 +114,9 @@ final class ServerTrack extends Track {
 
     @Override
     boolean endsEqual() {
-        if (contender instanceof Contender.Peer peer) { target.list("KEYS", peer.ownKeys()).forEach(key -> target.call("DEL", key)); }
-return holdTheSame(source, target);
+        if (contender instanceof Contender.Peer peer) {
+            target.list("KEYS", peer.ownKeys()).forEach(key -> target.call("DEL", key));
+        }
+        return holdTheSame(source, target);
     }
 }

@@ -1,13 +1,12 @@
 package dev.piper.e2e.bench;
 
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import java.util.ArrayList;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import java.util.List;
 import java.io.IOException;
-
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Help.Visibility;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
@@ -18,27 +17,51 @@ final class Settings {
     @Option(names = "--pairs", converter = Count.class, description = "How often each contender takes its turn.")
     int pairs = 5;
 
-    @Option(names = "--warm-ups", converter = Count.class, description = "Turns before those, where a contender keeps running.")
+    @Option(
+            names = "--warm-ups",
+            converter = Count.class,
+            description = "Turns before those, where a contender keeps running.")
     int warmUps = 2;
 
-    @Option(names = "--pipers", paramLabel = "1|2", converter = Pipers.class, split = ",", showDefaultValue = Visibility.NEVER,
+    @Option(
+            names = "--pipers",
+            paramLabel = "1|2",
+            converter = Pipers.class,
+            split = ",",
+            showDefaultValue = Visibility.NEVER,
             description = "Only one piper, or only two with a link between them. Left out: both ways.")
     List<Contender> pipers = List.of(new Contender.Pipers(1), new Contender.Pipers(2));
 
-    @Option(names = "--peer", paramLabel = "PROGRAM", description = "Another tool, to run in mixed, latency and the copies.")
-    @Nullable Path peer;
+    @Option(
+            names = "--peer",
+            paramLabel = "PROGRAM",
+            description = "Another tool, to run in mixed, latency and the copies.")
+    @Nullable
+    Path peer;
 
-    @Option(names = "--peer-config", paramLabel = "FILE",
-            description = "Its config, in which {source}, {target}, {folder} and {port} are filled in. Left out: one for RedisShake.")
-    @Nullable Path peerConfig;
+    @Option(
+            names = "--peer-config",
+            paramLabel = "FILE",
+            description =
+                    "Its config, in which {source}, {target}, {folder} and {port} are filled in. Left out: one for RedisShake.")
+    @Nullable
+    Path peerConfig;
 
-    @Option(names = "--peer-option", paramLabel = "OPTION", showDefaultValue = Visibility.NEVER, description = "Goes in front of the config's name on its command line.")
+    @Option(
+            names = "--peer-option",
+            paramLabel = "OPTION",
+            showDefaultValue = Visibility.NEVER,
+            description = "Goes in front of the config's name on its command line.")
     List<String> peerOptions = new ArrayList<>();
 
-    @Option(names = "--peer-keys", paramLabel = "PATTERN", showDefaultValue = Visibility.NEVER, description = "Keys that it keeps in the target for itself.")
-String peerKeys = "";
+    @Option(
+            names = "--peer-keys",
+            paramLabel = "PATTERN",
+            showDefaultValue = Visibility.NEVER,
+            description = "Keys that it keeps in the target for itself.")
+    String peerKeys = "";
 
-@Option(names = "--writes", converter = Count.class, description = "The writes in a round.")
+    @Option(names = "--writes", converter = Count.class, description = "The writes in a round.")
     int writes = 1_000_000;
 
     @Option(names = "--samples", converter = Count.class, description = "latency: the writes in a round.")
@@ -47,7 +70,10 @@ String peerKeys = "";
     @Option(names = "--tail-seconds", converter = Count.class, description = "tail: the length of a round.")
     int tailSeconds = 10;
 
-    @Option(names = "--keys", converter = Count.class, description = "copy and keys: the number of keys. rdb has three times as many.")
+    @Option(
+            names = "--keys",
+            converter = Count.class,
+            description = "copy and keys: the number of keys. rdb has three times as many.")
     int keys = 1_400_000;
 
     @Option(names = "--mib", converter = Count.class, description = "large and hash: the size of the data, in MiB.")
@@ -72,7 +98,12 @@ String peerKeys = "";
         } else if (peerConfig == null) {
             peers.add(new Contender.Peer(peer, peerOptions, Contender.Peer.USUAL_TEMPLATE, "shake.toml", peerKeys));
         } else if (Files.isRegularFile(peerConfig)) {
-            peers.add(new Contender.Peer(peer, peerOptions, Files.readString(peerConfig), peerConfig.getFileName().toString(), peerKeys));
+            peers.add(new Contender.Peer(
+                    peer,
+                    peerOptions,
+                    Files.readString(peerConfig),
+                    peerConfig.getFileName().toString(),
+                    peerKeys));
         } else {
             throw new IOException("--peer-config: " + peerConfig + " is not a file.");
         }
@@ -80,7 +111,8 @@ String peerKeys = "";
 
     /** The baseline comes first. */
     List<Contender> contenders() {
-        return Stream.concat(Stream.of(Contender.NATIVE), challengers().stream()).toList();
+        return Stream.concat(Stream.of(Contender.NATIVE), challengers().stream())
+                .toList();
     }
 
     List<Contender> challengers() {

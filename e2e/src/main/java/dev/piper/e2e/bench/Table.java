@@ -4,7 +4,8 @@ import java.util.Locale;
 
 /** Rows as Markdown, which a terminal shows well enough. */
 final class Table {
-    static final String HEADING = "| measure | figure | baseline | result (least to most) | aim |\n|---|---|---|---|---|";
+    static final String HEADING =
+            "| measure | figure | baseline | result (least to most) | aim |\n|---|---|---|---|---|";
 
     private Table() {}
 
@@ -12,14 +13,19 @@ final class Table {
         Series result = row.result();
         Series baseline = row.baseline();
         Row.Aim aim = row.aim();
-        return "| %s | %s | %s | %s (%s to %s) | %s |".formatted(
-                row.name(),
-                baseline == null ? "" : number(row.figure().median()) + " " + row.unit(),
-                baseline == null ? "" : number(baseline.median()) + " " + row.unit(),
-                outcome(row, result.median()),
-                number(result.least()),
-                number(result.most()),
-                aim == null ? "" : (aim.isFloor() ? "≥ " : "≤ ") + outcome(row, aim.limit()) + (aim.isMetBy(result.median()) ? ": met" : ": **missed**"));
+        return "| %s | %s | %s | %s (%s to %s) | %s |"
+                .formatted(
+                        row.name(),
+                        baseline == null ? "" : number(row.figure().median()) + " " + row.unit(),
+                        baseline == null ? "" : number(baseline.median()) + " " + row.unit(),
+                        outcome(row, result.median()),
+                        number(result.least()),
+                        number(result.most()),
+                        aim == null
+                                ? ""
+                                : (aim.isFloor() ? "≥ " : "≤ ")
+                                        + outcome(row, aim.limit())
+                                        + (aim.isMetBy(result.median()) ? ": met" : ": **missed**"));
     }
 
     private static String outcome(Row row, double value) {

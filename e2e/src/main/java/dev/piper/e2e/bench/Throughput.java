@@ -1,11 +1,11 @@
 package dev.piper.e2e.bench;
 
-import java.time.Duration;
-import java.util.stream.Stream;
 import dev.piper.fixtures.Testbed;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Writes as fast as a source takes them. */
 final class Throughput {
@@ -25,13 +25,20 @@ final class Throughput {
         for (ServerTrack track : tracks.subList(1, tracks.size())) {
             String title = track.contender.title();
             int pipers = track.pipers.size();
-            rows.add(Row.ratio(MIXED + title, "/s", rounds.of(track, Round::rate), rounds.of(tracks.get(0), Round::rate))
-                    .atLeast(pipers == 1 ? 0.8 : 0.65)
-                    .onlyIf(pipers > 0));
-            rows.add(Row.ratio("CPU for a write beside the target's, " + title, "µs", rounds.of(track, Round::toolMicros), rounds.of(track, Round::targetMicros))
+            rows.add(
+                    Row.ratio(MIXED + title, "/s", rounds.of(track, Round::rate), rounds.of(tracks.get(0), Round::rate))
+                            .atLeast(pipers == 1 ? 0.8 : 0.65)
+                            .onlyIf(pipers > 0));
+            rows.add(Row.ratio(
+                            "CPU for a write beside the target's, " + title,
+                            "µs",
+                            rounds.of(track, Round::toolMicros),
+                            rounds.of(track, Round::targetMicros))
                     .atMost(1 / 3.0)
                     .onlyIf(pipers == 1));
-            rows.add(Row.alone("resident memory, " + title, "MiB", rounds.of(track, Round::mebibytes)).atMost(300).onlyIf(pipers > 0));
+            rows.add(Row.alone("resident memory, " + title, "MiB", rounds.of(track, Round::mebibytes))
+                    .atMost(300)
+                    .onlyIf(pipers > 0));
         }
         return rows;
     }
@@ -42,9 +49,22 @@ final class Throughput {
         Rounds<ClusterTrack, Round> rounds = warmed(settings, tracks, track -> round(track, load));
         ClusterTrack piper = tracks.get(1);
         return List.of(
-                Row.ratio("Cluster to Cluster, 3 shards each", "/s", rounds.of(piper, Round::rate), rounds.of(tracks.get(0), Round::rate)).atLeast(0.5),
-                Row.ratio("its CPU for a write beside the target's", "µs", rounds.of(piper, Round::toolMicros), rounds.of(piper, Round::targetMicros)),
-                Row.ratio("the target's CPU beside the replicas'", "µs", rounds.of(piper, Round::targetMicros), rounds.of(tracks.get(0), Round::targetMicros)));
+                Row.ratio(
+                                "Cluster to Cluster, 3 shards each",
+                                "/s",
+                                rounds.of(piper, Round::rate),
+                                rounds.of(tracks.get(0), Round::rate))
+                        .atLeast(0.5),
+                Row.ratio(
+                        "its CPU for a write beside the target's",
+                        "µs",
+                        rounds.of(piper, Round::toolMicros),
+                        rounds.of(piper, Round::targetMicros)),
+                Row.ratio(
+                        "the target's CPU beside the replicas'",
+                        "µs",
+                        rounds.of(piper, Round::targetMicros),
+                        rounds.of(tracks.get(0), Round::targetMicros)));
     }
 
     static List<Row> twoWay(Testbed bed, Settings settings) {
@@ -55,20 +75,37 @@ final class Throughput {
         twoWay.mesh.bypassProxies();
         Load atOne = Load.mixed(settings.writes);
         Load atBoth = Load.mixed(settings.writes, key -> key.charAt(key.length() - 1) % 2);
-        Rounds<MeshTrack, Round> rounds = warmed(settings, List.of(oneWay, twoWay), track -> round(track, track.equals(twoWay) ? atBoth : atOne));
+        Rounds<MeshTrack, Round> rounds =
+                warmed(settings, List.of(oneWay, twoWay), track -> round(track, track.equals(twoWay) ? atBoth : atOne));
         return List.of(
-                Row.ratio("two-way beside one way, both sites' writes together", "/s", rounds.of(twoWay, Round::rate), rounds.of(oneWay, Round::rate)).atLeast(0.7),
-                Row.ratio("both pipers' CPU for a write, the same", "µs", rounds.of(twoWay, Round::toolMicros), rounds.of(oneWay, Round::toolMicros)),
-                Row.alone("resident memory, two-way", "MiB", rounds.of(twoWay, Round::mebibytes)).atMost(300));
+                Row.ratio(
+                                "two-way beside one way, both sites' writes together",
+                                "/s",
+                                rounds.of(twoWay, Round::rate),
+                                rounds.of(oneWay, Round::rate))
+                        .atLeast(0.7),
+                Row.ratio(
+                        "both pipers' CPU for a write, the same",
+                        "µs",
+                        rounds.of(twoWay, Round::toolMicros),
+                        rounds.of(oneWay, Round::toolMicros)),
+                Row.alone("resident memory, two-way", "MiB", rounds.of(twoWay, Round::mebibytes))
+                        .atMost(300));
     }
 
     static List<Row> distance(Testbed bed, Settings settings) {
         Load load = Load.mixed(settings.writes);
         List<ServerTrack> tracks = Stream.of(Duration.ZERO, Duration.ofMillis(180))
-                .map(roundTrip -> new ServerTrack(bed, new Contender.Pipers(2)).through(new DelayLine(roundTrip)).stream())
+                .map(roundTrip ->
+                        new ServerTrack(bed, new Contender.Pipers(2)).through(new DelayLine(roundTrip)).stream())
                 .toList();
         Rounds<ServerTrack, Round> rounds = warmed(settings, tracks, track -> round(track, load));
-        return List.of(Row.ratio("a link with a round trip of 180 ms beside one with none", "/s", rounds.of(tracks.get(1), Round::rate), rounds.of(tracks.get(0), Round::rate)).atLeast(0.8));
+        return List.of(Row.ratio(
+                        "a link with a round trip of 180 ms beside one with none",
+                        "/s",
+                        rounds.of(tracks.get(1), Round::rate),
+                        rounds.of(tracks.get(0), Round::rate))
+                .atLeast(0.8));
     }
 
     /** Takes turns after the rounds that warm up, and then checks every track. */
@@ -91,6 +128,8 @@ final class Throughput {
     }
 
     private static double targetSeconds(Track track) {
-        return track.routes.stream().mapToDouble(route -> route.to().process().cpuTime().toNanos() / 1e9).sum();
+        return track.routes.stream()
+                .mapToDouble(route -> route.to().process().cpuTime().toNanos() / 1e9)
+                .sum();
     }
 }

@@ -2,14 +2,14 @@ package dev.piper.e2e.bench;
 
 import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Fixture;
-import java.util.stream.Collectors;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
+import dev.piper.fixtures.PiperConfig;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import dev.piper.fixtures.PiperConfig;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 
 /** The servers and processes of one contender. */
 abstract class Track implements Fixture {
@@ -51,7 +51,8 @@ abstract class Track implements Fixture {
 
     final long mark() {
         long marker = nextMarker();
-        routes.stream().collect(Collectors.toMap(Route::markers, route -> route, (one, same) -> one))
+        routes.stream()
+                .collect(Collectors.toMap(Route::markers, route -> route, (one, same) -> one))
                 .values()
                 .forEach(route -> route.from().call(route.marker(marker)));
         return marker;
@@ -79,7 +80,9 @@ abstract class Track implements Fixture {
 
     /** User and system time of the processes together, compiler and garbage collector included. */
     final double cpuSeconds() {
-        return processes.stream().mapToDouble(process -> process.cpuTime().toNanos() / 1e9).sum();
+        return processes.stream()
+                .mapToDouble(process -> process.cpuTime().toNanos() / 1e9)
+                .sum();
     }
 
     static double secondsSince(long nanos) {

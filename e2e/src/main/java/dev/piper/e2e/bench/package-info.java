@@ -1,4 +1,4 @@
-/** Measures Piper beside a native replica, one contender after another, from the main thread. */
+/** Measures Piper beside a baseline. The contenders take turns, which the main thread drives. */
 @NullMarked
 package dev.piper.e2e.bench;
 

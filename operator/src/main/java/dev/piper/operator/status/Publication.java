@@ -1,8 +1,7 @@
 package dev.piper.operator.status;
 
-import dev.piper.crds.PiperSyncStatus;
-
 import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
 import io.fabric8.kubernetes.api.model.Condition;
@@ -20,9 +19,9 @@ final class Publication {
     static final Duration FIGURES_INTERVAL = Duration.ofSeconds(10);
 
     /** There may be hundreds of syncs, and nobody watches the figures of one that is well. */
-static final Duration STEADY_SYNC_INTERVAL = Duration.ofMinutes(1);
+    static final Duration STEADY_SYNC_INTERVAL = Duration.ofMinutes(1);
 
-private static final KubernetesSerialization JSON = new KubernetesSerialization();
+    private static final KubernetesSerialization JSON = new KubernetesSerialization();
 
     private Publication() {}
 
@@ -50,14 +49,19 @@ private static final KubernetesSerialization JSON = new KubernetesSerialization(
     }
 
     private static boolean isSteadySync(ResourceStatus status, ResourceStatus published) {
-    return status instanceof PiperSyncStatus sync && published instanceof PiperSyncStatus before
-        && Conditions.find(sync, Conditions.READY).filter(ready -> ready.getStatus().equals("True")).isPresent()
-        && count(sync.warnings) == count(before.warnings);
-}
+        return status instanceof PiperSyncStatus sync
+                && published instanceof PiperSyncStatus before
+                && Conditions.find(sync, Conditions.READY)
+                        .filter(ready -> ready.getStatus().equals("True"))
+                        .isPresent()
+                && count(sync.warnings) == count(before.warnings);
+    }
 
-private static int count(@Nullable List<String> warnings) { return warnings == null ? 0 : warnings.size(); }
+    private static int count(@Nullable List<String> warnings) {
+        return warnings == null ? 0 : warnings.size();
+    }
 
-static boolean changesState(ResourceStatus status, @Nullable ResourceStatus published) {
+    static boolean changesState(ResourceStatus status, @Nullable ResourceStatus published) {
         return published == null
                 || status.observedGeneration != published.observedGeneration
                 || !states(status).equals(states(published));

@@ -1,13 +1,12 @@
 package dev.piper.operator.status;
 
-import java.util.List;
-
 import static dev.piper.operator.Examples.NOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.operator.Examples;
 import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PublicationTest {
@@ -15,23 +14,23 @@ class PublicationTest {
 
     @Test
     void theFiguresOfAReadySyncWaitForAMinute() {
-    PiperSyncStatus next = later(status("True", "Streaming", 2), 1);
+        PiperSyncStatus next = later(status("True", "Streaming", 2), 1);
 
-    assertThat(Publication.isDue(next, published, Duration.ofSeconds(59))).isFalse();
-    assertThat(Publication.isDue(next, published, Duration.ofSeconds(60))).isTrue();
-}
+        assertThat(Publication.isDue(next, published, Duration.ofSeconds(59))).isFalse();
+        assertThat(Publication.isDue(next, published, Duration.ofSeconds(60))).isTrue();
+    }
 
-@Test
-void aNewWarningAndTheProgressOfACopyWaitForTenSeconds() {
-    PiperSyncStatus warned = later(status("True", "Streaming", 1), 1);
-    warned.warnings = List.of("The target evicts keys.");
-    PiperSyncStatus copying = later(status("False", "Copying", 1), 1);
-    PiperSyncStatus further = later(status("False", "Copying", 2), 1);
+    @Test
+    void aNewWarningAndTheProgressOfACopyWaitForTenSeconds() {
+        PiperSyncStatus warned = later(status("True", "Streaming", 1), 1);
+        warned.warnings = List.of("The target evicts keys.");
+        PiperSyncStatus copying = later(status("False", "Copying", 1), 1);
+        PiperSyncStatus further = later(status("False", "Copying", 2), 1);
 
-    assertThat(Publication.isDue(warned, published, Duration.ofSeconds(10))).isTrue();
-    assertThat(Publication.isDue(further, copying, Duration.ofSeconds(9))).isFalse();
-    assertThat(Publication.isDue(further, copying, Duration.ofSeconds(10))).isTrue();
-}
+        assertThat(Publication.isDue(warned, published, Duration.ofSeconds(10))).isTrue();
+        assertThat(Publication.isDue(further, copying, Duration.ofSeconds(9))).isFalse();
+        assertThat(Publication.isDue(further, copying, Duration.ofSeconds(10))).isTrue();
+    }
 
     @Test
     void aNewStateOrGenerationIsDueAtOnce() {

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Memory {
     private static final Logger LOG = Logger.getLogger(Memory.class);
-    private static final String FORMAT = "piper-sync 1";
+    private static final String KIND = "piper-sync ";
+    private static final String FORMAT = KIND + 1;
 
     private final Path file;
 
@@ -36,6 +37,11 @@ final class Memory {
     String recall(SyncSettings settings) throws Fault {
         try {
             List<String> lines = Files.exists(file) ? Files.readAllLines(file, ISO_8859_1) : List.of();
+            if (!lines.isEmpty()
+                    && lines.get(0).matches(KIND + "[0-9]{1,9}")
+                    && !lines.get(0).equals(FORMAT)) {
+                throw Disk.newerFormat(file, Long.parseLong(lines.get(0).substring(KIND.length())));
+            }
             return lines.size() == 3
                             && lines.get(0).equals(FORMAT)
                             && lines.get(1).equals(subject(settings))

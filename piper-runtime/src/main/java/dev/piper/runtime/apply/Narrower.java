@@ -116,18 +116,18 @@ final class Narrower {
             return;
         }
         if (admitted++ == 0) {
-    firstKey = key;
-}
-crosses |= in != database || (key != firstKey && slotOf(key) != slotOf(firstKey));
-}
-
-private int slotOf(int key) throws Fault {
-    if (scope.renamesKeys()) {
-        byte[] renamed = targetKey(key);
-        return territory.target().slotOf(renamed, 0, renamed.length);
+            firstKey = key;
+        }
+        crosses |= in != database || (key != firstKey && slotOf(key) != slotOf(firstKey));
     }
-    return territory.target().slotOf(command.bytes(), command.offset(key), command.length(key));
-}
+
+    private int slotOf(int key) throws Fault {
+        if (scope.renamesKeys()) {
+            byte[] renamed = targetKey(key);
+            return territory.target().slotOf(renamed, 0, renamed.length);
+        }
+        return territory.target().slotOf(command.bytes(), command.offset(key), command.length(key));
+    }
 
     private boolean hasUnseenInputs(Verb verb) {
         return verb == Verb.SORT

@@ -9,7 +9,6 @@ import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
-import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.scope.ScopeText;
@@ -32,8 +31,6 @@ final class Retirement {
         this.context = context;
         this.streamer = streamer;
     }
-
-    
 
     /** Returns whether it is done. */
     boolean run(Site site, @Nullable Checkpoint stored, @Nullable Description log) throws IOException {

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * command; a batch ends only between units.
  */
 final class Translator implements CommandReader.Handler {
-    
+
     private static final byte[] REDO = Command.word("piper-notice 1 REDO ");
     private static final long SLOT_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
     /** The checkpoint follows writes that are left out at this distance, to stay within the log. */
@@ -199,8 +199,6 @@ final class Translator implements CommandReader.Handler {
         int key = roles.firstKey(verb, command);
         return inbound.reading().isImporting(command.bytes(), command.offset(key), command.length(key));
     }
-
-    
 
     private Treatment nextTreatment() {
         return settledOffset < appliedUpTo ? Treatment.REVIEW : frameTooOld ? Treatment.TOO_OLD : Treatment.APPLY;

@@ -142,7 +142,9 @@ public final class ServerTarget extends Target {
     }
 
     @Override
-    public long time() throws IOException { return ask(List.of(Question.at(new Place(0, 0), "TIME"))).get(0).epochMillis(); }
+    public long time() throws IOException {
+        return ask(List.of(Question.at(new Place(0, 0), "TIME"))).get(0).epochMillis();
+    }
 
     public byte @Nullable [] storedText() {
         return storedText;

@@ -7,7 +7,6 @@ import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -81,6 +80,4 @@ final class ImageTaker {
         }
         return reply;
     }
-
-    
 }

@@ -59,12 +59,12 @@ final class Psync {
     }
 
     static Psync forSnapshotOnly(RedisConnection connection, RedisAccess access) throws IOException {
-    // An older server refuses this, and queues a stream that is never read.
-    connection.call("REPLCONF", "rdb-only", "1");
-    return new Psync(connection, access, connection.inspect());
-}
+        // An older server refuses this, and queues a stream that is never read.
+        connection.call("REPLCONF", "rdb-only", "1");
+        return new Psync(connection, access, connection.inspect());
+    }
 
-/** Asks for the stream after this position, or for a snapshot. */
+    /** Asks for the stream after this position, or for a snapshot. */
     Answer request(@Nullable Position from) throws IOException {
         // No listening port is announced, so Sentinel can never promote a piper.
         connection.require("REPLCONF", "capa", "eof", "capa", "psync2");

@@ -1,16 +1,16 @@
 package dev.piper.runtime.capture;
 
-import java.time.Duration;
-import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.redis.Side;
-import java.io.IOException;
-import dev.piper.runtime.redis.Address;
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.resp.Reply;
-import org.jspecify.annotations.Nullable;
 import dev.piper.runtime.conflict.Reading;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
+import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.resp.RespWriter;
+import java.io.IOException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a server's clock and its offset, in one round trip. */
 final class ServerGauge implements Gauge {
@@ -41,7 +41,8 @@ final class ServerGauge implements Gauge {
             if (replication.isError()) {
                 throw redis.refusal("INFO", replication.text());
             }
-            return new Reading(Info.parse(replication.text()), time == null || time.isError() ? now : time.epochMillis(), null);
+            return new Reading(
+                    Info.parse(replication.text()), time == null || time.isError() ? now : time.epochMillis(), null);
         } catch (Fault fault) {
             throw fault;
         } catch (IOException | RuntimeException e) {

@@ -3,9 +3,6 @@ package dev.piper.runtime.capture;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.Locator;
-import dev.piper.runtime.redis.Network;
-import dev.piper.runtime.redis.RedisAccess;
-import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
 
 /** The server that a spec names, by its address or through Sentinels. */
@@ -41,6 +38,4 @@ record ServerUpstream(Locator locator, Listen listen) implements Upstream {
     public void close() {
         locator.close();
     }
-
-    
 }

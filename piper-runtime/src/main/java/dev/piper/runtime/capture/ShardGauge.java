@@ -1,7 +1,6 @@
 package dev.piper.runtime.capture;
 
 import dev.piper.runtime.conflict.Reading;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.Info;

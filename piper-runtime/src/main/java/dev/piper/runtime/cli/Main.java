@@ -1,7 +1,5 @@
 package dev.piper.runtime.cli;
 
-import java.util.List;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -13,6 +11,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.util.List;
 import picocli.CommandLine;
 
 /** The runtime's entry point. */
@@ -23,7 +22,14 @@ import picocli.CommandLine;
         footer = "%n\"piper COMMAND --help\" tells more. PIPER_JAVA_OPTIONS adds to the JVM's options.",
         versionProvider = Main.Version.class)
 public final class Main {
-private static final List<Class<?>> COMMANDS = List.of(RunCommand.class, StatusCommand.class, WaitCommand.class, VerifyCommand.class, RdbCommand.class, LogCommand.class, CompletionCommand.class);
+    private static final List<Class<?>> COMMANDS = List.of(
+            RunCommand.class,
+            StatusCommand.class,
+            WaitCommand.class,
+            VerifyCommand.class,
+            RdbCommand.class,
+            LogCommand.class,
+            CompletionCommand.class);
 
     @CommandLine.Option(
             names = {"-h", "--help"},
@@ -45,20 +51,25 @@ private static final List<Class<?>> COMMANDS = List.of(RunCommand.class, StatusC
     }
 
     /** Reading every command's options would take a third of the time to start. */
-private static List<Class<?>> needed(String[] arguments) {
-    List<Class<?>> named = COMMANDS.stream()
-        .filter(command -> arguments.length > 0 && command != CompletionCommand.class && command.getAnnotation(CommandLine.Command.class).name().equals(arguments[0]))
-        .toList();
-    return named.isEmpty() ? COMMANDS : named;
-}
+    private static List<Class<?>> needed(String[] arguments) {
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> arguments.length > 0
+                        && command != CompletionCommand.class
+                        && command.getAnnotation(CommandLine.Command.class)
+                                .name()
+                                .equals(arguments[0]))
+                .toList();
+        return named.isEmpty() ? COMMANDS : named;
+    }
 
-static CommandLine commandLine() { return commandLine(COMMANDS); }
+    static CommandLine commandLine() {
+        return commandLine(COMMANDS);
+    }
 
-private static CommandLine commandLine(List<Class<?>> commands) {
-    CommandLine line = new CommandLine(new Main());
-    commands.forEach(line::addSubcommand);
-    return line
-                .setExpandAtFiles(false)
+    private static CommandLine commandLine(List<Class<?>> commands) {
+        CommandLine line = new CommandLine(new Main());
+        commands.forEach(line::addSubcommand);
+        return line.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setUsageHelpLongOptionsMaxWidth(24)
                 .setParameterExceptionHandler((mistake, arguments) -> explain(mistake))

@@ -21,7 +21,9 @@ final class BatchRoom {
 
     /** Grows first, if that is of use and there is room. */
     boolean isFilledBy(long size, int slots) {
-        if (size >= bytes() && size < Math.min(MOST_BYTES - STEP_BYTES, slots * BYTES_PER_SLOT) && SHARED.tryAcquire()) {
+        if (size >= bytes()
+                && size < Math.min(MOST_BYTES - STEP_BYTES, slots * BYTES_PER_SLOT)
+                && SHARED.tryAcquire()) {
             borrowed++;
         }
         return size >= bytes();

@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Gathers one batch while a {@link Courier} delivers the one before. The gate is open while the courier rests. */
 final class ClusterBatches implements Batches {
-    
 
     private final ClusterTarget target;
     private final Courier courier;

@@ -106,9 +106,7 @@ public final class ClusterTarget extends Target {
     public long time() throws IOException {
         long latest = 0;
         for (Reply time : askEachMaster("TIME")) {
-            latest = Math.max(
-                    latest,
-                    time.epochMillis());
+            latest = Math.max(latest, time.epochMillis());
         }
         return latest;
     }

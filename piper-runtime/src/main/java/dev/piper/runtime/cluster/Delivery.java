@@ -11,6 +11,8 @@ import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.redis.Topology;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
+import io.netty.util.collection.IntObjectHashMap;
+import io.netty.util.collection.IntObjectMap;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -18,10 +20,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
-import io.netty.util.collection.IntObjectHashMap;
-import io.netty.util.collection.IntObjectMap;
 import java.util.Map;
-import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
 /** Brings slots to one mark, each together with its commands. */
@@ -90,41 +89,44 @@ final class Delivery {
 
     void send(Parcel parcel) throws IOException {
         int[] slots = parcel.slots();
-long[] sizes = parcel.sizes(slots);
-int count = slots.length;
-if (count > 0 && slots[count - 1] == Parcel.KEYLESS && sizes[--count] > 0) {
-    // First, so that no mark passes a command that some node lacks.
-    sendToEveryNode(parcel);
-}
-for (int next = 0; next < count; ) {
-    IntObjectMap<ByteBuffer> gathered = new IntObjectHashMap<>(2 * count);
-    for (long total = 0; total < MOST_BYTES_AT_ONCE && next < count; next++) {
-        if (sizes[next] > MOST_SCRIPTED_BYTES) {
-            stream(slots[next], parcel);
-        } else if (sizes[next] > 0) {
-            gathered.put(slots[next], ByteBuffer.allocate((int) sizes[next]));
-            total += sizes[next];
+        long[] sizes = parcel.sizes(slots);
+        int count = slots.length;
+        if (count > 0 && slots[count - 1] == Parcel.KEYLESS && sizes[--count] > 0) {
+            // First, so that no mark passes a command that some node lacks.
+            sendToEveryNode(parcel);
+        }
+        for (int next = 0; next < count; ) {
+            IntObjectMap<ByteBuffer> gathered = new IntObjectHashMap<>(2 * count);
+            for (long total = 0; total < MOST_BYTES_AT_ONCE && next < count; next++) {
+                if (sizes[next] > MOST_SCRIPTED_BYTES) {
+                    stream(slots[next], parcel);
+                } else if (sizes[next] > 0) {
+                    gathered.put(slots[next], ByteBuffer.allocate((int) sizes[next]));
+                    total += sizes[next];
+                }
+            }
+            parcel.forEach(
+                    gathered::containsKey,
+                    (slot, bytes, offset, length) ->
+                            requireNonNull(gathered.get(slot)).put(bytes, offset, length));
+            sendScripts(parcel, gathered);
         }
     }
-    parcel.forEach(gathered::containsKey, (slot, bytes, offset, length) -> requireNonNull(gathered.get(slot)).put(bytes, offset, length));
-    sendScripts(parcel, gathered);
-}
-}
 
-private void sendScripts(Parcel parcel, IntObjectMap<ByteBuffer> gathered) throws IOException {
-    List<Part> parts = new ArrayList<>();
-    for (IntObjectMap.PrimitiveEntry<ByteBuffer> slot : gathered.entries()) {
-        if (fitsScript(slot.key(), slot.value().array())) {
-            parts.add(partFor(slot.key(), slot.value().array()));
-        } else {
-            stream(slot.key(), parcel);
+    private void sendScripts(Parcel parcel, IntObjectMap<ByteBuffer> gathered) throws IOException {
+        List<Part> parts = new ArrayList<>();
+        for (IntObjectMap.PrimitiveEntry<ByteBuffer> slot : gathered.entries()) {
+            if (fitsScript(slot.key(), slot.value().array())) {
+                parts.add(partFor(slot.key(), slot.value().array()));
+            } else {
+                stream(slot.key(), parcel);
+            }
         }
+        round.runAll(parts);
+        amend();
     }
-    round.runAll(parts);
-    amend();
-}
 
-private boolean fitsScript(int slot, byte[] commands) throws IOException {
+    private boolean fitsScript(int slot, byte[] commands) throws IOException {
         for (int at = 0; at < commands.length; ) {
             int end = command.parse(commands, at, commands.length);
             if (command.count() > SlotScript.MAX_ARGUMENTS) {

@@ -1,8 +1,5 @@
 package dev.piper.runtime.cluster;
 
-import java.util.Arrays;
-import java.util.BitSet;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.batch.Batches;
@@ -18,8 +15,8 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.UUID;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -47,9 +44,9 @@ final class Parcel {
     private final Path scratch;
     private final RespWriter body = new RespWriter();
     private final BatchRoom room = new BatchRoom();
-private final BitSet slots = new BitSet();
-private int slotCount;
-private @Nullable FileChannel file;
+    private final BitSet slots = new BitSet();
+    private int slotCount;
+    private @Nullable FileChannel file;
     private long filed;
     private int chunkAt = -1;
     private int slot;
@@ -62,7 +59,10 @@ private @Nullable FileChannel file;
     RespWriter in(int next) {
         seal();
         slot = next;
-if (!slots.get(slot)) { slots.set(slot); slotCount++; }
+        if (!slots.get(slot)) {
+            slots.set(slot);
+            slotCount++;
+        }
         chunkAt = body.size();
         return body.raw(BLANK_HEADER, 0, HEADER_BYTES);
     }
@@ -84,9 +84,11 @@ if (!slots.get(slot)) { slots.set(slot); slotCount++; }
         return filed + body.size();
     }
 
-    boolean isFull() { return room.isFilledBy(size(), slotCount); }
+    boolean isFull() {
+        return room.isFilledBy(size(), slotCount);
+    }
 
-void mark() {
+    void mark() {
         seal();
         marked = size();
     }
@@ -135,14 +137,16 @@ void mark() {
     }
 
     /** The slots that may have commands, in rising order. */
-int[] slots() { return slots.stream().toArray(); }
+    int[] slots() {
+        return slots.stream().toArray();
+    }
 
-/** How many bytes each of those has. */
-long[] sizes(int[] ofSlots) throws IOException {
-    long[] sizes = new long[ofSlots.length];
-    walk((found, at, length) -> sizes[Arrays.binarySearch(ofSlots, found)] += length);
-    return sizes;
-}
+    /** How many bytes each of those has. */
+    long[] sizes(int[] ofSlots) throws IOException {
+        long[] sizes = new long[ofSlots.length];
+        walk((found, at, length) -> sizes[Arrays.binarySearch(ofSlots, found)] += length);
+        return sizes;
+    }
 
     private interface Walker {
         void visit(int slot, long at, int length) throws IOException;
@@ -174,9 +178,9 @@ long[] sizes(int[] ofSlots) throws IOException {
     }
 
     void clear() {
-room.giveBack();
-slots.clear();
-slotCount = 0;
+        room.giveBack();
+        slots.clear();
+        slotCount = 0;
         try {
             if (file != null) {
                 file.close();

@@ -10,13 +10,16 @@ import org.jspecify.annotations.Nullable;
 
 /** The file that a piper runs. It is compared by content, which also follows the links that Kubernetes swaps. */
 public final class ConfigFile {
-    static final int MAX_BYTES = 4 * 1024 * 1024; private static final int LOOKS_BETWEEN_READS = 10;
+    static final int MAX_BYTES = 4 * 1024 * 1024;
+    private static final int LOOKS_BETWEEN_READS = 10;
 
     private final Path path;
     private @Nullable String piper;
     private byte[] handled = new byte[0];
     private byte[] seen = new byte[0];
-    private boolean unreadable; private long modifiedAt; private long looks;
+    private boolean unreadable;
+    private long modifiedAt;
+    private long looks;
 
     public ConfigFile(Path path, @Nullable String piper) {
         this.path = path;
@@ -33,8 +36,10 @@ public final class ConfigFile {
 
     /** Returns null if there is nothing new. A change counts once it has been read twice, so half a save is not run. */
     public @Nullable Config readIfChanged() throws ConfigException {
-        if (!unreadable && Arrays.equals(handled, seen) && !mayHaveChanged()) { return null; }
-byte[] before = seen;
+        if (!unreadable && Arrays.equals(handled, seen) && !mayHaveChanged()) {
+            return null;
+        }
+        byte[] before = seen;
         try {
             seen = bytes();
         } catch (ConfigException e) {
@@ -49,13 +54,13 @@ byte[] before = seen;
     }
 
     /** Reading is most of what an idle piper would do. It is not left out for long, since a file's time may be coarse. */
-private boolean mayHaveChanged() {
-    long before = modifiedAt;
-    modifiedAt = path.toFile().lastModified();
-    return modifiedAt != before || ++looks % LOOKS_BETWEEN_READS == 0;
-}
+    private boolean mayHaveChanged() {
+        long before = modifiedAt;
+        modifiedAt = path.toFile().lastModified();
+        return modifiedAt != before || ++looks % LOOKS_BETWEEN_READS == 0;
+    }
 
-private Config parse() throws ConfigException {
+    private Config parse() throws ConfigException {
         handled = seen;
         try {
             return ConfigParser.parse(seen, piper);

@@ -1,8 +1,7 @@
 package dev.piper.runtime.feed;
 
-import dev.piper.runtime.fault.Reason;
-
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.redis.Slots;
 import org.jspecify.annotations.Nullable;
 
@@ -30,5 +29,7 @@ public record Tick(
         return new Tick(offset, takenAt, sourceTime, logRoom, slots, newTrouble);
     }
 
-public boolean isShardGone() { return trouble != null && trouble.reason() == Reason.SHARD_GONE; }
+    public boolean isShardGone() {
+        return trouble != null && trouble.reason() == Reason.SHARD_GONE;
+    }
 }

@@ -33,7 +33,8 @@ final class FeedSender implements Feed.Handler, AutoCloseable {
 
     private boolean closed;
 
-    FeedSender(Channel channel, Semaphore credit, Consumer<Frame> beforeSending, PayloadCodec codec) { this.codec = codec;
+    FeedSender(Channel channel, Semaphore credit, Consumer<Frame> beforeSending, PayloadCodec codec) {
+        this.codec = codec;
         this.beforeSending = beforeSending;
         this.channel = channel;
         this.credit = credit;

@@ -1,7 +1,5 @@
 package dev.piper.runtime.link;
 
-import java.util.function.Function;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -26,6 +24,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -164,11 +163,17 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     }
 
     /** Releases the message. One that cannot be read ends the connection. */
-<T> T decode(ByteBuf message, Function<ByteBuf, T> reader) throws Fault {
-    try { return reader.apply(message); } catch (RuntimeException e) { throw fail(e); } finally { message.release(); }
-}
+    <T> T decode(ByteBuf message, Function<ByteBuf, T> reader) throws Fault {
+        try {
+            return reader.apply(message);
+        } catch (RuntimeException e) {
+            throw fail(e);
+        } finally {
+            message.release();
+        }
+    }
 
-synchronized boolean isOpen() {
+    synchronized boolean isOpen() {
         return failure == null;
     }
 

@@ -1,7 +1,5 @@
 package dev.piper.runtime.link;
 
-import static java.nio.file.StandardOpenOption.READ;
-
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.function.Consumer;
@@ -83,13 +81,15 @@ enum Message {
     }
 
     /** Reads the code, which has to be this one, and returns the body. */
-ByteBuf require(ByteBuf in) {
-    Message found = read(in);
-    if (found != this) { throw found.outOfTurn(); }
-    return in;
-}
+    ByteBuf require(ByteBuf in) {
+        Message found = read(in);
+        if (found != this) {
+            throw found.outOfTurn();
+        }
+        return in;
+    }
 
-ByteBuf begin(Channel channel) {
+    ByteBuf begin(Channel channel) {
         return channel.alloc().ioBuffer().writeInt(0).writeByte(code);
     }
 

@@ -1,19 +1,15 @@
 package dev.piper.runtime.link;
 
-import java.util.HashMap;
-import java.util.stream.Stream;
-import java.util.Map;
-
-import io.netty.buffer.ByteBuf;
-import org.jspecify.annotations.Nullable;
-import java.util.zip.CRC32C;
-import java.nio.ByteBuffer;
-import dev.piper.runtime.log.Frame;
-
 import com.github.luben.zstd.EndDirective;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
+import dev.piper.runtime.log.Frame;
+import io.netty.buffer.ByteBuf;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.zip.CRC32C;
 
 /**
  * Frames and chunks of snapshots on the link. A payload is its length (4), its CRC32C (4), how it is packed (1), and its
@@ -30,9 +26,9 @@ final class PayloadCodec implements AutoCloseable {
     /** Shorter ones are pings and the like. */
     private static final int WORTH_CONTINUING = 64;
     /** A long one has enough to compare with in itself, and is packed faster alone. */
-private static final int LONGEST_CONTINUED = 16 * 1024;
+    private static final int LONGEST_CONTINUED = 16 * 1024;
 
-private static final int LEVEL = 1;
+    private static final int LEVEL = 1;
     /** 64 KiB, at both ends of every connection. */
     private static final int WINDOW_LOG = 16;
 
@@ -40,9 +36,9 @@ private static final int LEVEL = 1;
     private final CRC32C crc = new CRC32C();
     private byte[] packed = new byte[0];
     /** One for each way of packing that has been used. */
-private final Map<Integer, ZstdCompressCtx> compressors = new HashMap<>();
+    private final Map<Integer, ZstdCompressCtx> compressors = new HashMap<>();
 
-private final Map<Integer, ZstdDecompressCtx> decompressors = new HashMap<>();
+    private final Map<Integer, ZstdDecompressCtx> decompressors = new HashMap<>();
 
     /** Reads every kind of payload, and writes those that every reader knows. */
     PayloadCodec() {
@@ -111,7 +107,8 @@ private final Map<Integer, ZstdDecompressCtx> decompressors = new HashMap<>();
 
     private int packContinued(byte[] bytes, int offset, int length) {
         ByteBuffer target = ByteBuffer.wrap(room(bound(length)));
-        if (!compressor(CONTINUED).compressByteBufferStream(target, ByteBuffer.wrap(bytes, offset, length), EndDirective.FLUSH)) {
+        if (!compressor(CONTINUED)
+                .compressByteBufferStream(target, ByteBuffer.wrap(bytes, offset, length), EndDirective.FLUSH)) {
             throw new IllegalStateException("zstd has passed its own bound");
         }
         return target.position();
@@ -125,12 +122,13 @@ private final Map<Integer, ZstdDecompressCtx> decompressors = new HashMap<>();
     }
 
     private ZstdCompressCtx compressor(int packing) {
-    return compressors.computeIfAbsent(packing, first -> new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG));
-}
+        return compressors.computeIfAbsent(
+                packing, first -> new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG));
+    }
 
-private ZstdDecompressCtx decompressor(int packing) {
-    return decompressors.computeIfAbsent(packing, first -> new ZstdDecompressCtx().setLongMax(WINDOW_LOG));
-}
+    private ZstdDecompressCtx decompressor(int packing) {
+        return decompressors.computeIfAbsent(packing, first -> new ZstdDecompressCtx().setLongMax(WINDOW_LOG));
+    }
 
     private static int bound(int length) {
         return (int) Zstd.compressBound(length);
@@ -152,6 +150,6 @@ private ZstdDecompressCtx decompressor(int packing) {
     @Override
     public void close() {
         compressors.values().forEach(ZstdCompressCtx::close);
-decompressors.values().forEach(ZstdDecompressCtx::close);
+        decompressors.values().forEach(ZstdDecompressCtx::close);
     }
 }

@@ -41,12 +41,16 @@ final class RemoteSnapshot extends InputStream {
     }
 
     private boolean isEndOrElseRead(ByteBuf in) {
-    Message message = Message.read(in);
-    if (message == Message.CHUNK) { codec.read(in, chunk); } else if (message != Message.END) { throw message.outOfTurn(); }
-    return message == Message.END;
-}
+        Message message = Message.read(in);
+        if (message == Message.CHUNK) {
+            codec.read(in, chunk);
+        } else if (message != Message.END) {
+            throw message.outOfTurn();
+        }
+        return message == Message.END;
+    }
 
-@Override
+    @Override
     public void close() {
         link.close();
         codec.close();

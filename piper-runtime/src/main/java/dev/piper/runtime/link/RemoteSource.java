@@ -1,7 +1,5 @@
 package dev.piper.runtime.link;
 
-import java.util.function.BiFunction;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
@@ -13,12 +11,12 @@ import dev.piper.runtime.log.Snapshot;
 import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.store.Keyspace;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class RemoteSource implements Source {
     private static final boolean READS_CONTINUED_PAYLOADS = true;
 
-private final Dialer dialer;
+    private final Dialer dialer;
     /** Between requests; a stream takes its connection with it. */
     private final AtomicReference<@Nullable LinkConnection> idle = new AtomicReference<>();
 
@@ -52,15 +50,25 @@ private final Dialer dialer;
     @Override
     public Description describe(@Nullable Position position) throws IOException {
         Consumer<ByteBuf> body = out -> {
-    out.writeBoolean(position != null);
-    if (position != null) { Wire.putPosition(out, position); }
-};
-return request(Message.DESCRIBE, body, Message.DESCRIPTION, (in, link) -> Wire.description(in, link.address(), link.peerClock()));
+            out.writeBoolean(position != null);
+            if (position != null) {
+                Wire.putPosition(out, position);
+            }
+        };
+        return request(
+                Message.DESCRIBE,
+                body,
+                Message.DESCRIPTION,
+                (in, link) -> Wire.description(in, link.address(), link.peerClock()));
     }
 
     @Override
     public Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException {
-        return request(Message.FIND_SNAPSHOT, out -> out.writeLong(minOffset).writeLong(maxAgeMillis), Message.SNAPSHOT, (in, link) -> Wire.snapshot(in, link.peerClock()));
+        return request(
+                Message.FIND_SNAPSHOT,
+                out -> out.writeLong(minOffset).writeLong(maxAgeMillis),
+                Message.SNAPSHOT,
+                (in, link) -> Wire.snapshot(in, link.peerClock()));
     }
 
     @Override
@@ -133,15 +141,17 @@ return request(Message.DESCRIBE, body, Message.DESCRIPTION, (in, link) -> Wire.d
         return dialer.dial();
     }
 
-    private <T> T request(Message question, Consumer<ByteBuf> body, Message expected, BiFunction<ByteBuf, LinkConnection, T> reader) throws IOException {
-    LinkConnection link = connection();
-    link.send(question, body);
-    boolean answered = false;
-    try {
-        T value = link.decode(link.take(), in -> reader.apply(expected.require(in), link));
-        answered = true;
-        return value;
-    } finally {
+    private <T> T request(
+            Message question, Consumer<ByteBuf> body, Message expected, BiFunction<ByteBuf, LinkConnection, T> reader)
+            throws IOException {
+        LinkConnection link = connection();
+        link.send(question, body);
+        boolean answered = false;
+        try {
+            T value = link.decode(link.take(), in -> reader.apply(expected.require(in), link));
+            answered = true;
+            return value;
+        } finally {
             idle.set(link);
             if (!answered || closed) {
                 disconnect();

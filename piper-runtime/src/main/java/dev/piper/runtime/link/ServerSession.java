@@ -215,11 +215,17 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     }
 
     /** An older reader ends its request before the options that it does not know. */
-private static boolean isWanted(ByteBuf in) { return in.isReadable() && in.readBoolean(); }
+    private static boolean isWanted(ByteBuf in) {
+        return in.isReadable() && in.readBoolean();
+    }
 
-private void follow(Position position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
+    private void follow(Position position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
         credit = granted;
-        FeedSender next = new FeedSender(channel, granted, dropsEchoes ? sources.echoRemover() : frame -> {}, new PayloadCodec(continuedPayloads));
+        FeedSender next = new FeedSender(
+                channel,
+                granted,
+                dropsEchoes ? sources.echoRemover() : frame -> {},
+                new PayloadCodec(continuedPayloads));
         inBackground(from -> next.start(from.follow(position, next.wake())));
         sender = next;
     }

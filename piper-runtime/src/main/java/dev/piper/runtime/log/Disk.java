@@ -1,7 +1,5 @@
 package dev.piper.runtime.log;
 
-import java.util.regex.Pattern;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.fault.Fault;
@@ -18,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
@@ -29,15 +28,16 @@ public final class Disk {
 
     /** Creates a file of zeros and maps it. The zeros are really written: a store to a hole on a full disk kills the JVM. */
     public static MappedByteBuffer reserve(Path path, int size) throws IOException {
-return reserve(path, size, () -> {});
-}
+        return reserve(path, size, () -> {});
+    }
 
-static MappedByteBuffer reserve(Path path, int size, Runnable betweenWrites) throws IOException {
+    static MappedByteBuffer reserve(Path path, int size, Runnable betweenWrites) throws IOException {
         try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
             file.setLength(0);
             byte[] zeros = new byte[ZEROS_BYTES];
             for (int written = 0; written < size; written += ZEROS_BYTES) {
-                file.write(zeros, 0, Math.min(ZEROS_BYTES, size - written)); betweenWrites.run();
+                file.write(zeros, 0, Math.min(ZEROS_BYTES, size - written));
+                betweenWrites.run();
             }
             return file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, size);
         } catch (IOException e) {
@@ -73,7 +73,9 @@ static MappedByteBuffer reserve(Path path, int size, Runnable betweenWrites) thr
     /** The entries of a folder whose names match, in the order of their names. */
     public static List<Path> list(Path folder, String namePattern) throws IOException {
         Pattern names = Pattern.compile(namePattern);
-try (Stream<Path> entries = Files.list(folder)) { return entries.filter(entry -> names.matcher(entry.getFileName().toString()).matches())
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.filter(entry ->
+                            names.matcher(entry.getFileName().toString()).matches())
                     .sorted()
                     .toList();
         }

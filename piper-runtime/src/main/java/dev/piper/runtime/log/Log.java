@@ -217,7 +217,10 @@ public final class Log {
 
     /** After the data folder has been deleted, the mapped files can still be read, but new writes need a new one. */
     void restore() throws IOException {
-        if (!Files.isDirectory(folder)) { Files.createDirectories(folder); } Run run = current;
+        if (!Files.isDirectory(folder)) {
+            Files.createDirectories(folder);
+        }
+        Run run = current;
         if (run != null) {
             run.restore();
         }

@@ -1,21 +1,20 @@
 package dev.piper.runtime.log;
 
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-
 import dev.piper.runtime.fault.Fault;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Prepares a log's next BlockFile ahead of need, off the thread that appends. */
 final class Spares {
     private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(500);
 
-private final Path path;
+    private final Path path;
     private final Volume volume;
     private @Nullable CompletableFuture<BlockFile.Spare> next;
 
@@ -33,7 +32,7 @@ private final Path path;
 
     /** Waits only if the writes have outrun the disk, which holds the source back instead of losing anything. */
     BlockFile.Spare take() throws Fault {
-volume.waitingForSpares().incrementAndGet();
+        volume.waitingForSpares().incrementAndGet();
         try {
             BlockFile.Spare spare = prepare().join();
             if (Files.exists(path)) {
@@ -44,7 +43,8 @@ volume.waitingForSpares().incrementAndGet();
             return prepare().join();
         } catch (RuntimeException e) {
             throw Disk.failure(path, e);
-        } finally { volume.waitingForSpares().decrementAndGet();
+        } finally {
+            volume.waitingForSpares().decrementAndGet();
             synchronized (this) {
                 next = null;
             }
@@ -66,10 +66,16 @@ volume.waitingForSpares().incrementAndGet();
         try {
             volume.retain();
             return new BlockFile.Spare(
-                    path, Disk.reserve(path, volume.settings().blockFileSize(), this::giveWay)); } catch (IOException e) { throw new UncheckedIOException(e); } }
+                    path, Disk.reserve(path, volume.settings().blockFileSize(), this::giveWay));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
 
-/** In one go, the zeros would hold a core for long enough to delay the writes that want it. */
-private void giveWay() {
-    if (volume.waitingForSpares().get() == 0) { LockSupport.parkNanos(PAUSE_NANOS); }
-}
+    /** In one go, the zeros would hold a core for long enough to delay the writes that want it. */
+    private void giveWay() {
+        if (volume.waitingForSpares().get() == 0) {
+            LockSupport.parkNanos(PAUSE_NANOS);
+        }
+    }
 }

@@ -1,7 +1,5 @@
 package dev.piper.runtime.log;
 
-import java.util.concurrent.atomic.AtomicInteger;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -23,6 +21,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -41,21 +40,22 @@ public final class Volume implements AutoCloseable {
 
     private static final int TIDYINGS_BETWEEN_LISTINGS = 5;
 
-private final Path root;
+    private final Path root;
     private final Path listens;
     private final Clock clock;
     private volatile FileChannel lock;
     private final long openedAt;
     private final Map<String, Log> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
-private final AtomicInteger waitingForSpares = new AtomicInteger();
+    private final AtomicInteger waitingForSpares = new AtomicInteger();
     private final ScheduledExecutorService timer =
             Executors.newScheduledThreadPool(2, new DefaultThreadFactory("volume", true));
     private final ExecutorService preparer =
             Executors.newSingleThreadExecutor(new DefaultThreadFactory("preparer", true));
     private volatile LogSettings settings;
     private volatile String lastComplaint = "";
-    private @Nullable ScheduledFuture<?> flushing; private long tidyings;
+    private @Nullable ScheduledFuture<?> flushing;
+    private long tidyings;
 
     private Volume(Path root, LogSettings settings, Clock clock, FileChannel lock) {
         this.root = root;
@@ -211,7 +211,10 @@ private final AtomicInteger waitingForSpares = new AtomicInteger();
 
     private void tidy() throws IOException {
         retain();
-        if (++tidyings % TIDYINGS_BETWEEN_LISTINGS == 0 || isDiskFull()) { deleteAbandonedLogs(); } for (Log log : logs.values()) {
+        if (++tidyings % TIDYINGS_BETWEEN_LISTINGS == 0 || isDiskFull()) {
+            deleteAbandonedLogs();
+        }
+        for (Log log : logs.values()) {
             log.flushSnapshots();
         }
     }
@@ -269,9 +272,11 @@ private final AtomicInteger waitingForSpares = new AtomicInteger();
         return clock.millis();
     }
 
-    AtomicInteger waitingForSpares() { return waitingForSpares; }
+    AtomicInteger waitingForSpares() {
+        return waitingForSpares;
+    }
 
-Executor preparer() {
+    Executor preparer() {
         return preparer;
     }
 
@@ -279,7 +284,7 @@ Executor preparer() {
     public void close() {
         timer.shutdown();
         preparer.shutdown();
-waitingForSpares.incrementAndGet();
+        waitingForSpares.incrementAndGet();
         try {
             // A file that is still being prepared must not outlive the lock, or it would zero the next owner's.
             preparer.awaitTermination(1, TimeUnit.MINUTES);

@@ -12,22 +12,25 @@ import java.util.regex.Pattern;
 /** The fields of an {@code INFO} reply. */
 public record Info(Map<String, String> fields) {
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
-private static final Pattern DATABASE = Pattern.compile("db\\d+");
-private static final Pattern KEYSPACE = Pattern.compile("keys=(\\d+),expires=(\\d+).*");
+    private static final Pattern DATABASE = Pattern.compile("db\\d+");
+    private static final Pattern KEYSPACE = Pattern.compile("keys=(\\d+),expires=(\\d+).*");
 
     public static Info parse(String text) {
         Map<String, String> fields = new HashMap<>();
         for (int start = 0, end; start < text.length(); start = end + 1) {
-    end = text.indexOf('\n', start);
-    end = end < 0 ? text.length() : end;
-    int colon = text.indexOf(':', start);
-    if (colon > start && colon < end) {
-        fields.put(text.substring(start, colon), text.substring(colon + 1, text.charAt(end - 1) == '\r' ? end - 1 : end));
+            end = text.indexOf('\n', start);
+            end = end < 0 ? text.length() : end;
+            int colon = text.indexOf(':', start);
+            if (colon > start && colon < end) {
+                fields.put(
+                        text.substring(start, colon),
+                        text.substring(colon + 1, text.charAt(end - 1) == '\r' ? end - 1 : end));
+            }
+        }
+        return new Info(fields);
     }
-}
-return new Info(fields); }
 
-/** A reply in which names and values take turns. */
+    /** A reply in which names and values take turns. */
     public static Info ofPairs(Reply pairs) {
         Map<String, String> fields = new HashMap<>();
         for (int i = 0; i + 1 < pairs.elements().size(); i += 2) {
@@ -72,7 +75,8 @@ return new Info(fields); }
     public List<Database> databases() {
         List<Database> databases = new ArrayList<>();
         fields.forEach((name, value) -> {
-            Matcher counts = name.startsWith("db") && DATABASE.matcher(name).matches() ? KEYSPACE.matcher(value) : null; if (counts != null && counts.matches()) {
+            Matcher counts = name.startsWith("db") && DATABASE.matcher(name).matches() ? KEYSPACE.matcher(value) : null;
+            if (counts != null && counts.matches()) {
                 databases.add(new Database(
                         Integer.parseInt(name.substring(2)),
                         Long.parseLong(counts.group(1)),

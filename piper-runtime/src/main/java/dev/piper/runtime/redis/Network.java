@@ -5,7 +5,6 @@ import io.lettuce.core.resource.ClientResources;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
-import io.netty.util.HashedWheelTimer;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
@@ -21,6 +20,7 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.ssl.SslContext;
 import io.netty.resolver.DefaultAddressResolverGroup;
+import io.netty.util.HashedWheelTimer;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -45,8 +45,10 @@ public final class Network implements AutoCloseable {
             Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
     private final Map<RedisTls, SslContext> contexts = new WeakHashMap<>();
     /** For Lettuce's timeouts, which are of seconds. Its own would wake ten times a second. */
-private final HashedWheelTimer timer = new HashedWheelTimer(new DefaultThreadFactory("timer", true), 500, TimeUnit.MILLISECONDS);
-private @Nullable ClientResources lettuce;
+    private final HashedWheelTimer timer =
+            new HashedWheelTimer(new DefaultThreadFactory("timer", true), 500, TimeUnit.MILLISECONDS);
+
+    private @Nullable ClientResources lettuce;
 
     public Network() {
         int count = Math.max(1, Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
@@ -115,7 +117,8 @@ private @Nullable ClientResources lettuce;
     synchronized ClientResources lettuce() {
         if (lettuce == null) {
             // The JDK's resolver, so that both kinds of connection find the same host for a name.
-            lettuce = ClientResources.builder().timer(timer)
+            lettuce = ClientResources.builder()
+                    .timer(timer)
                     .ioThreadPoolSize(2)
                     .computationThreadPoolSize(2)
                     .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
@@ -131,6 +134,6 @@ private @Nullable ClientResources lettuce;
             lettuce.shutdown(0, 1, TimeUnit.SECONDS);
         }
         timer.stop();
-group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+        group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

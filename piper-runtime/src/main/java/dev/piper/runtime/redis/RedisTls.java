@@ -23,8 +23,9 @@ public record RedisTls(
     }
 
     /** The JDK's TLS, as for Lettuce, so that both kinds of connection accept the same servers. */
-SslContext context() throws IOException {
-        SslContextBuilder builder = SslContextBuilder.forClient().sslProvider(SslProvider.JDK).endpointIdentificationAlgorithm("HTTPS");
+    SslContext context() throws IOException {
+        SslContextBuilder builder =
+                SslContextBuilder.forClient().sslProvider(SslProvider.JDK).endpointIdentificationAlgorithm("HTTPS");
         customizer().accept(builder);
         return builder.build();
     }

@@ -1,6 +1,5 @@
 package dev.piper.runtime.redis;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -80,8 +79,6 @@ public final class SideConnection implements AutoCloseable {
                     : access.side().unreachable(address, e);
         }
     }
-
-    
 
     public void scan(int inDatabase, PageVisitor visitor) throws IOException {
         ScanCursor cursor = ScanCursor.INITIAL;

@@ -10,7 +10,8 @@ import java.util.Objects;
 public final class Command {
     public static final int INCOMPLETE = -1;
 
-    private static final int MAX_DIGITS = 18; private static final byte[] SENTINEL_HELLO = word("__sentinel__:hello");
+    private static final int MAX_DIGITS = 18;
+    private static final byte[] SENTINEL_HELLO = word("__sentinel__:hello");
 
     private byte[] bytes = new byte[0];
     /** The offset and length of each argument found. */
@@ -59,23 +60,25 @@ public final class Command {
             throw RespException.expected("'" + type + "'", bytes[from]);
         }
         // Nearly every length has one digit or two.
-if (from + 4 < to && isDigit(bytes[from + 1])) {
-    if (bytes[from + 2] == '\r' && bytes[from + 3] == '\n') {
-        number = bytes[from + 1] - '0';
-        return from + 4;
+        if (from + 4 < to && isDigit(bytes[from + 1])) {
+            if (bytes[from + 2] == '\r' && bytes[from + 3] == '\n') {
+                number = (long) bytes[from + 1] - '0';
+                return from + 4;
+            }
+            if (isDigit(bytes[from + 2]) && bytes[from + 3] == '\r' && bytes[from + 4] == '\n') {
+                number = (bytes[from + 1] - '0') * 10L + bytes[from + 2] - '0';
+                return from + 5;
+            }
+        }
+        return longHeader(from, to);
     }
-    if (isDigit(bytes[from + 2]) && bytes[from + 3] == '\r' && bytes[from + 4] == '\n') {
-        number = (bytes[from + 1] - '0') * 10L + bytes[from + 2] - '0';
-        return from + 5;
+
+    private static boolean isDigit(byte character) {
+        return character >= '0' && character <= '9';
     }
-}
-return longHeader(from, to);
-}
 
-private static boolean isDigit(byte character) { return character >= '0' && character <= '9'; }
-
-private int longHeader(int from, int to) throws RespException {
-long value = 0;
+    private int longHeader(int from, int to) throws RespException {
+        long value = 0;
         for (int at = from + 1; at < to - 1; at++) {
             int digit = bytes[at] - '0';
             if (bytes[at] == '\r' && bytes[at + 1] == '\n' && at > from + 1) {
@@ -145,9 +148,11 @@ long value = 0;
     }
 
     /** Of a {@code PUBLISH}: whether it is Sentinels talking to each other. */
-public boolean isSentinelHello() { return startsWith(1, SENTINEL_HELLO) && length(1) == SENTINEL_HELLO.length; }
+    public boolean isSentinelHello() {
+        return startsWith(1, SENTINEL_HELLO) && length(1) == SENTINEL_HELLO.length;
+    }
 
-public long number(int index) throws RespException {
+    public long number(int index) throws RespException {
         if (index >= count || length(index) == 0) {
             throw new RespException("a command lacks a number");
         }

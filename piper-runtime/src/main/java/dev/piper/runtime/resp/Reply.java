@@ -84,8 +84,8 @@ public record Reply(char type, byte @Nullable [] data, List<Reply> elements) {
         return parse(text());
     }
 
-/** Of the reply to {@code TIME}. */
-public long epochMillis() throws RespException {
-    return elements.get(0).number() * 1000 + elements.get(1).number() / 1000;
-}
+    /** Of the reply to {@code TIME}. */
+    public long epochMillis() throws RespException {
+        return elements.get(0).number() * 1000 + elements.get(1).number() / 1000;
+    }
 }

@@ -97,11 +97,14 @@ public enum Verb {
     }
 
     /** Whether it only frames the stream, and writes nothing. */
-public boolean isControl() {
-    return switch (this) { case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> true; default -> false; };
-}
+    public boolean isControl() {
+        return switch (this) {
+            case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> true;
+            default -> false;
+        };
+    }
 
-static Verb of(byte[] bytes, int offset, int length) {
+    static Verb of(byte[] bytes, int offset, int length) {
         if (length == 0) {
             return OTHER;
         }

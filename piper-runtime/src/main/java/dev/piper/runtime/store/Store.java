@@ -159,7 +159,8 @@ public final class Store implements AutoCloseable {
     /** In milliseconds since the epoch, or -1. There has to be a key. */
     public long[] deadlines(int database, List<byte[]> keys) throws IOException {
         boolean absolute = info().majorVersion() >= 7;
-        long base = absolute ? 0 : require(database, new Call(keys.get(0), "TIME")).epochMillis();
+        long base =
+                absolute ? 0 : require(database, new Call(keys.get(0), "TIME")).epochMillis();
         List<Reply> replies = require(
                 database,
                 keys.stream()

@@ -1,9 +1,6 @@
 package dev.piper.runtime.toolbox;
 
 import dev.piper.runtime.batch.OwnKeys;
-
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.rdb.Arguments;
 import dev.piper.runtime.rdb.ArgumentsSink;

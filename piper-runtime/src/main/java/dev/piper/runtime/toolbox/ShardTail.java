@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.piper.runtime.batch.OwnKeys;
-import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.CommandReader;
 import dev.piper.runtime.feed.Feed;
 import dev.piper.runtime.feed.Images;
@@ -79,9 +78,7 @@ final class ShardTail implements Feed.Handler, CommandReader.Handler, Closeable 
 
     /** Whether its shard has left the Cluster, and its log has nothing more. */
     boolean isOver() {
-        return newest != null
-                && newest.isShardGone()
-                && offset >= newest.offset();
+        return newest != null && newest.isShardGone() && offset >= newest.offset();
     }
 
     @Override
@@ -110,7 +107,10 @@ final class ShardTail implements Feed.Handler, CommandReader.Handler, Closeable 
         Verb verb = next.verb();
         inTransaction = verb == Verb.MULTI || (inTransaction && verb != Verb.EXEC);
         database = verb == Verb.SELECT ? (int) next.number(1) : database;
-        boolean isWrite = verb == Verb.PUBLISH ? !next.isSentinelHello() : !verb.isControl() && (next.count() < 2 || !OwnKeys.staysBehind(next.bytes(), next.offset(1), next.length(1)));
+        boolean isWrite = verb == Verb.PUBLISH
+                ? !next.isSentinelHello()
+                : !verb.isControl()
+                        && (next.count() < 2 || !OwnKeys.staysBehind(next.bytes(), next.offset(1), next.length(1)));
         hasWrites |= isWrite;
         keeping = isWrite || verb == Verb.SELECT;
     }

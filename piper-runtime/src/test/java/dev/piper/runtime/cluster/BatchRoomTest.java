@@ -1,11 +1,12 @@
 package dev.piper.runtime.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import java.util.List;
-import org.junit.jupiter.api.Test;
+
 import java.util.ArrayList;
-import org.junit.jupiter.api.AfterEach;
+import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 class BatchRoomTest {
     private static final int KIB = 1024;
@@ -26,7 +27,8 @@ class BatchRoomTest {
 
     @Test
     void manyBatchesTogetherStayWithinTheirShareOfTheHeap() {
-        int total = IntStream.range(0, 100).map(sync -> kibibytesUntilFull(16384)).sum();
+        int total =
+                IntStream.range(0, 100).map(sync -> kibibytesUntilFull(16384)).sum();
         assertThat(total).isEqualTo(100 * 128 + 16 * 1024);
 
         giveAllBack();

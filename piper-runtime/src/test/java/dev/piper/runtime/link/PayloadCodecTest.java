@@ -1,18 +1,18 @@
 package dev.piper.runtime.link;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import io.netty.buffer.ByteBuf;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import io.netty.buffer.Unpooled;
-import java.util.Arrays;
-import java.util.zip.CRC32C;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.luben.zstd.Zstd;
 import dev.piper.runtime.log.Frame;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.Arrays;
+import java.util.Random;
+import java.util.zip.CRC32C;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PayloadCodecTest {
     private final Random random = new Random(1);
@@ -21,7 +21,8 @@ class PayloadCodecTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void payloadsOfAnyLengthAndContentComeBack(boolean continues) {
-        try (PayloadCodec sender = new PayloadCodec(continues); PayloadCodec reader = new PayloadCodec()) {
+        try (PayloadCodec sender = new PayloadCodec(continues);
+                PayloadCodec reader = new PayloadCodec()) {
             for (int i = 0; i < 400; i++) {
                 int length = Math.max(1, (1 << random.nextInt(20)) - random.nextInt(2));
                 byte[] bytes = new byte[3 + length];
@@ -32,7 +33,8 @@ class PayloadCodecTest {
                 sender.put(wire, bytes, 3, length);
                 reader.read(wire, frame);
 
-                assertThat(Arrays.mismatch(frame.bytes, 0, frame.end, bytes, 3, bytes.length)).isEqualTo(-1);
+                assertThat(Arrays.mismatch(frame.bytes, 0, frame.end, bytes, 3, bytes.length))
+                        .isEqualTo(-1);
             }
         }
     }
@@ -56,7 +58,13 @@ class PayloadCodecTest {
         CRC32C crc = new CRC32C();
         crc.update(bytes);
         try (PayloadCodec reader = new PayloadCodec()) {
-            reader.read(Unpooled.buffer().writeInt(bytes.length).writeInt((int) crc.getValue()).writeBoolean(true).writeBytes(Zstd.compress(bytes, 1)), frame);
+            reader.read(
+                    Unpooled.buffer()
+                            .writeInt(bytes.length)
+                            .writeInt((int) crc.getValue())
+                            .writeBoolean(true)
+                            .writeBytes(Zstd.compress(bytes, 1)),
+                    frame);
         }
 
         assertThat(Arrays.copyOf(frame.bytes, frame.end)).isEqualTo(bytes);

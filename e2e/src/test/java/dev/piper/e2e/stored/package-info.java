@@ -1,0 +1,2 @@
+/** Starts this release on what earlier ones stored. */
+package dev.piper.e2e.stored;
