@@ -50,7 +50,13 @@ class StoredFilesIT {
     }
 
     @Test
-    void anEmptyTargetIsFilledFromTheStoredSnapshotAndLog() {
+    void aCopyGoesOnFromTheStoredSnapshot() {
+        target.set(
+                config.checkpointKey(SYNC),
+                "piper-checkpoint 1 stage=copy id=07af0f95e24d16518b1498f1a463d3f7f6abd67c offset=0 db=0 asOf=0"
+                        + " origin=orders/12c500ed token= deadlines=false unswept=false"
+                        + " snapshot=99aac267-2e77-4d15-931c-3ccb8d996228 bytes=257 sweep=false");
+
         startOnStoredFiles(note -> note);
 
         assertThatTheLogHasArrived();
