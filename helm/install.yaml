@@ -1,4 +1,4 @@
-# Generated from the chart. Do not edit: see docs/kubernetes.md.
+# Generated from the chart. Do not edit: see CONTRIBUTING.md.
 ---
 # Source: piper/templates/namespace.yaml
 apiVersion: v1

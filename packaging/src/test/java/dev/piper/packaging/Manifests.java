@@ -35,7 +35,7 @@ final class Manifests {
     }
 
     static String install() {
-        return "# Generated from the chart. Do not edit: see docs/kubernetes.md.\n"
+        return "# Generated from the chart. Do not edit: see CONTRIBUTING.md.\n"
                 + chart().set("createNamespace", true).call().strip() + "\n";
     }
 }
