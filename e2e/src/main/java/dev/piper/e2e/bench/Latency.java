@@ -21,16 +21,27 @@ final class Latency {
     private static final long MILLISECOND = TimeUnit.MILLISECONDS.toNanos(1);
     private static final int PEER_SAMPLES = 200;
 
+    private record Round(long[] nanos, double cpuPercent) {
+        double millisAt(double quantile) {
+            return LongStream.of(nanos)
+                            .sorted()
+                            .skip((long) (nanos.length * quantile))
+                            .findFirst()
+                            .orElseThrow()
+                    / 1e6;
+        }
+    }
+
     private Latency() {}
 
     /** One write at a time, on an idle path. */
     static List<Row> single(Testbed bed, Settings settings) {
         List<ServerTrack> tracks = ServerTrack.streaming(bed, settings.contenders());
-        Rounds<ServerTrack, long[]> rounds = Throughput.warmed(settings, tracks, track -> {
+        Rounds<ServerTrack, Round> rounds = Throughput.warmed(settings, tracks, track -> {
             // A tool that polls takes so long that fewer samples have to do.
             long[] nanos = new long[track.contender instanceof Contender.Peer ? PEER_SAMPLES : settings.samples];
             Arrays.setAll(nanos, sample -> timeOneWrite(track));
-            return nanos;
+            return new Round(nanos, Double.NaN);
         });
         return tracks.stream()
                 .skip(1)
@@ -46,12 +57,19 @@ final class Latency {
                 .map(contender -> new ServerTrack(bed, contender)
                         .withLog(config -> config.replica().unset("log").set("storage.size", "800Mi")).stream())
                 .toList();
-        Rounds<ServerTrack, long[]> rounds =
-                Throughput.warmed(settings, tracks, track -> new OpenLoop(track, settings.tailSeconds).run());
+        Rounds<ServerTrack, Round> rounds = Throughput.warmed(settings, tracks, track -> {
+            double before = track.cpuSeconds();
+            long[] nanos = new OpenLoop(track, settings.tailSeconds).run();
+            return new Round(nanos, 100 * (track.cpuSeconds() - before) / settings.tailSeconds);
+        });
         List<Row> rows = new ArrayList<>();
         for (ServerTrack track : tracks.subList(1, tracks.size())) {
             rows.add(excess("99.9th percentile at 20,000 writes/s, ", 0.999, rounds, track, tracks.get(0))
                     .atMost(5));
+            rows.add(Row.alone(
+                    "CPU at that rate, " + track.contender.title(),
+                    "% of a core",
+                    rounds.of(track, Round::cpuPercent)));
             if (!hasDeletedBlockFile(track.pipers.get(0))) {
                 System.out.println("Retention has deleted no BlockFile yet. Raise --tail-seconds or --pairs.");
             }
@@ -69,13 +87,8 @@ final class Latency {
     }
 
     private static Row excess(
-            String name, double quantile, Rounds<ServerTrack, long[]> rounds, ServerTrack track, ServerTrack baseline) {
-        ToDoubleFunction<long[]> millis = nanos -> LongStream.of(nanos)
-                        .sorted()
-                        .skip((long) (nanos.length * quantile))
-                        .findFirst()
-                        .orElseThrow()
-                / 1e6;
+            String name, double quantile, Rounds<ServerTrack, Round> rounds, ServerTrack track, ServerTrack baseline) {
+        ToDoubleFunction<Round> millis = round -> round.millisAt(quantile);
         return Row.excess(name + track.contender.title(), "ms", rounds.of(track, millis), rounds.of(baseline, millis));
     }
 
