@@ -14,32 +14,47 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
 
 /** A sync that finds its writes waiting in the log. It is timed from a marker before them to one after them. */
 final class CatchUp {
+    private record Round(double rate, double targetMicros) {}
+
     private CatchUp() {}
 
     static List<Row> besidePipe(Testbed bed, Settings settings) {
         Load load = Load.mixed(settings.writes);
         ServerTrack track = new ServerTrack(bed, new Contender.Pipers(1)).stream();
         RedisServer piped = bed.redis(Track.SETTINGS);
-        DoubleSupplier piper = () -> load.writes() / seconds(track, load, 1);
-        DoubleSupplier pipe = () -> load.writes() / secondsOfPipe(bed, piped, load);
-        Rounds.alternate(settings.warmUps, List.of(pipe, piper), DoubleSupplier::getAsDouble);
-        Rounds<DoubleSupplier, Double> rounds =
-                Rounds.alternate(settings.pairs, List.of(pipe, piper), DoubleSupplier::getAsDouble);
+        Supplier<Round> piper = () -> round(load, track.target, () -> seconds(track, load, 1));
+        Supplier<Round> pipe = () -> round(load, piped, () -> secondsOfPipe(bed, piped, load));
+        Rounds.alternate(settings.warmUps, List.of(pipe, piper), Supplier::get);
+        Rounds<Supplier<Round>, Round> rounds = Rounds.alternate(settings.pairs, List.of(pipe, piper), Supplier::get);
         track.requireEqual();
         if (!track.holdTheSame(track.source, piped)) {
             throw new IllegalStateException("redis-cli --pipe has left other data.");
         }
-        return List.of(Row.ratio(
-                        "catching up beside `redis-cli --pipe`",
-                        "/s",
-                        rounds.of(piper, Double::doubleValue),
-                        rounds.of(pipe, Double::doubleValue))
-                .atLeast(0.9));
+        return List.of(
+                Row.ratio(
+                                "catching up beside `redis-cli --pipe`",
+                                "/s",
+                                rounds.of(piper, Round::rate),
+                                rounds.of(pipe, Round::rate))
+                        .atLeast(0.9),
+                Row.ratio(
+                        "the target's CPU for a write, the same",
+                        "µs",
+                        rounds.of(piper, Round::targetMicros),
+                        rounds.of(pipe, Round::targetMicros)));
+    }
+
+    private static Round round(Load load, RedisServer target, DoubleSupplier seconds) {
+        Duration before = target.process().cpuTime();
+        double rate = load.writes() / seconds.getAsDouble();
+        return new Round(rate, target.process().cpuTime().minus(before).toNanos() / 1e3 / load.writes());
     }
 
     /** The backlog is the load, this many times. */

@@ -15,8 +15,10 @@ public interface Content {
         STREAM,
         MODULE;
 
+        private final String label = name().toLowerCase(Locale.ROOT);
+
         public String label() {
-            return name().toLowerCase(Locale.ROOT);
+            return label;
         }
     }
 

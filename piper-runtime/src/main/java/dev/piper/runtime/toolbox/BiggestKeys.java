@@ -32,6 +32,11 @@ public final class BiggestKeys {
                 long start = reader.offset();
                 long[] elements = {0};
                 contents.read(reader, (row, arguments, first, length) -> elements[0] += ELEMENTS.contains(row) ? 1 : 0);
+                if (biggest.size() == count
+                        && count > 0
+                        && reader.offset() - start <= biggest.element().bytes()) {
+                    return;
+                }
                 byte[] key = Arrays.copyOf(reader.key(), reader.keyLength());
                 biggest.add(
                         new Entry(reader.database(), key, reader.contentType(), reader.offset() - start, elements[0]));

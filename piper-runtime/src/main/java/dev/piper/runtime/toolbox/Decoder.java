@@ -1,6 +1,7 @@
 package dev.piper.runtime.toolbox;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.io.SerializedString;
 import dev.piper.runtime.rdb.Arguments;
 import dev.piper.runtime.rdb.Content;
 import dev.piper.runtime.rdb.ContentReader;
@@ -15,6 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code piper rdb decode}: a line of JSON for each key, function library and script. */
 public final class Decoder implements Content {
+    // What every line has is encoded once.
+    private static final SerializedString DB = new SerializedString("db");
+    private static final SerializedString KEY = new SerializedString("key");
+    private static final SerializedString TYPE = new SerializedString("type");
+    private static final SerializedString VALUE = new SerializedString("value");
+
     private final JsonLines lines;
     private final JsonGenerator json;
     private final ContentReader contents;
@@ -36,15 +43,16 @@ public final class Decoder implements Content {
         type = reader.contentType();
         json.writeStartObject();
         if (item == RdbItem.KEY) {
-            json.writeNumberField("db", reader.database());
-            json.writeFieldName("key");
+            json.writeFieldName(DB);
+            json.writeNumber(reader.database());
+            json.writeFieldName(KEY);
             lines.bytes(reader.key(), 0, reader.keyLength());
             if (reader.deadline() > 0) {
                 json.writeNumberField("expiresAt", reader.deadline());
             }
         }
-        json.writeStringField(
-                "type", item == RdbItem.KEY ? type.label() : item.name().toLowerCase(Locale.ROOT));
+        json.writeFieldName(TYPE);
+        json.writeString(item == RdbItem.KEY ? type.label() : item.name().toLowerCase(Locale.ROOT));
         if (type != Type.STRING && type != Type.MODULE) {
             list("value");
         }
@@ -58,7 +66,7 @@ public final class Decoder implements Content {
         switch (row) {
             case ELEMENT -> {
                 if (type == Type.STRING) {
-                    json.writeFieldName("value");
+                    json.writeFieldName(VALUE);
                 }
                 lines.bytes(arguments, first);
             }

@@ -13,11 +13,17 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.Reader;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.nio.charset.CharacterCodingException;
 import java.util.function.Supplier;
 
 /** Writes one JSON value to a line. It is pure ASCII, so no key can act on a terminal. */
 public final class JsonLines implements Flushable {
+    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final long EACH_BYTE = 0x0101010101010101L;
+
     private final JsonGenerator json;
     private final char[] scratch = new char[8192];
 
@@ -41,7 +47,9 @@ public final class JsonLines implements Flushable {
 
     /** Text if it is UTF-8, and else {@code {"base64": "..."}}. */
     public void bytes(byte[] bytes, int offset, int length) throws IOException {
-        if (isAscii(bytes, offset, length)) {
+        if (needsNoEscape(bytes, offset, length)) {
+            json.writeRawUTF8String(bytes, offset, length);
+        } else if (isAscii(bytes, offset, length)) {
             json.writeUTF8String(bytes, offset, length);
         } else {
             stream(() -> new ByteArrayInputStream(bytes, offset, length));
@@ -65,6 +73,26 @@ public final class JsonLines implements Flushable {
             json.writeBinary(bytes.get(), -1);
             json.writeEndObject();
         }
+    }
+
+    /** Eight bytes at a step: a subtraction sets the high bit of one that is a control character, a quote or a backslash. */
+    private static boolean needsNoEscape(byte[] bytes, int offset, int length) {
+        long signs = 0;
+        int at = offset;
+        for (; offset + length - at >= Long.BYTES; at += Long.BYTES) {
+            signs |= signsOf((long) LONGS.get(bytes, at));
+        }
+        for (; at < offset + length; at++) {
+            signs |= signsOf(bytes[at]) & 0xFF;
+        }
+        return (signs & (EACH_BYTE << 7)) == 0;
+    }
+
+    private static long signsOf(long word) {
+        return word
+                | (word - ' ' * EACH_BYTE)
+                | ((word ^ ('"' * EACH_BYTE)) - EACH_BYTE)
+                | ((word ^ ('\\' * EACH_BYTE)) - EACH_BYTE);
     }
 
     private static boolean isAscii(byte[] bytes, int offset, int length) {
