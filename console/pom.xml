@@ -15,6 +15,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.piper</groupId>
       <artifactId>piper-crds</artifactId>
     </dependency>

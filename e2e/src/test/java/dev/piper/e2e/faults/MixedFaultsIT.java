@@ -176,10 +176,13 @@ class MixedFaultsIT extends Story {
         link.heal();
     }
 
+    /** Both processes may set out to close one gap, and the one that the guard refuses may do so after the round is over. */
     private long copiesSoFar() {
         return Stream.of(west, twin)
                 .flatMap(piper -> piper.process().log().lines())
                 .filter(line -> line.contains(": Copying"))
+                .map(line -> line.substring(line.indexOf(": Copying")))
+                .distinct()
                 .count();
     }
 
