@@ -25,6 +25,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jboss.logging.Logger;
@@ -36,6 +37,8 @@ final class Attempts {
     private static final long HEALTHY_MILLIS = 900;
     private static final long COSTLY_MILLIS = 5000;
     private static final int NO_GUARD = 100;
+    /** A copy holds over a MiB of buffers, so those of all syncs at once would fill the heap. */
+    private static final Semaphore COPIES = new Semaphore(32, true);
 
     private final Context context;
     private final SyncSettings settings;
@@ -226,7 +229,7 @@ final class Attempts {
         boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;
         try (DeadlineIndex deadlines = site.deadlines(context.scratch(), checkpoint.deadlines() && !seesAll)) {
             if (checkpoint.stage() instanceof Checkpoint.Copying) {
-                checkpoint = copy(site, deadlines, checkpoint, plan instanceof Plan.NewCopy copy ? copy : null);
+                checkpoint = copyInTurn(site, deadlines, checkpoint, plan instanceof Plan.NewCopy copy ? copy : null);
             }
             if (site.peer() != null) {
                 site.peer().endCopy();
@@ -257,6 +260,24 @@ final class Attempts {
         Tenure tenure = site.territory().tenure();
         if (tenure != null) {
             tenure.filled(tenure.unsound());
+        }
+    }
+
+    private Checkpoint copyInTurn(Site site, DeadlineIndex deadlines, Checkpoint start, Plan.@Nullable NewCopy plan)
+            throws IOException {
+        if (COPIES.availablePermits() == 0) {
+            progress.enterUnlessHalted(new SyncState.Stopped(
+                    new Fault(Reason.STARTING, "The sync is waiting for other copies of this piper to end.")));
+        }
+        try {
+            COPIES.acquire();
+        } catch (InterruptedException e) {
+            throw Worker.interrupted();
+        }
+        try {
+            return copy(site, deadlines, start, plan);
+        } finally {
+            COPIES.release();
         }
     }
 
