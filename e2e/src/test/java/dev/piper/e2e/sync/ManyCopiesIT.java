@@ -21,7 +21,7 @@ class ManyCopiesIT {
     final Testbed bed = new Testbed();
 
     @Test
-    void twoHundredFirstCopiesAtOnceStayWithinTheHeap() {
+    void twoHundredFirstCopiesTakeTurnsAndAllArrive() {
         RedisServer source = bed.redis();
         RedisServer target = bed.redis();
         source.pipeline(KEYS, i -> List.of("RPUSH", "list:" + i, i));
@@ -31,7 +31,7 @@ class ManyCopiesIT {
             // The pace makes the copies overlap.
             config.addSync("sync-" + i, "orders", target.address())
                     .set("rewrite.keyPrefix", Map.of("from", "", "to", "to-" + i + ":"))
-                    .set("maxCommandsPerSecond", KEYS / 2);
+                    .set("maxCommandsPerSecond", KEYS / 5);
         }
 
         PiperProcess piper = bed.piper(config);
@@ -44,5 +44,6 @@ class ManyCopiesIT {
                     return target.list("KEYS", "to-*").size() == SYNCS * KEYS;
                 });
         assertThat(target.list("LRANGE", "to-199:list:7", 0, -1)).containsExactly("7");
+        assertThat(piper.process().log()).contains("waiting for other copies");
     }
 }

@@ -37,7 +37,7 @@ final class Attempts {
     private static final long HEALTHY_MILLIS = 900;
     private static final long COSTLY_MILLIS = 5000;
     private static final int NO_GUARD = 100;
-    /** A copy holds over a MiB of buffers, so those of all syncs at once would fill the heap. */
+    /** A copy holds about 2 MiB of buffers, so those of all syncs at once would fill the heap. */
     private static final Semaphore COPIES = new Semaphore(32, true);
 
     private final Context context;
