@@ -48,6 +48,9 @@ class ConflictTableIT extends MeshStory {
                 .toList();
         assertThat(rows).hasSizeGreaterThan(20);
         startPair();
+        // The sync that starts second may copy the other's checkpoint-only snapshot. Any later copy could hide a wrong
+        // result.
+        long firstCopies = copies();
         for (List<RedisServer> order : List.of(List.of(east, west), List.of(west, east))) {
             String round = order.get(0).equals(east) ? "east" : "west";
             rows.forEach(row -> row.before().forEach(command -> run(east, command, round, row)));
@@ -64,7 +67,7 @@ class ConflictTableIT extends MeshStory {
                         .isEqualTo(row.answer());
             }
         }
-        assertThat(mesh.copies("east") + mesh.copies("west")).isZero();
+        assertThat(copies()).as(bed::piperLogs).isEqualTo(firstCopies);
 
         mesh.cutAll();
         east.set("<b>colour</b>", "red");
@@ -83,6 +86,10 @@ class ConflictTableIT extends MeshStory {
                         "\"sites\":[\"from-west\",\"(local)\"]",
                         "\"winner\":\"from-west\"");
         assertDataTrafficStops(east, west);
+    }
+
+    private long copies() {
+        return mesh.copies("east") + mesh.copies("west");
     }
 
     /** Each row has keys of its own in each round. */

@@ -147,4 +147,17 @@ class SetUpIT extends MeshStory {
     private PiperConfig config() {
         return pair().config("west");
     }
+
+    @Test
+    void twoEmptySitesPairUpWhenOneSyncStartsLate() {
+        pair().connect("east", "west");
+        mesh.apply().awaitSettled();
+        mesh.connectAll().apply().awaitSettled();
+        east.call("INCR", "n");
+        west.call("INCR", "n");
+
+        awaitEqual(east, west);
+        assertThat(west.get("n")).isEqualTo("2");
+        assertThat(mesh.newCopies()).isZero();
+    }
 }
