@@ -1,23 +1,28 @@
 package dev.piper.runtime.conflict;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.runtime.batch.Fingerprints;
 import dev.piper.runtime.batch.KeyRoles;
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.NameTable;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Takes a command apart into what it does to each key. A flyweight. */
 final class Effects {
     /** {@code step} is how far apart its fields are. */
-    private record Shape(byte[] name, Kind kind, int firstField, int step) {
+    private record Shape(String name, Kind kind, int firstField, int step) {
         static Shape of(String name, Kind kind) {
-            return new Shape(Command.word(name), kind, 0, 0);
+            return new Shape(name, kind, 0, 0);
         }
 
         static Shape of(String name, Kind kind, int firstField, int step) {
-            return new Shape(Command.word(name), kind, firstField, step);
+            return new Shape(name, kind, firstField, step);
         }
     }
 
@@ -25,23 +30,23 @@ final class Effects {
         void visit(Write write) throws IOException;
     }
 
-    private static final Shape[] SHAPES = {
-        Shape.of("INCR", Kind.INCREMENT),
-        Shape.of("HSET", Kind.HASH_PUT, 2, 2),
-        Shape.of("SADD", Kind.SET_PUT, 2, 1),
-        Shape.of("ZADD", Kind.SORTED_PUT, 3, 2),
-        Shape.of("INCRBY", Kind.INCREMENT),
-        Shape.of("DECR", Kind.INCREMENT),
-        Shape.of("DECRBY", Kind.INCREMENT),
-        Shape.of("HINCRBY", Kind.HASH_INCREMENT, 2, 2),
-        Shape.of("HMSET", Kind.HASH_PUT, 2, 2),
-        Shape.of("HDEL", Kind.REMOVE, 2, 1),
-        Shape.of("SREM", Kind.REMOVE, 2, 1),
-        Shape.of("ZREM", Kind.REMOVE, 2, 1),
-        Shape.of("SETNX", Kind.OVERWRITE),
-        Shape.of("GETSET", Kind.OVERWRITE),
-        Shape.of("GETDEL", Kind.DELETE)
-    };
+    private static final NameTable<Shape> SHAPES = new NameTable<>(Stream.of(
+                    Shape.of("INCR", Kind.INCREMENT),
+                    Shape.of("HSET", Kind.HASH_PUT, 2, 2),
+                    Shape.of("SADD", Kind.SET_PUT, 2, 1),
+                    Shape.of("ZADD", Kind.SORTED_PUT, 3, 2),
+                    Shape.of("INCRBY", Kind.INCREMENT),
+                    Shape.of("DECR", Kind.INCREMENT),
+                    Shape.of("DECRBY", Kind.INCREMENT),
+                    Shape.of("HINCRBY", Kind.HASH_INCREMENT, 2, 2),
+                    Shape.of("HMSET", Kind.HASH_PUT, 2, 2),
+                    Shape.of("HDEL", Kind.REMOVE, 2, 1),
+                    Shape.of("SREM", Kind.REMOVE, 2, 1),
+                    Shape.of("ZREM", Kind.REMOVE, 2, 1),
+                    Shape.of("SETNX", Kind.OVERWRITE),
+                    Shape.of("GETSET", Kind.OVERWRITE),
+                    Shape.of("GETDEL", Kind.DELETE))
+            .collect(Collectors.toMap(Shape::name, shape -> shape)));
     private static final Shape PLAIN = Shape.of("", Kind.OTHER);
     private static final byte[] BY = Command.word("BY");
     private static final byte[] GET = Command.word("GET");
@@ -59,7 +64,7 @@ final class Effects {
 
     /** Whether the command is all or nothing across several keys. Call it before {@link #forEach}. */
     boolean read(Verb verb, Command command, int database) throws IOException {
-        shape = verb == Verb.OTHER || verb == Verb.HINCRBY ? shapeOf(command) : PLAIN;
+        shape = verb == Verb.OTHER || verb == Verb.HINCRBY ? requireNonNullElse(SHAPES.find(command), PLAIN) : PLAIN;
         keys = 0;
         if (verb != Verb.SET && KeyRoles.step(verb) == 0 && shape.kind() == Kind.OTHER) {
             roles.forEachKey(verb, command, database, counter);
@@ -145,14 +150,5 @@ final class Effects {
                     MSETEX -> Kind.OVERWRITE;
             default -> Kind.OTHER;
         };
-    }
-
-    private static Shape shapeOf(Command command) {
-        for (Shape known : SHAPES) {
-            if (command.is(0, known.name())) {
-                return known;
-            }
-        }
-        return PLAIN;
     }
 }

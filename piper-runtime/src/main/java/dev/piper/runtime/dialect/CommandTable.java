@@ -3,12 +3,14 @@ package dev.piper.runtime.dialect;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.NameTable;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.resp.RespException;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,21 +26,16 @@ final class CommandTable {
     /** A negative {@code lastKey} counts from the end. */
     record Entry(byte[] name, int firstKey, int lastKey, int keyStep, List<Entry> subcommands) {}
 
-    private final @Nullable Entry[] byHash;
-    private final int mask;
+    private final NameTable<Entry> byName;
     private boolean hasAnyModule;
 
     CommandTable(List<Reply> commands) throws RespException {
-        byHash = new Entry[Integer.highestOneBit(commands.size() + 1) * 8];
-        mask = byHash.length - 1;
+        Map<String, Entry> entries = new HashMap<>();
         for (Reply command : commands) {
             Entry entry = parse(command);
-            int slot = hash(entry.name(), 0, entry.name().length);
-            while (byHash[slot] != null) {
-                slot = (slot + 1) & mask;
-            }
-            byHash[slot] = entry;
+            entries.putIfAbsent(new String(entry.name(), US_ASCII), entry);
         }
+        byName = new NameTable<>(entries);
     }
 
     boolean hasAnyModule() {
@@ -47,25 +44,12 @@ final class CommandTable {
 
     boolean knows(String name) {
         byte[] wanted = name.getBytes(US_ASCII);
-        for (int slot = hash(wanted, 0, wanted.length); ; slot = (slot + 1) & mask) {
-            Entry entry = byHash[slot];
-            if (entry == null || Arrays.equals(entry.name(), wanted)) {
-                return entry != null;
-            }
-        }
+        return byName.find(wanted, 0, wanted.length) != null;
     }
 
     @Nullable
     Entry find(Command command) {
-        if (command.count() == 0) {
-            return null;
-        }
-        for (int slot = hash(command.bytes(), command.offset(0), command.length(0)); ; slot = (slot + 1) & mask) {
-            Entry entry = byHash[slot];
-            if (entry == null || command.is(0, entry.name())) {
-                return entry;
-            }
-        }
+        return byName.find(command);
     }
 
     boolean keysOf(Command command, IntConsumer argumentIndex) {
@@ -110,14 +94,5 @@ final class CommandTable {
                 (int) fields.get(LAST_KEY).number(),
                 (int) fields.get(KEY_STEP).number(),
                 subcommands);
-    }
-
-    /** The same in either case. */
-    private int hash(byte[] bytes, int offset, int length) {
-        int hash = 0;
-        for (int at = offset; at < offset + length; at++) {
-            hash = hash * 31 + (bytes[at] & 0x1f);
-        }
-        return hash & mask;
     }
 }

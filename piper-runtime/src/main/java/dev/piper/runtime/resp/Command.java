@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Arrays;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** A flyweight over one command in a buffer: finds its bounds, its name and its arguments without copying. */
 public final class Command {
@@ -20,6 +21,7 @@ public final class Command {
     private int count;
     private long declaredCount;
     private long number;
+    private @Nullable Verb verb;
 
     /**
      * Reads the command that starts at {@code from}, and returns where it ends. If it runs past {@code to}, returns
@@ -28,6 +30,7 @@ public final class Command {
     public int parse(byte[] buffer, int from, int to) throws RespException {
         bytes = buffer;
         count = 0;
+        verb = null;
         declaredCount = Long.MAX_VALUE;
         int at = header('*', from, to);
         if (at == INCOMPLETE) {
@@ -94,7 +97,10 @@ public final class Command {
     }
 
     public Verb verb() {
-        return count == 0 ? Verb.OTHER : Verb.of(bytes, bounds[0], bounds[1]);
+        if (verb == null) {
+            verb = count == 0 ? Verb.OTHER : Verb.of(bytes, bounds[0], bounds[1]);
+        }
+        return verb;
     }
 
     /** How many arguments were found, the name among them. */

@@ -1,8 +1,7 @@
 package dev.piper.runtime.resp;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The commands that Piper has to tell apart. All the rest are {@link #OTHER}, and pass through as they are. */
 public enum Verb {
@@ -80,21 +79,8 @@ public enum Verb {
     XDELEX,
     XACKDEL;
 
-    private static final int MASK = 511;
-    private static final @Nullable Verb[] BY_HASH = new Verb[MASK + 1];
-    private static final byte[][] SPELLINGS = new byte[values().length][];
-
-    static {
-        for (Verb verb : values()) {
-            byte[] spelling = verb.name().replace('_', '-').getBytes(US_ASCII);
-            int slot = hash(spelling, 0, spelling.length);
-            while (BY_HASH[slot] != null) {
-                slot = (slot + 1) & MASK;
-            }
-            BY_HASH[slot] = verb;
-            SPELLINGS[slot(verb)] = spelling;
-        }
-    }
+    private static final NameTable<Verb> BY_NAME = new NameTable<>(Stream.of(values())
+            .collect(Collectors.toMap(verb -> verb.name().replace('_', '-'), verb -> verb)));
 
     /** Whether it only frames the stream, and writes nothing. */
     public boolean isControl() {
@@ -105,26 +91,7 @@ public enum Verb {
     }
 
     static Verb of(byte[] bytes, int offset, int length) {
-        if (length == 0) {
-            return OTHER;
-        }
-        for (int slot = hash(bytes, offset, length); ; slot = (slot + 1) & MASK) {
-            Verb verb = BY_HASH[slot];
-            if (verb == null) {
-                return OTHER;
-            }
-            if (Command.equalsIgnoringCase(bytes, offset, length, SPELLINGS[slot(verb)])) {
-                return verb;
-            }
-        }
-    }
-
-    @SuppressWarnings("EnumOrdinal") // never stored or sent
-    private static int slot(Verb verb) {
-        return verb.ordinal();
-    }
-
-    private static int hash(byte[] bytes, int offset, int length) {
-        return ((bytes[offset] & 0x1f) * 67 + (bytes[offset + length - 1] & 0x1f) * 13 + length * 151) & MASK;
+        Verb verb = BY_NAME.find(bytes, offset, length);
+        return verb == null ? OTHER : verb;
     }
 }
