@@ -42,6 +42,7 @@ public final class Observer implements CommandReader.Handler {
     private final RespWriter gathered = new RespWriter();
     private final Map<String, byte[]> checkpoints = new ConcurrentHashMap<>();
     private History history;
+
     private long idValidUpTo = -1;
     private long commandStart;
     private long capturedAt;
@@ -112,6 +113,17 @@ public final class Observer implements CommandReader.Handler {
     /** How often the site has lost Piper's own keys. */
     public long flushes() {
         return flushes.get();
+    }
+
+    /** What a two-way sync wrote is in its notes. */
+    @Override
+    public boolean wantsOnlyLandmarks() {
+        return author == Author.TWO_WAY_SYNC;
+    }
+
+    @Override
+    public void jumpedTo(long offset) {
+        commandStart = offset;
     }
 
     @Override

@@ -25,6 +25,14 @@ public final class CommandReader {
             return true;
         }
 
+        /** Whether it would do nothing for now with a command that is none of the {@link dev.piper.runtime.log.Landmarks}. */
+        default boolean wantsOnlyLandmarks() {
+            return false;
+        }
+
+        /** Comes in place of the calls for the commands up to this offset. */
+        default void jumpedTo(long offset) {}
+
         /** {@code offset} is the stream's, after the command. */
         void end(long offset) throws IOException;
     }
@@ -62,7 +70,13 @@ public final class CommandReader {
             }
         }
         while (at < frame.end && handler.wantsMore()) {
-            int end = command.parse(bytes, at, frame.end);
+            int end = handler.wantsOnlyLandmarks() ? frame.nextLandmark(at) : at;
+            if (end > at) {
+                handler.jumpedTo(base + end);
+                at = end;
+                continue;
+            }
+            end = command.parse(bytes, at, frame.end);
             if (end == Command.INCOMPLETE) {
                 end = carry(frame, at);
             } else if (handler.isReadyFor(command)) {

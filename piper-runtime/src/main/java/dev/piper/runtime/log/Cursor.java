@@ -40,6 +40,7 @@ public final class Cursor {
                 throw gap(block.path() + " is damaged or gone");
             }
         }
+        frame.landmarks = run.landmarksOfFrameEndingAt(frameOffset + frame.end);
         frame.start = (int) (offset - frameOffset);
         frame.offset = offset;
         if (frame.endOffset() > limit) {

@@ -8,6 +8,7 @@ public final class Frame {
     public static final int MAX_LENGTH = 512 * 1024;
 
     private static final int USUAL_LENGTH = 128 * 1024;
+    private static final int SHORT_BEFORE_SHRINKING = 32;
 
     public byte[] bytes = new byte[0];
     /** The frame is {@code bytes[start, end)}. */
@@ -25,6 +26,10 @@ public final class Frame {
     /** Whether the frame ends outside any command and transaction. */
     public boolean endsAtBoundary;
 
+    public Landmarks landmarks = Landmarks.UNKNOWN;
+
+    private long shortInARow;
+
     public int length() {
         return end - start;
     }
@@ -33,11 +38,21 @@ public final class Frame {
         return offset + length();
     }
 
+    /** Takes an index of {@link #bytes} between two commands. Returns that of the next one that may be a landmark. */
+    public int nextLandmark(int at) {
+        long base = offset - start;
+        long next = landmarks.next(base + at) - base;
+        // A frame that was cut short may end inside a command.
+        return next <= end ? (int) next : at;
+    }
+
     /** Makes the frame this long, with undefined content. */
     public void resize(int length) {
-        if (bytes.length < length || (bytes.length > USUAL_LENGTH && length <= USUAL_LENGTH / 2)) {
+        shortInARow = length <= USUAL_LENGTH / 2 ? shortInARow + 1 : 0;
+        if (bytes.length < length || (bytes.length > USUAL_LENGTH && shortInARow >= SHORT_BEFORE_SHRINKING)) {
             bytes = new byte[Math.max(1024, Integer.highestOneBit(length - 1) * 2)];
         }
+        landmarks = Landmarks.UNKNOWN;
         start = 0;
         end = length;
     }

@@ -21,6 +21,7 @@ public final class Framer {
     private final Command command = new Command();
     private final LongCommand longCommand = new LongCommand();
     private final Frame frame = new Frame();
+    private final Landmarks.Finder landmarks;
     private final long loggedUpTo;
     private byte[] buffer = new byte[USUAL_CAPACITY];
     /** The stream's offset at the start of the buffer. */
@@ -40,6 +41,7 @@ public final class Framer {
         this.loggedUpTo = loggedUpTo;
         offset = start.offset();
         database = start.database();
+        landmarks = new Landmarks.Finder(offset);
     }
 
     public void receive(ByteBuf bytes) throws IOException {
@@ -66,6 +68,7 @@ public final class Framer {
         while (scanned < filled) {
             if (longCommand.isActive()) {
                 scanned = longCommand.skip(buffer, scanned, filled);
+                landmarks.startAgainAt(offset + scanned);
             } else if (buffer[scanned] == '\n') {
                 // A keep-alive, which the master does not count.
                 System.arraycopy(buffer, scanned + 1, buffer, scanned, --filled - scanned);
@@ -76,6 +79,7 @@ public final class Framer {
                     return;
                 }
                 note();
+                landmarks.meet(command, inTransaction, offset + scanned, offset + end);
                 scanned = end;
             }
             if (!inTransaction && !longCommand.isActive()) {
@@ -102,12 +106,14 @@ public final class Framer {
             if (scanned == 0) {
                 longCommand.begin();
                 scanned = longCommand.skip(buffer, 0, filled);
+                landmarks.startAgainAt(offset + scanned);
             }
             emit(scanned, database, false);
         }
     }
 
     private void emit(int length, int selected, boolean atBoundary) throws IOException {
+        frame.landmarks = landmarks.cutAt(offset + length);
         if (offset + length > loggedUpTo) {
             frame.bytes = buffer;
             frame.start = (int) Math.max(0, loggedUpTo - offset);

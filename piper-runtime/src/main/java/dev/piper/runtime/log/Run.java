@@ -19,6 +19,7 @@ public final class Run {
     private final Spares spares;
     private final List<BlockFile> blocks;
     private final FrameCodec codec = new FrameCodec();
+    private final Landmarks.Recent landmarks = new Landmarks.Recent();
     private BlockFile active;
     private boolean spareAskedFor;
     private int database;
@@ -99,6 +100,7 @@ public final class Run {
             roll(frame.capturedAt);
         }
         active.append(codec, frame);
+        landmarks.add(frame.landmarks);
         reach(frame.endOffset(), frame.database, frame.endsAtBoundary, frame.capturedAt);
         if (!spareAskedFor && active.isHalfFull()) {
             spareAskedFor = true;
@@ -187,6 +189,10 @@ public final class Run {
         damagedAt = Math.max(damagedAt, offset);
         // Frames are found by walking their file, so nobody would get to new ones behind the damage.
         needsNewFile |= offset >= blocks.get(blocks.size() - 1).startOffset();
+    }
+
+    Landmarks landmarksOfFrameEndingAt(long offset) {
+        return landmarks.endingAt(offset);
     }
 
     /** The file that holds the byte after this offset. */

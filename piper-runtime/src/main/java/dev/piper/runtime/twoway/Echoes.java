@@ -27,7 +27,7 @@ public final class Echoes implements Consumer<Frame> {
     public void accept(Frame frame) {
         try {
             if (atBoundary) {
-                blank(frame.bytes, frame.start, frame.end);
+                blank(frame);
             }
         } catch (RespException e) {
             // It is for the reader to name that.
@@ -35,17 +35,23 @@ public final class Echoes implements Consumer<Frame> {
         atBoundary = frame.endsAtBoundary;
     }
 
-    private void blank(byte[] bytes, int start, int end) throws RespException {
+    private void blank(Frame frame) throws RespException {
+        byte[] bytes = frame.bytes;
         boolean inTransaction = false;
         boolean marked = false;
         boolean echo = false;
-        int run = start;
-        for (int at = start, next; (next = command.parse(bytes, at, end)) != Command.INCOMPLETE; at = next) {
+        int run = frame.start;
+        int next;
+        for (int at = frame.nextLandmark(run);
+                (next = command.parse(bytes, at, frame.end)) != Command.INCOMPLETE;
+                at = frame.nextLandmark(next)) {
             Verb verb = command.verb();
             if (echo && isDropped(verb)) {
                 continue;
             }
-            fill(bytes, run, at);
+            if (echo) {
+                fill(bytes, run, at);
+            }
             run = next;
             if (verb == Verb.MULTI || verb == Verb.EXEC) {
                 inTransaction = verb == Verb.MULTI;

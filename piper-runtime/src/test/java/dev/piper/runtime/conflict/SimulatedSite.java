@@ -3,12 +3,17 @@ package dev.piper.runtime.conflict;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.log.Framer;
 import dev.piper.runtime.log.History;
+import dev.piper.runtime.log.Landmarks;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.resp.RespWriter;
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,6 +31,9 @@ final class SimulatedSite {
     final Simulation world;
     final long skew;
     Court court;
+    private final Map<Long, Landmarks> landmarks = new HashMap<>();
+    private final Framer framer =
+            new Framer(new Position("", 0, 0), 0, frame -> landmarks.put(frame.offset, frame.landmarks));
     private Observer observer;
     private Horizon stored;
     private int observed;
@@ -59,6 +67,8 @@ final class SimulatedSite {
                 Horizon.parse(stored.text()), Map.of("", history), others(), world.scratch, this::now, conflict -> {});
         court = new Court(setting, world.rules, 1);
         world.sites.stream().filter(site -> site != this).forEach(site -> court.introduce(site.name, site.history));
+        // They are not stored.
+        landmarks.clear();
         observer = new Observer(court, "", history, world.dialect);
         observed = (int) stream.stream()
                 .filter(unit -> unit.end() <= stored.starts().get("").position().offset())
@@ -87,6 +97,11 @@ final class SimulatedSite {
         RespWriter bytes = new RespWriter().add("MULTI");
         commands.forEach(command -> Simulation.encode(command, bytes));
         bytes.add("EXEC");
+        try {
+            framer.receive(Unpooled.wrappedBuffer(bytes.bytes(), 0, bytes.size()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
         stream.add(new Unit(end(), end() + bytes.size(), now(), commands, Arrays.copyOf(bytes.bytes(), bytes.size())));
     }
 
@@ -98,6 +113,7 @@ final class SimulatedSite {
             frame.end = unit.bytes().length;
             frame.offset = unit.start();
             frame.capturedAt = unit.stamp();
+            frame.landmarks = landmarks.getOrDefault(unit.start(), Landmarks.UNKNOWN);
             observer.read(frame);
             observer.milestone();
         }

@@ -3,13 +3,23 @@ package dev.piper.runtime.twoway;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.log.Framer;
+import dev.piper.runtime.log.Landmarks;
+import dev.piper.runtime.log.Position;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.RespWriter;
+import dev.piper.runtime.resp.Streams;
 import dev.piper.runtime.resp.Verb;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class EchoesTest {
     private static final String LONG = "x".repeat(100);
@@ -29,6 +39,70 @@ class EchoesTest {
                         "EXEC",
                         "SET own");
         assertThat(blanked(" via=a")).as("a one-way sync's").doesNotContain("PING");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4, 5, 6})
+    void jumpingBetweenLandmarksBlanksTheSameBytes(int seed) throws IOException {
+        Random random = new Random(seed);
+        RespWriter stream = randomStream(random);
+        Echoes jumping = new Echoes();
+        Echoes reading = new Echoes();
+        int[] jumps = {0};
+        Framer framer = new Framer(new Position("id", 700, 0), 700, frame -> {
+            // A reader may stop anywhere in a frame.
+            int end = random.nextInt(8) == 0 ? 1 + random.nextInt(frame.end) : frame.end;
+            Frame known = copy(frame, end, frame.landmarks);
+            Frame unknown = copy(frame, end, Landmarks.UNKNOWN);
+            jumps[0] += known.nextLandmark(0) > 0 ? 1 : 0;
+            jumping.accept(known);
+            reading.accept(unknown);
+            assertThat(Arrays.mismatch(known.bytes, unknown.bytes)).isEqualTo(-1);
+        });
+        for (int at = 0, length; at < stream.size(); at += length) {
+            length = Streams.pieceLength(random, stream.size() - at, 20_000);
+            framer.receive(Unpooled.wrappedBuffer(stream.bytes(), at, length));
+        }
+        assertThat(jumps[0]).isGreaterThan(10);
+    }
+
+    private static RespWriter randomStream(Random random) {
+        RespWriter stream = new RespWriter();
+        List<String> names = List.of("DEL", "del", "UNLINK", "HDEL", "hdel", "SELECT", "CLUSTER", "FLUSHALL");
+        List<String> keys = List.of("1", "1", "_1", "", "__piper__:note:a", "__piper__:owed:a");
+        for (int unit = 0; unit < 1500; unit++) {
+            int kind = random.nextInt(5);
+            if (kind < 3) {
+                stream.add("MULTI");
+            }
+            if (kind < 2) {
+                stream.add("SET", "__piper__:checkpoint:a", kind == 0 ? "open twoWay= via=a" : "open via=a");
+            }
+            for (int left = random.nextInt(random.nextInt(30) == 0 ? 300 : 12); left >= 0; left--) {
+                if (random.nextInt(5) == 0) {
+                    stream.add(names.get(random.nextInt(names.size())), 1);
+                } else {
+                    stream.add(
+                            "SET",
+                            keys.get(random.nextInt(random.nextInt(4) == 0 ? keys.size() : 1)),
+                            random.nextInt(4000) == 0 ? LONG.repeat(6000) : LONG);
+                }
+            }
+            if (kind < 3) {
+                stream.add("EXEC");
+            }
+        }
+        return stream;
+    }
+
+    private static Frame copy(Frame frame, int end, Landmarks landmarks) {
+        Frame copy = new Frame();
+        copy.bytes = Arrays.copyOf(frame.bytes, frame.end);
+        copy.end = end;
+        copy.offset = frame.offset;
+        copy.endsAtBoundary = frame.endsAtBoundary;
+        copy.landmarks = landmarks;
+        return copy;
     }
 
     private static List<String> blanked(String marker) throws RespException {
