@@ -5,38 +5,36 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.redis.Side;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 
 /** Reads a server's clock and its offset, in one round trip. */
 final class ServerGauge implements Gauge {
-    private static final Duration PATIENCE = Duration.ofSeconds(3);
+
     private static final RespWriter BOTH = new RespWriter().add("TIME").add("INFO", "replication");
     private static final RespWriter WITHOUT_TIME = new RespWriter().add("INFO", "replication");
 
-    private final Listen listen;
-    private final Address master;
-    private @Nullable RedisConnection connection;
+    private final GaugeLine line;
     private boolean timeRefused;
 
     ServerGauge(Listen listen, Address master) {
-        this.listen = listen;
-        this.master = master;
+        line = new GaugeLine(listen, master);
     }
 
     @Override
     public Reading read(long now) throws Fault {
         try {
-            RedisConnection redis = connected();
+            RedisConnection redis = line.connection();
             redis.send(timeRefused ? WITHOUT_TIME : BOTH);
             Reply time = timeRefused ? null : Reply.read(redis.input());
             Reply replication = Reply.read(redis.input());
             if (time != null && time.isError()) {
-                timeRefused = redis.refusal("TIME", time.text()).reason().halts();
+                Fault refusal = redis.refusal("TIME", time.text());
+                if (!refusal.reason().halts()) {
+                    throw refusal;
+                }
+                timeRefused = true;
             }
             if (replication.isError()) {
                 throw redis.refusal("INFO", replication.text());
@@ -46,24 +44,12 @@ final class ServerGauge implements Gauge {
         } catch (Fault fault) {
             throw fault;
         } catch (IOException | RuntimeException e) {
-            close();
-            throw Side.SOURCE.unreachable(master, e);
+            throw line.failed(e);
         }
-    }
-
-    private RedisConnection connected() throws Fault {
-        if (connection == null) {
-            connection = listen.open(master);
-            connection.patience(PATIENCE);
-        }
-        return connection;
     }
 
     @Override
     public void close() {
-        if (connection != null) {
-            connection.close();
-            connection = null;
-        }
+        line.close();
     }
 }

@@ -13,7 +13,6 @@ import dev.piper.runtime.resp.RespWriter;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.time.Duration;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
@@ -25,19 +24,19 @@ import org.jspecify.annotations.Nullable;
  * after a failover in the middle of an import. So a slot leaves the reading only once it has been counted empty.
  */
 final class ShardGauge implements Gauge {
-    private static final Duration PATIENCE = Duration.ofSeconds(3);
+
     private static final Set<String> ENDED = Set.of("success", "failed", "cancelled");
 
-    private final Listen listen;
+    private final GaugeLine line;
     private final Address master;
     private final ClusterNews news;
-    private @Nullable RedisConnection connection;
+
     private boolean importsAtomically;
     private Slots held = Slots.ALL;
     private @Nullable Slots claimed;
 
     ShardGauge(Listen listen, Address master, ClusterNews news) {
-        this.listen = listen;
+        line = new GaugeLine(listen, master);
         this.master = master;
         this.news = news;
     }
@@ -50,8 +49,7 @@ final class ShardGauge implements Gauge {
             Reading reading = exchange(opened, counted);
             return unclaimed().minus(counted).isEmpty() ? reading : exchange(opened, unclaimed());
         } catch (IOException | RuntimeException e) {
-            close();
-            throw Side.SOURCE.unreachable(master, e);
+            throw line.failed(e);
         }
     }
 
@@ -60,14 +58,13 @@ final class ShardGauge implements Gauge {
     }
 
     private RedisConnection connected() throws IOException {
-        if (connection == null) {
-            connection = listen.open(master);
-            connection.patience(PATIENCE);
-            importsAtomically = connection.inspect().text("valkey_version").matches("(9|[1-9][0-9]+)\\..*");
+        if (!line.isOpen()) {
+            importsAtomically =
+                    line.connection().inspect().text("valkey_version").matches("(9|[1-9][0-9]+)\\..*");
             held = Slots.ALL;
             claimed = null;
         }
-        return connection;
+        return line.connection();
     }
 
     private Reading exchange(RedisConnection redis, Slots counted) throws IOException {
@@ -131,9 +128,6 @@ final class ShardGauge implements Gauge {
 
     @Override
     public void close() {
-        if (connection != null) {
-            connection.close();
-            connection = null;
-        }
+        line.close();
     }
 }
