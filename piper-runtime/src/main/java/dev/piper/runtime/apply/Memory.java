@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Memory {
     private static final Logger LOG = Logger.getLogger(Memory.class);
     private static final String KIND = "piper-sync ";
-    private static final String FORMAT = KIND + 1;
+    private static final int VERSION = 1;
 
     private final Path file;
 
@@ -37,13 +37,8 @@ final class Memory {
     String recall(SyncSettings settings) throws Fault {
         try {
             List<String> lines = Files.exists(file) ? Files.readAllLines(file, ISO_8859_1) : List.of();
-            if (!lines.isEmpty()
-                    && lines.get(0).matches(KIND + "[0-9]{1,9}")
-                    && !lines.get(0).equals(FORMAT)) {
-                throw Disk.newerFormat(file, Long.parseLong(lines.get(0).substring(KIND.length())));
-            }
-            return lines.size() == 3
-                            && lines.get(0).equals(FORMAT)
+            return Disk.isOfFormat(file, lines, KIND, VERSION)
+                            && lines.size() == 3
                             && lines.get(1).equals(subject(settings))
                     ? lines.get(2)
                     : null;
@@ -57,7 +52,7 @@ final class Memory {
         try {
             if (!token.equals(recall(settings))) {
                 Files.createDirectories(file.getParent());
-                Disk.replace(file, FORMAT + "\n" + subject(settings) + "\n" + token + "\n");
+                Disk.replace(file, KIND + VERSION + "\n" + subject(settings) + "\n" + token + "\n");
             }
         } catch (IOException e) {
             LOG.warnf("Cannot write %s: %s", file, e);

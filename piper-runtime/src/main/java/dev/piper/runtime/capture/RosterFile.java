@@ -31,13 +31,10 @@ record RosterFile(Path folder, String listen) {
     Content read() throws Fault {
         try {
             List<String> lines = exists() ? Files.readAllLines(path(), ISO_8859_1) : List.of(FORMAT + VERSION, "");
-            if (lines.isEmpty() || !lines.get(0).startsWith(FORMAT)) {
+            if (!Disk.isOfFormat(path(), lines, FORMAT, VERSION)) {
                 throw new IllegalArgumentException("its first line is malformed");
             }
-            int version = Integer.parseInt(lines.get(0).substring(FORMAT.length()));
-            if (version != VERSION) {
-                throw Disk.newerFormat(path(), version);
-            }
+
             return new Content(
                     lines.get(1), lines.stream().skip(2).map(Shard::parse).toList());
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {

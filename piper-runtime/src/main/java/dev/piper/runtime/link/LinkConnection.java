@@ -184,7 +184,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             Message message = Message.read(in.markReaderIndex());
             switch (message) {
                 case FAULT -> throw requireNonNull(Wire.fault(in, address));
-                case WELCOME -> welcome(context, in.readInt(), in.readLong(), in.isReadable() && in.readBoolean());
+                case WELCOME -> welcome(context, in.readInt(), in.readLong(), Wire.option(in));
                 case PONG -> peerClock.observe(in.readLong(), in.readLong(), clock.millis());
                 default -> enqueue(in.resetReaderIndex());
             }

@@ -97,7 +97,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             case LIST_SHARDS -> listShards();
             case FIND_SNAPSHOT -> findSnapshot(in.readLong(), in.readLong());
             case READ -> read(Wire.word(in), in.readLong(), new Semaphore(in.readInt()));
-            case FOLLOW -> follow(Wire.position(in), new Semaphore(in.readInt()), isWanted(in), isWanted(in));
+            case FOLLOW -> follow(Wire.position(in), new Semaphore(in.readInt()), Wire.option(in), Wire.option(in));
             case SCAN -> scan(Wire.text(in), in.readInt());
             case DIGEST -> digest(in.readInt(), in.readBoolean(), Wire.keys(in));
             case NEGOTIATE -> negotiate(Wire.text(in));
@@ -212,11 +212,6 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             }
             Message.END.send(channel, out -> {});
         });
-    }
-
-    /** An older reader ends its request before the options that it does not know. */
-    private static boolean isWanted(ByteBuf in) {
-        return in.isReadable() && in.readBoolean();
     }
 
     private void follow(Position position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {

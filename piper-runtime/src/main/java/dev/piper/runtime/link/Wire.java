@@ -62,6 +62,11 @@ final class Wire {
         return id;
     }
 
+    /** An older piper ends its message before the options that it does not know. */
+    static boolean option(ByteBuf in) {
+        return in.isReadable() && in.readBoolean();
+    }
+
     static void putKeys(ByteBuf out, List<byte[]> keys) {
         out.writeInt(keys.size());
         keys.forEach(key -> putBytes(out, key));

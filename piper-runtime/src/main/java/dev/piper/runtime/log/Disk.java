@@ -97,6 +97,18 @@ public final class Disk {
                 "Cannot write to " + path + ". Check the volume, or grow spec.storage.size");
     }
 
+    /** Whether a text file starts with this kind and version. Throws if it has that kind and another version. */
+    public static boolean isOfFormat(Path path, List<String> lines, String kind, int version) throws Fault {
+        if (lines.isEmpty() || !lines.get(0).matches(kind + "[0-9]{1,9}")) {
+            return false;
+        }
+        int found = Integer.parseInt(lines.get(0).substring(kind.length()));
+        if (found != version) {
+            throw newerFormat(path, found);
+        }
+        return true;
+    }
+
     public static Fault newerFormat(Path path, long version) {
         return new Fault(
                 Reason.STORAGE_FAILED,

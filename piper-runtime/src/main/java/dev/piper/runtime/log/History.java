@@ -6,12 +6,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,7 +67,9 @@ public record History(String currentId, Map<String, Long> forks) {
     }
 
     public List<String> ids() {
-        return Stream.concat(forks.keySet().stream(), Stream.of(currentId)).toList();
+        List<String> ids = new ArrayList<>(forks.keySet());
+        ids.add(currentId);
+        return ids;
     }
 
     void write(Path path) throws IOException {
@@ -79,13 +81,10 @@ public record History(String currentId, Map<String, Long> forks) {
     /** Returns null if the file is missing or damaged. */
     static @Nullable History read(Path path) throws IOException {
         List<String> lines = Files.exists(path) ? Files.readAllLines(path, ISO_8859_1) : List.of();
-        if (lines.size() < 2 || !lines.get(0).matches(FORMAT + "\\d{1,9}")) {
+        if (lines.size() < 2 || !Disk.isOfFormat(path, lines, FORMAT, VERSION)) {
             return null;
         }
-        int version = Integer.parseInt(lines.get(0).substring(FORMAT.length()));
-        if (version != VERSION) {
-            throw Disk.newerFormat(path, version);
-        }
+
         Map<String, Long> forks = new LinkedHashMap<>();
         for (String line : lines.subList(1, lines.size() - 1)) {
             if (!line.matches(ID.pattern() + " \\d{1,18}")) {

@@ -32,19 +32,19 @@ final class Spares {
 
     /** Waits only if the writes have outrun the disk, which holds the source back instead of losing anything. */
     BlockFile.Spare take() throws Fault {
-        volume.waitingForSpares().incrementAndGet();
+
         try {
-            BlockFile.Spare spare = prepare().join();
+            BlockFile.Spare spare = volume.await(prepare());
             if (Files.exists(path)) {
                 return spare;
             }
             // The data folder was deleted meanwhile.
             close();
-            return prepare().join();
+            return volume.await(prepare());
         } catch (RuntimeException e) {
             throw Disk.failure(path, e);
         } finally {
-            volume.waitingForSpares().decrementAndGet();
+
             synchronized (this) {
                 next = null;
             }
@@ -74,7 +74,7 @@ final class Spares {
 
     /** In one go, the zeros would hold a core for long enough to delay the writes that want it. */
     private void giveWay() {
-        if (volume.waitingForSpares().get() == 0) {
+        if (!volume.isWaitingForSpare()) {
             LockSupport.parkNanos(PAUSE_NANOS);
         }
     }

@@ -14,6 +14,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -272,8 +273,18 @@ public final class Volume implements AutoCloseable {
         return clock.millis();
     }
 
-    AtomicInteger waitingForSpares() {
-        return waitingForSpares;
+    /** For a log that cannot go on without its next BlockFile. */
+    BlockFile.Spare await(CompletableFuture<BlockFile.Spare> spare) {
+        waitingForSpares.incrementAndGet();
+        try {
+            return spare.join();
+        } finally {
+            waitingForSpares.decrementAndGet();
+        }
+    }
+
+    boolean isWaitingForSpare() {
+        return waitingForSpares.get() > 0 || preparer.isShutdown();
     }
 
     Executor preparer() {
@@ -284,7 +295,6 @@ public final class Volume implements AutoCloseable {
     public void close() {
         timer.shutdown();
         preparer.shutdown();
-        waitingForSpares.incrementAndGet();
         try {
             // A file that is still being prepared must not outlive the lock, or it would zero the next owner's.
             preparer.awaitTermination(1, TimeUnit.MINUTES);
