@@ -102,7 +102,7 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
         batches.handOver(this);
     }
 
-    Future<Checkpoint> ended() {
+    CompletableFuture<Checkpoint> ended() {
         return ended;
     }
 

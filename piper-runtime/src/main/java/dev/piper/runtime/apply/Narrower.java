@@ -1,6 +1,7 @@
 package dev.piper.runtime.apply;
 
 import dev.piper.runtime.batch.KeyRoles;
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.CommandReader;
@@ -37,6 +38,7 @@ final class Narrower {
 
     private final Territory territory;
     private final Scope scope;
+    private final boolean takesEveryKey;
     private final Emitter emitter;
     private final KeyRoles roles;
     private final CommandReader reader;
@@ -51,6 +53,9 @@ final class Narrower {
     private Way way = Way.DROP;
     private int admitted;
     private int firstKey;
+    /** Negative until a second key makes it matter. */
+    private int firstSlot;
+
     private boolean crosses;
     /** How many of the command's first bytes have been written anew. */
     private int replaced;
@@ -58,9 +63,19 @@ final class Narrower {
     Narrower(Territory territory, Emitter emitter) {
         this.territory = territory;
         scope = territory.scope();
+        takesEveryKey = scope.isWhole() && !territory.isSharded();
         this.emitter = emitter;
         roles = new KeyRoles(territory.target().dialect());
         reader = new CommandReader(emitter);
+    }
+
+    /** Whether there is nothing to fit, as with most commands of a two-way sync of a whole server. */
+    boolean letsPass(Verb verb, Command next) {
+        boolean plain = takesEveryKey && (verb == Verb.SET || verb == Verb.OTHER) && next.isWhole() && next.count() > 1;
+        for (int at = 1; plain && at < next.count(); at++) {
+            plain = !OwnKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
+        }
+        return plain;
     }
 
     void begin(Verb verb, Command next, int selected) throws IOException {
@@ -117,8 +132,12 @@ final class Narrower {
         }
         if (admitted++ == 0) {
             firstKey = key;
+            firstSlot = -1;
+        } else if (key != firstKey) {
+            firstSlot = firstSlot < 0 ? slotOf(firstKey) : firstSlot;
+            crosses |= slotOf(key) != firstSlot;
         }
-        crosses |= in != database || (key != firstKey && slotOf(key) != slotOf(firstKey));
+        crosses |= in != database;
     }
 
     private int slotOf(int key) throws Fault {

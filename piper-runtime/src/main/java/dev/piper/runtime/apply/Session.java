@@ -5,6 +5,7 @@ import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.batch.Place;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.CopyWriter;
+import dev.piper.runtime.fault.Ending;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.fault.Worker;
@@ -61,8 +62,8 @@ final class Session {
             started.follow(site.source());
             context.progress().heldBy(endless ? new Progress.Holder(started.holds(), site.territory()) : null);
             long look = tenure == null && site.peer() == null ? LOOK_MILLIS : LANE_LOOK_MILLIS;
-            while (!Worker.ended(
-                    started.ended(), started.collector().owedKeys() + unsettled > 0 ? BUSY_LOOK_MILLIS : look)) {
+            Ending ending = new Ending(started.ended());
+            while (!ending.comesWithin(started.collector().owedKeys() + unsettled > 0 ? BUSY_LOOK_MILLIS : look)) {
                 if (endless
                         && (bigKeys.isDue()
                                 || started.isShardGone()

@@ -291,8 +291,8 @@ final class Translator implements CommandReader.Handler {
                 inbound.prepare(capturedAt, command.bytes(), command.offset(key), command.length(key));
             }
             writing = true;
-            narrowing = narrower != null;
-            if (narrower != null) {
+            narrowing = narrower != null && !narrower.letsPass(verb, command);
+            if (narrower != null && narrowing) {
                 narrower.begin(verb, command, database);
                 return;
             }

@@ -63,6 +63,10 @@ public final class Court implements AutoCloseable {
         return disputes.count();
     }
 
+    public synchronized boolean hasChores() {
+        return !disputes.isIdle();
+    }
+
     /** {@code lanes} are those that bring the other sites' writes. */
     public synchronized List<Chore> chores(int most, Set<String> lanes) throws Fault {
         return disputes.next(most, lanes);

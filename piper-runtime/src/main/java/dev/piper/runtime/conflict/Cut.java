@@ -66,12 +66,18 @@ public record Cut(Map<String, Long> offsets) {
     }
 
     Cut upTo(long limit) {
+        if (furthest() <= limit) {
+            return this;
+        }
         Map<String, Long> lower = new LinkedHashMap<>(offsets);
         lower.replaceAll((id, offset) -> Math.min(offset, limit));
         return new Cut(lower);
     }
 
     Cut with(Cut other) {
+        if (offsets.isEmpty()) {
+            return other;
+        }
         Map<String, Long> both = new LinkedHashMap<>(offsets);
         other.offsets.forEach((id, offset) -> both.merge(id, offset, Math::max));
         return new Cut(both);

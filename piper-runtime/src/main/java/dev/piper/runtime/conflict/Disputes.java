@@ -49,6 +49,10 @@ final class Disputes implements AutoCloseable {
         return count;
     }
 
+    boolean isIdle() {
+        return redos.isEmpty() && fresh.size() + again.size() == 0;
+    }
+
     /** Opens the key that was looked up, or raises its rank. {@code flags} may ask for a redo. */
     void open(Write write, Findings key, Rank claim, Track track, long since, int flags) throws Fault {
         Entry before = key.open;

@@ -50,9 +50,11 @@ public final class Gate {
      * those in upper case, so a sync spells its own in lower case.
      */
     public static boolean isByRedis(Command command) {
-        return (command.is(0, DEL) && command.startsWith(0, DEL))
-                || (command.is(0, UNLINK) && command.startsWith(0, UNLINK))
-                || (command.is(0, HDEL) && command.startsWith(0, HDEL));
+        return command.count() > 0 && (isSpelt(command, DEL) || isSpelt(command, UNLINK) || isSpelt(command, HDEL));
+    }
+
+    private static boolean isSpelt(Command command, byte[] name) {
+        return command.length(0) == name.length && command.startsWith(0, name);
     }
 
     /** Collects a note or a notice that is longer than a frame. */

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What one stream has shown, up to the place being read, of the writes that its site has from other sites. */
@@ -41,6 +40,7 @@ public final class Reading {
     private @Nullable Passage lastPassage;
     private @Nullable Cut seen;
     private @Nullable String text;
+    private boolean even = true;
 
     /** Goes on from what {@link #text} gave. */
     public Reading(String from) {
@@ -78,6 +78,13 @@ public final class Reading {
 
     /** Called between transactions. Returns whether {@link #text} may have changed. */
     public boolean endUnit() {
+        if (!pending.isEmpty()) {
+            takePending();
+        }
+        return text == null;
+    }
+
+    private void takePending() {
         for (int i = 0; i < pending.size(); i++) {
             Pending next = pending.get(i);
             Lane lane = lanes.computeIfAbsent(digest(next.lane()), name -> new Lane());
@@ -87,13 +94,14 @@ public final class Reading {
             }
             if (next.passage().floor() >= 0) {
                 advance(lane, next.slot(), next.passage());
+                even = lane.slotsAhead.isEmpty()
+                        && (even || lanes.values().stream().allMatch(each -> each.slotsAhead.isEmpty()));
                 seen = null;
                 text = null;
             }
             listener.passed(next.lane(), before, next.passage());
         }
         pending.clear();
-        return text == null;
     }
 
     /** A mark from before a failover of the lane's source, written again as it was. */
@@ -122,9 +130,11 @@ public final class Reading {
 
     public Cut seen() {
         if (seen == null) {
-            seen = lanes.values().stream()
-                    .map(lane -> lane.has.upTo(lane.floor))
-                    .reduce(Cut.NONE, Cut::with);
+            Cut all = Cut.NONE;
+            for (Lane lane : lanes.values()) {
+                all = all.with(lane.has.upTo(lane.floor));
+            }
+            seen = all;
         }
         return seen;
     }
@@ -141,12 +151,7 @@ public final class Reading {
 
     /** Whether {@link #seen()} holds for every key. */
     public boolean isEven() {
-        for (Lane lane : lanes.values()) {
-            if (!lane.slotsAhead.isEmpty()) {
-                return false;
-            }
-        }
-        return true;
+        return even;
     }
 
     /** The ids of each lane. */
@@ -169,11 +174,12 @@ public final class Reading {
     /** Without spaces. It leaves out the slots that are ahead, which can only make writes look concurrent that were not. */
     public String text() {
         if (text == null) {
-            text = lanes.entrySet().stream()
-                            .map(lane ->
-                                    lane.getKey() + "/" + lane.getValue().has.upTo(lane.getValue().floor))
-                            .collect(Collectors.joining(","))
-                    + (imports.slots().isEmpty() ? "" : ";" + imports.slots());
+            StringBuilder all = new StringBuilder();
+            for (Map.Entry<String, Lane> lane : lanes.entrySet()) {
+                all.append(all.isEmpty() ? "" : ",").append(lane.getKey()).append('/');
+                all.append(lane.getValue().has.upTo(lane.getValue().floor));
+            }
+            text = all + (imports.slots().isEmpty() ? "" : ";" + imports.slots());
         }
         return text;
     }

@@ -10,6 +10,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One of the site's own streams, and its <em>horizon</em>: the place before which every site has every write. What lies before it
@@ -24,11 +25,29 @@ public final class Track {
     /** {@code last} has the last write of each stream since the milestone before. */
     private record Milestone(Start start, List<Entry> last) {}
 
-    private record Ack(long offset, String reading) {}
+    private static final class Ack {
+        static final Ack NONE = new Ack(-1, "");
+
+        final long offset;
+        private final String reading;
+        private @Nullable Cut seen;
+
+        Ack(long offset, String reading) {
+            this.offset = offset;
+            this.reading = reading;
+        }
+
+        Cut seen() {
+            seen = seen == null ? new Reading(reading).seen() : seen;
+            return seen;
+        }
+    }
 
     private final Streams streams;
     private final Deque<Milestone> milestones = new ArrayDeque<>();
-    private final Map<String, Cut> acks = new HashMap<>();
+    /** By lane, what its site had seen. Each batch brings one, and few are ever asked for. */
+    private final Map<String, Ack> acks = new HashMap<>();
+
     private final Map<String, Ack> awaited = new HashMap<>();
     private final BitSet touched = new BitSet();
     private long[] lastNames = new long[0];
@@ -70,8 +89,8 @@ public final class Track {
         if (passage.floor() < 0 || passage.floor() >= offset) {
             ack = new Ack(passage.floor(), passage.reading());
         }
-        if (ack != null && passage.floor() >= ack.offset()) {
-            acks.put(lane, new Reading(ack.reading()).seen());
+        if (ack != null && passage.floor() >= ack.offset) {
+            acks.put(lane, ack);
             awaited.remove(lane);
         }
         if (passage.floor() >= 0 && passage.floor() < offset) {
@@ -102,7 +121,8 @@ public final class Track {
 
     boolean isSeenBy(Collection<String> lanes, Entry entry) {
         return lanes.stream()
-                .noneMatch(lane -> streams.missed(Streams.siteOf(lane), acks.getOrDefault(lane, Cut.NONE), entry));
+                .noneMatch(lane -> streams.missed(
+                        Streams.siteOf(lane), acks.getOrDefault(lane, Ack.NONE).seen(), entry));
     }
 
     boolean canAdvance(Collection<String> lanes) {

@@ -19,6 +19,7 @@ final class WriteTable implements AutoCloseable {
     private static final int FIRST_SLOTS = 4;
     private static final int MOST_PART_BYTES_ON_HEAP = 256 * 1024;
     private static final int MOST_SIEVE_WORDS = 4096;
+    private static final int MOST_WAITING = 64;
     private static final long OFFSET_MASK = (1L << 48) - 1;
 
     /** Finds the entries that every site has seen. */
@@ -30,8 +31,15 @@ final class WriteTable implements AutoCloseable {
     private final Expiry expiry;
     private final ByteBuffer[] parts = new ByteBuffer[1 << PART_BITS];
     private final int[] sizes = new int[1 << PART_BITS];
-    /** A bit for each fingerprint of a part. It fits in the processor's cache, where a look into the part itself would miss. */
+    /** Three bits for each fingerprint of a part. It fits in the processor's cache, where a look into the part itself would miss. */
     private final long[][] sieves = new long[1 << PART_BITS][1];
+
+    /** Slots on their way in. Their places are fetched together, so that the processor waits for memory only once. */
+    private final long[] waiting = new long[MOST_WAITING * SLOT_BYTES / Long.BYTES];
+
+    private int waitingWords;
+    /** Keeps the compiler from dropping the reads that only fetch. */
+    private long fetched;
 
     private int tidied;
 
@@ -45,9 +53,10 @@ final class WriteTable implements AutoCloseable {
     void find(long print, List<Entry> found) {
         found.clear();
         long[] sieve = sieves[partOf(print)];
-        if ((sieve[wordOf(sieve, print)] & bitOf(print)) == 0) {
+        if ((~sieve[wordOf(sieve, print)] & bitsOf(print)) != 0) {
             return;
         }
+        takeInWaiting();
         ByteBuffer table = parts[partOf(print)];
         for (int at = home(table, print); table.getLong(at) != 0; at = next(table, at)) {
             if (table.getLong(at) == print && !isOver(table, at)) {
@@ -69,21 +78,52 @@ final class WriteTable implements AutoCloseable {
     /** {@code name} and {@code here} come from {@link #pack}. A write that is read again leaves a newer one in place. */
     void put(long print, Kind kind, int flags, long name, long here, long stamp) throws Fault {
         int part = partOf(print);
-        ByteBuffer table = parts[part];
-        int at = seek(table, print, kind, flags, name);
-        boolean added = table.getLong(at) == 0;
-        boolean older = !added && kind != Kind.OPEN && (name & OFFSET_MASK) < (table.getLong(at + 8) & OFFSET_MASK);
-        if (!older || isOver(table, at)) {
-            table.putLong(at, print).putLong(at + 8, name).putLong(at + 16, here);
-            table.putLong(at + 24, stamp << 16 | (long) flags << 8 | kind.code);
-        }
-        sieves[part][wordOf(sieves[part], print)] |= bitOf(print);
-        if (added && ++sizes[part] >= slots(table) / 4 * 3) {
-            purge(part);
+        sieves[part][wordOf(sieves[part], print)] |= bitsOf(print);
+        waiting[waitingWords++] = print;
+        waiting[waitingWords++] = name;
+        waiting[waitingWords++] = here;
+        waiting[waitingWords++] = stamp << 16 | (long) flags << 8 | kind.code;
+        // It counts as new until it is known to replace another, so there is always room for those that wait.
+        if (++sizes[part] >= slots(parts[part]) / 4 * 3) {
+            takeInWaiting();
+            if (sizes[part] >= slots(parts[part]) / 4 * 3) {
+                purge(part);
+            }
+        } else if (waitingWords == waiting.length) {
+            takeInWaiting();
         }
     }
 
+    private void takeInWaiting() {
+        long sum = fetched;
+        for (int word = 0; word < waitingWords; word += 4) {
+            ByteBuffer table = parts[partOf(waiting[word])];
+            sum += table.getLong(home(table, waiting[word]));
+        }
+        fetched = sum;
+        for (int word = 0; word < waitingWords; word += 4) {
+            takeIn(waiting[word], waiting[word + 1], waiting[word + 2], waiting[word + 3]);
+        }
+        waitingWords = 0;
+    }
+
+    private void takeIn(long print, long name, long here, long rest) {
+        ByteBuffer table = parts[partOf(print)];
+        Kind kind = Kind.of((int) rest);
+        int at = seek(table, print, kind, (int) (rest >> 8), name);
+        if (table.getLong(at) != 0) {
+            sizes[partOf(print)]--;
+            if (kind != Kind.OPEN
+                    && (name & OFFSET_MASK) < (table.getLong(at + 8) & OFFSET_MASK)
+                    && !isOver(table, at)) {
+                return;
+            }
+        }
+        table.putLong(at, print).putLong(at + 8, name).putLong(at + 16, here).putLong(at + 24, rest);
+    }
+
     void remove(long print, Entry entry) {
+        takeInWaiting();
         ByteBuffer table = parts[partOf(print)];
         int at = seek(table, print, entry.kind(), entry.flags(), pack(entry.id(), 0));
         if (table.getLong(at) != 0) {
@@ -93,6 +133,7 @@ final class WriteTable implements AutoCloseable {
     }
 
     void forEach(Kind kind, Consumer<Entry> visitor) {
+        takeInWaiting();
         for (ByteBuffer table : parts) {
             for (int at = 0; at < table.capacity(); at += SLOT_BYTES) {
                 if (table.get(at + kindByte()) == kind.code) {
@@ -104,6 +145,7 @@ final class WriteTable implements AutoCloseable {
 
     /** Gives back the room of one part, in turn. */
     void tidy() throws Fault {
+        takeInWaiting();
         tidied = (tidied + 1) % parts.length;
         purge(tidied);
     }
@@ -132,8 +174,8 @@ final class WriteTable implements AutoCloseable {
         return (int) (print >>> 38) & (sieve.length - 1);
     }
 
-    private static long bitOf(long print) {
-        return 1L << (print >>> 32);
+    private static long bitsOf(long print) {
+        return 1L << (print >>> 32) | 1L << (print >>> 26) | 1L << (print >>> 50);
     }
 
     private void purge(int part) throws Fault {
@@ -142,7 +184,7 @@ final class WriteTable implements AutoCloseable {
         long[] sieve = new long[Math.max(1, Math.min(MOST_SIEVE_WORDS, slots(table) / 16))];
         for (int at = 0; at < table.capacity(); at += SLOT_BYTES) {
             long print = table.getLong(at);
-            sieve[wordOf(sieve, print)] |= print == 0 ? 0 : bitOf(print);
+            sieve[wordOf(sieve, print)] |= print == 0 ? 0 : bitsOf(print);
         }
         sieves[part] = sieve;
     }
@@ -238,6 +280,7 @@ final class WriteTable implements AutoCloseable {
 
     @Override
     public void close() {
+        waitingWords = 0;
         for (int part = 0; part < parts.length; part++) {
             Scratch.free(parts[part]);
             parts[part] = empty();

@@ -74,6 +74,9 @@ final class Settler {
 
     /** What fails here, or does not fit, comes up again. */
     void step(Watch watch) throws IOException {
+        if (!watch.court().hasChores()) {
+            return;
+        }
         List<Question> calls = new ArrayList<>();
         Map<Place, List<Chore>> byPlace = new LinkedHashMap<>();
         for (Chore chore : watch.court().chores(KEYS_IN_ONE_STEP, home.lanes())) {
