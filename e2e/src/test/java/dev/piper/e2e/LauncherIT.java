@@ -64,7 +64,8 @@ class LauncherIT {
         assertThat(bench.awaitExit(PATIENCE)).as(bench::log).isZero();
         assertThat(bench.log())
                 .containsPattern("mixed writes, one piper .* [0-9.]+. \\([0-9.]+ to [0-9.]+\\)")
-                .contains("one write, median, one piper", "Every target ended equal");
+                .containsPattern("one write, median, one piper .* [-+][0-9.]+ ms \\(-?[0-9.]+ to -?[0-9.]+\\)")
+                .contains("Every target ended equal");
     }
 
     @Test

@@ -1,5 +1,8 @@
 package dev.piper.e2e.bench;
 
+import java.util.stream.IntStream;
+import java.util.concurrent.CompletableFuture;
+import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Resp;
 import java.io.ByteArrayOutputStream;
@@ -74,18 +77,27 @@ final class Load {
         return writes;
     }
 
+    /** Each site has a client of its own. One for all would leave a site without work while it waits for another. */
     void send(List<RedisServer> sites) {
-        Deque<Pipeline> unanswered = new ArrayDeque<>();
+        CompletableFuture.allOf(IntStream.range(0, sites.size())
+                        .mapToObj(site -> CompletableFuture.runAsync(
+                                () -> send(site, sites.get(site).client()), client -> new Thread(client).start()))
+                        .toArray(CompletableFuture<?>[]::new))
+                .join();
+    }
+
+    private void send(int site, RedisClient client) {
+        int unanswered = 0;
         for (Pipeline pipeline : pipelines) {
-            // One pipeline is always queued behind those being answered, so a source never waits for us.
-            sites.get(pipeline.site()).client().sendRaw(pipeline.bytes());
-            sites.get(pipeline.site()).client().flush();
-            unanswered.add(pipeline);
-            if (unanswered.size() > sites.size()) {
-                readReplies(sites, unanswered.remove());
+            if (pipeline.site() == site) {
+                // One pipeline is always queued behind that being answered, so a source never waits for us.
+                client.sendRaw(pipeline.bytes());
+                client.flush();
+                readReplies(client, unanswered);
+                unanswered = pipeline.commands();
             }
         }
-        unanswered.forEach(pipeline -> readReplies(sites, pipeline));
+        readReplies(client, unanswered);
     }
 
     /** One pipeline at a time, each when its turn has come. */
@@ -94,7 +106,7 @@ final class Load {
         for (Pipeline pipeline : pipelines) {
             LockSupport.parkNanos(dueAt - System.nanoTime());
             site.client().sendRaw(pipeline.bytes());
-            readReplies(List.of(site), pipeline);
+            readReplies(site.client(), pipeline.commands());
             dueAt += TimeUnit.SECONDS.toNanos(pipeline.commands()) / writesPerSecond;
         }
     }
@@ -105,9 +117,9 @@ final class Load {
         }
     }
 
-    private static void readReplies(List<RedisServer> sites, Pipeline pipeline) {
-        for (int i = 0; i < pipeline.commands(); i++) {
-            sites.get(pipeline.site()).client().read();
+    private static void readReplies(RedisClient client, int count) {
+        for (int i = 0; i < count; i++) {
+            client.read();
         }
     }
 

@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 final class Throughput {
     static final String MIXED = "mixed writes, ";
     private static final int SHARDS = 3;
+    private static final int TWO_WAY_TURNS = 3;
     private static final double MICROS = 1e6;
 
     private record Round(double rate, double toolMicros, double targetMicros, double mebibytes) {}
@@ -75,8 +76,8 @@ final class Throughput {
         twoWay.mesh.bypassProxies();
         Load atOne = Load.mixed(settings.writes);
         Load atBoth = Load.mixed(settings.writes, key -> key.charAt(key.length() - 1) % 2);
-        Rounds<MeshTrack, Round> rounds =
-                warmed(settings, List.of(oneWay, twoWay), track -> round(track, track.equals(twoWay) ? atBoth : atOne));
+        // The compiler is busy with the two-way path for six million writes, and the rounds differ more than most.
+        Rounds<MeshTrack, Round> rounds = warmed(TWO_WAY_TURNS * settings.warmUps, TWO_WAY_TURNS * settings.pairs, List.of(oneWay, twoWay), track -> round(track, track.equals(twoWay) ? atBoth : atOne));
         return List.of(
                 Row.ratio(
                                 "two-way beside one way, both sites' writes together",
@@ -110,8 +111,12 @@ final class Throughput {
 
     /** Takes turns after the rounds that warm up, and then checks every track. */
     static <T extends Track, R> Rounds<T, R> warmed(Settings settings, List<T> tracks, Function<T, R> round) {
-        Rounds.alternate(settings.warmUps, tracks, round);
-        Rounds<T, R> rounds = Rounds.alternate(settings.pairs, tracks, round);
+        return warmed(settings.warmUps, settings.pairs, tracks, round);
+    }
+
+    private static <T extends Track, R> Rounds<T, R> warmed(int warmUps, int pairs, List<T> tracks, Function<T, R> round) {
+        Rounds.alternate(warmUps, tracks, round);
+        Rounds<T, R> rounds = Rounds.alternate(pairs, tracks, round);
         tracks.forEach(Track::requireEqual);
         return rounds;
     }
