@@ -1,24 +1,22 @@
 package dev.piper.e2e.bench;
 
-import java.util.stream.IntStream;
-import java.util.concurrent.CompletableFuture;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Resp;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 
 /** Writes in pipelines, encoded ahead so that sending them takes next to no CPU from those who are measured. */
 final class Load {

@@ -77,7 +77,11 @@ final class Throughput {
         Load atOne = Load.mixed(settings.writes);
         Load atBoth = Load.mixed(settings.writes, key -> key.charAt(key.length() - 1) % 2);
         // The compiler is busy with the two-way path for six million writes, and the rounds differ more than most.
-        Rounds<MeshTrack, Round> rounds = warmed(TWO_WAY_TURNS * settings.warmUps, TWO_WAY_TURNS * settings.pairs, List.of(oneWay, twoWay), track -> round(track, track.equals(twoWay) ? atBoth : atOne));
+        Rounds<MeshTrack, Round> rounds = warmed(
+                TWO_WAY_TURNS * settings.warmUps,
+                TWO_WAY_TURNS * settings.pairs,
+                List.of(oneWay, twoWay),
+                track -> round(track, track.equals(twoWay) ? atBoth : atOne));
         return List.of(
                 Row.ratio(
                                 "two-way beside one way, both sites' writes together",
@@ -114,7 +118,8 @@ final class Throughput {
         return warmed(settings.warmUps, settings.pairs, tracks, round);
     }
 
-    private static <T extends Track, R> Rounds<T, R> warmed(int warmUps, int pairs, List<T> tracks, Function<T, R> round) {
+    private static <T extends Track, R> Rounds<T, R> warmed(
+            int warmUps, int pairs, List<T> tracks, Function<T, R> round) {
         Rounds.alternate(warmUps, tracks, round);
         Rounds<T, R> rounds = Rounds.alternate(pairs, tracks, round);
         tracks.forEach(Track::requireEqual);

@@ -31,7 +31,7 @@ final class WriteTable implements AutoCloseable {
     private final Expiry expiry;
     private final ByteBuffer[] parts = new ByteBuffer[1 << PART_BITS];
     private final int[] sizes = new int[1 << PART_BITS];
-    /** Three bits for each fingerprint of a part. It fits in the processor's cache, where a look into the part itself would miss. */
+    /** Three bits for each fingerprint of a part. They fit in the processor's cache, where the part itself does not. */
     private final long[][] sieves = new long[1 << PART_BITS][1];
 
     /** Slots on their way in. Their places are fetched together, so that the processor waits for memory only once. */
