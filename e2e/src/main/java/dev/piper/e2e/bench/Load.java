@@ -16,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 
 /** Writes in pipelines, encoded ahead so that sending them takes next to no CPU from those who are measured. */
 final class Load {
@@ -77,23 +77,22 @@ final class Load {
 
     /** Each site has a client of its own. One for all would leave a site without work while it waits for another. */
     void send(List<RedisServer> sites) {
-        CompletableFuture.allOf(IntStream.range(0, sites.size())
-                        .mapToObj(site -> CompletableFuture.runAsync(
-                                () -> send(site, sites.get(site).client()), client -> new Thread(client).start()))
-                        .toArray(CompletableFuture<?>[]::new))
-                .join();
+        List<CompletableFuture<Void>> clients = new ArrayList<>();
+        pipelines.stream().collect(Collectors.groupingBy(Pipeline::site)).forEach((site, own) -> {
+            RedisClient client = sites.get(site).client();
+            clients.add(CompletableFuture.runAsync(() -> send(own, client), task -> new Thread(task).start()));
+        });
+        clients.forEach(CompletableFuture::join);
     }
 
-    private void send(int site, RedisClient client) {
+    private static void send(List<Pipeline> own, RedisClient client) {
         int unanswered = 0;
-        for (Pipeline pipeline : pipelines) {
-            if (pipeline.site() == site) {
-                // One pipeline is always queued behind that being answered, so a source never waits for us.
-                client.sendRaw(pipeline.bytes());
-                client.flush();
-                readReplies(client, unanswered);
-                unanswered = pipeline.commands();
-            }
+        for (Pipeline pipeline : own) {
+            // One pipeline is always queued behind that being answered, so a source never waits for us.
+            client.sendRaw(pipeline.bytes());
+            client.flush();
+            readReplies(client, unanswered);
+            unanswered = pipeline.commands();
         }
         readReplies(client, unanswered);
     }
