@@ -34,7 +34,7 @@ public class StatusMeters {
 
     /** A meter's labels are fixed, so the meters are replaced ahead of each scrape. */
     void register(@Observes Router router) {
-        router.get("/metrics").order(-1).blockingHandler(this::refresh, false);
+        router.get("/metrics").order(-3).blockingHandler(this::refresh, false);
     }
 
     private synchronized void refresh(RoutingContext request) {

@@ -86,6 +86,7 @@ class RoutesTest {
                         .contains(
                                 "piper_sync_applied_commands_total{sync=\"copy\"} 1.0",
                                 "piper_listen_connected{listen=\"orders\"} 1.0",
+                                "piper_sync_status{phase=\"Streaming\",reason=\"Streaming\",sync=\"copy\"} 1.0",
                                 "piper_leader 1.0")
                         .contains("piper_sync_lag_seconds{sync=\"copy\"}", "piper_sync_lag_bytes{sync=\"copy\"} 0.0"));
 
