@@ -17,8 +17,8 @@ import java.util.stream.Stream;
 /** A message of the link's version 1, read apart from Piper's own code, as the first release reads it. */
 final class LinkMessage {
     /**
-     * A layout has a letter for each field: b(oolean), i(nt), l(ong), t(ext), h(istory), f(ault), and r for all the rest. In upper
-     * case, it differs from run to run. A release passes over whatever follows the fields that it knows.
+     * A layout has a letter for each field: b(oolean), i(nt), l(ong), t(ext), h(istory), f(ault), and r for all the rest.
+     * In upper case, it differs from run to run. A release passes over what follows the fields that it knows.
      */
     enum Kind {
         HELLO(1, "ltiItb"),

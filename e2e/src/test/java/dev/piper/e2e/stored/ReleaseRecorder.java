@@ -42,15 +42,15 @@ class ReleaseRecorder {
         PiperProcess east = sites.start(sites.eastConfig);
         east.awaitListen(LISTEN, ResourceState::isReady);
         east.awaitListen(CLUSTER_LISTEN, ResourceState::isReady);
-        // The archive reads first, so that the snapshot which is recorded is the one that it copied.
-        sites.westConfig.sync(FROM_EAST).set("suspend", true);
+        // The two-way sync needs a new snapshot, which the archive then shares. An older one would not be kept.
+        sites.westConfig.sync(ARCHIVE).set("suspend", true);
         PiperProcess west = sites.start(sites.westConfig);
         LinkTap tap = new LinkTap(east.linkPort());
         sites.toEast.pointAt(sites.bed.own(tap.listener).port());
-        west.awaitSync(ARCHIVE, ResourceState::isReady);
-        sites.westConfig.sync(FROM_EAST).unset("suspend");
-        west.applyConfig();
         sites.toWest.pointAtLinkOf(west);
+        west.awaitSync(FROM_EAST, ResourceState::isReady);
+        sites.westConfig.sync(ARCHIVE).unset("suspend");
+        west.applyConfig();
         work(west);
         Set<String> surface = Surface.of(checkout, west);
 
