@@ -16,6 +16,8 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ClusterTargetIT extends ShardStory {
     @Test
@@ -147,6 +149,24 @@ class ClusterTargetIT extends ShardStory {
 
         ClusterComparison.awaitEqual(source, cluster);
         assertThat(newCopies(piper)).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"cluster-announce-ip ::1", "cluster-preferred-endpoint-type unknown-endpoint"})
+    void aRestartGoesOnBesideAHalfMovedSlotHoweverTheNodesAreNamed(String naming) {
+        RedisCluster cluster = into(RedisCluster.start(2, 0, "bind 127.0.0.1 ::1", naming));
+        source.set("{m}a", 1);
+        PiperProcess piper = startAndAwaitStreaming();
+        int slot = cluster.slotOf("m");
+        RedisServer old = cluster.ownerOf(slot);
+        RedisServer next = another(cluster, old);
+        cluster.beginMove(slot, next);
+        cluster.moveKeys(slot, old, next, 100);
+
+        piper.restart();
+        source.set("elsewhere", 1);
+
+        Wait.await().until(() -> cluster.masterOf("elsewhere").get("elsewhere") != null);
     }
 
     @Test

@@ -2,6 +2,7 @@ package dev.piper.runtime.batch;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.redis.DatabaseProbe;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Reply;
 import java.io.IOException;
@@ -16,6 +17,7 @@ public final class Databases {
     private volatile int wanted;
     private volatile int proved;
     private boolean usual = true;
+    private final DatabaseProbe probe = new DatabaseProbe();
 
     /** A refusal counts as an error on the target, so the usual guess is not repeated once it has failed. */
     void prove(RedisConnection connection) throws IOException {
@@ -25,15 +27,21 @@ public final class Databases {
             proved = usual ? USUAL_HIGHEST : 0;
         }
         if (wanted > proved) {
-            Reply reply = connection.call("SELECT", wanted);
+            // All at once, as each costs a new attempt.
+            int needed = Math.max(wanted, new DatabaseProbe().highest(connection));
+            Reply reply = connection.call("SELECT", needed);
             if (reply.isError()) {
-                int refused = wanted;
                 // Asked for again only if a write still needs it.
                 wanted = 0;
-                throw connection.refusal("SELECT " + refused, reply.text());
+                throw connection.refusal("SELECT " + needed, reply.text());
             }
-            proved = wanted;
+            proved = needed;
         }
+    }
+
+    /** For a target whose {@code INFO} does not list them. */
+    DatabaseProbe probe() {
+        return probe;
     }
 
     /** One that holds keys needs no second attempt to be proved. */

@@ -1,6 +1,8 @@
 package dev.piper.runtime.batch;
 
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.DatabaseProbe;
+import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
@@ -51,6 +53,15 @@ final class Line implements AutoCloseable {
             replies.add(connection.call(question.command().toArray()));
         }
         return replies;
+    }
+
+    Info withDatabases(Info info, DatabaseProbe probe) throws IOException {
+        database = info.listsDatabases() ? database : -1;
+        try {
+            return probe.complete(info, connection);
+        } catch (IOException e) {
+            throw connection.unreachable(e);
+        }
     }
 
     @Override

@@ -42,7 +42,7 @@ public final class ServerTarget extends Target {
         this.databases = databases;
         storedText = connection.require("GET", keys.checkpoint()).data();
         // Asked after the checkpoint, so that it counts the errors of the batch which wrote that.
-        info = Info.parse(connection.require("INFO").text());
+        info = databases.probe().complete(Info.parse(connection.require("INFO").text()), connection);
         info.databases().forEach(database -> databases.exists(database.index()));
         ScriptRights.require(connection, dialect(), keys.checkpoint());
         databases.prove(connection);
@@ -61,9 +61,8 @@ public final class ServerTarget extends Target {
     }
 
     private Info info(String section) throws IOException {
-        return Info.parse(ask(List.of(Question.at(new Place(0, 0), "INFO", section)))
-                .get(0)
-                .text());
+        Question question = Question.at(new Place(0, 0), "INFO", section);
+        return line.withDatabases(Info.parse(ask(List.of(question)).get(0).text()), databases.probe());
     }
 
     @Override

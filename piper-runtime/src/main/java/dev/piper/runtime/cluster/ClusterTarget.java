@@ -14,6 +14,8 @@ import dev.piper.runtime.dialect.ScriptRights;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.DatabaseProbe;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.Network;
@@ -42,6 +44,7 @@ public final class ClusterTarget extends Target {
     private final Path scratch;
     private final Nodes nodes;
     private final Questions questions;
+    private final DatabaseProbe probe = new DatabaseProbe();
     private final byte[] head;
     private final List<Info> info;
     /** The slots that may hold debts. */
@@ -96,8 +99,9 @@ public final class ClusterTarget extends Target {
     @Override
     public List<Info> sample() throws IOException {
         List<Info> found = new ArrayList<>();
-        for (Reply reply : askEachMaster("INFO")) {
-            found.add(Info.parse(reply.text()));
+        for (Address master : masters()) {
+            Info told = Info.parse(nodes.require(master, "INFO").text());
+            found.add(probe.complete(told, nodes.to(master)));
         }
         return found;
     }
@@ -105,20 +109,17 @@ public final class ClusterTarget extends Target {
     @Override
     public long time() throws IOException {
         long latest = 0;
-        for (Reply time : askEachMaster("TIME")) {
-            latest = Math.max(latest, time.epochMillis());
+        for (Address master : masters()) {
+            latest = Math.max(latest, nodes.require(master, "TIME").epochMillis());
         }
         return latest;
     }
 
-    private List<Reply> askEachMaster(String command) throws IOException {
-        List<Reply> replies = new ArrayList<>();
-        for (Topology.Node master : nodes.refresh().masters()) {
-            if (!master.slots().isEmpty()) {
-                replies.add(nodes.require(master.address(), command));
-            }
-        }
-        return replies;
+    private List<Address> masters() throws IOException {
+        return nodes.refresh().masters().stream()
+                .filter(master -> !master.slots().isEmpty())
+                .map(Topology.Node::address)
+                .toList();
     }
 
     @Override

@@ -64,17 +64,21 @@ final class Questions {
         }
     }
 
-    /** The node is looked up by its port and host, as the redirect may name it otherwise than it is reached. */
+    /** Each master with that port is tried, as the redirect may name no host, or another than it is reached by. */
     private Reply followAsk(Question question, Reply reply) throws IOException {
         if (!reply.isError() || !reply.text().startsWith("ASK ")) {
             return reply;
         }
+        String port = reply.text().substring(reply.text().lastIndexOf(':') + 1);
         for (Topology.Node master : nodes.topology().masters()) {
-            if (reply.text().endsWith(" " + master.address())) {
+            if (port.equals(Integer.toString(master.address().port()))) {
                 nodes.require(master.address(), "ASKING");
                 nodes.to(master.address())
                         .send(new RespWriter().add(question.command().toArray()));
-                return nodes.read(master.address());
+                Reply answer = nodes.read(master.address());
+                if (!answer.isError() || !Nodes.isRedirect(answer.text())) {
+                    return answer;
+                }
             }
         }
         return reply;

@@ -11,6 +11,8 @@ import java.util.regex.Pattern;
 
 /** The fields of an {@code INFO} reply. */
 public record Info(Map<String, String> fields) {
+    static final String KEYSPACE_HEADING = "# Keyspace";
+
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
     private static final Pattern DATABASE = Pattern.compile("db\\d+");
     private static final Pattern KEYSPACE = Pattern.compile("keys=(\\d+),expires=(\\d+).*");
@@ -26,6 +28,9 @@ public record Info(Map<String, String> fields) {
                         text.substring(start, colon),
                         text.substring(colon + 1, text.charAt(end - 1) == '\r' ? end - 1 : end));
             }
+        }
+        if (text.contains(KEYSPACE_HEADING)) {
+            fields.put(KEYSPACE_HEADING, "");
         }
         return new Info(fields);
     }
@@ -71,6 +76,11 @@ public record Info(Map<String, String> fields) {
 
     /** A database that holds keys. */
     public record Database(int index, long keys, long keysWithDeadline) {}
+
+    /** Some servers and proxies leave that section out, which says nothing of their keys. See {@link DatabaseProbe}. */
+    public boolean listsDatabases() {
+        return fields.containsKey(KEYSPACE_HEADING) || !databases().isEmpty();
+    }
 
     public List<Database> databases() {
         List<Database> databases = new ArrayList<>();

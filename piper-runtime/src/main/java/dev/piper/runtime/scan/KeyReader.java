@@ -2,6 +2,7 @@ package dev.piper.runtime.scan;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.redis.DatabaseProbe;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.redis.Side;
@@ -46,6 +47,7 @@ final class KeyReader {
     private final Path scratch;
     private final boolean inCluster;
     private final boolean absolute;
+    private final DatabaseProbe probe = new DatabaseProbe();
     private int database;
 
     KeyReader(RedisConnection connection, Info server, Path scratch) {
@@ -104,6 +106,16 @@ final class KeyReader {
             }
             connection.patience(PATIENCE);
         }
+    }
+
+    Vitals vitals() throws IOException {
+        Info told = Info.parse(connection.require("INFO", "all").text());
+        if (!told.listsDatabases()) {
+            told = probe.complete(told, connection);
+            // A server that refuses this has never left database 0.
+            connection.call("SELECT", database);
+        }
+        return new Vitals(told);
     }
 
     /** Estimates, for keys of one database. They are zero where a provider has taken {@code MEMORY} away. */

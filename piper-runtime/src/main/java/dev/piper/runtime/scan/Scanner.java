@@ -64,7 +64,7 @@ public final class Scanner implements AutoCloseable {
 
     /** Comes first. Returns whether the log's run goes on; a new one cannot be read until its first scan has ended. */
     public boolean start() throws IOException {
-        Vitals now = Vitals.read(connection);
+        Vitals now = reader.vitals();
         hasSnapshot = transcript.takeUp(now);
         // Nothing could be heard of what was written before.
         transcript.advance(now);
@@ -191,7 +191,7 @@ public final class Scanner implements AutoCloseable {
         heard = notifications.heard();
         heardWrites = notifications.heardWrites();
         Vitals before = transcript.vitals();
-        Vitals now = Vitals.read(connection);
+        Vitals now = reader.vitals();
         if (!now.lifetime().equals(before.lifetime())
                 || now.info().text("master_link_status").equals("down")) {
             throw Side.SOURCE.unready(connection.address(), "has changed its role, or lost its master");

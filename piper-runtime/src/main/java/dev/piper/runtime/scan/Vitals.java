@@ -1,8 +1,6 @@
 package dev.piper.runtime.scan;
 
 import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.redis.RedisConnection;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -17,10 +15,6 @@ record Vitals(Info info) {
             List.of("function|load", "function|delete", "function|flush", "function|restore");
     /** These count as changes, and may send no notification whatever the settings. */
     private static final List<String> MUTE = List.of("xreadgroup", "xack", "xclaim", "xautoclaim", "pfcount");
-
-    static Vitals read(RedisConnection connection) throws IOException {
-        return new Vitals(Info.parse(connection.require("INFO", "all").text()));
-    }
 
     /** Changes when the server restarts or gets another's data. Empty if the server does not tell. */
     String lifetime() {

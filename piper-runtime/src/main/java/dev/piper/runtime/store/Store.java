@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.DatabaseProbe;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.Network;
@@ -43,6 +44,7 @@ public final class Store implements AutoCloseable {
     private final Duration patience;
     private final Map<Address, RedisConnection> connections = new HashMap<>();
     private final Map<Address, Integer> selected = new HashMap<>();
+    private final DatabaseProbe probe = new DatabaseProbe();
     private @Nullable Locator locator;
     private @Nullable Topology topology;
     private Locator.@Nullable Found found;
@@ -131,6 +133,17 @@ public final class Store implements AutoCloseable {
 
     public Info info(Address node, String section) throws IOException {
         return Info.parse(require(node, 0, "INFO", section).text());
+    }
+
+    /** Those that hold keys. */
+    public List<Info.Database> databases(Address node) throws IOException {
+        Info info = info(node, "keyspace");
+        if (!info.listsDatabases()) {
+            info = probe.complete(info, at(node));
+            // A server that refuses this has never left database 0.
+            at(node).call("SELECT", 0);
+        }
+        return info.databases();
     }
 
     /** Runs a command on one node, and returns its reply, which is not an error. */

@@ -81,7 +81,7 @@ public final class StoreKeyspace implements Keyspace {
     }
 
     private List<Info.Database> databases(Address master) throws IOException {
-        return store.info(master, "keyspace").databases();
+        return store.databases(master);
     }
 
     @Override
