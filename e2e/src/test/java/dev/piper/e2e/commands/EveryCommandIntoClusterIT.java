@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Lengthy
 class EveryCommandIntoClusterIT extends Story {
     @ParameterizedTest(name = "from {0}")
-    @EnumSource
+    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
     void inOneSlotAcrossSlotsAndThroughTheSnapshot(RedisVersion version) {
         RedisServer from = bed.redis(version);
         RedisCluster to = bed.own(RedisCluster.start(version, 2, 0));

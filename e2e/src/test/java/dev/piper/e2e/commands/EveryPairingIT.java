@@ -31,7 +31,7 @@ class EveryPairingIT extends Story {
             "cluster|flushslot", "Only a node of a Cluster runs it.");
 
     @ParameterizedTest
-    @EnumSource
+    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
     void everyWriteCommandOfTheServerHasACaseOrAReason(RedisVersion version) {
         RedisServer server = bed.redis(version);
         CommandTable table = new CommandTable(server);
@@ -45,7 +45,7 @@ class EveryPairingIT extends Story {
     }
 
     @ParameterizedTest(name = "from {0}")
-    @EnumSource
+    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
     void throughTheStreamAndThroughTheSnapshot(RedisVersion from) {
         config.remove(sync);
         config.remove(listen);

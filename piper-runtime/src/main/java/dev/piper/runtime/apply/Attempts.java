@@ -301,11 +301,19 @@ final class Attempts {
         try (Merge merge = site.peer() == null ? null : openings.screen(site.peer(), site.source(), start)) {
             Copy.Rules rules = new Copy.Rules(
                     maxSweepPercent, settings.excludedCommands(), context.pace().share(), context.scratch(), merge);
-            done = new Copy(site.source(), site.territory(), deadlines, rules, start).run(doneBytes -> {
+            Copy copy = new Copy(site.source(), site.territory(), deadlines, rules, start);
+            done = copy.run(doneBytes -> {
                 copyStarted(untoldCause.getAndSet(null));
                 progress.reached(start.position(), start.asOf());
                 progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
             });
+            progress.warn(
+                    "modules",
+                    copy.leftBehind().isEmpty()
+                            ? null
+                            : "The keys are copied, but not what the source's modules keep outside of keys: "
+                                    + String.join(", ", copy.leftBehind())
+                                    + ". Create that on the target, for instance with FT.CREATE.");
         }
         copyStarted(untoldCause.get());
         copying = false;

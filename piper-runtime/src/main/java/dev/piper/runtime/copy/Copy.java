@@ -28,6 +28,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +60,7 @@ public final class Copy {
     private final Rules rules;
     private final Checkpoint start;
     private final Checkpoint.Copying stage;
+    private final Set<String> leftBehind = new TreeSet<>();
     private @Nullable RdbReader reader;
 
     /** {@code start} is at the stage of copying. */
@@ -79,6 +81,7 @@ public final class Copy {
         try (KeySet kept = new KeySet(rules.scratch())) {
             Sweep sweep = stage.sweep() ? prepareSweep(kept) : null;
             Bookmark from = stage.bookmark();
+            noteModuleRecordsBefore(from);
             try (InputStream in = source.read(stage.snapshotId(), from == null ? 0 : from.offset())) {
                 RdbReader opened = from == null ? RdbReader.open(in) : RdbReader.resume(in, from);
                 reader = opened;
@@ -92,6 +95,22 @@ public final class Copy {
             }
         } catch (RdbException e) {
             throw Fault.of(e, Reason.SNAPSHOT_UNREADABLE, "Cannot copy the source's snapshot");
+        }
+    }
+
+    /** Names what modules keep outside of keys, which the copy has left behind. Ask after {@link #run}. */
+    public Set<String> leftBehind() {
+        return leftBehind;
+    }
+
+    private void noteModuleRecordsBefore(@Nullable Bookmark from) throws IOException {
+        if (from != null) {
+            // Such records stand before the first key, or after the last.
+            try (InputStream in = source.read(stage.snapshotId(), 0)) {
+                RdbReader head = RdbReader.open(in);
+                head.next();
+                leftBehind.addAll(head.moduleRecords());
+            }
         }
     }
 
@@ -131,6 +150,7 @@ public final class Copy {
                 restorer.restore(rdb);
             }
         }
+        leftBehind.addAll(rdb.moduleRecords());
         restorer.flush();
         writer.drain();
         for (Place place : target.placesWith(target.keys()::staging)) {

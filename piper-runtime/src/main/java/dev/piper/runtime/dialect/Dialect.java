@@ -46,9 +46,10 @@ public final class Dialect {
     private Dialect(Info info, @Nullable CommandTable table) {
         this.table = table;
         release = Release.of(info);
+        String policy = info.text("maxmemory_policy");
         abilities = table == null
-                ? new Abilities(release.rdbVersion(), true, command -> true)
-                : new Abilities(release.rdbVersion(), table.hasAnyModule(), table::knows);
+                ? new Abilities(release.rdbVersion(), true, command -> true, policy)
+                : new Abilities(release.rdbVersion(), table.hasAnyModule(), table::knows, policy);
         hasFieldDeadlines = abilities.hasFieldDeadlines();
         payloads = new PayloadCommands(abilities);
         long now = info.number("server_time_usec");

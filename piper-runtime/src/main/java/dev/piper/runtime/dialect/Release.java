@@ -29,6 +29,9 @@ record Release(boolean isValkey, int number) {
         if (isValkey) {
             return number >= 900 ? RdbVersion.VALKEY_9 : RdbVersion.LAST_SHARED;
         }
+        if (number >= 806) {
+            return number >= 808 ? RdbVersion.REDIS_8_8 : RdbVersion.REDIS_8_6;
+        }
         if (number >= 702) {
             return number >= 704 ? RdbVersion.REDIS_7_4 : RdbVersion.LAST_SHARED;
         }

@@ -6,6 +6,7 @@ import dev.piper.runtime.resp.CommandSink;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** Writes commands to a sink, with arguments streamed from where they lie. */
 final class Commands {
@@ -19,16 +20,22 @@ final class Commands {
     enum Word {
         ABSTTL,
         APPEND,
+        ARMSET,
+        ARSEEK,
         CREATE,
         CREATECONSUMER,
         ENTRIESADDED,
         ENTRIESREAD,
+        FAIL,
         FIELDS,
         FORCE,
+        FREQ,
         FUNCTION,
         HDEL,
         HPEXPIREAT,
         HSET,
+        IDLETIME,
+        IDS,
         JUSTID,
         LOAD,
         MAXDELETEDID,
@@ -47,9 +54,12 @@ final class Commands {
         TIME,
         UNLINK,
         XADD,
+        XCFGSET,
         XCLAIM,
         XDEL,
         XGROUP,
+        XIDMPRECORD,
+        XNACK,
         XSETID,
         XTRIM,
         ZADD;
@@ -139,6 +149,22 @@ final class Commands {
         }
         sink.endArgument();
         return this;
+    }
+
+    /** Starts a RESTORE. Its payload follows, and then {@link #endRestore}. */
+    void startRestore(byte[] key, int keyLength, long deadline, @Nullable Usage usage) throws IOException {
+        start(Word.RESTORE, usage == null ? 5 : 7).bytes(key, 0, keyLength).number(Math.max(0, deadline));
+    }
+
+    void startStagingRestore(@Nullable Usage usage) throws IOException {
+        startRestore(stagingKey, stagingKey.length, -1, usage);
+    }
+
+    void endRestore(@Nullable Usage usage) throws IOException {
+        word(Word.REPLACE).word(Word.ABSTTL);
+        if (usage != null) {
+            word(usage.option()).number(usage.amount());
+        }
     }
 
     void mayCommit() throws IOException {

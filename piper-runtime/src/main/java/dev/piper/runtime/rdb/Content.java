@@ -13,6 +13,7 @@ public interface Content {
         HASH,
         ZSET,
         STREAM,
+        ARRAY,
         MODULE;
 
         private final String label = name().toLowerCase(Locale.ROOT);
@@ -38,9 +39,17 @@ public interface Content {
         GROUP,
         /** A group's name, then the consumer's. */
         CONSUMER,
-        /** Group, consumer, id, when it was delivered, and how often. */
+        /** Group, consumer, id, when it was delivered, and how often. A released entry has an empty consumer, and time 0. */
         PENDING,
+        /** For how many seconds a stream remembers idempotent ids, and how many for each producer. */
+        IDEMPOTENCY_LIMITS,
+        /** A producer, one of its idempotent ids, and the id of the entry that it made. */
+        IDEMPOTENT_ID,
         LAST_ID,
+        /** An index of an array, and its value. */
+        INDEXED,
+        /** Where an array's next insert goes, unless that is index 0. */
+        NEXT_INDEX,
         /** The name of a module's type. */
         MODULE_TYPE,
         /** One of the numbers or strings that the module has saved. */

@@ -12,14 +12,17 @@ public final class ContentReader {
     private final StagedCollection collection;
     private final StagedStream stream;
     private final StagedExpiringHash expiringHash;
+    private final StagedArray array;
     private Content content = (kind, arguments, first, count) -> {};
 
     public ContentReader(Path spoolDirectory) {
         row = new Arguments(spoolDirectory);
         Commands out = new Commands(new ArgumentsSink(spoolDirectory, this::take), new byte[0]);
-        collection = new StagedCollection(out, spoolDirectory);
-        stream = new StagedStream(out, true, spoolDirectory);
-        expiringHash = new StagedExpiringHash(out, Abilities.EVERYTHING, spoolDirectory);
+        FirstPiece unused = new FirstPiece(out, spoolDirectory);
+        collection = new StagedCollection(out, unused, spoolDirectory);
+        stream = new StagedStream(out, Abilities.EVERYTHING, spoolDirectory);
+        expiringHash = new StagedExpiringHash(out, unused, Abilities.EVERYTHING, spoolDirectory);
+        array = new StagedArray(out, unused);
     }
 
     /** Reads the value that the reader stands at. A function or a script is one element. */
@@ -33,6 +36,7 @@ public final class ContentReader {
     public Content.Type readDump(byte[] dump, Content into) throws IOException {
         int version = DumpPayload.verify(dump);
         RdbInput in = new RdbInput(dump, dump.length - DumpPayload.FOOTER_BYTES);
+        KeyMetadata.read(in, version);
         ValueType type = ValueType.of(in.readByte(), version, in);
         read(type, in, into);
         return type.content();
@@ -42,7 +46,8 @@ public final class ContentReader {
         content = into;
         switch (type.content()) {
             case STRING -> string(Content.Row.ELEMENT, in);
-            case STREAM -> stream.build(type, in);
+            case STREAM -> stream.build(type, in, new byte[0], 0);
+            case ARRAY -> array.build(in);
             case MODULE -> module(in);
             default -> {
                 if (type.mayHaveFieldDeadlines()) {
@@ -103,6 +108,11 @@ public final class ContentReader {
                         command.text(5),
                         command.text(7),
                         command.text(9));
+            case "XNACK" -> texts(Content.Row.PENDING, command.text(2), "", command.text(6), "0", command.text(8));
+            case "XCFGSET" -> texts(Content.Row.IDEMPOTENCY_LIMITS, command.text(3), command.text(5));
+            case "XIDMPRECORD" -> content.row(Content.Row.IDEMPOTENT_ID, command, 2, 3);
+            case "ARMSET" -> rows(Content.Row.INDEXED, command, 2);
+            case "ARSEEK" -> content.row(Content.Row.NEXT_INDEX, command, 2, 1);
             case "XSETID" -> content.row(Content.Row.LAST_ID, command, 2, 1);
             // The rest remove stand-ins.
             default -> {}

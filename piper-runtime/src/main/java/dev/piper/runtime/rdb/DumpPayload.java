@@ -2,6 +2,7 @@ package dev.piper.runtime.rdb;
 
 import dev.piper.runtime.resp.CommandSink;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
@@ -9,7 +10,7 @@ import java.nio.ByteOrder;
  * What DUMP returns and RESTORE takes.
  *
  * <pre>
- * type (1) · the value as in an RDB file · RDB version (2) · CRC-64 of all before it (8)     little-endian
+ * any metadata · type (1) · the value as in an RDB file · RDB version (2) · CRC-64 of all before it (8)     little-endian
  * </pre>
  */
 public final class DumpPayload {
@@ -23,15 +24,16 @@ public final class DumpPayload {
     /** Frames a serialized value as one argument, without copying it. */
     void write(ValueType valueType, byte[] bytes, int offset, int length, int version, CommandSink sink)
             throws IOException {
-        long crc = Crc64.update(begin(valueType, length, sink), bytes, offset, length);
+        type[0] = (byte) valueType.code;
+        long crc = Crc64.update(begin(type, length, sink), bytes, offset, length);
         sink.argumentPart(bytes, offset, length);
         end(crc, version, sink);
     }
 
-    /** The same for a value that is not in memory. */
-    void write(ValueType valueType, ByteSource value, long length, int version, CommandSink sink) throws IOException {
+    /** The same for a value that is not in memory, and has this head. */
+    void write(byte[] head, ByteSource value, long length, int version, CommandSink sink) throws IOException {
         byte[] part = new byte[(int) Math.min(length, Commands.PIECE_BYTES)];
-        long crc = begin(valueType, length, sink);
+        long crc = begin(head, length, sink);
         for (long left = length; left > 0; left -= part.length) {
             int size = (int) Math.min(left, part.length);
             value.readFully(part, 0, size);
@@ -41,11 +43,10 @@ public final class DumpPayload {
         end(crc, version, sink);
     }
 
-    private long begin(ValueType valueType, long length, CommandSink sink) throws IOException {
-        type[0] = (byte) valueType.code;
-        sink.beginArgument(1 + length + FOOTER_BYTES);
-        sink.argumentPart(type, 0, 1);
-        return Crc64.update(0, type, 0, 1);
+    private static long begin(byte[] head, long length, CommandSink sink) throws IOException {
+        sink.beginArgument(head.length + length + FOOTER_BYTES);
+        sink.argumentPart(head, 0, head.length);
+        return Crc64.update(0, head, 0, head.length);
     }
 
     private void end(long crc, int version, CommandSink sink) throws IOException {
@@ -60,6 +61,20 @@ public final class DumpPayload {
         return length < FOOTER_BYTES
                 ? 0
                 : ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getChar(offset + length - FOOTER_BYTES);
+    }
+
+    /** Reads what stands before the value: any metadata, and the type. The stream has to support marks. */
+    public static byte[] readHead(InputStream payload, int version) throws IOException {
+        payload.mark(2 * RdbInput.SMALL_VALUE);
+        int first = payload.read();
+        if (first != KeyMetadata.OPCODE) {
+            return new byte[] {(byte) first};
+        }
+        payload.reset();
+        byte[] start = payload.readNBytes(2 * RdbInput.SMALL_VALUE);
+        payload.reset();
+        return payload.readNBytes(
+                KeyMetadata.read(new RdbInput(start, start.length), version).bytes().length + 1);
     }
 
     /** Whether a payload that starts with this byte can be refused by a server that reads its version. */

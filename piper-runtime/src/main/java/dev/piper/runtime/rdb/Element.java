@@ -1,5 +1,7 @@
 package dev.piper.runtime.rdb;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +56,11 @@ final class Element extends ByteSource {
         isNumber = true;
         number = value;
         return this;
+    }
+
+    /** Stands for ASCII text. */
+    Element openText(String text) {
+        return openRaw(new RdbInput(text.getBytes(US_ASCII), text.length()), text.length());
     }
 
     private Element openCompressed(ByteSource from) throws IOException {

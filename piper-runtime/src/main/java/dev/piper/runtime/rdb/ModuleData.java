@@ -1,10 +1,13 @@
 package dev.piper.runtime.rdb;
 
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** What a module saves: the id of its type, then tagged numbers and strings whose meaning only the module knows. */
 final class ModuleData {
     private static final String NAME_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+    private static final String SEARCH_INDEXES = "ft_index0";
 
     private ModuleData() {}
 
@@ -20,23 +23,27 @@ final class ModuleData {
 
     static void skipValue(ByteSource in) throws IOException {
         in.readNumber();
-        skipFields(in);
+        skipFields(in, null);
     }
 
-    /** Some modules save a record outside of keys even when they have nothing to say: no fields, or counts of zero. */
-    static void requireEmptyAux(ByteSource in) throws IOException {
-        String name = readTypeName(in);
+    /**
+     * Passes over a record that a module keeps outside of keys, and names it. Returns null if it has nothing to say, as some that
+     * are always saved: no fields, or counts of zero.
+     */
+    static @Nullable String skipAux(ByteSource in) throws IOException {
+        String type = readTypeName(in);
         // A tag, and whether the record comes before the keys or after them.
         ValueSkipper.skipNumbers(in, 2);
-        if (skipFields(in)) {
-            throw in.unsupported(
-                    "Module type " + name + " keeps data outside of keys, such as the definition of an index",
-                    "No command copies that: remove it from the source, or unload the module there.");
+        StringBuilder firstName = new StringBuilder();
+        if (!skipFields(in, type.equals(SEARCH_INDEXES) ? firstName : null)) {
+            return null;
         }
+        return "module type " + type
+                + (firstName.isEmpty() ? "" : " (search indexes, starting with " + firstName + ")");
     }
 
-    /** Returns whether any field was more than a zero. */
-    private static boolean skipFields(ByteSource in) throws IOException {
+    /** Returns whether any field was more than a zero. {@code firstText} gets the first string, quoted. */
+    static boolean skipFields(ByteSource in, @Nullable StringBuilder firstText) throws IOException {
         boolean content = false;
         for (long tag = in.readLength(); tag != 0; tag = in.readLength()) {
             content |= switch ((int) Math.min(tag, Integer.MAX_VALUE)) {
@@ -44,7 +51,14 @@ final class ModuleData {
                 case 3 -> in.readLittleEndian(Float.BYTES) != 0;
                 case 4 -> in.readLittleEndian(Double.BYTES) != 0;
                 case 5 -> {
-                    in.skipString();
+                    if (firstText != null && firstText.isEmpty()) {
+                        Name name = new Name();
+                        name.read(new Element().openString(in));
+                        // The search module saves the zero that ends it.
+                        firstText.append(Name.quote(name.bytes(), Math.max(0, name.length() - 1)));
+                    } else {
+                        in.skipString();
+                    }
                     yield true;
                 }
                 default -> throw in.damaged("a module's data has the unknown tag " + tag);

@@ -22,6 +22,9 @@ final class PendingEntries implements Closeable {
     private final Spool rows;
     private final Queue<Cursor> cursors = new PriorityQueue<>(Comparator.comparing(Cursor::id));
 
+    /** The row at which the open run of rising ids from {@link #addOther} starts, or -1. */
+    private long firstOther = -1;
+
     PendingEntries(Path spoolDirectory) {
         rows = new Spool(spoolDirectory);
     }
@@ -36,6 +39,25 @@ final class PendingEntries implements Closeable {
             rows.appendLong(in.readNumber());
         }
         enqueue(firstRow, firstRow + count);
+    }
+
+    /** Adds an id that is in no group's list, but needs an entry too. Those come after all groups, mostly in rising order. */
+    void addOther(StreamId id) throws IOException {
+        long row = rows.length() / ROW_BYTES;
+        if (firstOther < 0 || idAt(row - 1).compareTo(id) > 0) {
+            endOthers();
+            firstOther = row;
+        }
+        id.appendTo(rows);
+        rows.appendLong(0);
+        rows.appendLong(0);
+    }
+
+    void endOthers() throws IOException {
+        if (firstOther >= 0) {
+            enqueue(firstOther, rows.length() / ROW_BYTES);
+            firstOther = -1;
+        }
     }
 
     /** The lowest id of any group that has not been passed yet. */
@@ -76,6 +98,7 @@ final class PendingEntries implements Closeable {
     @Override
     public void close() throws IOException {
         cursors.clear();
+        firstOther = -1;
         rows.close();
     }
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 /** Cuts a collection's elements into commands of a modest size on the staging key. */
 final class Pieces {
     private final Commands out;
+    private final FirstPiece first;
     private final HeldArguments held = new HeldArguments();
     private Word command = Word.RPUSH;
     private int rowLength = 1;
@@ -14,8 +15,9 @@ final class Pieces {
     /** Elements that still belong to a command that a large element has already started. */
     private int owed;
 
-    Pieces(Commands out) {
+    Pieces(Commands out, FirstPiece first) {
         this.out = out;
+        this.first = first;
     }
 
     /** Starts a collection whose elements come in rows, such as a field and its value, that are never parted. */
@@ -29,6 +31,14 @@ final class Pieces {
 
     void add(Element element) throws IOException {
         empty = false;
+        if (first.isOpen()) {
+            first.add(element);
+            if (first.isFull()) {
+                first.stage();
+                out.mayCommit();
+            }
+            return;
+        }
         if (owed == 0 && HeldArguments.fits(element.remaining())) {
             held.add(element);
             if (held.isFull() && held.count() % rowLength == 0) {
@@ -49,9 +59,9 @@ final class Pieces {
         }
     }
 
-    /** Sends what is left, and returns whether there was any element at all. */
+    /** Sends what is left, but for a first piece that is still open, and returns whether there was any element at all. */
     boolean finish(ByteSource source) throws IOException {
-        if (owed != 0 || held.count() % rowLength != 0) {
+        if (owed != 0 || !first.isBetweenRows() || held.count() % rowLength != 0) {
             throw source.damaged("a field has no value");
         }
         sendWholeRows();

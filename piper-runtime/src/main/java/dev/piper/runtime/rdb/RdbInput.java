@@ -11,6 +11,11 @@ final class RdbInput extends BufferedSource {
 
     private static final int NO_MARK = -1;
 
+    /** Passes over one thing. */
+    interface Skipper {
+        void skip(ByteSource in) throws IOException;
+    }
+
     private final @Nullable InputStream stream;
     private long bufferOffset;
     private int mark = NO_MARK;
@@ -57,10 +62,10 @@ final class RdbInput extends BufferedSource {
      *
      * @return -1 if it is not small
      */
-    int measure(ValueType type) throws IOException {
+    int measure(Skipper value) throws IOException {
         mark = position;
         try {
-            ValueSkipper.skip(type, this);
+            value.skip(this);
             return position - mark;
         } catch (PastMark tooBig) {
             return -1;

@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,13 +23,15 @@ public final class RdbReader {
     private static final int MAX_AUX_LENGTH = 4096;
     private static final int MAX_TEXT_LENGTH = 1024 * 1024;
 
-    private static final int SLOT_IMPORT = 243;
+    private static final int MOST_MODULE_RECORDS = 16;
+
+    private static final int METADATA_OR_SLOT_IMPORT = KeyMetadata.OPCODE;
     private static final int SLOT_INFO = 244;
     static final int FUNCTION = 245;
     private static final int RELEASE_CANDIDATE_FUNCTION = 246;
     private static final int MODULE_AUX = 247;
-    private static final int IDLE_TIME = 248;
-    private static final int FREQUENCY = 249;
+    static final int IDLE_TIME = 248;
+    static final int FREQUENCY = 249;
     static final int AUX = 250;
     private static final int TABLE_SIZES = 251;
     static final int DEADLINE_MILLIS = 252;
@@ -39,6 +43,7 @@ public final class RdbReader {
     private final int version;
     private final Map<String, String> aux = new HashMap<>();
     private final BitSet importingSlots = new BitSet();
+    private final Set<String> moduleRecords = new LinkedHashSet<>();
     private final Element element = new Element();
     private final Name key = new Name();
 
@@ -49,6 +54,9 @@ public final class RdbReader {
     private ValueType type = ValueType.STRING;
     private int database;
     private long deadline = -1;
+    private long idleSeconds = -1;
+    private int frequency = -1;
+    private KeyMetadata metadata = KeyMetadata.NONE;
 
     private RdbReader(RdbInput input, int version, int database) {
         this.input = input;
@@ -86,6 +94,11 @@ public final class RdbReader {
         return importingSlots;
     }
 
+    /** Names what modules keep outside of keys, as far as the reader has come. No command copies that. */
+    public Set<String> moduleRecords() {
+        return moduleRecords;
+    }
+
     /** The place after the current item once that has been restored, and until then the place before it. */
     public Bookmark bookmark() {
         boolean before = valueAhead || scriptAhead || item == RdbItem.END;
@@ -101,6 +114,9 @@ public final class RdbReader {
         }
         type = ValueType.STRING;
         deadline = -1;
+        idleSeconds = -1;
+        frequency = -1;
+        metadata = KeyMetadata.NONE;
         if (scriptAhead) {
             scriptAhead = false;
             item = RdbItem.SCRIPT;
@@ -164,6 +180,19 @@ public final class RdbReader {
         return type;
     }
 
+    /** This and the frequency are -1 unless the server evicts by them. */
+    long idleSeconds() {
+        return idleSeconds;
+    }
+
+    int frequency() {
+        return frequency;
+    }
+
+    KeyMetadata metadata() {
+        return metadata;
+    }
+
     RdbInput input() {
         return input;
     }
@@ -206,11 +235,18 @@ public final class RdbReader {
                 case DEADLINE_MILLIS -> deadline = Math.max(1, input.readLittleEndian(8));
                 case DEADLINE_SECONDS -> deadline = Math.max(1, 1000 * input.readSignedLittleEndian(4));
                 case SELECT -> database = readDatabase();
-                case IDLE_TIME -> input.readNumber();
-                case FREQUENCY -> input.skip(1);
+                case IDLE_TIME -> idleSeconds = input.readNumber();
+                case FREQUENCY -> frequency = input.readByte();
                 case TABLE_SIZES -> ValueSkipper.skipNumbers(input, 2);
                 case SLOT_INFO -> ValueSkipper.skipNumbers(input, 3);
-                case SLOT_IMPORT -> readSlotImport();
+                case METADATA_OR_SLOT_IMPORT -> {
+                    if (KeyMetadata.existsIn(version)) {
+                        input.unreadByte();
+                        metadata = KeyMetadata.read(input, version);
+                    } else {
+                        readSlotImport();
+                    }
+                }
                 case AUX -> {
                     if (readAuxUnlessScript()) {
                         return RdbItem.SCRIPT;
@@ -225,7 +261,12 @@ public final class RdbReader {
                     }
                     return RdbItem.END;
                 }
-                case MODULE_AUX -> ModuleData.requireEmptyAux(input);
+                case MODULE_AUX -> {
+                    String record = ModuleData.skipAux(input);
+                    if (record != null && moduleRecords.size() < MOST_MODULE_RECORDS) {
+                        moduleRecords.add(record);
+                    }
+                }
                 case RELEASE_CANDIDATE_FUNCTION ->
                     throw input.unsupported(
                             "A function is in the format of Redis 7.0's release candidates",
@@ -242,7 +283,7 @@ public final class RdbReader {
     /** The name of a job, then its ranges of slots. */
     private void readSlotImport() throws IOException {
         if (version != RdbVersion.VALKEY_9) {
-            throw input.damaged("no value type has the number " + SLOT_IMPORT);
+            throw input.damaged("no value type has the number " + METADATA_OR_SLOT_IMPORT);
         }
         input.skipString();
         for (long ranges = input.readLength(); ranges > 0; ranges--) {

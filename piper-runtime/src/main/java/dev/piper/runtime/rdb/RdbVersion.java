@@ -6,17 +6,19 @@ public final class RdbVersion {
     public static final int REDIS_7_0 = 10;
     public static final int LAST_SHARED = 11;
     public static final int REDIS_7_4 = 12;
+    public static final int REDIS_8_6 = 13;
+    public static final int REDIS_8_8 = 14;
     public static final int VALKEY_9 = 80;
 
     private RdbVersion() {}
 
     /** Whether a server that writes version {@code server} takes a payload of version {@code payload}. */
     public static boolean reads(int server, int payload) {
-        return payload == server || payload <= Math.min(server, LAST_SHARED);
+        return payload == server || payload <= (server == VALKEY_9 ? LAST_SHARED : server);
     }
 
     static int requireKnown(int version, ByteSource source) throws RdbException {
-        if (version != VALKEY_9 && (version < 1 || version > REDIS_7_4)) {
+        if (version != VALKEY_9 && (version < 1 || version > REDIS_8_8)) {
             throw unknown(version, source);
         }
         return version;
@@ -25,7 +27,7 @@ public final class RdbVersion {
     static RdbException unknown(int version, ByteSource source) {
         return source.unsupported(
                 "RDB version " + version + " is unknown",
-                "Piper reads Redis's versions 1 to " + REDIS_7_4 + " and Valkey's " + VALKEY_9
+                "Piper reads Redis's versions 1 to " + REDIS_8_8 + " and Valkey's " + VALKEY_9
                         + ": upgrade Piper, or use a source that writes one of them.");
     }
 }

@@ -27,7 +27,8 @@ public final class RdbWriter {
 
     /** The oldest version that can hold the values of all these. */
     public static int versionFor(Collection<Integer> versions) throws RdbException {
-        if (versions.contains(RdbVersion.VALKEY_9) && versions.contains(RdbVersion.REDIS_7_4)) {
+        if (versions.contains(RdbVersion.VALKEY_9)
+                && versions.stream().anyMatch(version -> !RdbVersion.reads(RdbVersion.VALKEY_9, version))) {
             throw new RdbException(
                     "No server loads a file that mixes the formats of Valkey 9 and of Redis 7.4 or later."
                             + " Restore both into one server instead.");
@@ -47,6 +48,15 @@ public final class RdbWriter {
             put(RdbReader.DEADLINE_MILLIS);
             putLittleEndian(reader.deadline());
         }
+        if (reader.idleSeconds() >= 0) {
+            put(RdbReader.IDLE_TIME);
+            putLength((int) Math.min(reader.idleSeconds(), Integer.MAX_VALUE));
+        }
+        if (reader.frequency() >= 0) {
+            put(RdbReader.FREQUENCY);
+            put(reader.frequency());
+        }
+        put(reader.metadata().bytes(), 0, reader.metadata().bytes().length);
         put(reader.type().code);
         putString(reader.key(), reader.keyLength());
         ValueSkipper.skip(reader.type(), new Copying(reader.input()));

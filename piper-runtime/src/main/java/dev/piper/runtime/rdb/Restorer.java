@@ -26,7 +26,9 @@ public final class Restorer {
     private final StagedCollection collection;
     private final StagedStream stream;
     private final StagedExpiringHash expiringHash;
-    private final ModuleValue moduleValue;
+    private final StagedArray array;
+    private final FirstPiece firstPiece;
+    private final WholeValue wholeValue;
 
     /** For a target that can hold everything, with the system's temporary directory for the spools. */
     public Restorer(CommandSink sink, byte[] stagingKey, boolean targetReadsDump) {
@@ -44,10 +46,12 @@ public final class Restorer {
         this.out = new Commands(sink, stagingKey);
         this.targetReadsDump = targetReadsDump;
         this.target = target;
-        this.collection = new StagedCollection(out, spoolDirectory);
-        this.stream = new StagedStream(out, target.keepsStreamCounters(), spoolDirectory);
-        this.expiringHash = new StagedExpiringHash(out, target, spoolDirectory);
-        this.moduleValue = new ModuleValue(out, target, spoolDirectory);
+        this.firstPiece = new FirstPiece(out, spoolDirectory);
+        this.collection = new StagedCollection(out, firstPiece, spoolDirectory);
+        this.stream = new StagedStream(out, target, spoolDirectory);
+        this.expiringHash = new StagedExpiringHash(out, firstPiece, target, spoolDirectory);
+        this.array = new StagedArray(out, firstPiece);
+        this.wholeValue = new WholeValue(out, target, spoolDirectory);
     }
 
     /** A DUMP payload that a server restores only if it reads this RDB version. */
@@ -70,7 +74,17 @@ public final class Restorer {
         RdbItem item = reader.unreadItem();
         RdbInput in = reader.input();
         if (item == RdbItem.KEY) {
-            restoreKey(key, keyLength, reader.deadline(), reader.type(), reader.version(), in);
+            Usage usage = Usage.of(reader, target);
+            restoreKey(
+                    new SavedKey(
+                            key,
+                            keyLength,
+                            reader.deadline(),
+                            reader.type(),
+                            reader.version(),
+                            reader.metadata(),
+                            usage),
+                    in);
         } else if (item == RdbItem.FUNCTION) {
             restoreFunctions(element.openString(in));
         } else {
@@ -89,8 +103,9 @@ public final class Restorer {
         RdbInput in = new RdbInput(dumpPayload, dumpPayload.length - DumpPayload.FOOTER_BYTES);
         // What is held back may be an older value of this very key.
         flush();
-        restoreKey(
-                key, key.length, deadline == 0 ? 1 : deadline, ValueType.of(in.readByte(), version, in), version, in);
+        KeyMetadata metadata = KeyMetadata.read(in, version);
+        ValueType type = ValueType.of(in.readByte(), version, in);
+        restoreKey(new SavedKey(key, key.length, deadline == 0 ? 1 : deadline, type, version, metadata, null), in);
         flush();
     }
 
@@ -102,30 +117,47 @@ public final class Restorer {
         }
     }
 
-    private void restoreKey(byte[] key, int keyLength, long deadline, ValueType type, int version, RdbInput in)
-            throws IOException {
+    private void restoreKey(SavedKey key, RdbInput in) throws IOException {
+        ValueType type = key.type();
+        if (type == ValueType.ARRAY && !target.hasArrays()) {
+            throw Abilities.lacking(
+                    "Key " + key.quoted() + " is an array, which the target lacks", Abilities.FOR_REDIS_8_8);
+        }
+        if (wholeValue.isNeeded(key)) {
+            wholeValue.restore(key, in);
+            return;
+        }
+        firstPiece.open(type.content(), key.usage());
         if (type == ValueType.STRING) {
             if (element.openString(in).remaining() <= RdbInput.SMALL_VALUE) {
-                setString(key, keyLength, deadline);
+                setString(key.name(), key.length(), key.deadline());
                 return;
             }
-        } else if (type == ValueType.MODULE) {
-            moduleValue.restore(key, keyLength, deadline, in);
-            return;
         } else if (targetReadsDump && !type.mayHaveFieldDeadlines()) {
-            int length = in.measure(type);
+            int length = in.measure(value -> ValueSkipper.skip(type, value));
             // One byte is a count of no elements, which RESTORE refuses.
             if (length > 1) {
-                out.start(Word.RESTORE, 5).bytes(key, 0, keyLength).number(Math.max(0, deadline));
-                payload.write(type, in.buffer(), in.position(), length, version, out.sink());
-                out.word(Word.REPLACE).word(Word.ABSTTL);
+                out.startRestore(key.name(), key.length(), key.deadline(), key.usage());
+                payload.write(type, in.buffer(), in.position(), length, key.version(), out.sink());
+                out.endRestore(key.usage());
                 in.skip(length);
                 return;
             }
         }
+        restoreInPieces(key.name(), key.length(), key.deadline(), type, in);
+    }
+
+    private void restoreInPieces(byte[] key, int keyLength, long deadline, ValueType type, RdbInput in)
+            throws IOException {
         flush();
         out.start(Word.UNLINK, 1).stagingKey();
-        boolean exists = type.mayHaveFieldDeadlines() ? expiringHash.build(type, in, key, keyLength) : stage(type, in);
+        boolean exists = stage(type, in, key, keyLength);
+        if (exists && firstPiece.isOpen()) {
+            // Nothing has been staged: the first piece is the whole value.
+            out.start(Word.UNLINK, 1).bytes(key, 0, keyLength);
+            firstPiece.restore(key, keyLength, deadline);
+            return;
+        }
         if (!out.isStagingKey(key, keyLength)) {
             // RENAME would free a large old value while all clients wait.
             out.start(Word.UNLINK, 1).bytes(key, 0, keyLength);
@@ -140,7 +172,10 @@ public final class Restorer {
     }
 
     private void setString(byte[] key, int keyLength, long deadline) throws IOException {
-        if (deadline > 0) {
+        if (firstPiece.isOpen()) {
+            firstPiece.add(element);
+            firstPiece.restore(key, keyLength, deadline);
+        } else if (deadline > 0) {
             out.start(Word.SET, 4).bytes(key, 0, keyLength).element(element);
             out.word(Word.PXAT).number(deadline);
         } else if (HeldArguments.fits(keyLength) && HeldArguments.fits(element.remaining())) {
@@ -155,15 +190,24 @@ public final class Restorer {
     }
 
     /** Returns whether the staging key exists afterwards. */
-    private boolean stage(ValueType type, RdbInput in) throws IOException {
-        switch (type) {
-            case STRING -> stageString();
-            case STREAM, STREAM_WITH_COUNTERS, STREAM_WITH_ACTIVE_TIMES -> stream.build(type, in);
-            default -> {
-                return collection.build(type, in);
+    private boolean stage(ValueType type, RdbInput in, byte[] key, int keyLength) throws IOException {
+        return switch (type.content()) {
+            case STRING -> {
+                firstPiece.stage();
+                stageString();
+                yield true;
             }
-        }
-        return true;
+            case STREAM -> {
+                firstPiece.stage();
+                stream.build(type, in, key, keyLength);
+                yield true;
+            }
+            case ARRAY -> array.build(in);
+            default ->
+                type.mayHaveFieldDeadlines()
+                        ? expiringHash.build(type, in, key, keyLength)
+                        : collection.build(type, in);
+        };
     }
 
     private void stageString() throws IOException {

@@ -1,7 +1,5 @@
 package dev.piper.runtime.rdb;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import dev.piper.runtime.rdb.Commands.Word;
 import dev.piper.runtime.rdb.PackedEntries.Format;
 import java.io.IOException;
@@ -19,8 +17,8 @@ final class StagedCollection {
     /** RDB stores a member before its score, and ZADD wants it after. */
     private final Spool member;
 
-    StagedCollection(Commands out, Path spoolDirectory) {
-        pieces = new Pieces(out);
+    StagedCollection(Commands out, FirstPiece first, Path spoolDirectory) {
+        pieces = new Pieces(out, first);
         member = new Spool(spoolDirectory);
     }
 
@@ -138,6 +136,6 @@ final class StagedCollection {
             return element.openNumber(in, whole);
         }
         String text = Double.isInfinite(value) ? (value > 0 ? "inf" : "-inf") : Double.toString(value);
-        return element.openRaw(new RdbInput(text.getBytes(US_ASCII), text.length()), text.length());
+        return element.openText(text);
     }
 }

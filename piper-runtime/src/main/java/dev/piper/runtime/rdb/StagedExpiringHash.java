@@ -16,6 +16,7 @@ final class StagedExpiringHash {
 
     private final Commands out;
     private final boolean targetHasFieldDeadlines;
+    private final FirstPiece first;
     private final Pieces pieces;
     private final PackedEntries packed = new PackedEntries();
     private final Element element = new Element();
@@ -28,10 +29,11 @@ final class StagedExpiringHash {
     private int keyLength;
     private boolean hasPlaceholder;
 
-    StagedExpiringHash(Commands out, Abilities target, Path spoolDirectory) {
+    StagedExpiringHash(Commands out, FirstPiece first, Abilities target, Path spoolDirectory) {
         this.out = out;
         targetHasFieldDeadlines = target.hasFieldDeadlines();
-        pieces = new Pieces(out);
+        this.first = first;
+        pieces = new Pieces(out, first);
         field = new Spool(spoolDirectory);
         deadlines = new Spool(spoolDirectory);
     }
@@ -120,6 +122,7 @@ final class StagedExpiringHash {
     private void sendDeadlines() throws IOException {
         hasPlaceholder = deadlines.length() > 0;
         if (hasPlaceholder) {
+            first.stage();
             out.sink().standIn();
             out.start(Word.HSET, 3)
                     .stagingKey()

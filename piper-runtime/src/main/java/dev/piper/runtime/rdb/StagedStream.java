@@ -6,13 +6,14 @@ import java.io.IOException;
 import java.nio.file.Path;
 
 /**
- * Builds a stream on the staging key with plain commands: entries, groups, consumers, pending entries and counters.
- * No command sets when a consumer was last seen, so that alone starts afresh.
+ * Builds a stream on the staging key with plain commands: entries, groups, consumers, pending entries, counters and
+ * idempotent ids. No command sets when a consumer was last seen, so that alone starts afresh.
  */
 final class StagedStream {
     private static final long UNKNOWN_ENTRIES_READ = -1;
 
     private final Commands out;
+    private final Abilities target;
     private final boolean targetKeepsCounters;
     private final Spool value;
     private final PendingEntries pending;
@@ -20,16 +21,23 @@ final class StagedStream {
     private final Element element = new Element();
     private final Name group = new Name();
     private final Name consumer = new Name();
+    private final Name producer = new Name();
+    private byte[] key = new byte[0];
+    private int keyLength;
 
-    StagedStream(Commands out, boolean targetKeepsCounters, Path spoolDirectory) {
+    StagedStream(Commands out, Abilities target, Path spoolDirectory) {
         this.out = out;
-        this.targetKeepsCounters = targetKeepsCounters;
+        this.target = target;
+        targetKeepsCounters = target.keepsStreamCounters();
         value = new Spool(spoolDirectory);
         pending = new PendingEntries(spoolDirectory);
         entries = new StreamEntries(out, pending, spoolDirectory);
     }
 
-    void build(ValueType type, ByteSource in) throws IOException {
+    /** The key is for messages. */
+    void build(ValueType type, ByteSource in, byte[] key, int keyLength) throws IOException {
+        this.key = key;
+        this.keyLength = keyLength;
         try (value;
                 pending;
                 entries) {
@@ -46,10 +54,17 @@ final class StagedStream {
             long entriesAdded = counters ? value.readLength() : 0;
             long groups = value.position();
             readPendingEntries(type);
-
+            // A target that lacks them is left without: they change no entry.
+            boolean idempotency = type.isAtLeast(ValueType.STREAM_WITH_IDEMPOTENCY) && target.hasIdempotentStreams();
+            if (idempotency && target.takesIdempotentIds()) {
+                readIdempotentEntries();
+            }
             entries.add(value.seek(0));
             value.seek(groups);
             addGroups(type, lastId);
+            if (idempotency) {
+                addIdempotency();
+            }
             entries.removeStandIns();
 
             out.start(Word.XSETID, targetKeepsCounters ? 6 : 2).stagingKey().text(lastId.toString());
@@ -66,6 +81,31 @@ final class StagedStream {
             ValueSkipper.skipNumbers(value, type == ValueType.STREAM ? 2 : 3);
             pending.readGroup(value);
             ValueSkipper.skipConsumers(type, value);
+        }
+    }
+
+    private void readIdempotentEntries() throws IOException {
+        ValueSkipper.skipNumbers(value, 2);
+        for (long producers = value.readLength(); producers > 0; producers--) {
+            value.skipString();
+            for (long ids = value.readLength(); ids > 0; ids--) {
+                value.skipString();
+                pending.addOther(StreamId.readNumbers(value));
+            }
+        }
+        pending.endOthers();
+    }
+
+    /** The limits come first, since a change of them makes the stream forget. */
+    private void addIdempotency() throws IOException {
+        out.start(Word.XCFGSET, 5).stagingKey().text("IDMP-DURATION").number(value.readLength());
+        out.text("IDMP-MAXSIZE").number(value.readLength());
+        for (long producers = target.takesIdempotentIds() ? value.readLength() : 0; producers > 0; producers--) {
+            producer.read(element.openString(value));
+            for (long ids = value.readLength(); ids > 0; ids--) {
+                out.start(Word.XIDMPRECORD, 4).stagingKey().name(producer).element(element.openString(value));
+                out.text(StreamId.readNumbers(value).toString()).mayCommit();
+            }
         }
     }
 
@@ -88,6 +128,9 @@ final class StagedStream {
             ValueSkipper.skipPendingEntries(value.seek(list));
             for (long consumers = value.readLength(); consumers > 0; consumers--) {
                 addConsumer(type, firstRow, endRow);
+            }
+            if (type.isAtLeast(ValueType.STREAM_WITH_RELEASED_ENTRIES)) {
+                addReleasedEntries(firstRow, endRow);
             }
             firstRow = endRow;
         }
@@ -113,14 +156,40 @@ final class StagedStream {
         out.mayCommit();
         for (long owned = value.readLength(); owned > 0; owned--) {
             StreamId id = StreamId.readFixed(value);
-            Delivery delivery = pending.find(id, firstRow, endRow);
-            if (delivery == null) {
-                throw value.damaged("a consumer owns entry " + id + ", which is not pending in its group");
-            }
+            Delivery delivery = deliveryOf(id, firstRow, endRow);
             out.start(Word.XCLAIM, 11).stagingKey().name(group).name(consumer).number(0);
             out.text(id.toString()).word(Word.TIME).number(delivery.time());
             out.word(Word.RETRYCOUNT).number(delivery.count()).word(Word.FORCE).word(Word.JUSTID);
             out.mayCommit();
         }
+    }
+
+    private void addReleasedEntries(long firstRow, long endRow) throws IOException {
+        for (long released = value.readLength(); released > 0; released--) {
+            if (!target.hasReleasedEntries()) {
+                throw Abilities.lacking(
+                        "Key " + Name.quote(key, keyLength)
+                                + " has entries that XNACK has released, which the target lacks",
+                        Abilities.FOR_REDIS_8_8);
+            }
+            StreamId id = StreamId.readFixed(value);
+            long deliveries = deliveryOf(id, firstRow, endRow).count();
+            out.start(Word.XNACK, 9)
+                    .stagingKey()
+                    .name(group)
+                    .word(Word.FAIL)
+                    .word(Word.IDS)
+                    .number(1);
+            out.text(id.toString()).word(Word.RETRYCOUNT).number(deliveries).word(Word.FORCE);
+            out.mayCommit();
+        }
+    }
+
+    private Delivery deliveryOf(StreamId id, long firstRow, long endRow) throws IOException {
+        Delivery delivery = pending.find(id, firstRow, endRow);
+        if (delivery == null) {
+            throw value.damaged("entry " + id + " is owned or released, but not pending in its group");
+        }
+        return delivery;
     }
 }

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Adds a stream's entries to the staging key. An entry can be pending after it was deleted or trimmed, but XCLAIM
- * only makes an existing one pending. So each of those gets a stand-in, which goes again once the groups are there.
+ * only makes an existing one pending. The same holds for an entry whose idempotent id is remembered. So each of those gets a
+ * stand-in, which goes again once the groups are there.
  *
  * <p>A node of the stream is an id and a listpack:
  *

@@ -38,7 +38,12 @@ final class ValueSkipper {
                 in.skip(Long.BYTES);
                 in.skipString();
             }
-            case STREAM, STREAM_WITH_COUNTERS, STREAM_WITH_ACTIVE_TIMES -> skipStream(type, in);
+            case STREAM,
+                    STREAM_WITH_COUNTERS,
+                    STREAM_WITH_ACTIVE_TIMES,
+                    STREAM_WITH_IDEMPOTENCY,
+                    STREAM_WITH_RELEASED_ENTRIES -> skipStream(type, in);
+            case ARRAY -> StagedArray.skip(in);
             case MODULE -> ModuleData.skipValue(in);
         }
     }
@@ -47,16 +52,20 @@ final class ValueSkipper {
         skipRows(in, 0, 2, 0);
     }
 
+    /** A group's consumers, and then its released entries, which belong to none of them. */
     static void skipConsumers(ValueType type, ByteSource in) throws IOException {
         for (long consumers = in.readLength(); consumers > 0; consumers--) {
             in.skipString();
             skipConsumerTimes(type, in);
             skipRows(in, 0, 0, STREAM_ID_BYTES);
         }
+        if (type.isAtLeast(ValueType.STREAM_WITH_RELEASED_ENTRIES)) {
+            skipRows(in, 0, 0, STREAM_ID_BYTES);
+        }
     }
 
     static void skipConsumerTimes(ValueType type, ByteSource in) throws IOException {
-        in.skip(type == ValueType.STREAM_WITH_ACTIVE_TIMES ? 2L * Long.BYTES : Long.BYTES);
+        in.skip(type.isAtLeast(ValueType.STREAM_WITH_ACTIVE_TIMES) ? 2L * Long.BYTES : Long.BYTES);
     }
 
     static void skipPendingEntries(ByteSource in) throws IOException {
@@ -101,5 +110,21 @@ final class ValueSkipper {
             skipPendingEntries(in);
             skipConsumers(type, in);
         }
+        if (type.isAtLeast(ValueType.STREAM_WITH_IDEMPOTENCY)) {
+            skipIdempotency(in);
+        }
+    }
+
+    /** Two limits, each producer with its pairs of an idempotent id and an entry's id, and two statistics. */
+    private static void skipIdempotency(ByteSource in) throws IOException {
+        skipNumbers(in, 2);
+        for (long producers = in.readLength(); producers > 0; producers--) {
+            in.skipString();
+            for (long ids = in.readLength(); ids > 0; ids--) {
+                in.skipString();
+                skipNumbers(in, 2);
+            }
+        }
+        skipNumbers(in, 2);
     }
 }

@@ -29,6 +29,9 @@ enum ValueType {
     EARLY_HASH_LISTPACK_WITH_DEADLINES(23),
     HASH_WITH_DEADLINES(24),
     HASH_LISTPACK_WITH_DEADLINES(25),
+    STREAM_WITH_IDEMPOTENCY(26),
+    STREAM_WITH_RELEASED_ENTRIES(27),
+    ARRAY(28),
     VALKEY_HASH_WITH_DEADLINES(22);
 
     /** From here on, Redis and Valkey give a byte different meanings. */
@@ -56,14 +59,24 @@ enum ValueType {
             case LIST, LIST_ZIPLIST, LIST_OF_ZIPLISTS, LIST_OF_LISTPACKS -> Content.Type.LIST;
             case SET, SET_INTSET, SET_LISTPACK -> Content.Type.SET;
             case ZSET, ZSET_TEXT_SCORES, ZSET_ZIPLIST, ZSET_LISTPACK -> Content.Type.ZSET;
-            case STREAM, STREAM_WITH_COUNTERS, STREAM_WITH_ACTIVE_TIMES -> Content.Type.STREAM;
+            case STREAM,
+                    STREAM_WITH_COUNTERS,
+                    STREAM_WITH_ACTIVE_TIMES,
+                    STREAM_WITH_IDEMPOTENCY,
+                    STREAM_WITH_RELEASED_ENTRIES -> Content.Type.STREAM;
+            case ARRAY -> Content.Type.ARRAY;
             case MODULE -> Content.Type.MODULE;
             default -> Content.Type.HASH;
         };
     }
 
     boolean mayHaveFieldDeadlines() {
-        return code >= FIRST_UNSHARED_CODE;
+        return code >= FIRST_UNSHARED_CODE && code <= HASH_LISTPACK_WITH_DEADLINES.code;
+    }
+
+    /** Of streams. Each of their types holds all that the one before it does. */
+    boolean isAtLeast(ValueType other) {
+        return code >= other.code;
     }
 
     /** The type for a byte just read from data of this RDB version. */

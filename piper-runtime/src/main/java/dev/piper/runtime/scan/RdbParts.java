@@ -31,15 +31,15 @@ final class RdbParts {
         return length(ByteBuffer.allocate(6).put((byte) SELECT), database).array();
     }
 
-    /** What comes before the value. {@code type} is the first byte of its payload. */
-    static byte[] key(Value value, int type) {
+    /** What comes before the value. {@code head} is what its payload has there: any metadata, and the type. */
+    static byte[] key(Value value, byte[] head) {
         byte[] name = value.key().name();
         long deadline = value.state().deadline();
-        ByteBuffer out = ByteBuffer.allocate((deadline < 0 ? 6 : 15) + name.length);
+        ByteBuffer out = ByteBuffer.allocate((deadline < 0 ? 5 : 14) + head.length + name.length);
         if (deadline >= 0) {
             out.put((byte) DEADLINE_MILLIS).putLong(Long.reverseBytes(deadline));
         }
-        return length(out.put((byte) type), name.length).put(name).array();
+        return length(out.put(head), name.length).put(name).array();
     }
 
     /** A checksum of zero means none. The snapshot's file has checksums of its own. */

@@ -6,6 +6,7 @@ import dev.piper.runtime.log.Log;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
 import dev.piper.runtime.log.SnapshotWriter;
+import dev.piper.runtime.rdb.DumpPayload;
 import dev.piper.runtime.rdb.RdbException;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.rdb.RdbVersion;
@@ -50,8 +51,9 @@ final class ScanSnapshot implements AutoCloseable {
             out.write(RdbParts.select(database));
         }
         try (InputStream dump = value.open()) {
-            out.write(RdbParts.key(value, dump.read()));
-            for (long left = value.length() - 1 - Value.FOOTER_BYTES; left > 0; left -= piece.length) {
+            byte[] head = DumpPayload.readHead(dump, version);
+            out.write(RdbParts.key(value, head));
+            for (long left = value.length() - head.length - Value.FOOTER_BYTES; left > 0; left -= piece.length) {
                 out.write(piece, 0, dump.readNBytes(piece, 0, (int) Math.min(left, piece.length)));
             }
         }

@@ -6,6 +6,7 @@ import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.log.Framer;
 import dev.piper.runtime.log.Run;
 import dev.piper.runtime.rdb.Abilities;
+import dev.piper.runtime.rdb.DumpPayload;
 import dev.piper.runtime.rdb.RdbException;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.rdb.Restorer;
@@ -69,7 +70,7 @@ final class ScanStream implements CommandSink {
         try (InputStream dump = value.open()) {
             ByteArrayOutputStream head = new ByteArrayOutputStream();
             head.write(RdbParts.header(value.rdbVersion()));
-            head.write(RdbParts.key(value, dump.read()));
+            head.write(RdbParts.key(value, DumpPayload.readHead(dump, value.rdbVersion())));
             RdbReader rdb = RdbReader.open(new SequenceInputStream(new ByteArrayInputStream(head.toByteArray()), dump));
             rdb.next();
             Restorer restorer = new Restorer(this, stagingKey, false, Abilities.EVERYTHING, scratch);

@@ -1,5 +1,6 @@
 package dev.piper.runtime.scan;
 
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -38,6 +39,8 @@ record Value(
     }
 
     InputStream open() throws IOException {
-        return spool == null ? new ByteArrayInputStream(dump) : new FileInputStream(spool.toFile());
+        return spool == null
+                ? new ByteArrayInputStream(dump)
+                : new BufferedInputStream(new FileInputStream(spool.toFile()));
     }
 }

@@ -60,7 +60,8 @@ public final class Digester implements Content {
     @Override
     public void row(Row row, Arguments arguments, int first, int count) throws IOException {
         // Redis replicates neither idle consumers nor every delivery's time and count.
-        if (row == Row.CONSUMER) {
+        // Idempotent ids run out by each server's own clock, and older servers have none.
+        if (row == Row.CONSUMER || row == Row.IDEMPOTENCY_LIMITS || row == Row.IDEMPOTENT_ID) {
             return;
         }
         sha.update((byte) row.name().hashCode());

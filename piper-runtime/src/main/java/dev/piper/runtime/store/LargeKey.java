@@ -21,6 +21,9 @@ final class LargeKey {
     private static final int PAGE_BYTES = 1024 * 1024;
     private static final int MOST_PAGE_ROWS = 500;
 
+    /** Of an array, unsigned. */
+    private static final long PAST_THE_LAST_INDEX = -1;
+
     private final Store store;
     private final int database;
     private final byte[] key;
@@ -46,6 +49,7 @@ final class LargeKey {
                 case "hash" -> scan("HSCAN", "HLEN", Content.Row.FIELD) ? Content.Type.HASH : null;
                 case "zset" -> sortedSet();
                 case "stream" -> stream();
+                case "array" -> array();
                 default -> null;
             };
         } catch (Fault fault) {
@@ -160,6 +164,34 @@ final class LargeKey {
         }
         emit(Content.Row.LAST_ID, List.of(field(ask("XINFO", "STREAM", key), "last-generated-id")));
         return Content.Type.STREAM;
+    }
+
+    private Content.Type array() throws IOException {
+        for (long from = 0; from != PAST_THE_LAST_INDEX; ) {
+            List<Reply> page = page(
+                    "ARSCAN",
+                    key,
+                    Long.toUnsignedString(from),
+                    Long.toUnsignedString(PAST_THE_LAST_INDEX - 1),
+                    "LIMIT",
+                    pageRows);
+            for (Reply element : page) {
+                emit(Content.Row.INDEXED, element.elements());
+            }
+            from = page.isEmpty()
+                    ? PAST_THE_LAST_INDEX
+                    : Long.parseUnsignedLong(
+                                    page.get(page.size() - 1).elements().get(0).text())
+                            + 1;
+        }
+        Reply next = ask("ARNEXT", key);
+        if (!next.text().equals("0")) {
+            // It is nil once the last index has been used.
+            row.close();
+            row.add(next.data() == null ? Long.toUnsignedString(PAST_THE_LAST_INDEX) : next.text());
+            content.row(Content.Row.NEXT_INDEX, row, 0, 1);
+        }
+        return Content.Type.ARRAY;
     }
 
     private static String after(List<Reply> page) {

@@ -18,8 +18,8 @@ public final class BiggestKeys {
     /** {@code elements} counts a collection's members, or a stream's entries. */
     public record Entry(int database, byte[] key, Content.Type type, long bytes, long elements) {}
 
-    private static final Set<Content.Row> ELEMENTS =
-            EnumSet.of(Content.Row.ELEMENT, Content.Row.FIELD, Content.Row.SCORED, Content.Row.ENTRY);
+    private static final Set<Content.Row> ELEMENTS = EnumSet.of(
+            Content.Row.ELEMENT, Content.Row.FIELD, Content.Row.SCORED, Content.Row.ENTRY, Content.Row.INDEXED);
 
     private BiggestKeys() {}
 

@@ -70,7 +70,7 @@ public final class Decoder implements Content {
                 }
                 lines.bytes(arguments, first);
             }
-            case FIELD, ENTRY -> array(arguments, first, count);
+            case FIELD, ENTRY, INDEXED -> array(arguments, first, count);
             case SCORED -> {
                 json.writeStartArray();
                 lines.bytes(arguments, first + 1);
@@ -88,15 +88,25 @@ public final class Decoder implements Content {
             case CONSUMER -> object("groups", arguments, first, "group", "consumer");
             case PENDING ->
                 object("groups", arguments, first, "group", "consumer", "pendingId", "deliveredAt", "deliveries");
-            case LAST_ID, MODULE_TYPE -> {
+            case IDEMPOTENCY_LIMITS -> {
                 list(null);
-                json.writeStringField(row == Row.LAST_ID ? "lastId" : "module", arguments.text(first));
+                json.writeNumberField("idempotencySeconds", Long.parseLong(arguments.text(first)));
+                json.writeNumberField("idempotentIdsPerProducer", Long.parseLong(arguments.text(first + 1)));
             }
+            case IDEMPOTENT_ID -> object("idempotentIds", arguments, first, "producer", "idempotentId", "id");
+            case LAST_ID -> text("lastId", arguments.text(first));
+            case NEXT_INDEX -> text("nextIndex", arguments.text(first));
+            case MODULE_TYPE -> text("module", arguments.text(first));
             case MODULE_FIELD -> {
                 list("value");
                 lines.bytes(arguments, first);
             }
         }
+    }
+
+    private void text(String name, String value) throws IOException {
+        list(null);
+        json.writeStringField(name, value);
     }
 
     /** JSON has no number for infinity. */

@@ -6,19 +6,28 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.piper.runtime.resp.CommandSink;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
+import org.junit.jupiter.api.io.TempDir;
 
 class RdbFuzzTest {
     /** LZF and packed integers grow on their way out, but not without bound. */
     private static final long MOST_OUTPUT_FOR_A_BYTE = 2000;
 
+    private static final List<String> POLICIES = List.of("allkeys-lru", "allkeys-lfu");
+
+    @TempDir
+    static Path scratch;
+
     @FuzzTest(maxDuration = "10m")
     void badBytesGiveANamedErrorOrWellFormedCommands(byte[] bytes) throws IOException {
-        for (boolean targetReadsDump : new boolean[] {false, true}) {
+        for (int way = 0; way < 2 * POLICIES.size(); way++) {
+            Abilities target = new Abilities(RdbVersion.REDIS_8_8, true, command -> true, POLICIES.get(way / 2));
             Grammar sink = new Grammar(1000 + MOST_OUTPUT_FOR_A_BYTE * bytes.length * (long) bytes.length);
             try {
                 RdbReader reader = RdbReader.open(new ByteArrayInputStream(bytes));
-                Restorer restorer = new Restorer(sink, new byte[] {'s'}, targetReadsDump);
+                Restorer restorer = new Restorer(sink, new byte[] {'s'}, way % 2 == 0, target, scratch);
                 while (reader.next() != RdbItem.END) {
                     restorer.restore(reader);
                 }

@@ -126,13 +126,18 @@ class RdbReaderTest {
         "a negative length, REDIS0010, 00 016b 81 ffffffffffffffff, is impossible",
         "compression that claims too much, REDIS0010, 00 016b c3 02 80 1fffffff 0061, length that it states",
         "an unknown type, REDIS0010, 63 016b, no value type has the number 99",
-        "a newer version, REDIS0099, ff, RDB version 99 is unknown",
+        "a newer version, REDIS0015, ff, RDB version 15 is unknown",
         "a newer Valkey, VALKEY081, ff, RDB version 81 is unknown",
         "Valkey's version under Redis's name, REDIS0080, ff, RDB version 80 is unknown",
         "Redis's type in Valkey's file, VALKEY080, 18 016b, no value type has the number 24",
         "a zipmap that miscounts, REDIS0003, 09 016b 07 02 0161 010062 ff, states 2 fields and has 1",
         "slots that do not exist, VALKEY080, f3 016a 01 00 8000004000, not a range of slots",
-        "a module's data outside of keys, REDIS0010, f7 8145e25238df912c03 0202 0201 00, ReJSON-RL keeps data",
+        "metadata before Redis 8.6, REDIS0012, f3 01 00000000 00, no value type has the number 243",
+        "too many classes of metadata, REDIS0013, f3 08, claims 8 classes",
+        "huge metadata, REDIS0013, f3 01 00000000 05 8000100000, limit of 256 KiB",
+        "an array's unknown tag, REDIS0014, 1c 016b 01 00 00 04, unknown tag 4",
+        "an array's infinity, REDIS0014, 1c 016b 01 00 00 02 000000000000f07f, holds Infinity",
+        "a type of a later Redis, REDIS0014, 1d 016b, no value type has the number 29",
         "something else, <html></h, ff, not with REDIS"
     })
     void namesWhatIsWrong(String name, String header, String hex, String message) {

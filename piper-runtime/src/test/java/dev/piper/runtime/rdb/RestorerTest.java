@@ -207,7 +207,7 @@ class RestorerTest {
 
     private Restorer restorer(boolean targetReadsDump) {
         int version = target.majorVersion() >= 7 ? RdbVersion.REDIS_7_0 : RdbVersion.REDIS_6;
-        Abilities abilities = new Abilities(version, false, command -> true);
+        Abilities abilities = new Abilities(version, false, command -> true, "");
         return new Restorer(sink, STAGING_KEY, targetReadsDump, abilities, target.directory());
     }
 
