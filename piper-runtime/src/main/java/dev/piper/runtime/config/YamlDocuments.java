@@ -30,12 +30,9 @@ import org.yaml.snakeyaml.nodes.Tag;
 
 /** Reads YAML as people save it. Every scalar stays the text that was typed, so a password like 0123 is not a number. */
 final class YamlDocuments {
-    private static final int MAX_DEPTH = 40;
-    private static final int MAX_NODES = 500_000;
+
     private static final Charset UTF_32BE = Charset.forName("UTF-32BE");
     private static final Charset UTF_32LE = Charset.forName("UTF-32LE");
-
-    private int nodes;
 
     /** A document that is not empty, and the line where it starts. */
     record Document(int line, JsonNode content) {}
@@ -47,12 +44,13 @@ final class YamlDocuments {
         options.setCodePointLimit(ConfigFile.MAX_BYTES);
         options.setMergeOnCompose(true);
         options.setMaxAliasesForCollections(10_000);
-        YamlDocuments reader = new YamlDocuments();
+
         List<Document> documents = new ArrayList<>();
         String text = decode(bytes);
         try {
+            YamlSize.requireWithinLimits(new Yaml(options).parse(new StringReader(text)));
             for (Node node : new Yaml(options).composeAll(new StringReader(text))) {
-                JsonNode content = reader.convert(node, 0);
+                JsonNode content = convert(node, 0);
                 if (!content.isNull()) {
                     documents.add(new Document(node.getStartMark().getLine() + 1, content));
                 }
@@ -114,9 +112,9 @@ final class YamlDocuments {
         return length >= 2 && (head[1] == 0 || head[0] == (byte) 0xff) ? StandardCharsets.UTF_16LE : UTF_8;
     }
 
-    private JsonNode convert(Node node, int depth) throws ConfigException {
-        if (depth > MAX_DEPTH || ++nodes > MAX_NODES) {
-            throw error(node, "the file is over the limit of " + MAX_DEPTH + " levels or " + MAX_NODES + " values");
+    private static JsonNode convert(Node node, int depth) throws ConfigException {
+        if (depth > YamlSize.MAX_DEPTH) {
+            throw error(node, "with its aliases, the file is over the limit of " + YamlSize.MAX_DEPTH + " levels");
         }
         JsonNodeFactory json = JsonNodeFactory.instance;
         if (node instanceof ScalarNode scalar) {

@@ -193,4 +193,17 @@ class ConfigParserTest {
         assertThatThrownBy(() -> parse(laughs)).hasMessageContaining("limit");
         assertThatThrownBy(() -> new ConfigFile(large, null).read()).hasMessageContaining("4 MiB");
     }
+
+    @Test
+    void refusesWhatAliasesWouldMakeTooLarge() {
+        String wide =
+                IntStream.range(0, 5000).mapToObj(i -> "k" + i + ": v").collect(Collectors.joining(", ", "{", "}"));
+
+        assertThat(List.of(
+                        "a: &a " + wide + "\nb:\n" + "- <<: *a\n".repeat(9000),
+                        "a: &a " + "x".repeat(64_000) + "\nb:\n" + "- *a\n".repeat(9000),
+                        "a: &a [*a]",
+                        "[".repeat(100_000)))
+                .allSatisfy(text -> assertThatThrownBy(() -> parse(text)).hasMessageContaining("over the limit"));
+    }
 }
