@@ -49,6 +49,7 @@ public final class Console implements AutoCloseable {
     /** Samples from now on, so that the plots show what happened before someone came to look. */
     public void start(Router router) {
         sampler.scheduleWithFixedDelay(this::sample, 0, INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+        PipeliningLimit.install(router);
         router.get("/").blockingHandler(this::sendPage, false);
         serveFile(router, "console.css", "text/css");
         serveFile(router, "console.js", "text/javascript");
@@ -69,6 +70,9 @@ public final class Console implements AutoCloseable {
                 LOG.warn("The console cannot read the status, and keeps trying", e);
             }
             failing = true;
+        } catch (Error e) {
+            // The executor would keep it to itself, and sample no more.
+            Thread.currentThread().getUncaughtExceptionHandler().uncaughtException(Thread.currentThread(), e);
         }
     }
 

@@ -3,9 +3,11 @@ package dev.piper.runtime;
 import static com.tngtech.archunit.base.DescribedPredicate.describe;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMethodCall;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.time.Clock;
@@ -129,6 +131,21 @@ class ArchitectureTest {
                 .orShould()
                 .callMethod(Clock.class, "systemUTC")
                 .check(CLASSES);
+    }
+
+    @Test
+    void noRepeatedTaskEndsUnnoticed() {
+        List<JavaMethodCall> timers = CLASSES.stream()
+                .flatMap(type -> type.getMethodCallsFromSelf().stream())
+                .filter(call -> call.getName().matches("scheduleAtFixedRate|scheduleWithFixedDelay"))
+                .toList();
+
+        assertThat(timers)
+                .isNotEmpty()
+                .allMatch(
+                        timer -> timer.getOrigin().getMethodCallsFromSelf().stream()
+                                .anyMatch(call -> call.getName().equals("onFailureOf")),
+                        "a task wrapped in Crash.onFailureOf");
     }
 
     private static String[] packages(List<String> names) {

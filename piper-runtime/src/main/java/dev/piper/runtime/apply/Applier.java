@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.Target;
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.CommandReader;
@@ -147,7 +148,7 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     @Override
     public void start() {
         started = true;
-        timer = loop.scheduleWithFixedDelay(this::everySecond, 1, 1, TimeUnit.SECONDS);
+        timer = loop.scheduleWithFixedDelay(Crash.onFailureOf(this::everySecond), 1, 1, TimeUnit.SECONDS);
     }
 
     private void everySecond() {

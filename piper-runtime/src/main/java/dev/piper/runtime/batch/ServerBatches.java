@@ -1,5 +1,6 @@
 package dev.piper.runtime.batch;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Frame;
@@ -236,7 +237,7 @@ final class ServerBatches implements Batches {
 
         @Override
         public void start() {
-            timer = loop().scheduleWithFixedDelay(this::everySecond, 1, 1, TimeUnit.SECONDS);
+            timer = loop().scheduleWithFixedDelay(Crash.onFailureOf(this::everySecond), 1, 1, TimeUnit.SECONDS);
             driver.start();
         }
 

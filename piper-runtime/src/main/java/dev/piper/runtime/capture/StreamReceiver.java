@@ -1,5 +1,6 @@
 package dev.piper.runtime.capture;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.log.Cursor;
@@ -65,9 +66,9 @@ final class StreamReceiver implements RedisConnection.Receiver {
 
     @Override
     public void start() {
-        acking = connection.loop().scheduleAtFixedRate(this::acknowledge, 0, 1, TimeUnit.SECONDS);
+        acking = connection.loop().scheduleAtFixedRate(Crash.onFailureOf(this::acknowledge), 0, 1, TimeUnit.SECONDS);
         for (long millis : EARLY_ACK_MILLIS) {
-            connection.loop().schedule(this::acknowledge, millis, TimeUnit.MILLISECONDS);
+            connection.loop().schedule(Crash.onFailureOf(this::acknowledge), millis, TimeUnit.MILLISECONDS);
         }
     }
 

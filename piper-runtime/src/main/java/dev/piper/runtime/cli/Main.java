@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.config.Durations;
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
 import io.quarkus.runtime.annotations.QuarkusMain;
@@ -47,6 +48,7 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
+        Crash.install();
         System.exit(commandLine(needed(arguments)).execute(arguments));
     }
 

@@ -18,6 +18,7 @@ public final class Fault extends IOException {
 
     /** The fault behind a failure, or else a new one that puts the failure in context. */
     public static Fault of(Throwable failure, Reason reason, String context) {
+        Crash.onErrorIn(failure);
         Throwable root = failure;
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof Fault fault) {

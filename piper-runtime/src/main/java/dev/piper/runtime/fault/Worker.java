@@ -6,6 +6,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.jboss.logging.Logger;
 
 /** A thread that runs one listen or one sync until it is told to stop. */
 public final class Worker implements AutoCloseable {
@@ -88,6 +89,12 @@ public final class Worker implements AutoCloseable {
             job.run(this);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
+        } catch (RuntimeException e) {
+            if (!stopping) {
+                throw e;
+            }
+            // Libraries answer an interrupt in ways of their own, and the work was to end anyway.
+            Logger.getLogger(Worker.class).debugf(e, "%s failed while it was stopping", thread.getName());
         }
     }
 

@@ -2,6 +2,7 @@ package dev.piper.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.fault.Worker;
@@ -205,7 +206,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_MILLIS, TimeUnit.MILLISECONDS));
         Future<?> pinging = context.executor()
                 .scheduleWithFixedDelay(
-                        () -> send(Message.PING, out -> out.writeLong(clock.millis())),
+                        Crash.onFailureOf(() -> send(Message.PING, out -> out.writeLong(clock.millis()))),
                         0,
                         PING_MILLIS,
                         TimeUnit.MILLISECONDS);

@@ -1,5 +1,6 @@
 package dev.piper.runtime.link;
 
+import dev.piper.runtime.fault.Crash;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -38,7 +39,7 @@ final class Lobby {
 
         private Stay(Channel channel) {
             this.channel = channel;
-            deadline = channel.eventLoop().schedule(this::sendAway, MAX_SECONDS, TimeUnit.SECONDS);
+            deadline = channel.eventLoop().schedule(Crash.onFailureOf(this::sendAway), MAX_SECONDS, TimeUnit.SECONDS);
         }
 
         /** Lifts the limits. */

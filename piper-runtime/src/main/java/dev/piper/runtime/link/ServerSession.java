@@ -3,6 +3,7 @@ package dev.piper.runtime.link;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
@@ -230,7 +231,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             throw new IllegalArgumentException("a request came after FOLLOW");
         }
         Source from = requireNonNull(source);
-        running = background.submit(() -> {
+        running = background.submit(Crash.onFailureOf(() -> {
             try {
                 request.answer(from);
             } catch (IOException | RuntimeException e) {
@@ -241,7 +242,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
-        });
+        }));
     }
 
     @Override
@@ -250,6 +251,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     }
 
     private void fail(Throwable cause) {
+        Crash.onErrorIn(cause);
         if (cause instanceof Fault fault && !failed) {
             ByteBuf message = Message.FAULT.begin(channel);
             Wire.putFault(message, fault);

@@ -1,5 +1,6 @@
 package dev.piper.runtime.redis;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.resp.Reply;
@@ -200,6 +201,7 @@ public final class RedisConnection implements AutoCloseable {
 
     /** Closes the connection from its event loop, and tells the receiver why. */
     public void abort(Throwable cause) {
+        Crash.onErrorIn(cause);
         if (closedBy != null) {
             return;
         }
