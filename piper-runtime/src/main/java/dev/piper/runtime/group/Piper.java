@@ -165,6 +165,7 @@ public final class Piper implements AutoCloseable {
     private synchronized void apply(@Nullable Config next, @Nullable Role role) {
         config = requireNonNullElse(next, config);
         volume.configure(config.log());
+        volume.declare(config.listens().keySet());
         if (config.link() instanceof Config.Run<LinkKeys> run) {
             peers.use(run.settings());
         }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.log;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
@@ -28,6 +29,7 @@ final class BlockFile {
     private static final int VERSION = 1;
 
     private final Path path;
+    private final File onDisk;
     private final MappedByteBuffer buffer;
     private final int size;
     private final long startOffset;
@@ -45,6 +47,7 @@ final class BlockFile {
 
     private BlockFile(Path path, MappedByteBuffer buffer) {
         this.path = path;
+        onDisk = path.toFile();
         this.buffer = buffer;
         size = buffer.capacity();
         startOffset = buffer.getLong(16);
@@ -83,7 +86,7 @@ final class BlockFile {
             return new BlockFile(path, buffer);
         }
         Disk.unmap(buffer);
-        if (intact && version > VERSION) {
+        if (intact && Disk.isLaterVersion(version)) {
             throw Disk.newerFormat(path, version);
         }
         return null;
@@ -101,7 +104,20 @@ final class BlockFile {
     }
 
     boolean fits(Frame frame) {
-        return size - written >= FrameCodec.HEADER_BYTES + frame.length() + FrameCodec.END_MARK_BYTES;
+        return usableBytes() - written >= FrameCodec.HEADER_BYTES + frame.length() + FrameCodec.END_MARK_BYTES;
+    }
+
+    /** Less than its size if another program has cut it short. To touch the mapping past that would be a fault of the JVM. */
+    private int usableBytes() {
+        long length = onDisk.length();
+        // A deleted file stays whole for as long as it is mapped.
+        return length >= size || !onDisk.exists() ? size : (int) length;
+    }
+
+    /** The part of {@link #buffer} that the file still has. */
+    ByteBuffer usable() {
+        int length = usableBytes();
+        return length == size ? buffer : buffer.slice(0, length);
     }
 
     void append(FrameCodec codec, Frame frame) {

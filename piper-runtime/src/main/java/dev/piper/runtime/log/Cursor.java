@@ -2,6 +2,7 @@ package dev.piper.runtime.log;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** One reader's place in a run. It holds no file between reads, so a slow reader keeps nothing from retention. */
@@ -59,13 +60,14 @@ public final class Cursor {
             return false;
         }
         try {
-            int length = FrameCodec.length(file.buffer(), at, frameOffset);
+            ByteBuffer bytes = file.usable();
+            int length = FrameCodec.length(bytes, at, frameOffset);
             while (length > 0 && frameOffset + length <= offset) {
                 at += FrameCodec.HEADER_BYTES + length;
                 frameOffset += length;
-                length = FrameCodec.length(file.buffer(), at, frameOffset);
+                length = FrameCodec.length(bytes, at, frameOffset);
             }
-            return codec.read(file.buffer(), at, frameOffset, frame);
+            return codec.read(bytes, at, frameOffset, frame);
         } finally {
             file.release();
         }

@@ -97,16 +97,21 @@ public final class Disk {
                 "Cannot write to " + path + ". Check the volume, or grow spec.storage.size");
     }
 
-    /** Whether a text file starts with this kind and version. Throws if it has that kind and another version. */
+    /** Whether a text file starts with this kind and version. Throws if it has that kind and a later version. */
     public static boolean isOfFormat(Path path, List<String> lines, String kind, int version) throws Fault {
         if (lines.isEmpty() || !lines.get(0).matches(kind + "[0-9]{1,9}")) {
             return false;
         }
         int found = Integer.parseInt(lines.get(0).substring(kind.length()));
-        if (found != version) {
+        if (found != version && isLaterVersion(found)) {
             throw newerFormat(path, found);
         }
-        return true;
+        return found == version;
+    }
+
+    /** No checksum covers a version. So those after 1 are even and small: no flipped bit makes one, and little other damage. */
+    static boolean isLaterVersion(int version) {
+        return version > 0 && version < 100 && version % 2 == 0;
     }
 
     public static Fault newerFormat(Path path, long version) {

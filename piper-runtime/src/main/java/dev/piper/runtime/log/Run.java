@@ -109,12 +109,17 @@ public final class Run {
     }
 
     private void roll(long now) throws Fault {
+        BlockFile last = active;
         try {
             active = BlockFile.begin(spares.take(), folder, end, database, atBoundary, now);
         } catch (IOException e) {
             throw Disk.failure(folder, e);
         }
         blocks.add(active);
+        if (last.startOffset() == end && blocks.remove(last)) {
+            // It had no frame, and the new file has taken its name.
+            last.release();
+        }
         needsNewFile = false;
         spareAskedFor = false;
         hasNewFile = true;

@@ -65,8 +65,11 @@ final class SnapshotFile {
                 || header.getInt(12) != Disk.checksum(header, 16, HEADER_BYTES)) {
             return null;
         }
-        if (header.getInt(8) != VERSION) {
+        if (Disk.isLaterVersion(header.getInt(8))) {
             throw Disk.newerFormat(path, header.getInt(8));
+        }
+        if (header.getInt(8) != VERSION) {
+            return null;
         }
         String replicationId = new String(header.array(), ID_AT, HEADER_BYTES - ID_AT, US_ASCII).trim();
         Position position = new Position(replicationId, header.getLong(16), header.getInt(40));

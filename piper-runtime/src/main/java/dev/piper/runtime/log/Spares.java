@@ -3,7 +3,6 @@ package dev.piper.runtime.log;
 import dev.piper.runtime.fault.Fault;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -35,10 +34,10 @@ final class Spares {
 
         try {
             BlockFile.Spare spare = volume.await(prepare());
-            if (Files.exists(path)) {
+            if (path.toFile().length() == spare.buffer().capacity()) {
                 return spare;
             }
-            // The data folder was deleted meanwhile.
+            // It was deleted or cut short meanwhile.
             close();
             return volume.await(prepare());
         } catch (RuntimeException e) {
@@ -57,7 +56,11 @@ final class Spares {
 
     synchronized void close() {
         if (next != null) {
-            next.thenAccept(spare -> Disk.unmap(spare.buffer()));
+            next.thenAccept(spare -> {
+                Disk.unmap(spare.buffer());
+                // What cannot be deleted now is at the log's next opening.
+                path.toFile().delete();
+            });
             next = null;
         }
     }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.log;
 
+import dev.piper.runtime.fault.Crash;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -14,6 +15,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -36,8 +38,6 @@ public final class Volume implements AutoCloseable {
     private static final double SHARE_FOR_LOGS = 0.9;
     /** Time for a copy that was cut off to come back to its snapshot, after a newer one has been taken. */
     private static final long SUPERSEDED_GRACE_MILLIS = 60_000;
-    /** Time for the listens to open their logs, before one that is not open counts as abandoned. */
-    private static final long START_GRACE_MILLIS = 60_000;
 
     private static final int TIDYINGS_BETWEEN_LISTINGS = 5;
 
@@ -45,7 +45,7 @@ public final class Volume implements AutoCloseable {
     private final Path listens;
     private final Clock clock;
     private volatile FileChannel lock;
-    private final long openedAt;
+    private final ClosedLogs closedLogs;
     private final Map<String, Log> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
     private final AtomicInteger waitingForSpares = new AtomicInteger();
@@ -64,14 +64,16 @@ public final class Volume implements AutoCloseable {
         this.settings = settings;
         this.clock = clock;
         this.lock = lock;
-        openedAt = clock.millis();
+        closedLogs = new ClosedLogs(listens, clock.millis());
     }
 
     public static Volume open(Path root, LogSettings settings, Clock clock) throws Fault {
         try {
             Volume volume = new Volume(root, settings, clock, claim(root));
             volume.configure(settings);
-            volume.timer.scheduleWithFixedDelay(() -> volume.attempt(volume::tidy), 1, 1, TimeUnit.SECONDS);
+            volume.surveyClosedLogs();
+            volume.timer.scheduleWithFixedDelay(
+                    Crash.onFailureOf(() -> volume.attempt(volume::tidy)), 1, 1, TimeUnit.SECONDS);
             return volume;
         } catch (IOException e) {
             throw Fault.of(
@@ -111,7 +113,8 @@ public final class Volume implements AutoCloseable {
                 flushing.cancel(false);
             }
             long millis = next.flushInterval().toMillis();
-            flushing = timer.scheduleWithFixedDelay(() -> attempt(this::flush), millis, millis, TimeUnit.MILLISECONDS);
+            flushing = timer.scheduleWithFixedDelay(
+                    Crash.onFailureOf(() -> attempt(this::flush)), millis, millis, TimeUnit.MILLISECONDS);
         }
         settings = next;
     }
@@ -126,18 +129,25 @@ public final class Volume implements AutoCloseable {
                 throw Disk.failure(listens.resolve(listen), e);
             }
             logs.put(listen, log);
+            closedLogs.forget(log.folder());
         }
         return log;
     }
 
-    /** Closes a removed listen's log. Its files stay for the retention period, in case the listen comes back. */
+    /** Closes a removed listen's log. Its files stay in case the listen comes back, while there is room. */
     public synchronized void release(String listen) {
         Log log = logs.remove(listen);
         if (log != null) {
             attempt(log::flush);
             log.close();
             attempt(() -> Files.setLastModifiedTime(log.folder(), FileTime.from(clock.instant())));
+            attempt(this::surveyClosedLogs);
         }
+    }
+
+    /** Names the piper's listens. The log of any other is the first to go when room runs out. */
+    public void declare(Set<String> listenNames) {
+        closedLogs.declare(listenNames);
     }
 
     /** Whether there is a log of this name, open or not. */
@@ -173,7 +183,12 @@ public final class Volume implements AutoCloseable {
                     .min(Comparator.comparingLong(Log::oldestFileEndedAt))
                     .orElse(null);
             long endedAt = oldest == null ? Long.MAX_VALUE : oldest.oldestFileEndedAt();
-            if (isFull() && endedAt != Long.MAX_VALUE) {
+            boolean full = isFull();
+            if (closedLogs.deleteOne(
+                    full ? Long.MAX_VALUE : tooOld, full ? Math.max(tooOld, endedAt) : tooOld, now())) {
+                continue;
+            }
+            if (full && endedAt != Long.MAX_VALUE) {
                 // A snapshot is of no use without the frames after it, so it goes before they do.
                 deleteSnapshots(endedAt);
             }
@@ -197,6 +212,7 @@ public final class Volume implements AutoCloseable {
 
     private long usedBytes() {
         return incomingBytes.get()
+                + closedLogs.bytes()
                 + logs.values().stream().mapToLong(Log::bytes).sum();
     }
 
@@ -212,24 +228,16 @@ public final class Volume implements AutoCloseable {
 
     private void tidy() throws IOException {
         retain();
-        if (++tidyings % TIDYINGS_BETWEEN_LISTINGS == 0 || isDiskFull()) {
-            deleteAbandonedLogs();
+        if (++tidyings % TIDYINGS_BETWEEN_LISTINGS == 0) {
+            surveyClosedLogs();
         }
         for (Log log : logs.values()) {
             log.flushSnapshots();
         }
     }
 
-    private synchronized void deleteAbandonedLogs() throws IOException {
-        for (Path folder : Disk.list(listens, ".*")) {
-            if (!logs.containsKey(folder.getFileName().toString())
-                    && (isDiskFull()
-                            || Files.getLastModifiedTime(folder).toMillis()
-                                    < now() - settings.retention().toMillis())
-                    && now() - openedAt > START_GRACE_MILLIS) {
-                Disk.deleteTree(folder);
-            }
-        }
+    private synchronized void surveyClosedLogs() throws IOException {
+        closedLogs.survey(logs.keySet());
     }
 
     private void flush() throws IOException {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.piper.fixtures.Seed;
+import dev.piper.fixtures.Wait;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
@@ -15,8 +16,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class LogTest {
     @TempDir
@@ -139,6 +146,99 @@ class LogTest {
             sample.append(2, 100);
 
             assertThat(sample.read(START + 300)).isEqualTo(new SampleLog.Reading(START + 500, null));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 0", "0, 1100", "1, 0", "1, 70", "1, 1100", "1, 3000"})
+    void aFileThatIsCutShortWhileItIsOpenIsAGapAtMost(int file, int length) throws IOException {
+        try (SampleLog sample = new SampleLog(root)) {
+            sample.append(6, 900);
+            try (RandomAccessFile cut =
+                    new RandomAccessFile(sample.blockFiles().get(file).toFile(), "rw")) {
+                cut.setLength(length);
+            }
+
+            sample.append(6, 900);
+
+            int wholeFrames = 4 * file + length / 1000;
+            assertThat(sample.read(START).reached()).isEqualTo(START + 900 * (length == 3000 ? 12 : wholeFrames));
+            assertThat(sample.read(START + 6 * 900)).isEqualTo(new SampleLog.Reading(START + 12 * 900, null));
+        }
+    }
+
+    @Test
+    void aFileWithoutFramesAndASpareThatAreCutShortLoseNothing() throws IOException {
+        try (SampleLog sample = new SampleLog(root)) {
+            sample.run();
+            Files.write(sample.blockFiles().get(0), new byte[0]);
+            sample.append(3, 900);
+            Path spare = root.resolve("listens/orders/spare.tmp");
+            Wait.await().until(() -> spare.toFile().length() == SampleLog.FILE_BYTES);
+            // The volume has one thread for spares, so this one is mapped once that is free.
+            CompletableFuture.runAsync(() -> {}, sample.volume.preparer()).join();
+            Files.write(spare, new byte[0]);
+            sample.append(3, 900);
+
+            assertThat(sample.read(START)).isEqualTo(new SampleLog.Reading(START + 6 * 900, null));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({".block, 8, 4", ".snapshot, 8, 4", "history, 14, 1"})
+    void anyFlippedBitOfAVersionIsDamage(String suffix, int at, int length) throws IOException {
+        for (int bit = 0; bit < 8 * length; bit++) {
+            Path folder = root.resolve("bit-" + bit);
+            try (SampleLog sample = new SampleLog(folder);
+                    SnapshotWriter writer = sample.log.receiveSnapshot()) {
+                sample.log.beginRun(writer, at(START));
+            }
+            Path file;
+            try (Stream<Path> files = Files.walk(folder)) {
+                file = files.filter(path -> path.toString().endsWith(suffix))
+                        .findAny()
+                        .orElseThrow();
+            }
+            byte[] bytes = Files.readAllBytes(file);
+            bytes[at + bit / 8] ^= (byte) (1 << bit % 8);
+            Files.write(file, bytes);
+
+            try (SampleLog sample = new SampleLog(folder)) {
+                assertThat(sample.log.newestSnapshot()).isNull();
+                assertThat(file).doesNotExist();
+            }
+        }
+    }
+
+    @Test
+    void abandonedLogsCountAndGoBeforeAnyOtherAlsoAfterARestart() throws IOException {
+        long capacity = 10L * SampleLog.FILE_BYTES;
+        try (SampleLog sample = new SampleLog(root, capacity)) {
+            sample.append(1, 900);
+            sample.volume.log("suspended@shard").beginRun(at(START), History.of(ID));
+            sample.volume.release("suspended@shard");
+            for (int name = 0; name < 11; name++) {
+                sample.now.addAndGet(1000);
+                sample.volume.declare(Set.of("orders", "suspended", "renamed-" + name));
+                sample.volume.release("renamed-" + (name - 1));
+                sample.volume.log("renamed-" + name).beginRun(at(START), History.of(ID));
+
+                long onDisk = (long) sample.blockFiles().size() * SampleLog.FILE_BYTES;
+                assertThat(onDisk).isLessThanOrEqualTo(capacity);
+                assertThat(sample.volume.availableBytes()).isLessThanOrEqualTo(capacity - onDisk);
+            }
+            assertThat(List.of("renamed-0", "renamed-9"))
+                    .map(sample.volume::holds)
+                    .containsExactly(false, true);
+        }
+        try (SampleLog sample = new SampleLog(root, capacity)) {
+            sample.volume.declare(Set.of("orders", "suspended"));
+            sample.append(23, 900);
+
+            assertThat(sample.read(START)).isEqualTo(new SampleLog.Reading(START + 24 * 900, null));
+            assertThat(List.of("renamed-8", "suspended@shard"))
+                    .map(sample.volume::holds)
+                    .containsExactly(false, true);
         }
     }
 
