@@ -910,8 +910,8 @@ spec:
                 type: object
               flush:
                 default: Apply
-                description: 'What to do with the source''s FLUSHALL and FLUSHDB:
-                  Apply, Skip or Halt.'
+                description: 'What to do with the source''s FLUSHALL, FLUSHDB and
+                  FUNCTION FLUSH: Apply, Skip or Halt.'
                 enum:
                 - Apply
                 - Halt

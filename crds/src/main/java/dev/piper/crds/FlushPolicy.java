@@ -1,6 +1,6 @@
 package dev.piper.crds;
 
-/** What a sync does with the source's FLUSHALL and FLUSHDB. */
+/** What a sync does with the source's FLUSHALL, FLUSHDB and FUNCTION FLUSH. */
 public enum FlushPolicy {
     /** Flush the target too. */
     Apply,

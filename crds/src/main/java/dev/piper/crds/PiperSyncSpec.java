@@ -68,7 +68,7 @@ public class PiperSyncSpec {
     @Size(max = 128)
     public String resyncToken = "";
 
-    @JsonPropertyDescription("What to do with the source's FLUSHALL and FLUSHDB: Apply, Skip or Halt.")
+    @JsonPropertyDescription("What to do with the source's FLUSHALL, FLUSHDB and FUNCTION FLUSH: Apply, Skip or Halt.")
     @Default("Apply")
     public FlushPolicy flush = FlushPolicy.Apply;
 

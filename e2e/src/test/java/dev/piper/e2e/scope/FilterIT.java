@@ -200,11 +200,6 @@ class FilterIT extends Story {
         awaitAtTarget("b:one", "2");
     }
 
-    private void change(PiperProcess piper, String field, Object value) {
-        sync.set(field, value);
-        piper.applyConfig();
-    }
-
     private static List<String> keysOf(RedisServer server) {
         return server.list("KEYS", "*").stream()
                 .map(Object::toString)

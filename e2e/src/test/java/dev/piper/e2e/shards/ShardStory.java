@@ -1,9 +1,6 @@
 package dev.piper.e2e.shards;
 
-import static dev.piper.fixtures.TwoSites.SYNC;
-
 import dev.piper.e2e.sync.Story;
-import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisCluster;
 import dev.piper.fixtures.RedisServer;
 import java.util.List;
@@ -21,16 +18,6 @@ abstract class ShardStory extends Story {
         return cluster;
     }
 
-    protected void change(PiperProcess piper, String field, Object value) {
-        sync.set(field, value);
-        piper.applyConfig();
-    }
-
-    protected void suspend(PiperProcess piper) {
-        change(piper, "suspend", true);
-        piper.awaitSync(SYNC, state -> state.phase().equals("Suspended"));
-    }
-
     protected static RedisServer another(RedisCluster cluster, RedisServer master) {
         return cluster.masters().stream()
                 .filter(other -> !other.equals(master))
@@ -45,14 +32,5 @@ abstract class ShardStory extends Story {
                 .filter(key -> cluster.masterOf(key).equals(master))
                 .findFirst()
                 .orElseThrow();
-    }
-
-    /** A copy made again would hide a lost or a repeated write. */
-    protected static long newCopies(PiperProcess piper) {
-        return piper.process()
-                .log()
-                .lines()
-                .filter(line -> line.contains("A new copy began"))
-                .count();
     }
 }

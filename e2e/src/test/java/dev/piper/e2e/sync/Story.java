@@ -67,4 +67,27 @@ public abstract class Story {
         awaitEarlierWrites();
         assertThat(Ledger.faults(target, steps)).isEmpty();
     }
+
+    protected static Predicate<ResourceState> warnsOf(String text) {
+        return state -> state.status().path("warnings").toString().contains(text);
+    }
+
+    protected void change(PiperProcess piper, String field, Object value) {
+        sync.set(field, value);
+        piper.applyConfig();
+    }
+
+    protected void suspend(PiperProcess piper) {
+        change(piper, "suspend", true);
+        piper.awaitSync(SYNC, state -> state.phase().equals("Suspended"));
+    }
+
+    /** A copy made again would hide a lost or a repeated write. */
+    protected static long newCopies(PiperProcess piper) {
+        return piper.process()
+                .log()
+                .lines()
+                .filter(line -> line.contains("A new copy began"))
+                .count();
+    }
 }

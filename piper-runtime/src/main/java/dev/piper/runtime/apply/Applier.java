@@ -53,11 +53,12 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     private final Signal wake;
     private final ImageRequests imageRequests;
     private final Holds holds;
+    private final ClockDifference clocks;
+    private final boolean twoWay;
     private final long stopAt;
     private final CompletableFuture<Checkpoint> ended = new CompletableFuture<>();
     private @Nullable Feed feed;
     private @Nullable ScheduledFuture<?> timer;
-    private @Nullable Runnable imageReceipt;
 
     private @Nullable Fault failure;
     private @Nullable Frame unread;
@@ -73,6 +74,8 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
             throws IOException {
         Territory territory = site.territory();
         stopAt = stretch.stopAt();
+        twoWay = territory.twoWay();
+        clocks = new ClockDifference(context.clock());
         readFrom = stretch.readFrom();
         begunUpTo = stretch.from().begunUpTo(territory.target().furthest(stretch.from()));
         progress = context.progress();
@@ -124,7 +127,9 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     }
 
     /** Called by the worker, about once a second. */
-    void targetSampled(List<Info> masters) {
+    void targetSampled(List<Info> masters, long targetTime) {
+        clocks.targetSampled(targetTime);
+        committer.debts().targetEvicts(!twoWay && masters.stream().anyMatch(Info::mayEvictSoon));
         committer.errorsSoFar(Target.errors(masters));
         committer.route().target(masters);
     }
@@ -154,6 +159,10 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     private void everySecond() {
         reportDue = true;
         committer.warnOfShortcomings();
+        // Behind a backlog, a sample is late and would show a difference that is not there.
+        if (freshness.isCaughtUp()) {
+            progress.warn("clocks", clocks.warning());
+        }
         wake.run();
     }
 
@@ -161,9 +170,8 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     public void answered() {
         if (batches.isGateOpen()) {
             boolean wrote = committer.confirm();
-            if (imageReceipt != null && !committer.isMending()) {
-                imageReceipt.run();
-                imageReceipt = null;
+            if (!committer.isMending()) {
+                collector.confirmed();
             }
             if (failure == null && freshness.trouble() == null && (wrote || freshness.isCaughtUp())) {
                 progress.streaming();
@@ -310,8 +318,11 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
         reportDue = true;
         if (tick.trouble() != null) {
             progress.stop(tick.trouble());
+            progress.lostSource();
         } else if (tick.takenAt() > 0) {
             progress.heard(tick.offset(), tick);
+            clocks.sourceSampled(tick.sourceTime());
+            committer.debts().targetIsAhead(clocks.isTargetAhead());
         }
     }
 
@@ -323,12 +334,12 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     private void mend(Images images) throws IOException {
         try {
             inImage = true;
-            committer.write(images);
+            collector.received(images, committer.write(images));
             inImage = false;
         } catch (RdbException e) {
             throw Fault.of(e, Reason.SNAPSHOT_UNREADABLE, "Cannot apply the image of a key");
         }
-        imageReceipt = collector.receipt(images);
+
         reportDue = true;
     }
 

@@ -36,6 +36,7 @@ final class Attempts {
     private static final Logger LOG = Logger.getLogger(Attempts.class);
     private static final long HEALTHY_MILLIS = 900;
     private static final long COSTLY_MILLIS = 5000;
+    private static final long NOTE_MILLIS = 1000;
     private static final int NO_GUARD = 100;
     /** A copy holds about 2 MiB of buffers, so those of all syncs at once would fill the heap. */
     private static final Semaphore COPIES = new Semaphore(32, true);
@@ -46,6 +47,7 @@ final class Attempts {
     private final Sync.Sources sources;
     private final Consumer<Set<String>> onShards;
     private final Planner planner;
+    private final CheckpointReader checkpoints;
     private final Streamer streamer;
     private final Openings openings;
     private final Databases databases = new Databases();
@@ -54,6 +56,8 @@ final class Attempts {
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
 
     private boolean copying;
+    private long notedAt;
+    private boolean evictsOwnKeys;
 
     Attempts(Context context, Sync.Sources sources, Consumer<Set<String>> onShards) {
         this.context = context;
@@ -62,6 +66,7 @@ final class Attempts {
         settings = context.settings();
         progress = context.progress();
         planner = new Planner(context);
+        checkpoints = new CheckpointReader(context);
         openings = new Openings(context.clock());
         streamer = new Streamer(context, planner);
     }
@@ -89,7 +94,12 @@ final class Attempts {
                     if (wasWell && context.clock().millis() - startedAt >= HEALTHY_MILLIS) {
                         backoff.reset();
                     }
-                    progress.stop(fault);
+                    // The next attempt finds out whether it was more than an eviction.
+                    if (fault.reason() == Reason.CHECKPOINT_MOVED && evictsOwnKeys) {
+                        backoff.reset();
+                    } else {
+                        progress.stop(fault);
+                    }
                     boolean costly = fault.reason() == Reason.SNAPSHOT_UNREADABLE
                             || (copying
                                     && fault.reason() == Reason.TARGET_REJECTED
@@ -103,10 +113,12 @@ final class Attempts {
     /** Returns whether the lane has retired. */
     private boolean attempt(Locator locator) throws IOException {
         try (Target target = connect(locator)) {
-            Checkpoint stored = planner.read(target);
+            Checkpoint stored = checkpoints.read(target);
             if (stored != null) {
                 progress.found(stored);
             }
+            evictsOwnKeys = Target.evictsAnyKey(target.info());
+            progress.warn("eviction", Session.evictionWarning(target.info()));
             Territory territory = new Territory(
                     target,
                     settings.scope(),
@@ -115,17 +127,22 @@ final class Attempts {
             try (Peer peer = join(territory);
                     Source source = sources.open()) {
                 Description description = describe(source, stored == null ? null : planner.readFrom(stored, target));
-                Site site = new Site(source, territory, locator, peer);
+
                 if (peer != null && description != null) {
                     peer.meet(description.history());
                 }
                 if (description == null || description.tick().isShardGone()) {
-                    return new Retirement(context, streamer).run(site, stored, description);
+                    return new Retirement(context, streamer)
+                            .run(new Site(source, territory, locator, peer, null), stored, description);
                 }
                 progress.heard(description);
                 // A Redis takes a new id when its first replica attaches, which may have been just now.
                 requireAnotherRedis(target, stored == null ? target.sample() : target.info(), description);
-                carryOutOrLookAgain(planner.decide(territory, stored, description), site, description);
+                OwnClaim claim = new OwnClaim(context, territory, description);
+                claim.requireNoRival();
+                Plan plan = planner.decide(territory, stored, description);
+                claim.take(plan);
+                carryOutOrLookAgain(plan, new Site(source, territory, locator, peer, claim), description);
                 return false;
             }
         }
@@ -194,6 +211,8 @@ final class Attempts {
             // Whether this halts the sync is for the next plan to say.
             LOG.warnf("Sync %s: %s", context.keys().label(), fault);
             throw new Fault(Reason.STARTING, fault.getMessage() + " Looking for a way on.");
+        } finally {
+            checkpoints.remember(site.target());
         }
     }
 
@@ -215,6 +234,7 @@ final class Attempts {
         checkpoint = site.peer() == null
                 ? checkpoint.withTwoWay("")
                 : checkpoint.withTwoWay(site.peer().passageOf(checkpoint));
+        site.renewClaim();
         if (!(plan instanceof Plan.Resume) && checkpoint.stage() instanceof Checkpoint.Streaming) {
             Checkpoint first = checkpoint;
             try (CopyWriter writer = CopyWriter.open(site.target(), first, () -> first, () -> {})) {
@@ -234,7 +254,7 @@ final class Attempts {
             if (site.peer() != null) {
                 site.peer().endCopy();
             }
-            planner.remember(checkpoint);
+            checkpoints.remember(site.target());
             progress.found(checkpoint);
             streamer.run(site, deadlines, checkpoint, Long.MAX_VALUE);
         }
@@ -242,7 +262,7 @@ final class Attempts {
 
     private Checkpoint open(Peer peer, Plan.NewCopy copy, Site site, Description description) throws IOException {
         peer.beginCopy();
-        Checkpoint stored = planner.read(site.target());
+        Checkpoint stored = checkpoints.read(site.target());
         Openings.Opening opening = openings.choose(
                 peer,
                 site.source(),
@@ -302,10 +322,14 @@ final class Attempts {
             Copy.Rules rules = new Copy.Rules(
                     maxSweepPercent, settings.excludedCommands(), context.pace().share(), context.scratch(), merge);
             Copy copy = new Copy(site.source(), site.territory(), deadlines, rules, start);
-            done = copy.run(doneBytes -> {
+            done = copy.run(site::renewClaim, doneBytes -> {
                 copyStarted(untoldCause.getAndSet(null));
                 progress.reached(start.position(), start.asOf());
                 progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
+                if (context.clock().millis() - notedAt >= NOTE_MILLIS) {
+                    notedAt = context.clock().millis();
+                    checkpoints.remember(site.target());
+                }
             });
             progress.warn(
                     "modules",

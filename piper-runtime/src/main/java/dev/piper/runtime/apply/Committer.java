@@ -70,7 +70,7 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         route = new Route(context, target, from, site.peer());
         batches = target.batches(this);
         inbound = site.peer() == null ? null : new Inbound(site.peer(), batches, from, largeKeys);
-        debts = new Debts(batches, target);
+        debts = new Debts(batches, target, context.progress().asOf());
         images = new ImageWriter(batches, territory, deadlines, context.scratch());
     }
 
@@ -121,8 +121,11 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         }
     }
 
-    void write(Images taken) throws IOException {
-        open.repaired += images.write(taken);
+    /** Returns how many keys it wrote. */
+    int write(Images taken) throws IOException {
+        int written = images.write(taken);
+        open.repaired += written;
+        return written;
     }
 
     boolean isMending() {
@@ -148,9 +151,10 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         Position position = written.offset() > before.offset() ? written : before;
         Checkpoint.Streaming last =
                 new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
-        stored = stored.at(position, asOf, deadlines.anyDeadlines(), last)
+        stored = stored.at(position, debts.promise(asOf), deadlines.anyDeadlines(), last)
                 .withTargetIds(route.targetIds())
                 .withTwoWay(inbound == null ? "" : inbound.seal(before.offset(), position.offset()));
+        stored = open.libraries == null ? stored : stored.withLibraries(open.libraries);
         batches.commit(stored, route.via());
         inDoubt = false;
         storedAt = context.clock().millis();
@@ -190,7 +194,9 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         boolean wrote = sent.consumes;
         debts.batchConfirmed();
         context.progress().count(sent.applied, sent.skipped, sent.repaired);
-        context.progress().reached(unconfirmed, unconfirmedAsOf);
+        // The keys of a write that has just failed are not on record yet.
+        long asOf = dataErrors.hasUnrecorded() ? context.progress().asOf() : debts.reached(unconfirmedAsOf);
+        context.progress().reached(unconfirmed, asOf);
         context.progress().committed(storedOffset());
         confirmed = new Confirmed(unconfirmed, stored.position());
         sent.clear();

@@ -9,6 +9,7 @@ import dev.piper.runtime.cluster.ClusterTarget;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Locator;
 import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.territory.Claims;
 import dev.piper.runtime.twoway.Home;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -26,6 +27,9 @@ record Context(
         Progress progress,
         Pace pace,
         Memory memory,
+        LastCheckpoint lastCheckpoint,
+        Claims claims,
+        String site,
         @Nullable Home home) {
 
     Context forLane(String shard) {
@@ -38,6 +42,9 @@ record Context(
                 progress.lane(shard),
                 pace,
                 memory.forShard(shard),
+                lastCheckpoint.forShard(shard),
+                claims,
+                site,
                 home);
     }
 

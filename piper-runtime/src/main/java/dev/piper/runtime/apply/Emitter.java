@@ -92,6 +92,18 @@ final class Emitter implements CommandReader.Handler {
         }
     }
 
+    /** Sends these in place of the source's command. */
+    void replace(RespWriter commands) throws IOException {
+        Command next = new Command();
+        for (int at = 0; at < commands.size(); ) {
+            int end = next.parse(commands.bytes(), at, commands.size());
+            begin(next);
+            bytes(commands.bytes(), at, end);
+            end(end);
+            at = end;
+        }
+    }
+
     private static boolean hasKeys(Verb verb) {
         return !KeyRoles.isKeyless(verb) && verb != Verb.PUBLISH && verb != Verb.SPUBLISH;
     }

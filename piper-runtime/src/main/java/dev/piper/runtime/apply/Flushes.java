@@ -1,6 +1,7 @@
 package dev.piper.runtime.apply;
 
 import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.CopyWriter;
 import dev.piper.runtime.copy.Sweep;
 import dev.piper.runtime.fault.Fault;
@@ -8,6 +9,7 @@ import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Slots;
+import dev.piper.runtime.territory.Claims;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
 import java.util.List;
@@ -21,6 +23,12 @@ import org.jspecify.annotations.Nullable;
 final class Flushes {
     static final int ALL_DATABASES = -1;
 
+    /** It passes if the sync has the target to itself, and deletes nothing otherwise. */
+    static final Flush NO_KEYS = new Flush(ALL_DATABASES, Slots.NONE);
+
+    /** For this long after a flush, another counts as one of a series. */
+    private static final long SERIES_MILLIS = 10_000;
+
     /** A database of the target, and slots of the source. */
     record Flush(int database, Slots slots) {}
 
@@ -32,6 +40,8 @@ final class Flushes {
 
     private volatile long preparedAt = -1;
     private volatile boolean passes;
+    private volatile long sweptAt;
+    private volatile boolean stillAlone;
 
     Flushes(Context context) {
         this.context = context;
@@ -45,12 +55,24 @@ final class Flushes {
         if (start.offset() == preparedAt && (passes || index < inUnit.size())) {
             return passes;
         }
+        if (stillAlone && isInSeries()) {
+            return true;
+        }
         if (index == 0) {
             inUnit.clear();
         }
         inUnit.add(flush);
         unit = start;
         throw signal;
+    }
+
+    /** For the worker, about once a second. */
+    void noticeNeighbours(Target target) throws IOException {
+        stillAlone = stillAlone && isInSeries() && Claims.isAlone(target);
+    }
+
+    private boolean isInSeries() {
+        return context.clock().millis() - sweptAt < SERIES_MILLIS;
     }
 
     /** Whether a write comes before a flush that has been swept for, which it must not outlive. */
@@ -66,6 +88,7 @@ final class Flushes {
     /** For the start of an attempt: the offset of the unit that was met, if the source still has it. */
     long nextStop(Source source, Checkpoint at) throws IOException {
         preparedAt = -1;
+        stillAlone = false;
         Position start = unit;
         if (start == null
                 || at.position().offset() > start.offset()
@@ -95,14 +118,28 @@ final class Flushes {
         passes = territory.isPlain() && sweep.isAlone();
         Checkpoint begun = passes ? at : at.with(Checkpoint.settledAt(inside(at.position())), at.deadlines());
         if (!passes) {
-            try (CopyWriter writer = CopyWriter.open(territory.target(), begun, () -> begun, () -> {})) {
+            Checkpoint sweeping = begun;
+            try (CopyWriter writer = CopyWriter.open(territory.target(), sweeping, () -> sweeping, () -> {})) {
                 boolean ofSlots =
                         inUnit.stream().noneMatch(flush -> flush.slots().equals(Slots.ALL));
                 sweep.delete(writer.through(
                         site.peer() == null ? null : site.peer().flushScreen(at, inside(at.position()), ofSlots)));
                 writer.drain();
+                if (isInSeries()
+                        && inUnit.size() == 1
+                        && !inUnit.contains(NO_KEYS)
+                        && site.peer() == null
+                        && territory.tenure() == null) {
+                    // One sweep does for the whole series.
+                    Position last = FlushSeries.last(site.source(), at.position(), territory.scope());
+                    begun = at.at(last, at.asOf(), at.deadlines(), Checkpoint.settledAt(inside(last)));
+                    writer.finish(begun);
+                    unit = last;
+                }
             }
         }
+        stillAlone = passes;
+        sweptAt = context.clock().millis();
         context.progress()
                 .warn(
                         "flush",
@@ -110,7 +147,7 @@ final class Flushes {
                                 ? null
                                 : "The last flush left the keys that another sync's scope covers too."
                                         + " Give each sync a filter or a rewrite of its own.");
-        preparedAt = at.position().offset();
+        preparedAt = begun.position().offset();
         return begun;
     }
 

@@ -1,16 +1,21 @@
 package dev.piper.runtime.apply;
 
 import dev.piper.crds.FlushPolicy;
+import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.batch.Batches;
+import dev.piper.runtime.batch.LibraryNames;
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** Decides about the commands that change more than keys: flushes, swaps, scripts and functions. */
 final class Keyless {
@@ -22,6 +27,7 @@ final class Keyless {
     private final DeadlineIndex deadlines;
     private final Flushes flushes;
     private final Tally unit;
+    private final Functions functions;
     private int flushesSeen;
     private boolean swapped;
 
@@ -31,7 +37,9 @@ final class Keyless {
             Batches batches,
             DeadlineIndex deadlines,
             Flushes flushes,
-            Tally unit) {
+            Tally unit,
+            LibraryNames libraries) {
+        functions = new Functions(libraries);
         this.context = context;
         this.territory = territory;
         this.batches = batches;
@@ -57,6 +65,41 @@ final class Keyless {
         }
     }
 
+    /** What is sent for a {@code FUNCTION} command; null if that is the command itself. */
+    @Nullable
+    RespWriter function(Command command, Position start) throws IOException {
+        RespWriter out = new RespWriter();
+        if (Functions.flushes(command) && isApplied("FUNCTION FLUSH", start)) {
+            boolean unknown = !functions.loaded().isComplete();
+            boolean all = territory.twoWay()
+                    || (unknown
+                            && context.settings().onExistingData() != OnExistingData.Merge
+                            && flushes.meet(start, flushesSeen++, Flushes.NO_KEYS));
+            functions.flush(all, out);
+            context.progress()
+                    .warn(
+                            "functions",
+                            all || !unknown
+                                    ? null
+                                    : "The source ran FUNCTION FLUSH, and it is not known which of the"
+                                            + " target's libraries came from it. Compare FUNCTION LIST at both, and delete those that the source no longer has.");
+        }
+        boolean translated = functions.translate(command, out);
+        unit.libraries = functions.loaded();
+        unit.consumes = true;
+        batches.affectsEverySlot();
+        return translated ? out : null;
+    }
+
+    /** For a command that the target may have run already. */
+    static void requireRepeatable(Verb verb) throws Fault {
+        if (verb == Verb.SWAPDB || verb == Verb.EVAL || verb == Verb.EVALSHA || verb == Verb.FCALL) {
+            throw new Fault(
+                    Reason.TARGET_DIVERGED,
+                    "The source ran " + verb + ", and it is not known whether the target has too.");
+        }
+    }
+
     /** Whether a write comes before a flush that has been swept for. */
     boolean isSweptAhead(long unitOffset) {
         return flushes.isSweptAhead(unitOffset, flushesSeen);
@@ -71,25 +114,28 @@ final class Keyless {
     }
 
     private boolean flush(Verb verb, int database, Position start) throws Fault {
-        if (verb == Verb.FLUSHDB && !territory.scope().admitsDatabase(database)) {
-            return false;
-        }
-        FlushPolicy policy = context.settings().flush();
-        if (policy == FlushPolicy.Halt) {
-            throw new Fault(
-                    Reason.FLUSH_REFUSED,
-                    "The source ran " + verb + " after offset " + start.offset()
-                            + ", and spec.flush is Halt. Set it to Apply to flush the target too, or to Skip to keep its keys.");
-        }
-        if (policy == FlushPolicy.Skip) {
-            unit.consumes = true;
-            unit.skipped++;
+        if ((verb == Verb.FLUSHDB && !territory.scope().admitsDatabase(database)) || !isApplied(verb.name(), start)) {
             return false;
         }
         int flushed = verb == Verb.FLUSHALL
                 ? Flushes.ALL_DATABASES
                 : territory.scope().targetDatabase(database);
         return flush(new Flushes.Flush(flushed, Slots.ALL), start);
+    }
+
+    private boolean isApplied(String flush, Position start) throws Fault {
+        FlushPolicy policy = context.settings().flush();
+        if (policy == FlushPolicy.Halt) {
+            throw new Fault(
+                    Reason.FLUSH_REFUSED,
+                    "The source ran " + flush + " after offset " + start.offset()
+                            + ", and spec.flush is Halt. Set it to Apply to flush the target too, or to Skip to keep its keys.");
+        }
+        if (policy == FlushPolicy.Skip) {
+            unit.consumes = true;
+            unit.skipped++;
+        }
+        return policy != FlushPolicy.Skip;
     }
 
     private boolean flush(Flushes.Flush flush, Position start) throws Fault {
@@ -115,7 +161,7 @@ final class Keyless {
             return false;
         }
         territory.target().requireDatabase(Math.max(first, second));
-        batches.in(0, 0).add("DEL", territory.target().keys().checkpoint());
+        batches.in(0, 0).add("DEL", territory.target().keys().checkpoint(), OwnKeys.claims());
         deadlines.distrust(Long.MAX_VALUE);
         swapped = true;
         return true;

@@ -60,20 +60,28 @@ final class Memory {
     }
 
     void forget() {
+        deleteWithLanes(file);
+    }
+
+    /** The files that a sync has in one folder: its own, and one for each shard. */
+    static List<Path> withLanes(Path file) throws IOException {
+        Path folder = requireNonNull(file.getParent());
+        return Files.exists(folder)
+                ? Disk.list(folder, Pattern.quote(file.getFileName().toString()) + "(@.*)?")
+                : List.of();
+    }
+
+    static void deleteWithLanes(Path file) {
         try {
-            Path folder = requireNonNull(file.getParent());
-            if (Files.exists(folder)) {
-                for (Path note :
-                        Disk.list(folder, Pattern.quote(file.getFileName().toString()) + "(@.*)?")) {
-                    Files.deleteIfExists(note);
-                }
+            for (Path note : withLanes(file)) {
+                Files.deleteIfExists(note);
             }
         } catch (IOException e) {
             LOG.warnf("Cannot delete %s: %s", file, e);
         }
     }
 
-    private static String subject(SyncSettings settings) {
+    static String subject(SyncSettings settings) {
         return settings.keys().name() + " " + settings.target().identity();
     }
 }

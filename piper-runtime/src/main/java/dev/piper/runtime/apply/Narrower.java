@@ -117,13 +117,6 @@ final class Narrower {
         }
     }
 
-    /** Sends these commands in place of one that has no key. */
-    void replace(RespWriter commands) throws IOException {
-        out.raw(commands.bytes(), 0, commands.size());
-        way = Way.DROP;
-        forward();
-    }
-
     private void survey(int in, int key) throws Fault {
         keys.set(key);
         if (!territory.admits(in, command.bytes(), command.offset(key), command.length(key))) {

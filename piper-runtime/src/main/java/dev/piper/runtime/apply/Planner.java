@@ -1,10 +1,9 @@
 package dev.piper.runtime.apply;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.piper.crds.OnExistingData;
 import dev.piper.crds.StartFrom;
 import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.LibraryNames;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
@@ -48,24 +47,6 @@ final class Planner {
         startedAt = clock.millis();
     }
 
-    /** Null if there is none that can be trusted. */
-    @Nullable
-    Checkpoint read(Target target) throws IOException {
-        try {
-            Checkpoint stored = target.checkpoint();
-            if (stored != null) {
-                remember(stored);
-            }
-            return stored;
-        } catch (IllegalArgumentException e) {
-            throw new Fault(
-                    Reason.CHECKPOINT_MISMATCH,
-                    "Cannot read " + new String(target.keys().checkpoint(), UTF_8) + " in " + target.address() + ": "
-                            + e.getMessage()
-                            + ". Run the release that wrote it, or delete it and change spec.resyncToken.");
-        }
-    }
-
     /** Where reading starts: before the last batch, if one of its commands may have failed unseen. */
     Position readFrom(Checkpoint stored, Target target) {
         return stored.stage() instanceof Checkpoint.Streaming last
@@ -80,6 +61,24 @@ final class Planner {
     }
 
     Plan decide(Territory territory, @Nullable Checkpoint stored, Description source) throws IOException {
+        if (stored == null || stored.imagesUntil() != Checkpoint.UNKNOWN_END) {
+            return decideFrom(territory, stored, source);
+        }
+        if (!territory.target().hasCheckpoint() && settings.startFrom() == StartFrom.Snapshot && !territory.hasKeys()) {
+            return decideFrom(territory, null, source);
+        }
+        // The target may have any write that the source has made so far.
+        requireHealthy(source);
+        if (source.tick().takenAt() == 0) {
+            throw new Fault(Reason.STARTING, "The listen is asking how far its source has written.");
+        }
+        Plan plan = decideFrom(territory, stored.withImagesUntil(source.head()), source);
+        return plan instanceof Plan.Resume resume && !territory.target().hasCheckpoint()
+                ? new Plan.Begin(resume.checkpoint())
+                : plan;
+    }
+
+    private Plan decideFrom(Territory territory, @Nullable Checkpoint stored, Description source) throws IOException {
         Target target = territory.target();
         Fault gapBefore = gap;
         gap = null;
@@ -158,14 +157,26 @@ final class Planner {
         }
         Scope published = territory.published();
         Scope before = published != null && ScopeText.digest(published).equals(stored.scope()) ? published : null;
-        if (settings.startFrom() != StartFrom.Snapshot
-                || (before != null && settings.scope().filter().isWithin(before.filter()))) {
+        if (before != null && settings.scope().filter().isWithin(before.filter())) {
             return new Plan.Begin(stored.within(scope));
+        }
+        if (settings.startFrom() != StartFrom.Snapshot) {
+            boolean meetsKeys = !territory
+                    .firstKeys((database, key) ->
+                            territory.includes(database, key) && (before == null || !before.covers(database, key)))
+                    .isEmpty();
+            return new Plan.Begin(meetsKeys ? overExistingKeys(stored.within(scope), source) : stored.within(scope));
         }
         if (before != null && settings.onExistingData() == OnExistingData.Halt && !territory.twoWay()) {
             Room.require(territory, before);
         }
-        return newCopy(territory.target().furthest(stored), source, "spec.filter has been widened.");
+        // Another sync may have brought the new keys further than this one has come.
+        return newCopy(null, source, "spec.filter has been widened.");
+    }
+
+    /** Keys that no copy has put there may already have the writes that the log holds, so those are not replayed. */
+    private Checkpoint overExistingKeys(Checkpoint start, Description source) {
+        return context.home() == null ? start.withImagesUntil(source.head()) : start;
     }
 
     private Plan withoutCheckpoint(Territory territory, Description source) throws IOException {
@@ -174,16 +185,18 @@ final class Planner {
         if (token != null && !token.equals(settings.tokenDigest())) {
             return fresh(Plan.Occasion.ORDERED, source);
         }
+        if (token != null && CheckpointReader.isEvicted(target)) {
+            return recover(
+                    null, source, new Fault(Reason.CHECKPOINT_LOST, target.address() + " has evicted the checkpoint."));
+        }
         if (target.hasCheckpoint() || (token != null && target.hasLostOneNode())) {
             return recover(
                     null,
                     source,
                     new Fault(
                             Reason.TARGET_DIVERGED,
-                            target.address()
-                                    + (target.isCluster()
-                                            ? " has a node that lost its data, or ran only a part of a batch."
-                                            : " ran only a part of a batch.")));
+                            target.address() + (target.isCluster() ? " has a node that lost its data," : "")
+                                    + " ran only a part of a batch, or got the same writes from two syncs."));
         }
         boolean merges = territory.twoWay() && settings.startFrom() == StartFrom.Snapshot;
         if (token != null && merges) {
@@ -206,13 +219,19 @@ final class Planner {
         }
         requireRoom(territory);
         requireHealthy(source);
+        boolean meetsKeys = settings.onExistingData() != OnExistingData.Halt && territory.hasKeys();
+        if (settings.startFrom() == StartFrom.Snapshot && meetsKeys) {
+            // They may hold writes from after an older snapshot.
+            return new Plan.NewCopy(Plan.Occasion.FIRST_START, source.head(), 0, null);
+        }
         if (settings.startFrom() == StartFrom.Snapshot) {
             return settings.needsFreshSnapshot() || tenure != null
                     ? fresh(Plan.Occasion.FIRST_START, source)
                     : new Plan.NewCopy(Plan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null);
         }
         Position start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
-        return new Plan.Begin(checkpoint(start, source, target, startedAt, Checkpoint.settledAt(start)));
+        Checkpoint first = checkpoint(start, source, target, startedAt, Checkpoint.settledAt(start));
+        return new Plan.Begin(meetsKeys ? overExistingKeys(first, source) : first);
     }
 
     /** The checkpoint with which a copy of this snapshot starts. */
@@ -222,6 +241,7 @@ final class Planner {
             // The snapshot may have taken minutes.
             requireRoom(territory);
         }
+        Checkpoint before = territory.target().lastStored();
         boolean merge = settings.onExistingData() == OnExistingData.Merge;
         boolean hasKeys = territory.hasKeys();
         Checkpoint.Copying stage = new Checkpoint.Copying(snapshot.id(), snapshot.bytes(), null, hasKeys && !merge);
@@ -231,7 +251,11 @@ final class Planner {
                         territory.target(),
                         context.progress().asOf(),
                         stage)
-                .leavingStaleKeys(hasKeys && merge && occasion == Plan.Occasion.RECOVERY);
+                .leavingStaleKeys(hasKeys && merge && occasion == Plan.Occasion.RECOVERY)
+                .withLibraries(
+                        before != null
+                                ? before.libraries()
+                                : occasion == Plan.Occasion.FIRST_START ? LibraryNames.NONE : LibraryNames.UNKNOWN);
     }
 
     /** The same for a two-way sync, which may have nothing to copy. */
@@ -267,7 +291,8 @@ final class Planner {
     private Checkpoint checkpoint(
             Position position, Description source, Target target, long asOf, Checkpoint.Stage stage) {
         boolean deadlines = Target.keysWithDeadline(target.info()) > 0;
-        return new Checkpoint(origin(source), settings.tokenDigest(), scope, position, asOf, deadlines, false, stage);
+        return new Checkpoint(origin(source), settings.tokenDigest(), scope, position, asOf, deadlines, false, stage)
+                .withLibraries(LibraryNames.NONE);
     }
 
     void requireRoom(Territory territory) throws IOException {
@@ -307,7 +332,10 @@ final class Planner {
 
     private Plan fresh(Plan.Occasion occasion, Description source) throws Fault {
         requireHealthy(source);
-        return new Plan.NewCopy(occasion, source.head(), context.isLane() ? 0 : clock.millis() - startedAt, null);
+        // Without a sweep, keys that are newer than the snapshot would stay, and get their writes again.
+        boolean mayBeShared = !context.isLane()
+                && (occasion == Plan.Occasion.FIRST_START || settings.onExistingData() != OnExistingData.Merge);
+        return new Plan.NewCopy(occasion, source.head(), mayBeShared ? clock.millis() - startedAt : 0, null);
     }
 
     /** While the listen is not capturing, its log may be behind the source or of a history that has ended. */
@@ -343,9 +371,5 @@ final class Planner {
 
     void lastBatchInDoubt(boolean inDoubt) {
         lastBatchInDoubt = inDoubt;
-    }
-
-    void remember(Checkpoint stored) {
-        context.memory().remember(settings, stored.token());
     }
 }

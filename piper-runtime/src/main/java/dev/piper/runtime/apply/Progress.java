@@ -34,6 +34,7 @@ public final class Progress {
     private static final Logger LOG = Logger.getLogger(Progress.class);
     private static final int MOST_WARNINGS = 16;
     private static final long HEARD_LATELY_MILLIS = 5000;
+    private static final int MENDING_SECONDS = 5;
     private static final SyncState STREAMING = new SyncState.Streaming();
 
     /** A lane while it streams. */
@@ -41,7 +42,7 @@ public final class Progress {
 
     private final String name;
     private final Clock clock;
-    private final long createdAt;
+    private final long firstAsOf;
     private final @Nullable Progress whole;
     private final NavigableMap<String, Progress> lanes = new ConcurrentSkipListMap<>();
     private final Headroom headroom = new Headroom();
@@ -54,6 +55,7 @@ public final class Progress {
     private volatile @Nullable Position position;
     private volatile long asOf;
     private volatile long head;
+    private volatile boolean sourceSampled;
     private volatile long owed;
     private volatile @Nullable Home home;
     private final Conflicts conflicts = new Conflicts();
@@ -62,16 +64,16 @@ public final class Progress {
     private volatile long copiedAgainAt;
     private volatile long committed = -1;
 
-    Progress(String name, Clock clock) {
-        this(name, clock, null);
+    /** {@code completeAsOf} stands until the checkpoint has been read. */
+    Progress(String name, Clock clock, long completeAsOf) {
+        this(name, clock, completeAsOf, null);
     }
 
-    private Progress(String name, Clock clock, @Nullable Progress whole) {
+    private Progress(String name, Clock clock, long completeAsOf, @Nullable Progress whole) {
         this.name = name;
         this.clock = clock;
         this.whole = whole;
-        // A lane that is not known to have had everything is as far behind as the sync.
-        createdAt = whole == null ? clock.millis() : whole.asOf();
+        firstAsOf = completeAsOf;
     }
 
     /** By the names of their shards. There are none unless the source is a Cluster. */
@@ -80,7 +82,8 @@ public final class Progress {
     }
 
     Progress lane(String shard) {
-        return lanes.computeIfAbsent(shard, any -> new Progress(name + "@" + shard, clock, this));
+        // A lane that is not known to have had everything is as far behind as the sync.
+        return lanes.computeIfAbsent(shard, any -> new Progress(name + "@" + shard, clock, asOf(), this));
     }
 
     void dropLanesExcept(Set<String> shards) {
@@ -105,18 +108,39 @@ public final class Progress {
         return lanes.isEmpty() ? position : null;
     }
 
-    /** Until the checkpoint has been read, this counts from when the piper learned of the sync. */
+    /** It counts the oldest key that is owed. */
     public double lagSeconds() {
         return Math.max(0, clock.millis() - asOf()) / 1000.0;
     }
 
-    public long lagBytes() {
+    /** Null unless both ends are known, and the source has been heard of lately. */
+    public @Nullable Long lagBytes() {
+        SyncState now = state();
+        if (now instanceof SyncState.Suspended) {
+            return null;
+        }
         if (!lanes.isEmpty()) {
-            return lanes.values().stream().mapToLong(Progress::lagBytes).sum();
+            List<@Nullable Long> each =
+                    lanes.values().stream().map(Progress::lagBytes).toList();
+            return each.contains(null)
+                    ? null
+                    : each.stream().mapToLong(Long::longValue).sum();
         }
         Position reached = position;
-        long copyLeft = state instanceof SyncState.Copying copy ? copy.totalBytes() - copy.doneBytes() : 0;
-        return copyLeft + (reached == null ? 0 : Math.max(0, head - reached.offset()));
+        long behind = reached == null ? 0 : Math.max(0, head - reached.offset());
+        if (now instanceof SyncState.Copying copy) {
+            return copy.totalBytes() - copy.doneBytes() + behind;
+        }
+        return reached == null || !sourceSampled || clock.millis() - headroom.heardAt() > HEARD_LATELY_MILLIS
+                ? null
+                : behind;
+    }
+
+    /** Whether keys have been owed for so long that the target should not be relied on. */
+    public boolean isMending() {
+        return lanes.isEmpty()
+                ? owed > 0 && lagSeconds() > MENDING_SECONDS
+                : lanes.values().stream().anyMatch(Progress::isMending);
     }
 
     /** Until the source's log has no room for what the target lacks; infinite while the source is idle. */
@@ -220,7 +244,7 @@ public final class Progress {
     }
 
     long asOf() {
-        return lanes.values().stream().mapToLong(Progress::asOf).min().orElse(asOf == 0 ? createdAt : asOf);
+        return lanes.values().stream().mapToLong(Progress::asOf).min().orElse(asOf == 0 ? firstAsOf : asOf);
     }
 
     void enter(SyncState next) {
@@ -281,6 +305,10 @@ public final class Progress {
                                 + " sync whose __piper__:checkpoint key the target holds.");
     }
 
+    void lostSource() {
+        sourceSampled = false;
+    }
+
     void committed(long offset) {
         committed = offset;
     }
@@ -292,6 +320,7 @@ public final class Progress {
 
     void heard(long offset, Tick tick) {
         head = offset;
+        sourceSampled = tick.trouble() == null;
         headroom.heard(offset, tick, clock.millis());
         Position reached = position;
         boolean nearTheEnd = reached != null && tick.logRoom() > 0 && offset - reached.offset() > tick.logRoom() / 2;

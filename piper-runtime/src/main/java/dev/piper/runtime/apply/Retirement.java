@@ -3,20 +3,16 @@ package dev.piper.runtime.apply;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.batch.Checkpoint;
-import dev.piper.runtime.batch.OwnKeys;
-import dev.piper.runtime.batch.Question;
-import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.scope.ScopeText;
+import dev.piper.runtime.territory.Claims;
 import dev.piper.runtime.territory.Tenure;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
-import java.util.List;
-import java.util.function.IntFunction;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -46,8 +42,11 @@ final class Retirement {
         Territory territory = site.territory();
         Tenure tenure = requireNonNull(territory.tenure());
         tenure.retire(tenure.held().isEmpty() ? Slots.NONE : territory.slotsWithKeys());
-        deleteOwnKeys(site.target());
+        site.target().deleteKeysOf(site.target().keys());
+        Claims.withdraw(
+                site.target(), claim -> claim.lane().equals(context.keys().label()));
         context.memory().forget();
+        context.lastCheckpoint().forget();
         LOG.infof("Sync %s: the shard has left the source", context.keys().label());
         return true;
     }
@@ -61,18 +60,6 @@ final class Retirement {
             }
             // The keys that stay behind are copied again by whoever takes their slots.
             return true;
-        }
-    }
-
-    private static void deleteOwnKeys(Target target) throws IOException {
-        OwnKeys keys = target.keys();
-        target.ask(keys.checkpoint(), "UNLINK", keys.checkpoint());
-        target.ask(keys.scope(), "UNLINK", keys.scope());
-        for (IntFunction<byte[]> kind :
-                List.<IntFunction<byte[]>>of(keys::slotMark, keys::owed, keys::mending, keys::staging, keys::note)) {
-            target.ask(target.placesWith(kind).stream()
-                    .map(place -> Question.at(place, "UNLINK", kind.apply(place.slot())))
-                    .toList());
         }
     }
 }

@@ -16,6 +16,7 @@ import dev.piper.runtime.repair.Collector;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.territory.Tenure;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -59,11 +60,14 @@ final class Session {
         boolean endless = stretch.stopAt() == Long.MAX_VALUE;
         try (Applier started = new Applier(context, site, deadlines, bigKeys, flushes, stretch)) {
             applier = started;
+            started.targetSampled(target.info(), target.time());
+            started.collector().count();
+            context.progress().owed(started.collector().owedKeys());
             started.follow(site.source());
             context.progress().heldBy(endless ? new Progress.Holder(started.holds(), site.territory()) : null);
             long look = tenure == null && site.peer() == null ? LOOK_MILLIS : LANE_LOOK_MILLIS;
             Ending ending = new Ending(started.ended());
-            while (!ending.comesWithin(started.collector().owedKeys() + unsettled > 0 ? BUSY_LOOK_MILLIS : look)) {
+            while (!ending.comesWithin(started.collector().isBusy() || unsettled > 0 ? BUSY_LOOK_MILLIS : look)) {
                 if (endless
                         && (bigKeys.isDue()
                                 || started.isShardGone()
@@ -136,24 +140,30 @@ final class Session {
         }
     }
 
-    private void sample(Applier running, List<Info> masters) throws Fault {
-        running.targetSampled(masters);
-        context.progress()
-                .warn(
-                        "eviction",
-                        masters.stream()
-                                .filter(Session::evicts)
-                                .map(info -> "The target's maxmemory-policy is " + info.text("maxmemory_policy")
-                                        + ", so it may drop keys that the source has. Set it to noeviction.")
-                                .findFirst()
-                                .orElse(null));
+    private void sample(Applier running, List<Info> masters) throws IOException {
+        running.targetSampled(masters, target.time());
+        site.renewClaim();
+        flushes.noticeNeighbours(target);
+        if (Target.evictsAnyKey(masters)) {
+            site.territory().publish();
+        }
+        Checkpoint stored = target.lastStored();
+        if (stored != null) {
+            context.lastCheckpoint().remember(context.settings(), stored);
+        }
+        context.progress().warn("eviction", evictionWarning(masters));
         if (deadlines.isBloated(Target.keysWithDeadline(masters))) {
             throw new Fault(Reason.STARTING, "The sync is renewing its index of deadlines.");
         }
     }
 
-    private static boolean evicts(Info info) {
-        String policy = info.text("maxmemory_policy");
-        return policy.startsWith("allkeys") || (policy.startsWith("volatile") && info.number("evicted_keys") > 0);
+    static @Nullable String evictionWarning(List<Info> masters) {
+        return masters.stream()
+                .filter(info -> info.mayEvictAnyKey() || info.evicts())
+                .max(Comparator.comparing(Info::evicts))
+                .map(info -> "The target's maxmemory-policy is " + info.text("maxmemory_policy")
+                        + (info.evicts() ? ", and it has evicted keys. It lacks some" : ", so eviction may drop keys")
+                        + " that the source has. Unless it is a cache, set it to noeviction.")
+                .orElse(null);
     }
 }

@@ -67,7 +67,7 @@ final class Standby {
     private void look(Context lane, Sync.Sources from, Locator locator) throws IOException {
         try (Target target = lane.openTarget(locator, databases);
                 Source source = from.open()) {
-            Checkpoint stored = new Planner(lane).read(target);
+            Checkpoint stored = new CheckpointReader(lane).read(target);
             if (stored != null) {
                 lane.progress().found(stored);
                 readMarks |= target.isCluster();

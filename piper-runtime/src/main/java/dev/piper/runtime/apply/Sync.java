@@ -7,10 +7,12 @@ import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Volume;
 import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.territory.Claims;
 import dev.piper.runtime.twoway.Home;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,11 @@ public final class Sync implements AutoCloseable {
     /** Finds the listen that a sync reads. */
     public interface Sources {
         Source open() throws IOException;
+
+        /** The addresses of the listen's link; empty if the listen is on this piper. */
+        default String site() {
+            return "";
+        }
 
         default Sources ofShard(String shard) {
             return () -> {
@@ -30,6 +37,7 @@ public final class Sync implements AutoCloseable {
     }
 
     private final String name;
+    private final Predicate<String> isInConfig;
     private final Volume volume;
     private final Network network;
     private final Clock clock;
@@ -38,18 +46,20 @@ public final class Sync implements AutoCloseable {
     private @Nullable Worker verifier;
     private volatile @Nullable Sources reading;
 
-    public Sync(String name, Volume volume, Network network, Clock clock) {
+    /** {@code isInConfig} tells whether this piper has a sync of some name. */
+    public Sync(String name, Predicate<String> isInConfig, Volume volume, Network network, Clock clock) {
+        this.isInConfig = isInConfig;
         this.name = name;
         this.volume = volume;
         this.network = network;
         this.clock = clock;
-        progress = new Progress(name, clock);
+        progress = new Progress(name, clock, lastCheckpoint().completeAsOf());
     }
 
     /** Works by these settings, in place of whatever it did before. {@code siblings} are the two-way syncs into {@code home}. */
     public void run(SyncSettings settings, Sources sources, @Nullable Home home, Supplier<List<Progress>> siblings) {
         hold(new Fault(Reason.STARTING, "The sync is starting."));
-        Context context = context(settings, home);
+        Context context = context(settings, sources, home);
         reading = sources;
         worker = Worker.start("sync-" + name, new Lanes(context, sources)::run);
         if (settings.verify() == null) {
@@ -63,10 +73,10 @@ public final class Sync implements AutoCloseable {
     public void standBy(SyncSettings settings, Sources sources) {
         close();
         progress.enter(new SyncState.Standby());
-        worker = Worker.start("standby-" + name, new Standby(context(settings, null), sources)::run);
+        worker = Worker.start("standby-" + name, new Standby(context(settings, sources, null), sources)::run);
     }
 
-    private Context context(SyncSettings settings, @Nullable Home home) {
+    private Context context(SyncSettings settings, Sources sources, @Nullable Home home) {
         progress.at(home);
         return new Context(
                 settings,
@@ -77,6 +87,9 @@ public final class Sync implements AutoCloseable {
                 progress,
                 new Pace(settings.maxCommandsPerSecond()),
                 memory(),
+                lastCheckpoint(),
+                new Claims(isInConfig, clock),
+                sources.site(),
                 home);
     }
 
@@ -94,6 +107,7 @@ public final class Sync implements AutoCloseable {
     public void forget() {
         close();
         memory().forget();
+        lastCheckpoint().forget();
     }
 
     /** Null unless it runs. */
@@ -103,6 +117,10 @@ public final class Sync implements AutoCloseable {
 
     public Progress progress() {
         return progress;
+    }
+
+    private LastCheckpoint lastCheckpoint() {
+        return new LastCheckpoint(volume.folder("checkpoints").resolve(name), clock);
     }
 
     private Memory memory() {

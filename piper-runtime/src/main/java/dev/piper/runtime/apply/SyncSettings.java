@@ -11,7 +11,9 @@ import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.scope.Scope;
 import dev.piper.runtime.verify.VerifySettings;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -40,9 +42,24 @@ public record SyncSettings(
 
     /** The token in a form that fits a checkpoint. */
     String tokenDigest() {
-        return resyncToken.isEmpty()
+        return resyncToken.isEmpty() ? "" : digest(resyncToken);
+    }
+
+    /** A digest of the settings under which the target differs from the source on purpose; empty if there are none. */
+    String omissions() {
+        return startFrom == StartFrom.Snapshot && !needsFreshSnapshot()
                 ? ""
-                : UUID.nameUUIDFromBytes(resyncToken.getBytes(UTF_8)).toString().substring(0, 13);
+                : digest(List.of(
+                                startFrom,
+                                onExistingData == OnExistingData.Merge,
+                                String.valueOf(maxAge),
+                                flush,
+                                new TreeSet<>(excludedCommands))
+                        .toString());
+    }
+
+    static String digest(String text) {
+        return UUID.nameUUIDFromBytes(text.getBytes(UTF_8)).toString().substring(0, 13);
     }
 
     /** Whether replaying from an older snapshot would end anywhere else than copying a new one. */

@@ -1,5 +1,8 @@
 package dev.piper.runtime.apply;
 
+import dev.piper.runtime.batch.LibraryNames;
+import org.jspecify.annotations.Nullable;
+
 /** What a batch stands for, once the target has confirmed it. */
 final class Tally {
     long applied;
@@ -10,12 +13,17 @@ final class Tally {
 
     boolean keyless;
 
+    /** Null unless it changes which libraries the sync has loaded. */
+    @Nullable
+    LibraryNames libraries;
+
     void take(Tally other) {
         applied += other.applied;
         skipped += other.skipped;
         repaired += other.repaired;
         consumes |= other.consumes;
         keyless |= other.keyless;
+        libraries = other.libraries == null ? libraries : other.libraries;
         other.clear();
     }
 
@@ -25,5 +33,6 @@ final class Tally {
         repaired = 0;
         consumes = false;
         keyless = false;
+        libraries = null;
     }
 }

@@ -55,6 +55,7 @@ final class Translator implements CommandReader.Handler {
     private final Tally unit = new Tally();
     private final Tally batch;
     private final long appliedUpTo;
+    private final long imagesUntil;
     private final long maxAgeMillis;
     private String replicationId;
     private Treatment treatment = Treatment.APPLY;
@@ -83,7 +84,14 @@ final class Translator implements CommandReader.Handler {
         this.context = context;
         this.territory = territory;
         batches = committer.batches();
-        keyless = new Keyless(context, territory, batches, deadlines, flushes, unit);
+        keyless = new Keyless(
+                context,
+                territory,
+                batches,
+                deadlines,
+                flushes,
+                unit,
+                stretch.from().libraries());
         inbound = committer.inbound();
         route = committer.route();
         batch = committer.openTally();
@@ -100,6 +108,7 @@ final class Translator implements CommandReader.Handler {
         Position applied = stretch.from().position();
         replicationId = applied.replicationId();
         appliedUpTo = applied.offset();
+        imagesUntil = stretch.from().imagesUntil();
         database = stretch.readFrom().database();
         settledOffset = stretch.readFrom().offset();
         settledDatabase = database;
@@ -283,8 +292,10 @@ final class Translator implements CommandReader.Handler {
                 writeKeyless(verb, command);
             }
         } else {
-            boolean byImages =
-                    reviewing || keyless.isSweptAhead(settledOffset) || (turnstile != null && !turnstile.isHeld());
+            boolean byImages = reviewing
+                    || settledOffset < imagesUntil
+                    || keyless.isSweptAhead(settledOffset)
+                    || (turnstile != null && !turnstile.isHeld());
             emitter.prepare(settledOffset, capturedAt, byImages);
             if (inbound != null && command.count() > 1) {
                 int key = turnstile == null ? 1 : roles.firstKey(verb, command);
@@ -309,6 +320,9 @@ final class Translator implements CommandReader.Handler {
     }
 
     private void writeKeyless(Verb verb, Command command) throws IOException {
+        if (settledOffset < imagesUntil) {
+            Keyless.requireRepeatable(verb);
+        }
         if (!keyless.passes(verb, command, database, settled())) {
             return;
         }
@@ -316,14 +330,9 @@ final class Translator implements CommandReader.Handler {
         emitter.select(narrower == null ? database : 0);
         writing = true;
         unit.keyless |= KeyRoles.isKeyless(verb);
-        RespWriter standIn = verb == Verb.FUNCTION && (territory.isSharded() || inbound != null)
-                ? Functions.repeatable(command)
-                : null;
-        if (verb == Verb.FUNCTION) {
-            batches.affectsEverySlot();
-        }
-        if (standIn != null && narrower != null) {
-            narrower.replace(standIn);
+        RespWriter standIn = verb == Verb.FUNCTION ? keyless.function(command, settled()) : null;
+        if (standIn != null) {
+            emitter.replace(standIn);
         } else {
             emitter.begin(verb, command);
         }

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param targetIds the starts of the replication ids that the target has had, by which its own writes are known when they come
  *     back
  * @param twoWay what a two-way sync adds; otherwise empty
+ * @param imagesUntil the target may already have the writes before this offset, so their keys get images instead
+ * @param libraries the function libraries that the sync has loaded
  */
 public record Checkpoint(
         String origin,
@@ -29,12 +31,17 @@ public record Checkpoint(
         boolean unswept,
         Stage stage,
         String targetIds,
-        String twoWay) {
+        String twoWay,
+        long imagesUntil,
+        LibraryNames libraries) {
+    /** For {@code imagesUntil}, while it is not known how far the source has written. */
+    public static final long UNKNOWN_END = 999_999_999_999_999_999L;
+
     private static final String FORMAT = "piper-checkpoint ";
     private static final String VERSION = "1";
 
     /** The value during a transaction. It outlasts one only if the target ran a part of it. */
-    static final String OPEN = FORMAT + VERSION + " stage=open";
+    public static final String OPEN = FORMAT + VERSION + " stage=open";
 
     /** What the sync was doing. */
     public sealed interface Stage {}
@@ -61,32 +68,92 @@ public record Checkpoint(
             boolean deadlines,
             boolean unswept,
             Stage stage) {
-        this(origin, token, scope, position, asOf, deadlines, unswept, stage, "", "");
+        this(origin, token, scope, position, asOf, deadlines, unswept, stage, "", "", 0, LibraryNames.UNKNOWN);
     }
 
     public Checkpoint with(Stage next, boolean anyDeadlines) {
-        return new Checkpoint(origin, token, scope, position, asOf, anyDeadlines, unswept, next, targetIds, twoWay);
+        return new Checkpoint(
+                origin,
+                token,
+                scope,
+                position,
+                asOf,
+                anyDeadlines,
+                unswept,
+                next,
+                targetIds,
+                twoWay,
+                imagesUntil,
+                libraries);
     }
 
     public Checkpoint from(String nextOrigin) {
-        return new Checkpoint(nextOrigin, token, scope, position, asOf, deadlines, unswept, stage, targetIds, twoWay);
+        return new Checkpoint(
+                nextOrigin,
+                token,
+                scope,
+                position,
+                asOf,
+                deadlines,
+                unswept,
+                stage,
+                targetIds,
+                twoWay,
+                imagesUntil,
+                libraries);
     }
 
     public Checkpoint within(String nextScope) {
-        return new Checkpoint(origin, token, nextScope, position, asOf, deadlines, unswept, stage, targetIds, twoWay);
+        return new Checkpoint(
+                origin,
+                token,
+                nextScope,
+                position,
+                asOf,
+                deadlines,
+                unswept,
+                stage,
+                targetIds,
+                twoWay,
+                imagesUntil,
+                libraries);
     }
 
     public Checkpoint leavingStaleKeys(boolean leaves) {
         return new Checkpoint(
-                origin, token, scope, position, asOf, deadlines, unswept || leaves, stage, targetIds, twoWay);
+                origin,
+                token,
+                scope,
+                position,
+                asOf,
+                deadlines,
+                unswept || leaves,
+                stage,
+                targetIds,
+                twoWay,
+                imagesUntil,
+                libraries);
     }
 
     public Checkpoint at(Position next, long nextAsOf, boolean anyDeadlines, Streaming last) {
-        return new Checkpoint(origin, token, scope, next, nextAsOf, anyDeadlines, unswept, last, targetIds, twoWay);
+        return new Checkpoint(
+                origin,
+                token,
+                scope,
+                next,
+                nextAsOf,
+                anyDeadlines,
+                unswept,
+                last,
+                targetIds,
+                twoWay,
+                imagesUntil,
+                libraries);
     }
 
     public Checkpoint withTargetIds(String ids) {
-        return new Checkpoint(origin, token, scope, position, asOf, deadlines, unswept, stage, ids, twoWay);
+        return new Checkpoint(
+                origin, token, scope, position, asOf, deadlines, unswept, stage, ids, twoWay, imagesUntil, libraries);
     }
 
     /** A two-way sync keeps no index of deadlines, so one that is made one-way again has to look for them. */
@@ -101,7 +168,26 @@ public record Checkpoint(
                 unswept,
                 stage,
                 targetIds,
-                passage);
+                passage,
+                imagesUntil,
+                libraries);
+    }
+
+    public Checkpoint withImagesUntil(long offset) {
+        return new Checkpoint(
+                origin, token, scope, position, asOf, deadlines, unswept, stage, targetIds, twoWay, offset, libraries);
+    }
+
+    /** At the start of its last batch, whose replies may have gone unseen. */
+    public Checkpoint withLastBatchUndone() {
+        return stage instanceof Streaming last && last.since().offset() < position.offset()
+                ? at(last.since(), asOf, deadlines, settledAt(last.since()))
+                : this;
+    }
+
+    public Checkpoint withLibraries(LibraryNames names) {
+        return new Checkpoint(
+                origin, token, scope, position, asOf, deadlines, unswept, stage, targetIds, twoWay, imagesUntil, names);
     }
 
     /** How far the source's history must reach: {@code furthest}, or into a flush that has been swept for. */
@@ -112,6 +198,13 @@ public record Checkpoint(
     /** The stage of a checkpoint with no batch in doubt. */
     public static Streaming settledAt(Position position) {
         return new Streaming(position, -1, false);
+    }
+
+    /** As stored, but for the fields that tell of its writer. */
+    public String text() {
+        StringBuilder text = new StringBuilder();
+        appendTo(text);
+        return text.toString();
     }
 
     void appendTo(StringBuilder text) {
@@ -133,6 +226,12 @@ public record Checkpoint(
         }
         if (!twoWay.isEmpty()) {
             text.append(" twoWay=").append(twoWay);
+        }
+        if (imagesUntil > 0) {
+            text.append(" imagesUntil=").append(imagesUntil);
+        }
+        if (!libraries.equals(LibraryNames.UNKNOWN)) {
+            text.append(" libraries=").append(libraries);
         }
         if (stage instanceof Streaming last) {
             text.append(" since=")
@@ -198,7 +297,11 @@ public record Checkpoint(
                 fields.flag("unswept"),
                 stage,
                 fields.has("targetIds") ? fields.text("targetIds") : "",
-                fields.has("twoWay") ? fields.matching("twoWay", "1\\|[-.,/;|0-9A-Za-z]*") : "");
+                fields.has("twoWay") ? fields.matching("twoWay", "1\\|[-.,/;|0-9A-Za-z]*") : "",
+                fields.has("imagesUntil") ? fields.number("imagesUntil") : 0,
+                fields.has("libraries")
+                        ? LibraryNames.parse(fields.matching("libraries", "[-,\\w]*"))
+                        : LibraryNames.UNKNOWN);
     }
 
     /** A short name for the server that has this replication id. */

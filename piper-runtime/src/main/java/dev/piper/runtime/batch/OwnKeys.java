@@ -52,6 +52,19 @@ public record OwnKeys(String name, String shard, boolean inCluster) {
         return key("scope", tagged() + suffix());
     }
 
+    /** The set in which every sync of a target says which writes it applies. */
+    public static byte[] claims() {
+        return key("claims", "all");
+    }
+
+    /** The keys of another sync, or of one of its lanes, by its {@link #label}. */
+    public OwnKeys forLabel(String label) {
+        int at = label.indexOf('@');
+        return at < 0
+                ? new OwnKeys(label, "", inCluster)
+                : new OwnKeys(label.substring(0, at), label.substring(at + 1), inCluster);
+    }
+
     /** What the last verification found. */
     public byte[] verified() {
         return key("verified", name);

@@ -311,13 +311,14 @@ final class ServerBatches implements Batches {
             if (!ran) {
                 throw moved();
             }
+            target.stored(expected);
         }
 
         private Fault moved() {
             return new Fault(
                     Reason.CHECKPOINT_MOVED,
                     "The checkpoint in " + connection.address()
-                            + " was changed by another piper, a flush or a restore. Going on from what it says now.");
+                            + " was changed by another piper, a flush, an eviction or a restore. Going on from what it says now.");
         }
     }
 }

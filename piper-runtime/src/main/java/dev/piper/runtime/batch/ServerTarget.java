@@ -145,6 +145,7 @@ public final class ServerTarget extends Target {
         return ask(List.of(Question.at(new Place(0, 0), "TIME"))).get(0).epochMillis();
     }
 
+    @Override
     public byte @Nullable [] storedText() {
         return storedText;
     }

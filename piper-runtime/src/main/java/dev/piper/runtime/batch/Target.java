@@ -1,5 +1,7 @@
 package dev.piper.runtime.batch;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.log.Position;
@@ -81,6 +83,18 @@ public abstract class Target implements AutoCloseable {
     /** Null if there is none, or if a part of the target does not bear it out. */
     public abstract @Nullable Checkpoint checkpoint() throws IOException;
 
+    /** The one that it was last seen to hold, without asking it. Null if there is none, or it cannot be read. */
+    public final @Nullable Checkpoint lastStored() {
+        byte[] text = storedText();
+        try {
+            return text == null ? null : Checkpoint.parse(new String(text, ISO_8859_1));
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+
+    public abstract byte @Nullable [] storedText();
+
     /** Whether the checkpoint is gone, but other nodes show that the sync has been at work here. */
     public abstract boolean hasLostOneNode() throws IOException;
 
@@ -143,6 +157,19 @@ public abstract class Target implements AutoCloseable {
         return counts;
     }
 
+    /** Deletes what one lane of a sync keeps in the target. */
+    public final void deleteKeysOf(OwnKeys lane) throws IOException {
+        for (byte[] key : List.of(lane.checkpoint(), lane.scope())) {
+            ask(key, "UNLINK", key);
+        }
+        for (IntFunction<byte[]> kind :
+                List.<IntFunction<byte[]>>of(lane::slotMark, lane::owed, lane::mending, lane::staging, lane::note)) {
+            ask(placesWith(kind).stream()
+                    .map(place -> Question.at(place, "UNLINK", kind.apply(place.slot())))
+                    .toList());
+        }
+    }
+
     /** The latest of its masters' clocks, in epoch milliseconds. */
     public abstract long time() throws IOException;
 
@@ -172,6 +199,11 @@ public abstract class Target implements AutoCloseable {
                         && field.getValue().matches("count=\\d{1,15}"))
                 .mapToLong(field -> Long.parseLong(field.getValue().substring("count=".length())))
                 .sum();
+    }
+
+    /** Whether eviction explains a missing key of Piper's. */
+    public static boolean evictsAnyKey(List<Info> masters) {
+        return masters.stream().anyMatch(info -> info.evicts() && info.mayEvictAnyKey());
     }
 
     public static long keysWithDeadline(List<Info> masters) {

@@ -134,6 +134,12 @@ public final class ClusterTarget extends Target {
     }
 
     @Override
+    public byte[] storedText() {
+        Marks known = marks;
+        return known == null ? head : known.head();
+    }
+
+    @Override
     public boolean hasLostOneNode() throws IOException {
         return !hasCheckpoint() && marks().anyStored();
     }
@@ -145,6 +151,10 @@ public final class ClusterTarget extends Target {
                     ask(EVERY_SLOT.stream()
                             .map(place -> Question.at(place, "GET", keys().slotMark(place.slot())))
                             .toList()));
+            Checkpoint stored = lastStored();
+            if (stored != null && stored.twoWay().isEmpty() && evictsAnyKey(info)) {
+                marks.assumeEvicted(stored);
+            }
         }
         return marks;
     }

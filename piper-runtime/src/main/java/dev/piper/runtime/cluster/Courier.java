@@ -28,6 +28,7 @@ final class Courier implements AutoCloseable {
     private final Marks marks;
     private final Stamps stamps = new Stamps();
     private final Permissions permissions;
+    private final EvictedMarks evicted;
     private final BitSet due = new BitSet();
     private Topology verified;
     private @Nullable Checkpoint head;
@@ -41,6 +42,7 @@ final class Courier implements AutoCloseable {
         this.nodes = nodes;
         this.marks = marks;
         permissions = new Permissions(nodes);
+        evicted = new EvictedMarks(nodes, stamps, () -> runOnHead(null));
         verified = nodes.topology();
     }
 
@@ -48,11 +50,15 @@ final class Courier implements AutoCloseable {
         Mark mark = Mark.of(checkpoint, via, stamps);
         boolean newEra = !mark.era().equals(marks.era());
         boolean endsCopy = newEra && checkpoint.stage() instanceof Checkpoint.Streaming;
-        // The checkpoint has to say that there is a copy, or that there are deadlines, before any slot shows it.
-        if (!endsCopy && (newEra || head == null || head.deadlines() != checkpoint.deadlines())) {
-            writeHead(checkpoint, via);
+        // The checkpoint has to say that there is a copy, deadlines or a new library, before any slot shows it.
+        if (!endsCopy
+                && (newEra
+                        || head == null
+                        || head.deadlines() != checkpoint.deadlines()
+                        || !head.libraries().equals(checkpoint.libraries()))) {
+            writeHead(before(checkpoint), via);
         }
-        Delivery delivery = new Delivery(target, nodes, marks, permissions, mark);
+        Delivery delivery = new Delivery(target, nodes, marks, permissions, evicted, mark);
         if (newEra) {
             marks.era("");
             delivery.mark(Slots.ALL);
@@ -68,6 +74,15 @@ final class Courier implements AutoCloseable {
         }
         tend();
         return delivery.receipt();
+    }
+
+    /** The checkpoint as it may be stored before its batch: no further than the one before, since it stands in for evicted marks. */
+    private Checkpoint before(Checkpoint next) {
+        Checkpoint last = target.lastStored();
+        if (last == null || !Mark.eraOf(last).equals(Mark.eraOf(next))) {
+            return next;
+        }
+        return next.withLastBatchUndone().withLibraries(next.libraries().plus(last.libraries()));
     }
 
     Receipt recheck() throws IOException {
@@ -115,7 +130,8 @@ final class Courier implements AutoCloseable {
             verified = now;
         }
         if (changed && !due.isEmpty()) {
-            Slots left = new Delivery(target, nodes, marks, permissions, latest).markWhereServed(Slots.of(due));
+            Slots left =
+                    new Delivery(target, nodes, marks, permissions, evicted, latest).markWhereServed(Slots.of(due));
             due.clear();
             left.stream().forEach(due::set);
         }

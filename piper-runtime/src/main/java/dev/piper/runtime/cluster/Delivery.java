@@ -24,7 +24,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Brings slots to one mark, each together with its commands. */
-final class Delivery {
+final class Delivery implements Round.Listener {
     /** More than this for one slot is streamed, since a script would hold it three times over. */
     private static final int MOST_SCRIPTED_BYTES = 512 * 1024;
 
@@ -35,22 +35,31 @@ final class Delivery {
     private final Nodes nodes;
     private final Marks marks;
     private final Permissions permissions;
+    private final EvictedMarks evicted;
     private final @Nullable Mark mark;
     private final Round round;
     private final Receipt receipt = new Receipt();
     private final Command command = new Command();
     private final BitSet mayOwe = new BitSet();
+    private final List<Part> unmarked = new ArrayList<>();
     private final List<Part> amends = new ArrayList<>();
     private final Map<Integer, Mark> promised = new HashMap<>();
 
     /** Without a mark it only checks. */
-    Delivery(ClusterTarget target, Nodes nodes, Marks marks, Permissions permissions, @Nullable Mark mark) {
+    Delivery(
+            ClusterTarget target,
+            Nodes nodes,
+            Marks marks,
+            Permissions permissions,
+            EvictedMarks evicted,
+            @Nullable Mark mark) {
+        this.evicted = evicted;
         this.target = target;
         this.nodes = nodes;
         this.marks = marks;
         this.permissions = permissions;
         this.mark = mark;
-        round = new Round(nodes, mark == null ? Part.NO_COMMANDS : mark.text(), this::ran);
+        round = new Round(nodes, mark == null ? Part.NO_COMMANDS : mark.text(), this);
     }
 
     Receipt receipt() {
@@ -122,7 +131,7 @@ final class Delivery {
                 stream(slot.key(), parcel);
             }
         }
-        round.runAll(parts);
+        run(parts);
         amend();
     }
 
@@ -141,7 +150,41 @@ final class Delivery {
         return true;
     }
 
-    private void ran(Part part, boolean owes, Map<Integer, String> errors) throws IOException {
+    /** A mark that only catches up is not put back, which leaves the room to users' keys. */
+    @Override
+    public void missing(Part part, Address node) throws IOException {
+        evicted.requireEviction(node);
+        marks.set(part.slot(), requireNonNull(promised.get(part.slot())).storedAs(Mark.EVICTED));
+        unmarked.add(part);
+    }
+
+    /** Runs the parts, whether or not their marks have been evicted. */
+    private void run(List<Part> parts) throws IOException {
+        unmarked.clear();
+        round.runAll(parts);
+        while (!unmarked.isEmpty()) {
+            List<Part> again = List.copyOf(unmarked);
+            unmarked.clear();
+            byte[] placeholder =
+                    evicted.putPlaceholders(again, requireNonNull(mark).marker());
+            again.stream()
+                    .filter(part -> part.next() == null)
+                    .forEach(part ->
+                            promised.put(part.slot(), marks.of(part.slot()).storedAs(placeholder)));
+            round.runAll(again.stream()
+                    .map(part -> new Part(part.slot(), part.key(), placeholder, part.next(), part.commands()))
+                    .toList());
+        }
+    }
+
+    /** For a transaction, which can only watch a mark that is there. */
+    private void requireMark(int slot) throws IOException {
+        promised.put(slot, marks.of(slot));
+        run(List.of(new Part(slot, target.keys().slotMark(slot), marks.of(slot).text(), null, Part.NO_COMMANDS)));
+    }
+
+    @Override
+    public void ran(Part part, boolean owes, Map<Integer, String> errors) throws IOException {
         int slot = part.slot();
         marks.set(slot, errors.isEmpty() ? requireNonNull(promised.get(slot)) : IN_DOUBT);
         if (mayOwe.get(slot)) {
@@ -193,17 +236,18 @@ final class Delivery {
     private void amend() throws IOException {
         List<Part> parts = List.copyOf(amends);
         amends.clear();
-        round.runAll(parts);
+        run(parts);
     }
 
     private void stream(int slot, Parcel parcel) throws IOException {
         Mark doubt = Mark.parse(Mark.DOUBT + requireNonNull(mark).marker().opening());
+        requireMark(slot);
         Part part = partFor(slot, doubt.text());
         transact(slot, new Part(slot, part.key(), part.expected(), doubt.text(), Part.NO_COMMANDS), parcel, slot);
         marks.set(slot, doubt);
         mayOwe.set(slot);
         receipt.owed();
-        round.runAll(List.of(lift(slot, doubt, Part.NO_COMMANDS)));
+        run(List.of(lift(slot, doubt, Part.NO_COMMANDS)));
     }
 
     /**
@@ -212,6 +256,9 @@ final class Delivery {
     private void sendToEveryNode(Parcel parcel) throws IOException {
         for (Topology.Node master : nodes.refresh().masters()) {
             int slot = master.slots().stream().findFirst().orElse(Parcel.KEYLESS);
+            if (slot != Parcel.KEYLESS) {
+                requireMark(slot);
+            }
             Part guard = slot == Parcel.KEYLESS
                     ? null
                     : new Part(

@@ -7,6 +7,7 @@ import dev.piper.runtime.batch.Marker;
 import dev.piper.runtime.batch.Stamps;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.rdb.Bookmark;
+import dev.piper.runtime.resp.Command;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,9 @@ public record Mark(String era, Position position, byte[] text) {
 
     /** A write has failed in the slot, or may have, and its keys are not on record yet. */
     static final String DOUBT = FORMAT + "doubt";
+
+    /** Never stored. A slot that is expected to hold it reports that its mark is missing. */
+    static final byte[] EVICTED = Command.word("evicted");
 
     private static final Pattern TEXT =
             Pattern.compile(FORMAT + "([-0-9A-Za-z]{1,64}) ([0-9A-Za-z]{1,64}) ([0-9]{1,18}) ([0-9]{1,9}) .*");
@@ -48,6 +52,11 @@ public record Mark(String era, Position position, byte[] text) {
     public static @Nullable Position streamingAt(String text) {
         Mark mark = parse(text);
         return mark.era().equals(STREAM) ? mark.position() : null;
+    }
+
+    /** The same place, in a slot that holds this text instead. */
+    Mark storedAs(byte[] other) {
+        return new Mark(era, position, other);
     }
 
     Marker marker() {

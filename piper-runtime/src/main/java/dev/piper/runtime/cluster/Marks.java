@@ -3,6 +3,7 @@ package dev.piper.runtime.cluster;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.batch.Checkpoint;
+import dev.piper.runtime.batch.Stamps;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.resp.Reply;
@@ -19,7 +20,10 @@ final class Marks {
             Comparator.comparingLong(mark -> mark.position().offset());
 
     private final Mark[] bySlot = new Mark[Slots.COUNT];
-    private byte[] head;
+    private volatile byte[] head;
+
+    /** Whether some slots have lost their marks, and may be further than they are taken to be. */
+    private boolean assumed;
     /** What all marks have in common; empty if nothing. */
     private String era;
 
@@ -33,6 +37,26 @@ final class Marks {
         boolean alike = distinct.values().stream().map(Mark::era).distinct().count() == 1;
         // Marks without a checkpoint are left from another life of the sync.
         era = alike && head.length > 0 ? bySlot[0].era() : "";
+    }
+
+    /** Takes each slot that has lost its mark to be where the hindmost is. A failover cannot have set it back any further. */
+    void assumeEvicted(Checkpoint stored) {
+        Mark ofHead = Mark.of(stored, "", new Stamps());
+        List<Mark> left =
+                Stream.of(bySlot).filter(mark -> !mark.era().isEmpty()).toList();
+        if (left.size() == bySlot.length
+                || !left.stream().allMatch(mark -> mark.era().equals(ofHead.era()))) {
+            return;
+        }
+        Mark hindmost =
+                Stream.concat(left.stream(), Stream.of(ofHead)).min(BY_OFFSET).orElseThrow();
+        for (int slot = 0; slot < bySlot.length; slot++) {
+            if (bySlot[slot].era().isEmpty()) {
+                bySlot[slot] = hindmost.storedAs(bySlot[slot].text().length == 0 ? Mark.EVICTED : bySlot[slot].text());
+            }
+        }
+        era = ofHead.era();
+        assumed = true;
     }
 
     /** The checkpoint as far as every slot bears it out, or null if some slot has lost track. */
@@ -51,6 +75,7 @@ final class Marks {
         return sound
                 ? stored.at(last.position(), stored.asOf(), stored.deadlines(), Checkpoint.settledAt(since))
                         .withTwoWay(last.marker().passage())
+                        .withImagesUntil(assumed ? Checkpoint.UNKNOWN_END : stored.imagesUntil())
                 : null;
     }
 

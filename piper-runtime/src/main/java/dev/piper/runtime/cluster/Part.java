@@ -24,7 +24,7 @@ record Part(int slot, byte[] key, byte[] expected, byte @Nullable [] next, byte[
         return new Fault(
                 Reason.CHECKPOINT_MOVED,
                 "A checkpoint in " + node
-                        + " was changed by another piper, a failover, a flush or a restore."
+                        + " was changed by another piper, a failover, a flush, an eviction or a restore."
                         + " Going on from what the slots say now.");
     }
 }

@@ -19,6 +19,11 @@ final class Round {
     interface Listener {
         /** {@code errors} has those of its commands, by their index. With any, its key holds {@link Mark#DOUBT}. */
         void ran(Part part, boolean owes, Map<Integer, String> errors) throws IOException;
+
+        /** The part has not run, as its key is gone. */
+        default void missing(Part part, Address node) throws IOException {
+            throw Part.moved(node);
+        }
     }
 
     private record Call(Address node, SlotScript script) {}
@@ -77,12 +82,14 @@ final class Round {
         }
         BitSet busy = new BitSet();
         BitSet owing = new BitSet();
+        BitSet missing = new BitSet();
         Map<Integer, Map<Integer, String>> errors = new HashMap<>();
         for (Reply event : reply.elements()) {
             int part = (int) event.elements().get(0).number();
             String text = event.elements().get(2).text();
             switch (event.elements().get(1).text()) {
                 case "moved" -> throw Part.moved(call.node());
+                case "missing" -> missing.set(part);
                 case "owed" -> owing.set(part);
                 case "failed" ->
                     errors.computeIfAbsent(part, any -> new HashMap<>())
@@ -99,6 +106,8 @@ final class Round {
         for (int part = 0; part < parts.size(); part++) {
             if (busy.get(part)) {
                 left.add(parts.get(part));
+            } else if (missing.get(part)) {
+                listener.missing(parts.get(part), call.node());
             } else {
                 listener.ran(parts.get(part), owing.get(part), errors.getOrDefault(part, Map.of()));
             }

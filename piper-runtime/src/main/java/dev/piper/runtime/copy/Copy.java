@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.KeySet;
+import dev.piper.runtime.batch.LibraryNames;
 import dev.piper.runtime.batch.Pace;
 import dev.piper.runtime.batch.Place;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.rdb.Bookmark;
@@ -62,6 +64,7 @@ public final class Copy {
     private final Checkpoint.Copying stage;
     private final Set<String> leftBehind = new TreeSet<>();
     private @Nullable RdbReader reader;
+    private LibraryNames libraries;
 
     /** {@code start} is at the stage of copying. */
     public Copy(Source source, Territory territory, DeadlineIndex deadlines, Rules rules, Checkpoint start) {
@@ -73,11 +76,17 @@ public final class Copy {
         this.deadlines = deadlines;
         this.rules = rules;
         this.start = start;
+        libraries = start.libraries();
         stage = (Checkpoint.Copying) start.stage();
     }
 
-    /** Returns the checkpoint from which streaming starts. {@code onProgress} hears how many of the snapshot's bytes are done. */
-    public Checkpoint run(LongConsumer onProgress) throws IOException {
+    /**
+     * Returns the checkpoint from which streaming starts.
+     *
+     * @param beforeWriting may object, as the preparations can take minutes
+     * @param onProgress hears how many of the snapshot's bytes are done
+     */
+    public Checkpoint run(Step beforeWriting, LongConsumer onProgress) throws IOException {
         try (KeySet kept = new KeySet(rules.scratch())) {
             Sweep sweep = stage.sweep() ? prepareSweep(kept) : null;
             Bookmark from = stage.bookmark();
@@ -85,6 +94,7 @@ public final class Copy {
             try (InputStream in = source.read(stage.snapshotId(), from == null ? 0 : from.offset())) {
                 RdbReader opened = from == null ? RdbReader.open(in) : RdbReader.resume(in, from);
                 reader = opened;
+                beforeWriting.run();
                 try (CopyWriter writer = CopyWriter.open(
                         target,
                         start,
@@ -137,9 +147,8 @@ public final class Copy {
     }
 
     private Checkpoint write(RdbReader rdb, CopyWriter writer, @Nullable Sweep sweep) throws IOException {
-        if (sweep != null && sweepsFunctions(rdb, sweep)) {
-            // Functions come first and share this batch, so those that stay are never missing.
-            writer.add(new Place(0, Batches.EVERY_NODE), "FUNCTION", "FLUSH");
+        if (sweep != null) {
+            sweepFunctions(rdb, writer, sweep);
         }
         Restorer restorer = writer.restorer(target.readsDump(rdb.version()), rules.scratch());
         for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
@@ -148,6 +157,8 @@ public final class Copy {
             } else if (!rules.excludedCommands().contains(item == RdbItem.FUNCTION ? "FUNCTION" : "SCRIPT")) {
                 writer.turnTo(0, Batches.EVERY_NODE, restorer);
                 restorer.restore(rdb);
+                libraries =
+                        item == RdbItem.FUNCTION ? libraries.plus(LibraryNames.ofCode(restorer.shebang())) : libraries;
             }
         }
         leftBehind.addAll(rdb.moduleRecords());
@@ -161,22 +172,35 @@ public final class Copy {
             sweep.delete(writer);
         }
         Checkpoint done = start.with(Checkpoint.settledAt(start.position()), deadlines.anyDeadlines())
+                .withLibraries(libraries)
                 .leavingStaleKeys(sweep != null && sweep.hasSpared());
         done = rules.screen() == null ? done : rules.screen().finished(done);
         writer.finish(done);
         return done;
     }
 
-    /** One shard does not know which functions the others have. */
-    private boolean sweepsFunctions(RdbReader rdb, Sweep sweep) {
-        return stage.bookmark() == null
-                && sweep.isAlone()
-                && scope.isWhole()
-                && territory.tenure() == null
-                && !territory.twoWay()
-                && !rules.excludedCommands().contains("FUNCTION")
-                && rdb.version() >= FIRST_VERSION_WITH_FUNCTIONS
-                && target.info().get(0).majorVersion() >= 7;
+    /** Functions come first and share this batch, so those that stay are never missing. */
+    private void sweepFunctions(RdbReader rdb, CopyWriter writer, Sweep sweep) throws Fault {
+        // One shard does not know which functions the others have.
+        if (stage.bookmark() != null
+                || territory.tenure() != null
+                || territory.twoWay()
+                || rules.excludedCommands().contains("FUNCTION")
+                || rdb.version() < FIRST_VERSION_WITH_FUNCTIONS
+                || target.info().get(0).majorVersion() < 7) {
+            return;
+        }
+        Place everyNode = new Place(0, Batches.EVERY_NODE);
+        if (sweep.isAlone() && scope.isWhole()) {
+            writer.add(everyNode, "FUNCTION", "FLUSH");
+            libraries = LibraryNames.NONE;
+        }
+        for (String name : libraries.names()) {
+            for (Object[] command : LibraryNames.deletion(name)) {
+                writer.add(everyNode, command);
+            }
+            libraries = libraries.minus(name);
+        }
     }
 
     private void copyKey(RdbReader rdb, Restorer restorer, CopyWriter writer) throws IOException {
@@ -210,8 +234,9 @@ public final class Copy {
 
     private Checkpoint reached() {
         Bookmark bookmark = requireNonNull(reader).bookmark();
-        return start.with(
-                new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()),
-                deadlines.anyDeadlines());
+        return start.withLibraries(libraries)
+                .with(
+                        new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()),
+                        deadlines.anyDeadlines());
     }
 }

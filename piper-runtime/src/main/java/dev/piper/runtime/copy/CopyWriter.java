@@ -11,11 +11,15 @@ import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.rdb.Restorer;
+import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.Side;
 import dev.piper.runtime.resp.Command;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a copy's commands in guarded batches, one in flight while the next is built. Any error in one ends the copy. */
@@ -26,6 +30,13 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
     private final Supplier<Checkpoint> reached;
     private final Runnable onProgress;
     private final boolean inCluster;
+    private final Target target;
+    private final AtomicBoolean stagingLost;
+
+    /** Where a value is being restored, and whether that has taken more than one batch. */
+    private @Nullable Place restoring;
+
+    private boolean spansBatches;
     private Checkpoint confirmed;
     private Checkpoint sent;
     private long sentAt = System.nanoTime();
@@ -33,8 +44,15 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
     private @Nullable Screen screen;
 
     private CopyWriter(
-            Batches batches, Target target, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress) {
+            Batches batches,
+            Target target,
+            Checkpoint start,
+            Supplier<Checkpoint> reached,
+            Runnable onProgress,
+            AtomicBoolean stagingLost) {
         super(batches, target);
+        this.target = target;
+        this.stagingLost = stagingLost;
         this.batches = batches;
         this.reached = reached;
         this.onProgress = onProgress;
@@ -46,6 +64,7 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
     /** {@code reached} gives the checkpoint that the commands written so far have earned. */
     public static CopyWriter open(Target target, Checkpoint start, Supplier<Checkpoint> reached, Runnable onProgress)
             throws IOException {
+        AtomicBoolean stagingLost = new AtomicBoolean();
         Batches batches = target.batches(new Batches.Outcomes() {
             @Override
             public void noted(byte[] bytes, int offset, int length) {
@@ -54,6 +73,12 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
 
             @Override
             public void failed(Batch.@Nullable Traced traced, String error) throws Fault {
+                if (traced != null
+                        && isOnStagingKey(traced.command(), target)
+                        && (stagingLost.get() || error.equals("ERR no such key"))) {
+                    stagingLost.set(true);
+                    return;
+                }
                 throw Side.TARGET.refusal(
                         target.address(), traced == null ? "a part of the copy" : describe(traced.command()), error);
             }
@@ -62,7 +87,7 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
                 Checkpoint.mark(start.position().replicationId()),
                 !start.twoWay().isEmpty(),
                 ""));
-        return new CopyWriter(batches, target, start, reached, onProgress);
+        return new CopyWriter(batches, target, start, reached, onProgress, stagingLost);
     }
 
     /** Lets a screen, if there is one, add to each batch. */
@@ -80,7 +105,12 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
             return false;
         }
         turnTo(place.database(), place.slot(), restorer);
+        restoring = place;
         restorer.restoreAs(rdb, key, length);
+        restoring = null;
+        if (spansBatches) {
+            dropIfPartial(place, Arrays.copyOf(key, length));
+        }
         if (screen != null) {
             if (inCluster) {
                 restorer.flush();
@@ -88,6 +118,23 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
             screen.overwritten(place);
         }
         return true;
+    }
+
+    /** Between two batches the target may evict what has been built so far. The rest must not pass for the value. */
+    private void dropIfPartial(Place place, byte[] key) throws IOException {
+        spansBatches = false;
+        drain();
+        if (stagingLost.getAndSet(false)) {
+            add(place, "UNLINK", key);
+        }
+    }
+
+    private static boolean isOnStagingKey(Command command, Target target) {
+        // XGROUP has its key second.
+        return IntStream.range(1, Math.min(3, command.count()))
+                .mapToObj(command::copy)
+                .anyMatch(key -> Arrays.equals(
+                        key, target.keys().staging(target.placeOf(0, key).slot())));
     }
 
     /** The spelling tells a two-way site that this is no expiry. */
@@ -121,6 +168,16 @@ public final class CopyWriter extends BatchSink implements AutoCloseable {
     public void mayCommit() throws IOException {
         if (isFull()) {
             commit();
+            Place place = restoring;
+            if (place != null && screen == null && target.info().stream().anyMatch(Info::mayEvictAnyKey)) {
+                // It changes nothing, and fails if the key is gone.
+                add(
+                        place,
+                        "RENAME",
+                        target.keys().staging(place.slot()),
+                        target.keys().staging(place.slot()));
+                spansBatches = true;
+            }
         }
     }
 

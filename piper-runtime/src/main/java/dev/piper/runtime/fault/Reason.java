@@ -32,6 +32,7 @@ public enum Reason {
     FLUSH_REFUSED(true),
     REWRITE_COLLISION(true),
     SYNC_LOOP(true),
+    SYNC_OVERLAP(true),
     INTERNAL_ERROR(true);
 
     private final boolean halts;

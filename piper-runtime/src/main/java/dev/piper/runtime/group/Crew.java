@@ -21,6 +21,7 @@ import dev.piper.runtime.twoway.Echoes;
 import dev.piper.runtime.twoway.Home;
 import java.time.Clock;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,7 @@ final class Crew implements LinkServer.Sources, AutoCloseable {
     private final Homes homes = new Homes(this::homeSettings);
     private final Fences fences;
     private volatile Map<String, String> twoWayListens = Map.of();
+    private volatile Set<String> syncNames = Set.of();
     private volatile Role role = new Role.Undecided();
     private volatile String piper = "";
 
@@ -54,6 +56,7 @@ final class Crew implements LinkServer.Sources, AutoCloseable {
         piper = config.piper();
         role = next;
         twoWayListens = config.twoWayListens();
+        syncNames = Set.copyOf(config.syncs().keySet());
         listens.apply(config.listens(), newRole);
         homes.prepare(config);
         syncs.apply(config.syncs(), newRole);
@@ -176,7 +179,7 @@ final class Crew implements LinkServer.Sources, AutoCloseable {
     private final class Syncs implements Members.Kind<Sync, Config.SyncWork> {
         @Override
         public Sync create(String name) {
-            return new Sync(name, volume, network, clock);
+            return new Sync(name, other -> syncNames.contains(other), volume, network, clock);
         }
 
         @Override
@@ -208,7 +211,17 @@ final class Crew implements LinkServer.Sources, AutoCloseable {
             LinkAccess access = new LinkAccess(remote.addresses(), listen, remote.keys(), insecureLink, false);
             boolean dropsEchoes =
                     work.settings().twoWayListen() != null && work.settings().relay() != Relay.Always;
-            return () -> new RemoteSource(access, network, clock).droppingEchoes(dropsEchoes);
+            return new Sync.Sources() {
+                @Override
+                public Source open() {
+                    return new RemoteSource(access, network, clock).droppingEchoes(dropsEchoes);
+                }
+
+                @Override
+                public String site() {
+                    return remote.addresses().toString();
+                }
+            };
         }
 
         @Override

@@ -98,6 +98,12 @@ public final class Statuses {
         Progress progress = member.work().progress();
         PiperSyncStatus status = new PiperSyncStatus();
         describe(progress.state(), status);
+        if (progress.state() instanceof SyncState.Streaming && progress.isMending()) {
+            status.conditions = notReady(
+                    "Reconciling",
+                    "Mending",
+                    "Keys that may be missing or wrong in the target are being copied again. See owedKeys.");
+        }
         status.position = position(progress.position());
         status.lagSeconds = progress.lagSeconds();
         status.lagBytes = progress.lagBytes();

@@ -103,6 +103,11 @@ public class Meters {
                         verified(last -> last.finishedAt() / 1000.0)));
     }
 
+    private static double lagBytes(Progress sync) {
+        Long bytes = sync.lagBytes();
+        return bytes == null ? Double.NaN : bytes;
+    }
+
     /** Zero before the first. */
     private static ToDoubleFunction<Progress> verified(ToDoubleFunction<Outcome> figure) {
         return sync -> {
@@ -137,7 +142,7 @@ public class Meters {
                         name,
                         sync,
                         Progress::lagSeconds),
-                gauge("lag.bytes", "Bytes of the source that the target lacks", name, sync, Progress::lagBytes),
+                gauge("lag.bytes", "Bytes of the source that the target lacks", name, sync, Meters::lagBytes),
                 gauge(
                         "link.connected",
                         "1 while the sync reaches its listen",

@@ -139,8 +139,14 @@ final class Commands {
             source.readFully(transfer, 0, (int) length);
             return bytes(transfer, 0, (int) length);
         }
+        return copy(new byte[0], source, length);
+    }
+
+    /** The same, after a start that has been read already. */
+    Commands copy(byte[] start, ByteSource source, long length) throws IOException {
         requireAllowedLength(source, length);
-        sink.beginArgument(length);
+        sink.beginArgument(start.length + length);
+        sink.argumentPart(start, 0, start.length);
         for (long left = length; left > 0; ) {
             int part = (int) Math.min(left, transfer.length);
             source.readFully(transfer, 0, part);

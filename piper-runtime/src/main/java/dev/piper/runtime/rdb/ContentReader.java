@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 
 /** Takes values apart, in bounded memory. It runs the code that rebuilds them with plain commands, and reads those. */
 public final class ContentReader {
@@ -40,6 +41,16 @@ public final class ContentReader {
         ValueType type = ValueType.of(in.readByte(), version, in);
         read(type, in, into);
         return type.content();
+    }
+
+    /** Hands on the start of each library in the reply to {@code FUNCTION DUMP}. */
+    public static void readLibraries(byte[] dump, Consumer<String> code) throws IOException {
+        RdbInput in = new RdbInput(dump, dump.length - DumpPayload.FOOTER_BYTES);
+        Element library = new Element();
+        while (in.offset() < dump.length - DumpPayload.FOOTER_BYTES && in.readByte() == RdbReader.FUNCTION) {
+            code.accept(new String(Restorer.readShebang(library.openString(in)), ISO_8859_1));
+            library.skipRest();
+        }
     }
 
     private void read(ValueType type, RdbInput in, Content into) throws IOException {

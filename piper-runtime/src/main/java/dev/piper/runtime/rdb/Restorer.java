@@ -29,6 +29,7 @@ public final class Restorer {
     private final StagedArray array;
     private final FirstPiece firstPiece;
     private final WholeValue wholeValue;
+    private String shebang = "";
 
     /** For a target that can hold everything, with the system's temporary directory for the spools. */
     public Restorer(CommandSink sink, byte[] stagingKey, boolean targetReadsDump) {
@@ -107,6 +108,11 @@ public final class Restorer {
         ValueType type = ValueType.of(in.readByte(), version, in);
         restoreKey(new SavedKey(key, key.length, deadline == 0 ? 1 : deadline, type, version, metadata, null), in);
         flush();
+    }
+
+    /** The first line of the library that was restored last. */
+    public String shebang() {
+        return shebang;
     }
 
     /** Sends the strings that are held back. Call it before changing the database or taking a bookmark. */
@@ -219,14 +225,19 @@ public final class Restorer {
     }
 
     private void restoreFunctions(Element code) throws IOException {
+        byte[] start = readShebang(code);
+        shebang = new String(start, UTF_8).lines().findFirst().orElse("");
         if (!target.hasFunctions()) {
-            byte[] start = new byte[(int) Math.min(code.remaining(), LONGEST_SHEBANG)];
-            code.readFully(start, 0, start.length);
-            String shebang = new String(start, UTF_8).lines().findFirst().orElse("");
             throw Abilities.lacking(
                     "The source has a library of functions (" + shebang + "), and the target lacks functions",
                     Abilities.FOR_FUNCTIONS);
         }
-        out.start(Word.FUNCTION, 3).word(Word.LOAD).word(Word.REPLACE).element(code);
+        out.start(Word.FUNCTION, 3).word(Word.LOAD).word(Word.REPLACE).copy(start, code, code.remaining());
+    }
+
+    static byte[] readShebang(Element code) throws IOException {
+        byte[] start = new byte[(int) Math.min(code.remaining(), LONGEST_SHEBANG)];
+        code.readFully(start, 0, start.length);
+        return start;
     }
 }

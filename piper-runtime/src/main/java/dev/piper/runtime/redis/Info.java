@@ -13,6 +13,9 @@ import java.util.regex.Pattern;
 public record Info(Map<String, String> fields) {
     static final String KEYSPACE_HEADING = "# Keyspace";
 
+    /** More than a sync writes in a second. */
+    private static final long SAFE_ROOM_BYTES = 512L * 1024 * 1024;
+
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
     private static final Pattern DATABASE = Pattern.compile("db\\d+");
     private static final Pattern KEYSPACE = Pattern.compile("keys=(\\d+),expires=(\\d+).*");
@@ -66,6 +69,16 @@ public record Info(Map<String, String> fields) {
                 && (majorVersion() < major || (majorVersion() == major && Integer.parseInt(version.group(2)) < minor));
     }
 
+    /** Whether the server has dropped keys for want of memory, and may do so again. */
+    public boolean evicts() {
+        return number("evicted_keys") > 0 && !text("maxmemory_policy").equals("noeviction");
+    }
+
+    /** Whether its policy lets it drop keys that have no deadline, as Piper's own. */
+    public boolean mayEvictAnyKey() {
+        return text("maxmemory_policy").startsWith("allkeys");
+    }
+
     public boolean isReplica() {
         return text("role").equals("slave");
     }
@@ -95,5 +108,14 @@ public record Info(Map<String, String> fields) {
         });
         databases.sort(Comparator.comparingInt(Database::index));
         return databases;
+    }
+
+    /** Whether it evicts, or has so little room that it could start to before it is asked again. */
+    public boolean mayEvictSoon() {
+        long limit = number("maxmemory");
+        return evicts()
+                || (limit > 0
+                        && !text("maxmemory_policy").equals("noeviction")
+                        && limit - number("used_memory") < SAFE_ROOM_BYTES);
     }
 }

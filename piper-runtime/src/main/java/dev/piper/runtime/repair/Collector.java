@@ -1,7 +1,6 @@
 package dev.piper.runtime.repair;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.batch.Key;
 import dev.piper.runtime.batch.Place;
@@ -14,61 +13,89 @@ import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.util.ArrayDeque;
 import java.util.BitSet;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
+import java.util.Queue;
 import java.util.Set;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The worker's part in repair: counts the keys that owe an image, and asks for those images a page at a time. */
+/** The worker's part in repair: counts the keys that owe an image, and asks for those images in one scan after another. */
 public final class Collector {
     private static final int MAX_BIG_KEYS = 1000;
     private static final long FEW_KEYS_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long RECOUNT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    /** So that the source reads the next page while the target writes the last. */
+    private static final int PAGES_AHEAD = 4;
+
+    /** Asks for a page's images, and has {@link #received} called with them. */
+    public interface Requests {
+        void add(int database, List<byte[]> keys);
+    }
+
+    /** What came of a request, without the values. */
+    private record Answer(
+            int rdbVersion,
+            List<byte[]> imaged,
+            int written,
+            List<byte[]> tooBig,
+            @Nullable Fault failure) {}
 
     private final Territory territory;
     private final Target target;
     private final Debts debts;
-    private final BiConsumer<Integer, List<byte[]>> request;
+    private final Requests requests;
     private final Set<Key> bigKeys;
     private final Backoff retrying = Backoff.quick();
-    private volatile @Nullable Answer answer;
-    private boolean asking;
+    private final Queue<OwedKeyScan.Page> asked = new ArrayDeque<>();
+    private final Queue<Answer> answers = new ConcurrentLinkedQueue<>();
+
+    private volatile boolean unconfirmed;
+    private @Nullable OwedKeyScan scan;
+    private long scanAsOf;
+    private boolean mendedAll;
+    private boolean failed;
     private long notBefore = System.nanoTime();
+    private long countedAt;
     private long owed;
-    private int lastDatabase = -1;
     private @Nullable Fault failure;
 
-    private record Answer(
-            int database,
-            int rdbVersion,
-            List<byte[]> tooBig,
-            @Nullable Fault failure) {}
-
     /** Keys that are too big for an image gather in {@code bigKeys}, by the source's names, and are not asked for again. */
-    public Collector(Territory territory, Debts debts, Set<Key> bigKeys, BiConsumer<Integer, List<byte[]>> request) {
+    public Collector(Territory territory, Debts debts, Set<Key> bigKeys, Requests requests) {
         this.territory = territory;
         target = territory.target();
         this.debts = debts;
         this.bigKeys = bigKeys;
-        this.request = request;
+        this.requests = requests;
     }
 
-    /** Prepares the event loop's report that these images have been dealt with, without holding on to their values. */
-    public Runnable receipt(Images images) {
-        Answer received =
-                new Answer(images.database(), ImageWriter.rdbVersion(images), images.tooBig(), images.failure());
-        return () -> answer = received;
+    /** For the event loop, which has put this many of them into the open batch. */
+    public void received(Images images, int written) {
+        unconfirmed = true;
+        answers.add(new Answer(
+                ImageWriter.rdbVersion(images),
+                images.images().stream().map(Images.KeyImage::key).toList(),
+                written,
+                images.tooBig(),
+                images.failure()));
+    }
+
+    /** For the event loop, once the target has taken every image so far. */
+    public void confirmed() {
+        unconfirmed = false;
     }
 
     public long owedKeys() {
         return owed;
+    }
+
+    public boolean isBusy() {
+        return owed > 0 || scan != null;
     }
 
     /** Why the last request got no images. */
@@ -76,31 +103,66 @@ public final class Collector {
         return failure;
     }
 
-    public void step() throws IOException {
-        Answer last = answer;
-        if (last != null) {
-            answer = null;
-            take(last);
-        }
-        if (!debts.hasNews() || System.nanoTime() < notBefore) {
-            return;
-        }
+    /** Returns the places that have owed keys. */
+    public Set<Place> count() throws IOException {
         long news = debts.news();
         Map<Place, Long> counts = target.countDebts();
         owed = counts.values().stream().mapToLong(Long::longValue).sum();
-        notBefore = System.nanoTime() + (asking || owed < Images.MAX_KEYS ? FEW_KEYS_PAUSE_NANOS : 0);
+        countedAt = System.nanoTime();
         if (counts.isEmpty()) {
             debts.clearAt(news);
             bigKeys.clear();
             failure = null;
-        } else if (!asking) {
-            NavigableMap<Integer, List<Place>> byDatabase = counts.keySet().stream()
-                    .collect(Collectors.groupingBy(Place::database, TreeMap::new, Collectors.toList()));
-            Map.Entry<Integer, List<Place>> next =
-                    requireNonNullElse(byDatabase.higherEntry(lastDatabase), byDatabase.firstEntry());
-            lastDatabase = next.getKey();
-            ask(new ArrayList<>(next.getValue()));
         }
+        return counts.keySet();
+    }
+
+    public void step() throws IOException {
+        if (scan == null && debts.hasNews() && System.nanoTime() >= notBefore) {
+            scanAsOf = debts.streamAsOf();
+            Set<Place> places = count();
+            if (places.isEmpty()) {
+                debts.mendedAsOf(scanAsOf);
+            } else {
+                scan = new OwedKeyScan(territory, places, bigKeys);
+                mendedAll = true;
+                failed = false;
+            }
+        }
+        if (scan != null) {
+            goOn(scan);
+        }
+    }
+
+    private void goOn(OwedKeyScan current) throws IOException {
+        for (Answer answer = answers.poll(); answer != null; answer = answers.poll()) {
+            take(asked.remove(), answer, current);
+        }
+        while (asked.size() < PAGES_AHEAD && !failed) {
+            OwedKeyScan.Page page = current.next();
+            if (page == null) {
+                break;
+            }
+            asked.add(page);
+            requests.add(page.database(), page.keys());
+        }
+        if (asked.isEmpty() && !unconfirmed) {
+            end(current);
+        } else if (System.nanoTime() - countedAt > RECOUNT_NANOS) {
+            count();
+        }
+    }
+
+    private void end(OwedKeyScan finished) {
+        scan = null;
+        if (mendedAll && !finished.hasSkippedAny()) {
+            debts.mendedAsOf(scanAsOf);
+        }
+        if (!failed) {
+            retrying.reset();
+        }
+        notBefore = System.nanoTime()
+                + (failed ? TimeUnit.MILLISECONDS.toNanos(retrying.nextMillis()) : FEW_KEYS_PAUSE_NANOS);
     }
 
     /** The slots of the source that the owed keys come from. */
@@ -121,56 +183,28 @@ public final class Collector {
         return Slots.of(slots);
     }
 
-    private void take(Answer last) throws IOException {
-        asking = false;
-        failure = last.failure();
-        if (failure == null) {
-            retrying.reset();
+    private void take(OwedKeyScan.Page page, Answer answer, OwedKeyScan current) throws IOException {
+        failure = answer.failure();
+        failed |= failure != null;
+        if (answer.rdbVersion() > 0) {
+            target.readsDump(answer.rdbVersion());
         }
-        notBefore = System.nanoTime()
-                + (failure != null
-                        ? TimeUnit.MILLISECONDS.toNanos(retrying.nextMillis())
-                        : owed < Images.MAX_KEYS ? FEW_KEYS_PAUSE_NANOS : 0);
-        if (last.rdbVersion() > 0) {
-            target.readsDump(last.rdbVersion());
-        }
-        last.tooBig().stream()
+        answer.tooBig().stream()
                 .filter(territory::holds)
                 .limit(Math.max(0, MAX_BIG_KEYS - bigKeys.size()))
-                .forEach(key -> bigKeys.add(Key.of(last.database(), key)));
-    }
-
-    /** Picks at random, so that keys which cannot be mended yet hold no others up. */
-    private void ask(List<Place> places) throws IOException {
-        Collections.shuffle(places);
-        List<Place> chosen = places.subList(0, Math.min(places.size(), Images.MAX_KEYS));
-        List<Reply> samples = target.ask(chosen.stream()
-                .map(place -> Question.at(
-                        place, "SRANDMEMBER", target.keys().owed(place.slot()), Images.MAX_KEYS / chosen.size()))
-                .toList());
-        int database = territory.scope().sourceDatabase(lastDatabase);
-        List<byte[]> page = new ArrayList<>();
-        long bytes = 0;
-        for (int i = 0; i < chosen.size(); i++) {
-            for (Reply member : samples.get(i).elements()) {
-                byte[] name = requireNonNull(member.data());
-                byte[] key = territory.scope().sourceKey(lastDatabase, name);
-                if (key == null || territory.twoWay() || !territory.admits(database, key, 0, key.length)) {
-                    // It has left the scope. Or the site reads this in its own stream, and disputes the key.
-                    target.ask(List.of(Question.at(
-                            chosen.get(i),
-                            "SREM",
-                            target.keys().owed(chosen.get(i).slot()),
-                            name)));
-                } else if (bytes < Images.MAX_BYTES && !bigKeys.contains(Key.of(database, key))) {
-                    page.add(key);
-                    bytes += key.length;
-                }
-            }
-        }
-        asking = !page.isEmpty();
-        if (asking) {
-            request.accept(database, page);
+                .forEach(key -> bigKeys.add(Key.of(page.database(), key)));
+        mendedAll &= answer.written() > 0
+                && answer.written() == answer.imaged().size()
+                && answer.tooBig().isEmpty();
+        if (answer.written() > 0 && answer.imaged().size() < page.keys().size()) {
+            // An answer leaves keys out to stay small.
+            Set<Key> answered = Stream.concat(answer.imaged().stream(), answer.tooBig().stream())
+                    .map(key -> Key.of(page.database(), key))
+                    .collect(Collectors.toSet());
+            page.keys().stream()
+                    .map(key -> Key.of(page.database(), key))
+                    .filter(key -> !answered.contains(key))
+                    .forEach(current::askAgain);
         }
     }
 }

@@ -4,6 +4,7 @@ import dev.piper.runtime.batch.KeySet;
 import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
@@ -89,7 +90,7 @@ public final class DeadlineIndex implements AutoCloseable {
     }
 
     /** Learns the deadlines that earlier attempts left in the target, if a write has needed them. It blocks. */
-    public void scanIfWanted(Target target, long appliedOffset, Chore betweenPages) throws IOException {
+    public void scanIfWanted(Target target, long appliedOffset, Step betweenPages) throws IOException {
         long started;
         synchronized (this) {
             if (complete || !scanWanted || scannedAt != Long.MAX_VALUE || appliedOffset < scanNotBefore) {
@@ -142,11 +143,6 @@ public final class DeadlineIndex implements AutoCloseable {
     /** A collection that runs empty leaves no {@code DEL}, so its key stays here. Too many of those start it afresh. */
     public synchronized boolean isBloated(long keysWithDeadline) {
         return complete && keys.size() > SLACK_KEYS + 4 * keysWithDeadline;
-    }
-
-    /** What must not wait for the end of a long scan. */
-    public interface Chore {
-        void run() throws IOException;
     }
 
     @Override

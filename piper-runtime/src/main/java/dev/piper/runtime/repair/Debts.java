@@ -18,6 +18,7 @@ public final class Debts {
     private static final byte[] OWED = Command.word(DebtCheck.OWED);
     private static final byte[] EVAL = Command.word("EVAL");
     private static final byte[] EVALSHA = Command.word("EVALSHA");
+    private static final byte[] UNLINK = Command.word("UNLINK");
     private static final byte[] SADD = Command.word("SADD");
 
     private final Batches batches;
@@ -25,13 +26,22 @@ public final class Debts {
     private final byte[] onlyOwedKey;
     private final AtomicLong news = new AtomicLong(1);
     private volatile long newsWhenClear;
+    private volatile boolean targetEvicts;
+    private boolean targetIsAhead;
+
+    /** The target has had the stream up to this time, though keys may be owed. */
+    private volatile long streamAsOf;
+
+    private final AtomicLong completeAsOf;
     private boolean scriptLoaded;
     private boolean openMayAdd;
     private boolean committedMayAdd;
     private boolean openAdds;
     private boolean committedAdds;
 
-    public Debts(Batches batches, Target target) {
+    public Debts(Batches batches, Target target, long asOf) {
+        streamAsOf = asOf;
+        completeAsOf = new AtomicLong(asOf);
         this.batches = batches;
         this.target = target;
         onlyOwedKey = target.keys().owed(0);
@@ -48,7 +58,45 @@ public final class Debts {
                 .argument(SADD)
                 .argument(owedKey(slot))
                 .argument(bytes, offset, length);
+        if (targetEvicts) {
+            // The debt may be evicted. The key is then absent, as any may be there, and not wrong.
+            batches.rest().command(2).argument(UNLINK).argument(bytes, offset, length);
+        }
         recount();
+    }
+
+    public void targetEvicts(boolean evicts) {
+        targetEvicts = evicts;
+    }
+
+    public void targetIsAhead(boolean ahead) {
+        targetIsAhead = ahead;
+    }
+
+    boolean targetEvicts() {
+        return targetEvicts;
+    }
+
+    boolean targetIsAhead() {
+        return targetIsAhead;
+    }
+
+    /** The key that the command writes owes an image if this one is missing. */
+    void checkExists(Command command, int database, int input, int outputDatabase, int output) throws Fault {
+        startCheck(command, database, input, 3)
+                .argument(2)
+                .argument(outputDatabase)
+                .argument(command.bytes(), command.offset(output), command.length(output));
+        openMayAdd = true;
+    }
+
+    /** For after the command: deletes what it has made of a key that owes an image. */
+    void dropIfOwed(Command command, int outputDatabase, int output, RespWriter out) {
+        int slot = target.slotOf(command.bytes(), command.offset(output), command.length(output));
+        startScript(out, slot, command, output, 3)
+                .argument(3)
+                .argument(outputDatabase)
+                .argument(command.bytes(), command.offset(output), command.length(output));
     }
 
     /** The open batch changes the sets of owed keys. */
@@ -74,8 +122,12 @@ public final class Debts {
 
     private RespWriter startCheck(Command command, int database, int input, int arguments) throws Fault {
         int slot = target.slotOf(command.bytes(), command.offset(input), command.length(input));
-        RespWriter out = batches.in(database, slot).command(5 + arguments);
-        out.argument(scriptLoaded ? EVALSHA : EVAL)
+        return startScript(batches.in(database, slot), slot, command, input, arguments);
+    }
+
+    private RespWriter startScript(RespWriter out, int slot, Command command, int input, int arguments) {
+        out.command(5 + arguments)
+                .argument(scriptLoaded ? EVALSHA : EVAL)
                 .argument(scriptLoaded ? CHECK_DIGEST : CHECK)
                 .argument(2)
                 .argument(owedKey(slot));
@@ -114,6 +166,26 @@ public final class Debts {
         committedAdds = false;
         committedMayAdd = false;
         return added;
+    }
+
+    /** The target has confirmed the stream up to this time. Returns up to when it has everything, owed keys too. */
+    public long reached(long asOf) {
+        streamAsOf = asOf;
+        return hasNews() ? completeAsOf.get() : completeAsOf.accumulateAndGet(asOf, Math::max);
+    }
+
+    /** The same for the open batch, before its debts are known. */
+    public long promise(long asOf) {
+        return mayOwe() ? Math.min(asOf, completeAsOf.get()) : asOf;
+    }
+
+    long streamAsOf() {
+        return streamAsOf;
+    }
+
+    /** Every key that was owed when the stream had reached this time has been mended. */
+    void mendedAsOf(long asOf) {
+        completeAsOf.accumulateAndGet(asOf, Math::max);
     }
 
     boolean hasNews() {

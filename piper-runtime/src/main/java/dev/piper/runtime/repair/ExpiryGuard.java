@@ -29,6 +29,7 @@ public final class ExpiryGuard {
     private final Debts debts;
     private final Target target;
     private final KeyRoles roles;
+    private final MissingKeyGuard missingKeys;
     private final Premises.Visitor premise;
     private final RespWriter following = new RespWriter();
     private Command command = new Command();
@@ -40,6 +41,7 @@ public final class ExpiryGuard {
         this.debts = debts;
         this.target = target;
         roles = new KeyRoles(target.dialect());
+        missingKeys = new MissingKeyGuard(index, debts, target);
         premise = (kind, operand) -> debts.checkPremise(command, database, kind, operand);
     }
 
@@ -48,6 +50,7 @@ public final class ExpiryGuard {
         command = next;
         database = selected;
         capturedAt = captured;
+        missingKeys.before(verb, command, database, following);
         if (verb == Verb.OTHER || command.count() < 2) {
             return;
         }

@@ -3,8 +3,10 @@ package dev.piper.runtime.scope;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Set;
 
 /** A pattern as {@code KEYS} takes it: {@code * ? [a-z] [^a]}, and a backslash to escape. It matches bytes. */
 final class Glob {
@@ -50,6 +52,51 @@ final class Glob {
             members.flip(0, 256);
         }
         return at;
+    }
+
+    /** A pattern that matches all that starts with this text. */
+    static Glob ofPrefix(String prefix) {
+        return new Glob(prefix.replaceAll("[*?\\[\\\\]", "\\\\$0") + "*");
+    }
+
+    /** The steps at which a match may stand before any byte. The count of steps stands for the end. */
+    BitSet start() {
+        BitSet reached = new BitSet();
+        enter(0, reached);
+        return reached;
+    }
+
+    /** Where it may stand after one more byte. */
+    @SuppressWarnings("ReferenceEquality")
+    BitSet advance(BitSet from, int nextByte) {
+        BitSet reached = new BitSet();
+        for (int step = from.nextSetBit(0); step >= 0 && step < steps.length; step = from.nextSetBit(step + 1)) {
+            if (steps[step] == STAR) {
+                enter(step, reached);
+            } else if (steps[step].get(nextByte)) {
+                enter(step + 1, reached);
+            }
+        }
+        return reached;
+    }
+
+    /** Whether it matches from here, whatever follows. */
+    @SuppressWarnings("ReferenceEquality")
+    boolean matchesAnyRest(BitSet reached) {
+        return steps.length > 0 && steps[steps.length - 1] == STAR && reached.get(steps.length - 1);
+    }
+
+    /** Adds the sets of bytes that its steps tell apart. */
+    void addClasses(Set<BitSet> classes) {
+        classes.addAll(Arrays.asList(steps));
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private void enter(int first, BitSet reached) {
+        reached.set(first);
+        for (int step = first; step < steps.length && steps[step] == STAR; step++) {
+            reached.set(step + 1);
+        }
     }
 
     /** Only the last star is ever tried again, so no pattern takes exponential time. */

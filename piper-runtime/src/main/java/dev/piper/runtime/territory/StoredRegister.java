@@ -13,6 +13,8 @@ final class StoredRegister {
     private static final String SWAP =
             "if (redis.call('GET',KEYS[1]) or '')~=ARGV[1] then return 0 end redis.call('SET',KEYS[1],ARGV[2]) return 1";
 
+    private static final String RESTORE = "redis.call('SET',KEYS[1],ARGV[1],'NX') return redis.call('GET',KEYS[1])";
+
     private final Target target;
     private final byte[] key;
     private String text = "";
@@ -25,6 +27,10 @@ final class StoredRegister {
 
     Register read() throws IOException {
         String found = target.ask(key, "GET", key).text();
+        if (found.isEmpty() && !text.isEmpty() && Target.evictsAnyKey(target.sample())) {
+            // It may be a moment old. Each shard sets its own line right at its next look.
+            found = target.ask(key, "EVAL", RESTORE, 1, key, text).text();
+        }
         try {
             register = found.equals(text) ? register : found.isEmpty() ? Register.EMPTY : Register.parse(found);
         } catch (IllegalArgumentException e) {

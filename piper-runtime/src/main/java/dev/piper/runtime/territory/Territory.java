@@ -115,7 +115,8 @@ public record Territory(
         }
     }
 
-    private @Nullable Scope readScope(byte[] key) throws IOException {
+    @Nullable
+    Scope readScope(byte[] key) throws IOException {
         String text = target.ask(key, "GET", key).text();
         try {
             return text.isEmpty() ? Scope.WHOLE : ScopeText.parse(text);

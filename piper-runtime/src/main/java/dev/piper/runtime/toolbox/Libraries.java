@@ -1,5 +1,6 @@
 package dev.piper.runtime.toolbox;
 
+import dev.piper.runtime.batch.LibraryNames;
 import dev.piper.runtime.rdb.ContentReader;
 import dev.piper.runtime.rdb.RdbItem;
 import dev.piper.runtime.rdb.RdbReader;
@@ -9,12 +10,9 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** The function libraries and scripts of some files, each once. */
 final class Libraries {
-    private static final Pattern NAME = Pattern.compile("\\A#![^\\n]*?\\sname=(\\S+)");
 
     private record Code(RdbItem item, byte[] bytes) {}
 
@@ -27,8 +25,8 @@ final class Libraries {
 
     void add(RdbItem item, RdbReader reader) throws IOException {
         contents.read(reader, (row, arguments, first, count) -> {
-            Matcher named = NAME.matcher(arguments.text(first));
-            String name = item == RdbItem.FUNCTION && named.find() ? named.group(1) : arguments.text(first);
+            LibraryNames named = LibraryNames.ofCode(arguments.text(first));
+            String name = item == RdbItem.FUNCTION && named.isComplete() ? named.toString() : arguments.text(first);
             Code before = byName.putIfAbsent(name, new Code(item, arguments.bytes(first)));
             if (before != null && !Arrays.equals(before.bytes(), arguments.bytes(first))) {
                 throw new IOException("There are two different libraries of functions named " + name + ".");

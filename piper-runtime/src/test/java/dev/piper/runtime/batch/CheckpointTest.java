@@ -1,10 +1,17 @@
 package dev.piper.runtime.batch;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.rdb.Bookmark;
+import dev.piper.runtime.rdb.ContentReader;
+import dev.piper.runtime.rdb.RdbException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,5 +66,33 @@ class CheckpointTest {
     })
     void saysWhyItCannotReadAValue(String text, String why) {
         assertThatThrownBy(() -> Checkpoint.parse(text)).hasMessageContaining(why);
+    }
+
+    @Test
+    void keepsItsLibrariesAndHowFarImagesStandInForWrites() {
+        Checkpoint checkpoint = new Checkpoint("orders/5d41402a", "", "", AT, 1, true, false, Checkpoint.settledAt(AT))
+                .withImagesUntil(4711)
+                .withLibraries(LibraryNames.ofCode("#!lua name=b\n").plus(LibraryNames.ofCode("#!LUA NAME='a'\n")));
+
+        assertThat(checkpoint.text()).contains(" imagesUntil=4711 libraries=a,b ");
+        assertThat(Checkpoint.parse(checkpoint.text())).isEqualTo(checkpoint);
+        assertThat(Checkpoint.parse(checkpoint.withLibraries(LibraryNames.NONE).text())
+                        .libraries()
+                        .isComplete())
+                .isTrue();
+    }
+
+    @FuzzTest(maxDuration = "10m")
+    void anyLibrarysNameSurvivesACheckpoint(byte[] dump) throws IOException {
+        List<String> codes = new ArrayList<>(List.of(new String(dump, ISO_8859_1)));
+        try {
+            ContentReader.readLibraries(dump, codes::add);
+        } catch (RdbException e) {
+            assertThat(e.getMessage()).containsPattern("byte \\d+");
+        }
+        LibraryNames names = codes.stream().map(LibraryNames::ofCode).reduce(LibraryNames.NONE, LibraryNames::plus);
+        Checkpoint checkpoint =
+                new Checkpoint("a/b", "", "", AT, 1, true, false, Checkpoint.settledAt(AT)).withLibraries(names);
+        assertThat(Checkpoint.parse(checkpoint.text())).isEqualTo(checkpoint);
     }
 }

@@ -1,0 +1,34 @@
+package dev.piper.runtime.territory;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.piper.runtime.scope.Filter;
+import dev.piper.runtime.scope.Rewrite;
+import dev.piper.runtime.scope.Scope;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+
+class ClaimTest {
+    @Test
+    void readsAndWritesVersionOne() {
+        Scope scope = new Scope(new Filter(Set.of(), Set.of("a b:*"), Set.of()), Rewrite.NONE);
+        Claim claim = new Claim("east/solo/orders@s1", "5d41402a-abc4", "8f3a", "", scope);
+        String text = "piper-claim 1 east/solo/orders@s1 5d41402a-abc4 8f3a  piper-scope+1%0Ainclude+a%2Bb%253A*";
+
+        assertThat(claim.text()).isEqualTo(text);
+        assertThat(Claim.parse(text)).isEqualTo(claim);
+        assertThat(claim.sync()).isEqualTo("east/solo/orders");
+    }
+
+    @FuzzTest(maxDuration = "10m")
+    void anyTextIsNoClaimOrOneThatCanBeStoredAgain(byte[] bytes) {
+        String text = new String(bytes, ISO_8859_1);
+        for (String start : List.of("piper-claim 1 ", "piper-claim 1 a b c  piper-scope+1%0A")) {
+            Claim claim = Claim.parse(start + text);
+            assertThat(claim == null ? null : Claim.parse(claim.text())).isEqualTo(claim);
+        }
+    }
+}
