@@ -25,8 +25,8 @@ import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
 /**
- * Seeded changes to the syncs of one target, under counting load, by an operator who then does what status advises. Whenever all are
- * Ready, the target must be right. {@code -Dpiper.mistakes} says how many.
+ * Seeded changes to the syncs of one target, under counting load, by an operator who then does what status advises. Whenever
+ * all are Ready, the target must be right. {@code -Dpiper.mistakes} says how many.
  */
 class OperatorMistakesIT extends Story {
     private static final int MISTAKES = Integer.getInteger("piper.mistakes", Mistake.values().length);

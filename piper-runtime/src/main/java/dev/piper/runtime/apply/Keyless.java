@@ -82,7 +82,8 @@ final class Keyless {
                             all || !unknown
                                     ? null
                                     : "The source ran FUNCTION FLUSH, and it is not known which of the"
-                                            + " target's libraries came from it. Compare FUNCTION LIST at both, and delete those that the source no longer has.");
+                                            + " target's libraries came from it. Compare FUNCTION LIST at both,"
+                                            + " and delete those that the source no longer has.");
         }
         boolean translated = functions.translate(command, out);
         unit.libraries = functions.loaded();

@@ -41,7 +41,6 @@ final class Translator implements CommandReader.Handler {
     }
 
     private final Context context;
-    private final Territory territory;
     private final Batches batches;
     private final Keyless keyless;
     private final @Nullable Inbound inbound;
@@ -82,7 +81,6 @@ final class Translator implements CommandReader.Handler {
             Flushes flushes,
             Stretch stretch) {
         this.context = context;
-        this.territory = territory;
         batches = committer.batches();
         keyless = new Keyless(
                 context,

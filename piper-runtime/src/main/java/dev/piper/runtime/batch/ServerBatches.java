@@ -318,7 +318,8 @@ final class ServerBatches implements Batches {
             return new Fault(
                     Reason.CHECKPOINT_MOVED,
                     "The checkpoint in " + connection.address()
-                            + " was changed by another piper, a flush, an eviction or a restore. Going on from what it says now.");
+                            + " was changed by another piper, a flush, an eviction or a restore."
+                            + " Going on from what it says now.");
         }
     }
 }

@@ -76,7 +76,7 @@ final class Courier implements AutoCloseable {
         return delivery.receipt();
     }
 
-    /** The checkpoint as it may be stored before its batch: no further than the one before, since it stands in for evicted marks. */
+    /** What may be stored ahead of a batch. It goes no further than the last, since it stands in for evicted marks. */
     private Checkpoint before(Checkpoint next) {
         Checkpoint last = target.lastStored();
         if (last == null || !Mark.eraOf(last).equals(Mark.eraOf(next))) {

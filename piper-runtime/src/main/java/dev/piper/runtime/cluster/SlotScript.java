@@ -29,7 +29,8 @@ final class SlotScript {
               local key, mark = ARGV[at], ARGV[at + 2]
               local found = run('MGET', key, key .. ':never')
               local open = not found.err and (found[1] or '') == ARGV[at + 1]
-              if not open then events[#events + 1] = {part, found.err and 'busy' or found[1] and 'moved' or 'missing', found.err or ''}
+              if not open then
+                events[#events + 1] = {part, found.err and 'busy' or found[1] and 'moved' or 'missing', found.err or ''}
               elseif mark ~= '=' then redis.call('SET', key, mark == '' and ARGV[1] or mark) end
               at = at + 3
               local index = 0

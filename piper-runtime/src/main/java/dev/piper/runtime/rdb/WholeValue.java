@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** Restores a module's value, or one with a module's metadata. No plain command makes those, so each is one RESTORE of any size. */
+/** Restores a value that no plain command makes, such as a module's, by one RESTORE of any size. */
 final class WholeValue {
     /** A server does not list its types, but a command of the same module shows that it has one. */
     private record Sign(String module, String command) {}

@@ -54,7 +54,7 @@ public final class Claims {
     }
 
     /**
-     * Comes before a plan. Halts while another sync is at work on these writes, and takes over the checkpoint of one that is gone.
+     * Comes before a plan. Halts while another sync applies these writes, and takes over the checkpoint of one that is gone.
      *
      * @param isNew whether the sync has never had a checkpoint in this target
      */
@@ -179,7 +179,8 @@ public final class Claims {
         return new Fault(
                 Reason.SYNC_OVERLAP,
                 "Sync " + rival.name() + " applies the same writes to the same keys of " + target.address()
-                        + ". Delete one of the two, or give each a filter of its own. This one takes the other's place once that is deleted, or has been silent for "
+                        + ". Delete one of the two, or give each a filter of its own."
+                        + " This one takes the other's place once that is deleted, or has been silent for "
                         + SILENT_MILLIS / 1000 + " s."
                         + (both
                                 ? " If both have run on those keys, change spec.resyncToken of the one that stays."

@@ -23,7 +23,8 @@ final class Succession {
             "if redis.call('GET',KEYS[1])~=ARGV[1] then return 0 end return redis.call('DEL',KEYS[1])";
     /** Unlike RENAME, this leaves only writes in the target's stream that other syncs know to leave behind. */
     private static final String MOVE =
-            "local text=redis.call('GET',KEYS[1]) if text then redis.call('SET',KEYS[2],text) end return redis.call('DEL',KEYS[1])";
+            "local text=redis.call('GET',KEYS[1]) if text then redis.call('SET',KEYS[2],text) end"
+                    + " return redis.call('DEL',KEYS[1])";
 
     private final Target target;
     private final Claims.Rival rival;

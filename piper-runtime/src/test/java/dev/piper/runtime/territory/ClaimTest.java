@@ -16,7 +16,8 @@ class ClaimTest {
     void readsAndWritesVersionOne() {
         Scope scope = new Scope(new Filter(Set.of(), Set.of("a b:*"), Set.of()), Rewrite.NONE);
         Claim claim = new Claim("east/solo/orders@s1", "5d41402a-abc4", "8f3a", "", scope);
-        String text = "piper-claim 1 east/solo/orders@s1 5d41402a-abc4 8f3a  piper-scope+1%0Ainclude+a%2Bb%253A*";
+        String text =
+                "piper-claim 1 east/solo/orders@s1 5d41402a-abc4 8f3a  piper-scope+1%0Ainclude+a%2Bb%253A*%0Afrom+%0Ato+%0A";
 
         assertThat(claim.text()).isEqualTo(text);
         assertThat(Claim.parse(text)).isEqualTo(claim);
