@@ -98,6 +98,37 @@ class CommandsIT extends Story {
         assertThat(piper(2, tail + " --after 0000:1:0")).contains("does not go on from");
     }
 
+    @Test
+    void tailFromEarliestGivesAllThatTheLogHoldsAndMarksEachGap() throws IOException {
+        config.putSecret("solo-link", Map.of("token", "secret"));
+        config.remove(sync);
+        folder.write("token", "secret");
+        PiperProcess piper = bed.piper(config);
+        for (int run = 0; run < 3; run++) {
+            source.restart();
+            Wait.await()
+                    .until(() -> source.client()
+                            .info("replication")
+                            .getOrDefault("slave0", "")
+                            .contains("online"));
+            piper.awaitListen(
+                    LISTEN,
+                    state -> state.isReady() && state.status().toString().contains(source.info("master_replid")));
+            source.pipeline(2, i -> List.of("INCR", "n"));
+            awaitCaptured(piper);
+        }
+
+        ChildProcess tail =
+                start("log tail " + LISTEN + " --link " + piper.linkAddress() + " --token-file @token --from earliest");
+        tail.awaitWhileAlive("the writes", () -> tail.log().split("INCR", -1).length > 6);
+
+        assertThat(tail.log()
+                        .lines()
+                        .filter(line -> line.startsWith("{"))
+                        .map(line -> line.contains("gapAfter") ? "gap" : "write"))
+                .containsExactly("write", "write", "gap", "write", "write", "gap", "write", "write");
+    }
+
     private String piper(int exitCode, String arguments) {
         ChildProcess process = start(arguments);
         assertThat(process.awaitExit(Wait.PATIENCE)).as(process::log).isEqualTo(exitCode);

@@ -12,6 +12,7 @@ import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -95,6 +96,11 @@ final class GroupSource implements Source {
     @Override
     public InputStream read(String snapshotId, long from) throws IOException {
         return master.read(snapshotId, from);
+    }
+
+    @Override
+    public Optional<Position> startAfter(@Nullable Position gap) throws IOException {
+        return master.startAfter(gap);
     }
 
     @Override

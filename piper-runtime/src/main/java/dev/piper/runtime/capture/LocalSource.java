@@ -24,6 +24,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -111,9 +112,18 @@ final class LocalSource implements Source {
     }
 
     @Override
+    public Optional<Position> startAfter(@Nullable Position gap) throws IOException {
+        Position start = listen.log().startAfter(gap);
+        if (start == null) {
+            throw trouble();
+        }
+        return Optional.of(start);
+    }
+
+    @Override
     public Feed follow(Position from, Runnable wake) throws Fault {
         Log log = listen.log();
-        Run run = log.find(from);
+        Run run = log.findEvenBeforeDamage(from);
         if (run == null) {
             throw new Fault(Reason.LOG_GAP, "The log of listen " + listen.name() + " does not hold " + from + ".");
         }

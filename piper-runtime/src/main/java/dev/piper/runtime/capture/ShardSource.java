@@ -10,6 +10,7 @@ import dev.piper.runtime.store.Keyspace;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A shard by its name. It is looked up at the first call that finds it, since its listen may not know it yet. */
@@ -48,6 +49,11 @@ final class ShardSource implements Source {
     @Override
     public InputStream read(String snapshotId, long from) throws IOException {
         return source().read(snapshotId, from);
+    }
+
+    @Override
+    public Optional<Position> startAfter(@Nullable Position gap) throws IOException {
+        return source().startAfter(gap);
     }
 
     @Override

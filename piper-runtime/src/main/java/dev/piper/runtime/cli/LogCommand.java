@@ -30,7 +30,8 @@ final class LogCommand {
             footer = {
                 "%nExample:",
                 "  piper log tail orders --token-file token --ca ca.crt --position-file orders.pos",
-                "%nIt outlasts a cut link. It exits with 2 if it cannot start, or the log has a gap."
+                "%nIt outlasts a cut link. It exits with 2 if it cannot start, or the log does not go on from its position.",
+                "--from earliest prints all that the log holds, and a line with gapAfter for each gap in that."
             },
             sortOptions = false,
             abbreviateSynopsis = true)
@@ -105,9 +106,10 @@ final class LogCommand {
                         new Bookmarks(positionFile, after),
                         from == From.earliest,
                         standardOutput(),
-                        scratch());
+                        scratch(),
+                        Tool::complain);
                 Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(tail)));
-                tail.run(Tool::complain);
+                tail.run();
             }
             return 0;
         }

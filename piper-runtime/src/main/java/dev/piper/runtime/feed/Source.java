@@ -6,6 +6,7 @@ import dev.piper.runtime.store.Keyspace;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One listen, as its readers see it. Every call may block. */
@@ -17,6 +18,12 @@ public interface Source extends AutoCloseable {
     Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException;
 
     InputStream read(String snapshotId, long from) throws IOException;
+
+    /**
+     * Where the log starts again after a gap that a reader has met at this position; with null, where it starts at all.
+     * Empty from a piper that is too old to tell.
+     */
+    Optional<Position> startAfter(@Nullable Position gap) throws IOException;
 
     /** Follows the log. {@code wake} is called, on any thread, whenever polling may give more. */
     Feed follow(Position from, Runnable wake) throws IOException;

@@ -55,6 +55,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     private volatile long helloAt;
     private volatile boolean wantsShard;
     private volatile boolean peer;
+    private volatile boolean findsStarts;
     private @Nullable Fault failure;
     private long queuedBytes;
     private int window;
@@ -109,6 +110,11 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
 
     Address address() {
         return address;
+    }
+
+    /** Whether the other piper knows {@code FIND_START}. */
+    boolean findsStarts() {
+        return findsStarts;
     }
 
     PeerClock peerClock() {
@@ -185,7 +191,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             Message message = Message.read(in.markReaderIndex());
             switch (message) {
                 case FAULT -> throw requireNonNull(Wire.fault(in, address));
-                case WELCOME -> welcome(context, in.readInt(), in.readLong(), Wire.option(in));
+                case WELCOME -> welcome(context, in.readInt(), in.readLong(), Wire.option(in), Wire.option(in));
                 case PONG -> peerClock.observe(in.readLong(), in.readLong(), clock.millis());
                 default -> enqueue(in.resetReaderIndex());
             }
@@ -194,7 +200,9 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         }
     }
 
-    private void welcome(ChannelHandlerContext context, int version, long peerTime, boolean ofShard) throws Fault {
+    private void welcome(
+            ChannelHandlerContext context, int version, long peerTime, boolean ofShard, boolean offersStarts)
+            throws Fault {
         if (version != Wire.VERSION || welcomed.isDone()) {
             throw Message.WELCOME.outOfTurn();
         }
@@ -202,6 +210,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
             throw new Fault(Reason.LINK_UNREACHABLE, "The piper at " + address + " serves no shards. Upgrade it.");
         }
         peerClock.observe(helloAt, peerTime, clock.millis());
+        findsStarts = offersStarts;
         splitter.welcome();
         context.pipeline().replace(TIMEOUT, TIMEOUT, new ReadTimeoutHandler(SILENT_MILLIS, TimeUnit.MILLISECONDS));
         Future<?> pinging = context.executor()

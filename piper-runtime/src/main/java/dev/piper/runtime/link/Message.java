@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * LIST_SHARDS    -> SHARDS, only to a piper that has said SourceIsCluster
  * READ, CREDIT*  -> CHUNK* END
  * FOLLOW, (CREDIT | WANT_IMAGES)*  -> (HISTORY | WRITES | TICK | IMAGES)*
+ * FIND_START     -> START, only to a piper whose WELCOME has offered it
  * SCAN           -> PAGE
  * DIGEST         -> DIGESTS
  * NEGOTIATE      -> ANSWER
@@ -45,6 +46,8 @@ enum Message {
     TICK(23),
     WANT_IMAGES(24),
     IMAGES(25),
+    FIND_START(26),
+    START(27),
     SCAN(30),
     PAGE(31),
     DIGEST(32),

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
@@ -49,15 +50,9 @@ public final class RemoteSource implements Source {
 
     @Override
     public Description describe(@Nullable Position position) throws IOException {
-        Consumer<ByteBuf> body = out -> {
-            out.writeBoolean(position != null);
-            if (position != null) {
-                Wire.putPosition(out, position);
-            }
-        };
         return request(
                 Message.DESCRIBE,
-                body,
+                out -> Wire.putPositionIfAny(out, position),
                 Message.DESCRIPTION,
                 (in, link) -> Wire.description(in, link.address(), link.peerClock()));
     }
@@ -78,6 +73,16 @@ public final class RemoteSource implements Source {
                 Message.READ,
                 out -> Wire.putText(out, snapshotId).writeLong(from).writeInt(link.openWindow()));
         return new RemoteSnapshot(link);
+    }
+
+    @Override
+    public Optional<Position> startAfter(@Nullable Position gap) throws IOException {
+        LinkConnection link = connection();
+        idle.set(link);
+        return link.findsStarts()
+                ? Optional.of(request(
+                        Message.FIND_START, out -> Wire.putPositionIfAny(out, gap), Message.START, Wire::position))
+                : Optional.empty();
     }
 
     @Override

@@ -33,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private static final Logger LOG = Logger.getLogger(ServerSession.class);
     private static final int CHUNK_BYTES = 64 * 1024;
+    private static final boolean FINDS_STARTS = true;
 
     private interface Request {
         void answer(Source source) throws IOException, InterruptedException;
@@ -94,7 +95,8 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
                     sender.wake().run();
                 }
             }
-            case DESCRIBE -> describe(in.readBoolean() ? Wire.position(in) : null);
+            case DESCRIBE -> describe(Wire.positionIfAny(in));
+            case FIND_START -> findStart(Wire.positionIfAny(in));
             case LIST_SHARDS -> listShards();
             case FIND_SNAPSHOT -> findSnapshot(in.readLong(), in.readLong());
             case READ -> read(Wire.word(in), in.readLong(), new Semaphore(in.readInt()));
@@ -137,13 +139,27 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         splitter.welcome();
         Message.WELCOME.send(
                 channel,
-                out -> out.writeInt(Wire.VERSION).writeLong(clock.millis()).writeBoolean(ofShard));
+                out -> out.writeInt(Wire.VERSION)
+                        .writeLong(clock.millis())
+                        .writeBoolean(ofShard)
+                        .writeBoolean(FINDS_STARTS));
     }
 
     private void describe(@Nullable Position position) {
         inBackground(from -> {
             Description description = from.describe(position);
             Message.DESCRIPTION.send(channel, out -> Wire.putDescription(out, description));
+        });
+    }
+
+    private void findStart(@Nullable Position gap) {
+        inBackground(from -> {
+            // A slave asks its master, which may be of an earlier release.
+            Position start = from.startAfter(gap)
+                    .orElseThrow(() -> new Fault(
+                            Reason.LINK_REJECTED,
+                            "The group's master is too old to read its log across gaps. Upgrade it."));
+            Message.START.send(channel, out -> Wire.putPosition(out, start));
         });
     }
 

@@ -93,6 +93,17 @@ final class Wire {
         putText(out, position.replicationId()).writeLong(position.offset()).writeInt(position.database());
     }
 
+    static void putPositionIfAny(ByteBuf out, @Nullable Position position) {
+        out.writeBoolean(position != null);
+        if (position != null) {
+            putPosition(out, position);
+        }
+    }
+
+    static @Nullable Position positionIfAny(ByteBuf in) {
+        return in.readBoolean() ? position(in) : null;
+    }
+
     static Position position(ByteBuf in) {
         return new Position(replicationId(in), in.readLong(), in.readInt());
     }

@@ -95,6 +95,39 @@ public final class Log {
         return null;
     }
 
+    /** As {@link #find}, or else a run that can be read from this position up to damage. */
+    public @Nullable Run findEvenBeforeDamage(Position position) {
+        Run found = find(position);
+        return found != null
+                ? found
+                : runs.stream()
+                        .filter(run -> run.holds(position) && run.isDamagedFrom(position.offset()))
+                        .findFirst()
+                        .orElse(null);
+    }
+
+    /** Where the stream goes on after a gap here. With null, or once retention has passed it, the oldest place of all. */
+    public @Nullable Position startAfter(@Nullable Position gap) {
+        List<Run> all = List.copyOf(runs);
+        int holder = all.size() - 1;
+        while (holder >= 0 && (gap == null || !all.get(holder).holds(gap))) {
+            holder--;
+        }
+        if (gap != null && holder >= 0 && all.get(holder).isDamagedFrom(gap.offset())) {
+            Position next = all.get(holder).fileStartAfter(gap.offset());
+            if (next != null || holder == all.size() - 1) {
+                return next == null ? all.get(holder).lastBoundary() : next;
+            }
+        }
+        for (Run run : all.subList(holder + 1, all.size())) {
+            Position first = run.fileStartAfter(-1);
+            if (first != null && first.offset() < run.end()) {
+                return first;
+            }
+        }
+        return holder < all.size() - 1 ? all.get(all.size() - 1).firstBoundary() : null;
+    }
+
     /** The run that branches from this one. That happens when a failover loses the end of the stream. */
     public @Nullable Run successor(Run run) {
         Run previous = null;

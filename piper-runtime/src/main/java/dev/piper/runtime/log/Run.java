@@ -170,12 +170,28 @@ public final class Run {
 
     /** The oldest such place. */
     public @Nullable Position firstBoundary() {
+        Position first = fileStartAfter(damagedAt);
+        return first == null ? lastBoundary() : first;
+    }
+
+    /** The first place past this offset at which a file starts outside any command and transaction. */
+    @Nullable
+    Position fileStartAfter(long offset) {
         for (BlockFile block : blocks) {
-            if (block.startsAtBoundary() && block.startOffset() > damagedAt) {
+            if (block.startsAtBoundary() && block.startOffset() > offset) {
                 return new Position(history.currentId(), block.startOffset(), block.database());
             }
         }
-        return lastBoundary();
+        return null;
+    }
+
+    /** Whether the position is of this run, be it before damage or not. */
+    boolean holds(Position position) {
+        return history.includes(position) && position.offset() >= start() && position.offset() <= end;
+    }
+
+    boolean isDamagedFrom(long offset) {
+        return damagedAt >= offset;
     }
 
     /** Whether a reader can start here and go on, as far as is known. */

@@ -76,6 +76,16 @@ final class ShardTail implements Feed.Handler, CommandReader.Handler, Closeable 
         return feed.poll(this);
     }
 
+    /** After the last whole transaction or lone command that it has read. */
+    Position position() {
+        return new Position(replicationId, offset, databaseBeforeUnit);
+    }
+
+    /** Whether it has had all that the source had written at some moment. */
+    boolean hasCaughtUp() {
+        return newest != null && newest.offset() > 0 && offset >= newest.offset();
+    }
+
     /** Whether its shard has left the Cluster, and its log has nothing more. */
     boolean isOver() {
         return newest != null && newest.isShardGone() && offset >= newest.offset();

@@ -13,8 +13,10 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -36,20 +38,32 @@ public final class Tail {
     private final Semaphore news = new Semaphore(0);
     private final Map<String, ShardTail> tails = new TreeMap<>();
     private final ReentrantLock writing = new ReentrantLock(true);
+
+    /** The shards that are being read from the oldest place in their logs, and so across gaps, until they have caught up. */
+    private final Set<String> crossingGaps = new HashSet<>();
+
+    private final Consumer<Fault> onTrouble;
     private boolean fromEarliest;
 
-    public Tail(Supplier<Source> sources, Bookmarks bookmarks, boolean fromEarliest, OutputStream out, Path scratch)
+    public Tail(
+            Supplier<Source> sources,
+            Bookmarks bookmarks,
+            boolean fromEarliest,
+            OutputStream out,
+            Path scratch,
+            Consumer<Fault> onTrouble)
             throws IOException {
         this.sources = sources;
         this.bookmarks = bookmarks;
         this.scratch = scratch;
+        this.onTrouble = onTrouble;
         // A shard that a resumed reader does not know has joined since.
         this.fromEarliest = fromEarliest || !bookmarks.byShard().isEmpty();
         lines = new JsonLines(out);
     }
 
     /** Returns only by a fault that waiting does not cure, or one before it has ever connected. */
-    public void run(Consumer<Fault> onWait) throws IOException, InterruptedException {
+    public void run() throws IOException, InterruptedException {
         Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(5));
         boolean connected = false;
         while (true) {
@@ -64,7 +78,7 @@ public final class Tail {
                 if (!connected || fault.reason().halts()) {
                     throw fault;
                 }
-                onWait.accept(fault);
+                onTrouble.accept(fault);
             } finally {
                 for (ShardTail tail : tails.values()) {
                     tail.close();
@@ -109,9 +123,9 @@ public final class Tail {
             Position from = bookmarks.byShard().get(shard);
             Description log = source.describe(from);
             if (from == null) {
-                from = fromEarliest ? log.earliest() : log.latest();
+                from = fromEarliest ? oldest(shard, source, log) : log.latest();
                 bookmarks.byShard().put(shard, from);
-            } else if (!log.continues()) {
+            } else if (!log.continues() && !crossingGaps.contains(shard)) {
                 throw requireNonNullElse(
                         log.tick().trouble(),
                         new Fault(
@@ -132,11 +146,48 @@ public final class Tail {
         }
     }
 
+    private Position oldest(String shard, Source source, Description log) throws IOException {
+        Optional<Position> oldest = source.startAfter(null);
+        if (oldest.isPresent()) {
+            crossingGaps.add(shard);
+        } else {
+            onTrouble.accept(new Fault(
+                    Reason.LOG_GAP,
+                    "That piper is of an earlier release, and gives only what its log holds after the last gap."));
+        }
+        return oldest.orElse(log.earliest());
+    }
+
+    /** Marks the gap with a line that has no writes, and leaves the shard to be opened again after it. */
+    private void crossGap(String shard, ShardTail tail, Fault gap) throws IOException {
+        Position reached = tail.position();
+        tails.remove(shard);
+        tail.close();
+        bookmarks.byShard().put(shard, reached);
+        Position next;
+        try (Source listen = sources.get();
+                Source source = shard.isEmpty() ? listen : listen.shard(shard)) {
+            next = source.startAfter(reached)
+                    .filter(start -> !start.equals(reached))
+                    .orElseThrow(() -> gap);
+        }
+        lines.json().writeStartObject();
+        lines.json().writeStringField("position", Bookmarks.word(shard, next));
+        lines.json().writeStringField("gapAfter", Bookmarks.word(shard, reached));
+        lines.json().writeArrayFieldStart("writes");
+        lines.json().writeEndArray();
+        lines.endLine();
+        bookmarks.byShard().put(shard, next);
+        onTrouble.accept(
+                new Fault(Reason.LOG_GAP, gap.getMessage() + " Going on from " + Bookmarks.word(shard, next) + "."));
+    }
+
     private void follow() throws IOException, InterruptedException {
         long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(LOOK_MILLIS);
-        while (System.nanoTime() < end) {
+        int open = tails.size();
+        while (System.nanoTime() < end && tails.size() == open) {
             news.drainPermits();
-            if (!turn()) {
+            if (!turn() && tails.size() == open) {
                 news.tryAcquire(end - System.nanoTime(), TimeUnit.NANOSECONDS);
             }
         }
@@ -151,8 +202,19 @@ public final class Tail {
             for (String shard : List.copyOf(tails.keySet())) {
                 ShardTail tail = requireNonNull(tails.get(shard));
                 int events = 0;
-                while (events < EVENTS_IN_ONE_TURN && tail.poll()) {
-                    events++;
+                try {
+                    while (events < EVENTS_IN_ONE_TURN && tail.poll()) {
+                        events++;
+                    }
+                } catch (Fault fault) {
+                    if (fault.reason() != Reason.LOG_GAP || !crossingGaps.contains(shard)) {
+                        throw fault;
+                    }
+                    crossGap(shard, tail, fault);
+                    continue;
+                }
+                if (tail.hasCaughtUp()) {
+                    crossingGaps.remove(shard);
                 }
                 more |= events > 0;
                 if (events == 0 && tail.isOver()) {

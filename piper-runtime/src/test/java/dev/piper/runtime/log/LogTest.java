@@ -243,6 +243,24 @@ class LogTest {
     }
 
     @Test
+    void everyPartOfTheLogHasAStartBeforeAndAfterDamage() throws IOException {
+        try (SampleLog sample = new SampleLog(root)) {
+            sample.append(10, 900);
+            sample.run().blockAt(START).buffer().putInt(BlockFile.HEADER_BYTES + 940, 7);
+            Position damage = at(sample.read(START).reached());
+            Position end = sample.run().endPosition();
+            sample.log.beginRun(new Position("empty", 0, 0), History.of("empty"));
+            Position restarted = new Position("restarted", 0, 0);
+            sample.log.beginRun(restarted, History.of("restarted"));
+
+            assertThat(sample.log.startAfter(null)).isEqualTo(at(START));
+            assertThat(sample.log.findEvenBeforeDamage(at(START))).isNotNull();
+            assertThat(sample.log.startAfter(damage)).isEqualTo(at(START + 4 * 900));
+            assertThat(sample.log.startAfter(end)).isEqualTo(restarted);
+        }
+    }
+
+    @Test
     void refusesAFileOfANewerFormatAndLeavesItAlone() throws IOException {
         Path file;
         try (SampleLog sample = new SampleLog(root)) {
