@@ -7,12 +7,16 @@ import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.Testbed;
 import dev.piper.fixtures.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -74,6 +78,37 @@ class LauncherIT {
 
         assertThat(run.awaitExit(PATIENCE)).isEqualTo(2);
         assertThat(run.log()).contains("absent.yaml");
+    }
+
+    @Test
+    void ofTwoAtOnceInAFreshCheckoutOneBuildsAndTheOtherWaits() throws IOException {
+        ScratchDirectory checkout = bed.own(new ScratchDirectory("checkout"));
+        Path root = Path.of(System.getProperty("piper.root"));
+        Path runtime = Files.createDirectories(checkout.path().resolve("piper-runtime"));
+        Files.createSymbolicLink(runtime.resolve("src"), root.resolve("piper-runtime/src"));
+        String launcher = Files.copy(
+                        root.resolve("piper"), checkout.path().resolve("piper"), StandardCopyOption.COPY_ATTRIBUTES)
+                .toString();
+        // A build that lasts until the test lets it end, and yields this checkout's runtime.
+        Path build = checkout.write("mvnw", """
+#!/bin/sh
+echo build >> builds
+until [ -f finish ]; do sleep 0.05; done
+ln -s '%s/piper-runtime/target' piper-runtime/target
+""".formatted(root));
+        assertThat(build.toFile().setExecutable(true)).isTrue();
+
+        List<ChildProcess> both = Stream.of("one", "other")
+                .map(log -> bed.own(ChildProcess.start(
+                        List.of(launcher, "--version"), checkout.path().resolve(log))))
+                .toList();
+        Wait.await().until(() -> both.stream().anyMatch(piper -> piper.log().contains("Waiting for another")));
+        checkout.write("finish", "");
+
+        assertThat(both)
+                .allSatisfy(piper ->
+                        assertThat(piper.awaitExit(PATIENCE)).as(piper::log).isZero());
+        assertThat(checkout.path().resolve("builds")).hasContent("build");
     }
 
     private RedisClient clientFor(String suggestion, ChildProcess demo) {
