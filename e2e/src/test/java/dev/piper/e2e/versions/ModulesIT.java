@@ -10,6 +10,7 @@ import static dev.piper.fixtures.RedisVersion.VALKEY;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisModule;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.RedisVersion;
 import dev.piper.fixtures.ResourceState;
@@ -85,6 +86,21 @@ class ModulesIT extends PairingStory {
 
         streamed.call("MODULE", "LOAD", JSON.file());
         awaitEqual(from, streamed);
+    }
+
+    @Test
+    void aSourceWithASearchIndexIsCopiedAndTheIndexIsNamed() {
+        RedisServer from = bed.redis(REDIS_8_2, RedisModule.SEARCH.setting());
+        RedisServer to = bed.redis(REDIS_7_0);
+        from.call("FT.CREATE", "by-name", "PREFIX", 1, "user:", "SCHEMA", "name", "TEXT");
+        from.call("HSET", "user:1", "name", "Ada");
+        pair("search", from, to);
+
+        ResourceState sync = bed.piper(config).awaitSync("search", ResourceState::isReady);
+        from.call("HSET", "user:2", "name", "Grace");
+
+        assertThat(sync.status().path("warnings").toString()).contains("by-name", "FT.CREATE");
+        awaitEqual(from, to);
     }
 
     @Test
