@@ -1,5 +1,6 @@
 package dev.piper.e2e;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -7,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Loopback;
+import dev.piper.fixtures.RedisComparison;
 import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.TwoSites;
 import dev.piper.fixtures.Wait;
@@ -54,6 +56,46 @@ class ArchiveIT extends Story {
 
         piper.stop();
         assertThat(output("piper status --http " + http, 2)).contains("cannot connect");
+    }
+
+    @Test
+    void withoutALocaleItReadsUtf8AndSaysWhenAFilterMatchesNothing() {
+        source.call("SET", "订单:1".getBytes(UTF_8), 1);
+        source.call("CONFIG", "SET", "requirepass", "密码".getBytes(UTF_8));
+        // In a file, since this JVM may have no locale either.
+        home.write("script", """
+unset LANG LC_ALL LC_CTYPE
+export PIPER_SOURCE_PASSWORD=密码
+piper verify --source $1 --target $2 --settle 1ms --include '订单:*'
+LANG=xx_XX.UTF-8 piper rdb dump --source $1 --out 备份.rdb --include '订单:*' --include 'absent:*'
+piper rdb decode 备份.rdb --db 1
+rm 备份.rdb
+piper rdb decode - --include $'\\xff*'
+""");
+
+        assertThat(output("bash script " + source.address() + " " + target.address(), 2))
+                .containsSubsequence(
+                        "Different: 1 keys",
+                        "备份.rdb: 1 keys",
+                        "Warning: --include \"absent:*\" lets no key through",
+                        "Warning: The filter matches no key",
+                        "is not text in the locale's encoding");
+    }
+
+    @Test
+    void rdbCommandsReadPipesAndPackedFiles() {
+        source.pipeline(100, i -> List.of("SET", "key:" + i, i));
+
+        String said = output("""
+set -e
+gzip < '%s' > all.rdb.gz
+cat all.rdb.gz | piper rdb split - --out parts --shards 2
+piper rdb merge <(cat parts/slots-0-*) <(gzip < parts/slots-8192-*) --out all.rdb
+gzip < all.rdb | piper rdb restore /dev/stdin --target %s
+""".formatted(source.save(), target.address()), 0);
+
+        assertThat(said).doesNotContain("Warning");
+        assertThat(RedisComparison.differences(source, target)).isEmpty();
     }
 
     @Test

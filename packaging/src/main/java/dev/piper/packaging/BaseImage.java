@@ -18,6 +18,9 @@ record BaseImage(FileEntriesLayer layer, String libraryPath) {
     static final String JAVA_HOME = "/opt/java";
     private static final String USER = "10001";
 
+    /** Without it, Java reads arguments and writes its log in ASCII. */
+    private static final Path UTF_8_LOCALE = Path.of("/usr/lib/locale/C.utf8");
+
     static BaseImage assemble(Path work) throws IOException, InterruptedException {
         Path javaHome = work.resolve("java");
         JavaRuntime.link(javaHome);
@@ -30,6 +33,9 @@ record BaseImage(FileEntriesLayer layer, String libraryPath) {
         }
         Path users = Files.writeString(work.resolve("passwd"), "piper:x:%s:%s::/tmp:/none\n".formatted(USER, USER));
         layer.addEntry(users, AbsoluteUnixPath.get("/etc/passwd"));
+        if (Files.isDirectory(UTF_8_LOCALE)) {
+            layer.addEntryRecursive(UTF_8_LOCALE, AbsoluteUnixPath.fromPath(UTF_8_LOCALE));
+        }
         layer.addEntry(work, AbsoluteUnixPath.get("/tmp"), FilePermissions.fromOctalString("777"));
         // Without /etc/ld.so.cache the loader has to be told where the libraries are.
         String folders = libraries.stream()
@@ -46,6 +52,7 @@ record BaseImage(FileEntriesLayer layer, String libraryPath) {
                 .addFileEntriesLayer(layer)
                 .addEnvironmentVariable("LD_LIBRARY_PATH", libraryPath)
                 .addEnvironmentVariable("PATH", JAVA_HOME + "/bin")
+                .addEnvironmentVariable("LANG", "C.UTF-8")
                 .setUser(USER + ":" + USER);
     }
 

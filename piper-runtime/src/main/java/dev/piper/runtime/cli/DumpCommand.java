@@ -39,7 +39,10 @@ final class DumpCommand extends Tool {
         try (Network network = new Network();
                 Store store = new Store(network, access, PATIENCE)) {
             System.out.printf(
-                    Locale.ROOT, "%s: %,d keys%n", out, Dump.run(store, access, filter.scope(), out, force, scratch()));
+                    Locale.ROOT,
+                    "%s: %,d keys%n",
+                    out,
+                    Dump.run(store, access, filter.scope(warnings), out, force, scratch(), warnings));
         }
         return 0;
     }

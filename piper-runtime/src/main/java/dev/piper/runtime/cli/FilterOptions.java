@@ -3,6 +3,7 @@ package dev.piper.runtime.cli;
 import dev.piper.runtime.scope.Filter;
 import dev.piper.runtime.scope.Rewrite;
 import dev.piper.runtime.scope.Scope;
+import dev.piper.runtime.toolbox.Warnings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -26,11 +27,11 @@ final class FilterOptions {
     @Option(names = "--exclude", paramLabel = "PATTERN", description = "No keys that match. May be repeated.")
     List<String> excluded = new ArrayList<>();
 
-    Scope scope() throws IOException {
-        return scope(Map.of());
+    Scope scope(Warnings warnings) throws IOException {
+        return scope(Map.of(), warnings);
     }
 
-    Scope scope(Map<Integer, Integer> moves) throws IOException {
+    Scope scope(Map<Integer, Integer> moves, Warnings warnings) throws IOException {
         if (Stream.of(databases, moves.keySet(), moves.values())
                 .flatMap(Collection::stream)
                 .anyMatch(number -> number < 0)) {
@@ -39,8 +40,8 @@ final class FilterOptions {
         if (Set.copyOf(moves.values()).size() < moves.size()) {
             throw new IOException("--move-db moves two databases to one.");
         }
-        return new Scope(
-                new Filter(Set.copyOf(databases), Set.copyOf(included), Set.copyOf(excluded)),
-                new Rewrite(moves, "", ""));
+        Filter filter = new Filter(Set.copyOf(databases), Set.copyOf(included), Set.copyOf(excluded));
+        warnings.expectMatches(filter);
+        return new Scope(filter, new Rewrite(moves, "", ""));
     }
 }

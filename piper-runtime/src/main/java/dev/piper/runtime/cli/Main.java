@@ -13,6 +13,8 @@ import java.io.InputStream;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** The runtime's entry point. */
@@ -49,7 +51,21 @@ public final class Main {
 
     public static void main(String[] arguments) {
         Crash.install();
+        if (hasUndecodedText(arguments)) {
+            System.err.println("piper: An argument or a PIPER_ variable is not text in the locale's encoding, "
+                    + System.getProperty("native.encoding")
+                    + ". Give it in UTF-8, and set LC_ALL=C.UTF-8. In a pattern, ? matches any byte.");
+            System.exit(CommandLine.ExitCode.USAGE);
+        }
         System.exit(commandLine(needed(arguments)).execute(arguments));
+    }
+
+    /** Java replaces such bytes, so that a pattern would match other keys, and a password or a file's name be another. */
+    private static boolean hasUndecodedText(String[] arguments) {
+        Stream<String> variables = System.getenv().entrySet().stream()
+                .filter(variable -> variable.getKey().startsWith("PIPER_"))
+                .map(Map.Entry::getValue);
+        return Stream.concat(Stream.of(arguments), variables).anyMatch(text -> text.indexOf('\uFFFD') >= 0);
     }
 
     /** Reading every command's options would take a third of the time to start. */

@@ -18,7 +18,10 @@ import picocli.CommandLine;
         sortOptions = false,
         abbreviateSynopsis = true)
 final class MergeCommand extends Tool {
-    @CommandLine.Parameters(paramLabel = "FILE", arity = "1..*", description = "RDB files.")
+    @CommandLine.Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "RDB files or pipes: plain, gzip, zstd, or a piper's snapshots.")
     List<Path> files = new ArrayList<>();
 
     @CommandLine.Option(names = "--out", required = true, paramLabel = "FILE", description = "The file to write.")
@@ -38,9 +41,13 @@ final class MergeCommand extends Tool {
 
     @Override
     int run() throws IOException {
-        Scope scope = filter.scope();
+        Scope scope = filter.scope(warnings);
         Merger.Result result = Merger.run(
-                files.stream().map(file -> new RdbFile(file, scope)).toList(), onDuplicate, out, force, scratch());
+                files.stream().map(file -> new RdbFile(file, scope, warnings)).toList(),
+                onDuplicate,
+                out,
+                force,
+                scratch());
         System.out.printf(
                 Locale.ROOT, "%s: %,d keys, and %,d duplicates left out%n", out, result.keys(), result.duplicates());
         return 0;

@@ -25,6 +25,8 @@ import picocli.CommandLine;
             MergeCommand.class
         })
 final class RdbCommand {
+    static final String FILE_HELP = "An RDB file, a pipe or -: plain, gzip, zstd, or a piper's snapshot.";
+
     private RdbCommand() {}
 
     @CommandLine.Command(
@@ -32,7 +34,7 @@ final class RdbCommand {
             description = "Prints each key as a line of JSON.",
             footer = "%nBytes that are not UTF-8 are given as {\"base64\": \"...\"}.")
     static final class Decode extends Tool {
-        @CommandLine.Parameters(paramLabel = "FILE", description = "An RDB file.")
+        @CommandLine.Parameters(paramLabel = "FILE", description = FILE_HELP)
         Path file = Path.of("");
 
         @CommandLine.Mixin
@@ -40,7 +42,7 @@ final class RdbCommand {
 
         @Override
         int run() throws IOException {
-            new Decoder(standardOutput(), scratch()).decode(new RdbFile(file, filter.scope()));
+            new Decoder(standardOutput(), scratch()).decode(new RdbFile(file, filter.scope(warnings), warnings));
             return 0;
         }
     }
@@ -49,7 +51,7 @@ final class RdbCommand {
     static final class Biggest extends Tool {
         private static final int MOST_KEYS = 100_000;
 
-        @CommandLine.Parameters(paramLabel = "FILE", description = "An RDB file.")
+        @CommandLine.Parameters(paramLabel = "FILE", description = FILE_HELP)
         Path file = Path.of("");
 
         @CommandLine.Option(
@@ -72,7 +74,8 @@ final class RdbCommand {
             if (count < 1 || count > MOST_KEYS) {
                 throw new IOException("--count must be from 1 to " + MOST_KEYS + ".");
             }
-            List<BiggestKeys.Entry> biggest = BiggestKeys.of(new RdbFile(file, filter.scope()), count, scratch());
+            List<BiggestKeys.Entry> biggest =
+                    BiggestKeys.of(new RdbFile(file, filter.scope(warnings), warnings), count, scratch());
             if (output == StatusCommand.Output.json) {
                 printJson(biggest);
             } else {

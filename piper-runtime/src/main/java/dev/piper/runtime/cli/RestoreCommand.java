@@ -29,7 +29,7 @@ import picocli.CommandLine;
 final class RestoreCommand extends Tool {
     @CommandLine.Parameters(
             paramLabel = "FILE",
-            description = "An RDB, an AOF, or the manifest or folder of a multi-part AOF.")
+            description = "An RDB, an AOF, or the manifest or folder of a multi-part AOF. It may be packed, or a pipe.")
     Path file = Path.of("");
 
     @CommandLine.Mixin
@@ -48,8 +48,9 @@ final class RestoreCommand extends Tool {
     int run() throws IOException {
         try (Network network = new Network();
                 Store store = new Store(network, target.access(Side.TARGET, "target"), PATIENCE)) {
-            Restore.Result result =
-                    new Restore(store, filter.scope(moves), scratch(), Clock.systemUTC()).run(file, merge);
+            Restore.Result result = new Restore(
+                            store, filter.scope(moves, warnings), scratch(), Clock.systemUTC(), warnings)
+                    .run(file, merge);
             System.out.printf(
                     Locale.ROOT,
                     "Restored %,d keys%s.%n",

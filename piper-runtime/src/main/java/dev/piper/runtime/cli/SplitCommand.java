@@ -26,7 +26,7 @@ import picocli.CommandLine;
         sortOptions = false,
         abbreviateSynopsis = true)
 final class SplitCommand extends Tool {
-    @CommandLine.Parameters(paramLabel = "FILE", description = "An RDB file.")
+    @CommandLine.Parameters(paramLabel = "FILE", description = RdbCommand.FILE_HELP)
     Path file = Path.of("");
 
     @CommandLine.Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder for the parts.")
@@ -53,7 +53,7 @@ final class SplitCommand extends Tool {
 
     @Override
     int run() throws IOException {
-        Split.run(new RdbFile(file, filter.scope()), ranges(), out, force, scratch())
+        Split.run(new RdbFile(file, filter.scope(warnings), warnings), ranges(), out, force, scratch())
                 .forEach((part, keys) -> System.out.printf(Locale.ROOT, "%s: %,d keys%n", part, keys));
         return 0;
     }

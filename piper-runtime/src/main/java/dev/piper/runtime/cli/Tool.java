@@ -1,6 +1,7 @@
 package dev.piper.runtime.cli;
 
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.toolbox.Warnings;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -15,6 +16,8 @@ import java.util.concurrent.Callable;
 abstract class Tool implements Callable<Integer> {
     static final int FAILED = 2;
     static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    final Warnings warnings = new Warnings();
 
     /** For what is too large for memory. */
     static Path scratch() {
@@ -31,7 +34,9 @@ abstract class Tool implements Callable<Integer> {
     @Override
     public final Integer call() throws InterruptedException {
         try {
-            return run();
+            int exitCode = run();
+            warnings.all().forEach(text -> System.err.println("piper: Warning: " + Fault.printable(text)));
+            return exitCode;
         } catch (IOException e) {
             // A reader such as head has had enough, which needs no word.
             if (!"Broken pipe".equals(e.getMessage())) {

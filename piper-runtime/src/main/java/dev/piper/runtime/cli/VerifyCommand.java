@@ -3,6 +3,7 @@ package dev.piper.runtime.cli;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.batch.Key;
 import dev.piper.runtime.fault.Escapes;
 import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.redis.Network;
@@ -96,15 +97,21 @@ final class VerifyCommand extends Tool implements Comparison.Observer {
         try (Network network = new Network();
                 Keyspace one = new StoreKeyspace(new Store(network, from, PATIENCE), scratch());
                 Keyspace other = new StoreKeyspace(new Store(network, to, PATIENCE), scratch())) {
-            Sides sides = new Sides(one, other, filter.scope(moves), Clock.systemUTC(), tolerance.toMillis());
+            Sides sides = new Sides(one, other, filter.scope(moves, warnings), Clock.systemUTC(), tolerance.toMillis());
             Judge judge = new Stillness(sides, () -> Worker.pause(settle.toNanos()), 1);
-            keys = new Comparison(sides, judge, new Comparison.Rules(key -> false, true, Keyspace.MOST_KEYS), this)
+            keys = new Comparison(sides, judge, new Comparison.Rules(this::isShared, true, Keyspace.MOST_KEYS), this)
                     .run(scratch());
         } finally {
             bar.clear();
         }
         summarize(keys);
         return differing > 0 ? DIFFERENT : unchecked > 0 ? FAILED : 0;
+    }
+
+    /** None is. It is asked of every key that the filter lets through. */
+    private boolean isShared(Key key) {
+        warnings.matched(key.bytes(), key.name().length());
+        return false;
     }
 
     @Override

@@ -56,10 +56,17 @@ final class SnapshotFile {
 
     /** Returns null if the header is damaged or the file is cut short. */
     static @Nullable SnapshotFile open(Path path) throws IOException {
-        ByteBuffer header;
+        Snapshot snapshot;
         try (InputStream in = Files.newInputStream(path)) {
-            header = ByteBuffer.wrap(in.readNBytes(HEADER_BYTES));
+            snapshot = parseHeader(path, in.readNBytes(HEADER_BYTES));
         }
+        SnapshotFile file = snapshot == null ? null : new SnapshotFile(path, snapshot);
+        return file != null && Files.size(path) == file.bytes() ? file : null;
+    }
+
+    /** Returns null if it is damaged. */
+    static @Nullable Snapshot parseHeader(Path path, byte[] bytes) throws Fault {
+        ByteBuffer header = ByteBuffer.wrap(bytes);
         if (header.capacity() < HEADER_BYTES
                 || header.getLong(0) != MAGIC
                 || header.getInt(12) != Disk.checksum(header, 16, HEADER_BYTES)) {
@@ -74,8 +81,7 @@ final class SnapshotFile {
         String replicationId = new String(header.array(), ID_AT, HEADER_BYTES - ID_AT, US_ASCII).trim();
         Position position = new Position(replicationId, header.getLong(16), header.getInt(40));
         String id = path.getFileName().toString().replace(SUFFIX, "");
-        SnapshotFile file = new SnapshotFile(path, new Snapshot(id, position, header.getLong(24), header.getLong(32)));
-        return Files.size(path) == file.bytes() ? file : null;
+        return new Snapshot(id, position, header.getLong(24), header.getLong(32));
     }
 
     Snapshot snapshot() {

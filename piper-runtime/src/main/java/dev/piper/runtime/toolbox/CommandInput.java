@@ -87,7 +87,7 @@ final class CommandInput {
 
     private void requireMore() throws IOException {
         if (!hasMore()) {
-            throw damaged("it ends inside a command");
+            throw new Damaged(offset(), "it ends inside a command", true);
         }
     }
 
@@ -101,6 +101,21 @@ final class CommandInput {
     }
 
     IOException damaged(String cause) {
-        return new IOException("The commands are damaged at byte " + offset() + ": " + cause + ".");
+        return new Damaged(offset(), cause, false);
+    }
+
+    static final class Damaged extends IOException {
+        private static final long serialVersionUID = 1L;
+
+        private final boolean cutShort;
+
+        private Damaged(long offset, String cause, boolean cutShort) {
+            super("The commands are damaged at byte " + offset + ": " + cause + ".");
+            this.cutShort = cutShort;
+        }
+
+        boolean isCutShort() {
+            return cutShort;
+        }
     }
 }

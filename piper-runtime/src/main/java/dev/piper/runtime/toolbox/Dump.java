@@ -18,7 +18,8 @@ public final class Dump {
     private Dump() {}
 
     /** Returns the count of keys. */
-    public static long run(Store source, RedisAccess access, Scope scope, Path out, boolean overwrite, Path scratch)
+    public static long run(
+            Store source, RedisAccess access, Scope scope, Path out, boolean overwrite, Path scratch, Warnings warnings)
             throws IOException {
         try (Outputs snapshots = new Outputs(overwrite)) {
             snapshots.requireRoom(out);
@@ -29,7 +30,7 @@ public final class Dump {
                 try (OutputStream snapshot = Files.newOutputStream(draft)) {
                     Download.snapshot(source.at(master), access, snapshot);
                 }
-                files.add(new RdbFile(draft, scope));
+                files.add(new RdbFile(draft, scope, warnings));
             }
             source.close();
             if (!owners(source).equals(before)) {

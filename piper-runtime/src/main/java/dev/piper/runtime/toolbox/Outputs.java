@@ -36,6 +36,10 @@ final class Outputs implements Closeable {
     }
 
     void requireRoom(Path path) throws IOException {
+        if (Files.exists(path) && !Files.isRegularFile(path) && !Files.isDirectory(path)) {
+            throw new IOException(
+                    path + " is a pipe or a device. An output appears whole or not at all, so name a file.");
+        }
         if (Files.isDirectory(path) || (!overwrite && Files.exists(path))) {
             throw new IOException(
                     path + (Files.isDirectory(path) ? " is a folder." : " exists. Name another, or add --force."));

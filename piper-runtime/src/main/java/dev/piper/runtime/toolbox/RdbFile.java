@@ -6,29 +6,56 @@ import dev.piper.runtime.rdb.RdbItem;
 import dev.piper.runtime.rdb.RdbReader;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.scope.Scope;
-import java.io.FileInputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /** An RDB file as the toolbox reads it: the users' keys in a scope, and the code. Its errors name the file. */
-public record RdbFile(Path path, Scope scope) {
+public final class RdbFile {
     /** Takes an item. Its value may be left unread. */
     interface Visitor {
         void visit(RdbItem item, RdbReader reader) throws IOException;
     }
 
-    /** Returns the offset after its end, where the commands of an AOF may follow. */
+    private record Opened(BackupInput in, RdbReader reader) {}
+
+    private final Path path;
+    private final Scope scope;
+    private final Warnings warnings;
+
+    /** A pipe whose header has been read, which cannot be opened again. */
+    private @Nullable Opened pipe;
+
+    public RdbFile(Path path, Scope scope, Warnings warnings) {
+        this.path = path;
+        this.scope = scope;
+        this.warnings = warnings;
+    }
+
+    RdbFile(Path path, Scope scope) {
+        this(path, scope, new Warnings());
+    }
+
+    Path path() {
+        return path;
+    }
+
+    /** Returns the offset at which the commands of an AOF follow, or -1 if nothing does. */
     long walk(Visitor visitor) throws IOException {
-        try (InputStream in = open(path)) {
-            RdbReader reader = RdbReader.open(in);
+        Opened opened = pipe == null ? open() : pipe;
+        RdbReader reader = opened.reader();
+        try (BackupInput in = opened.in()) {
             for (RdbItem item = reader.next(); item != RdbItem.END; item = reader.next()) {
-                if (item != RdbItem.KEY || admits(reader)) {
+                if (item != RdbItem.KEY) {
+                    visitor.visit(item, reader);
+                } else if (admits(reader)) {
+                    warnings.matched(reader.key(), reader.keyLength());
                     visitor.visit(item, reader);
                 }
             }
-            return reader.offset();
+            reader.moduleRecords()
+                    .forEach(data -> warnings.add("What a module keeps outside of keys is left out: " + data + "."));
+            return in.endsAt(reader.offset()) ? -1 : reader.offset();
         } catch (RdbException e) {
             throw named(e);
         }
@@ -37,17 +64,29 @@ public record RdbFile(Path path, Scope scope) {
     /** For a file that has to be an RDB and no more. */
     void walkWhole(Visitor visitor) throws IOException {
         long end = walk(visitor);
-        if (Files.isRegularFile(path) && Files.size(path) > end) {
+        if (end >= 0) {
             throw new IOException(path + ": there is more after the RDB data ends at byte " + end
                     + ". If it is an AOF, only restore reads it.");
         }
     }
 
     int version() throws IOException {
-        try (InputStream in = open(path)) {
-            return RdbReader.open(in).version();
-        } catch (RdbException e) {
-            throw named(e);
+        Opened opened = pipe == null ? open() : pipe;
+        if (BackupInput.canBeReadTwice(path)) {
+            opened.in().close();
+        } else {
+            pipe = opened;
+        }
+        return opened.reader().version();
+    }
+
+    private Opened open() throws IOException {
+        BackupInput in = BackupInput.open(path);
+        try {
+            return new Opened(in, RdbReader.open(in));
+        } catch (IOException e) {
+            in.close();
+            throw e instanceof RdbException damage ? named(damage) : e;
         }
     }
 
@@ -60,10 +99,5 @@ public record RdbFile(Path path, Scope scope) {
 
     private IOException named(RdbException cause) {
         return new IOException(path + ": " + cause.getMessage());
-    }
-
-    static InputStream open(Path path) throws IOException {
-        // Unlike a channel's, this stream's error says what is wrong.
-        return new FileInputStream(path.toFile());
     }
 }

@@ -13,6 +13,7 @@ import dev.piper.runtime.store.Store;
 import dev.piper.runtime.store.StoreKeyspace;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -31,6 +32,7 @@ public final class Restore {
     private final boolean toCluster;
     private final Postponement postponement;
     private final Pipelines pipelines;
+    private final Warnings warnings;
     private boolean wasEmpty;
     private boolean writing;
     private long keys;
@@ -38,10 +40,14 @@ public final class Restore {
     private int database;
     private int slot;
 
-    public Restore(Store target, Scope scope, Path scratch, Clock clock) throws IOException {
+    /** How much of the last file's commands is whole. The check finds out, so that a file that grows is restored as checked. */
+    private long wholeUpTo;
+
+    public Restore(Store target, Scope scope, Path scratch, Clock clock, Warnings warnings) throws IOException {
         this.target = target;
         this.scope = scope;
         this.scratch = scratch;
+        this.warnings = warnings;
         dialect = Dialect.of(target.at(target.masters().get(0)), target.info());
         toCluster = target.isCluster();
         postponement = new Postponement(clock.millis());
@@ -50,7 +56,22 @@ public final class Restore {
 
     /** With {@code merge}, the target may hold keys. */
     public Result run(Path backup, boolean merge) throws IOException {
-        List<Path> files = AofManifest.files(backup);
+        if (BackupInput.canBeReadTwice(backup)) {
+            return run(AofManifest.files(backup), merge);
+        }
+        try (Outputs copies = new Outputs(true);
+                InputStream in = BackupInput.open(backup)) {
+            Path copy = copies.draftOf(scratch.resolve("backup"));
+            try (OutputStream out = Files.newOutputStream(copy)) {
+                if (in.transferTo(out) == 0) {
+                    throw new IOException(backup + " is empty.");
+                }
+            }
+            return run(List.of(copy), merge);
+        }
+    }
+
+    private Result run(List<Path> files, boolean merge) throws IOException {
         wasEmpty = new StoreKeyspace(target, scratch).scan(Keyspace.START, 1).total() == 0;
         if (!wasEmpty && !merge) {
             throw new IOException(
@@ -91,12 +112,20 @@ public final class Restore {
                 throw new IOException(
                         file + (Files.exists(file) ? " is not a plain file." : ": there is no such file."));
             }
-            replay(file, startsAsRdb(file) ? restoreKeys(file, out) : 0, out);
+            long from = startsAsRdb(file) ? restoreKeys(file, out) : 0;
+            boolean last = file.equals(files.get(files.size() - 1));
+            if (last && !writing && from >= 0) {
+                wholeUpTo = AofEnd.find(file, from, scratch, warnings);
+            }
+            if (from >= 0) {
+                // Only the last can have been cut by a crash. A hole in an earlier one would lose writes in the middle.
+                replay(file, from, last ? wholeUpTo : Long.MAX_VALUE, out);
+            }
         }
     }
 
     private static boolean startsAsRdb(Path file) throws IOException {
-        try (InputStream in = RdbFile.open(file)) {
+        try (InputStream in = BackupInput.open(file)) {
             int first = in.read();
             return first != '*'
                     && first != '#'
@@ -105,7 +134,7 @@ public final class Restore {
     }
 
     private long restoreKeys(Path file, Replay.Out out) throws IOException {
-        RdbFile rdb = new RdbFile(file, scope);
+        RdbFile rdb = new RdbFile(file, scope, warnings);
         boolean readsDump = dialect.reads(Restorer.probePayload(rdb.version()));
         ArgumentsSink sink = new ArgumentsSink(scratch, (command, isStandIn) -> out.send(database, slot, command));
         // The check takes every value apart, which a RESTORE would leave to the server.
@@ -132,15 +161,21 @@ public final class Restore {
         return new OwnKeys("restore", "", toCluster).staging(inSlot);
     }
 
-    private void replay(Path file, long from, Replay.Out out) throws IOException {
-        Replay replay = new Replay(scope, dialect, toCluster, wasEmpty, scratch, out);
+    private void replay(Path file, long from, long to, Replay.Out out) throws IOException {
+        Replay replay = new Replay(scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
+            if (inSlot != Pipelines.EVERY_MASTER && command.count() > 1 && command.isInMemory(1)) {
+                byte[] key = command.bytes(1);
+                warnings.matched(key, key.length);
+            }
+            out.send(inDatabase, inSlot, command);
+        });
         long start = from;
-        try (InputStream in = RdbFile.open(file);
+        try (InputStream in = BackupInput.open(file);
                 Arguments command = new Arguments(scratch)) {
             in.skipNBytes(from);
             CommandInput input = new CommandInput(in, from);
             long transaction = -1;
-            for (; input.next(command); start = input.offset()) {
+            for (; start < to && input.next(command); start = input.offset()) {
                 String name = command.text(0);
                 transaction = name.equalsIgnoreCase("MULTI") ? start : name.equalsIgnoreCase("EXEC") ? -1 : transaction;
                 replay.take(command);

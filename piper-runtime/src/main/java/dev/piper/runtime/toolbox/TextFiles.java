@@ -3,6 +3,8 @@ package dev.piper.runtime.toolbox;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.BufferedInputStream;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -15,7 +17,7 @@ public final class TextFiles {
 
     /** Without a byte order mark, and without the line break at its end. */
     public static String read(Path path) throws IOException {
-        try (InputStream in = RdbFile.open(path)) {
+        try (InputStream in = new BufferedInputStream(new FileInputStream(path.toFile()))) {
             byte[] bytes = in.readNBytes(MOST_BYTES + 1);
             if (bytes.length > MOST_BYTES) {
                 throw new IOException(path + " is over the limit of 1 MiB.");

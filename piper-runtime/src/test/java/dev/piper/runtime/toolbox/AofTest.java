@@ -15,6 +15,7 @@ import dev.piper.runtime.scope.Scope;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Set;
@@ -86,15 +87,40 @@ class AofTest extends Workshop {
     }
 
     @Test
-    void aFileThatEndsInsideACommandOrATransactionWritesNothing() throws IOException {
+    void aFileThatIsCutAnywhereGivesItsWholeTransactionsAndAWarning() throws IOException {
         RedisServer target = bed.redis();
-        Path cut = aof("SET a 1;SET b 2");
-        Files.write(cut, Arrays.copyOf(Files.readAllBytes(cut), 50));
+        byte[] whole = Files.readAllBytes(aof("INCR n;MULTI;INCR n;INCR n;EXEC;INCR n"));
+        Map<Integer, String> countAtEnds = Map.of(21, "1", 92, "3", 113, "4");
+        String count = null;
+        for (int length = 1; length <= whole.length; length++) {
+            int before = warnings.all().size();
+            count = countAtEnds.getOrDefault(length, count);
+            target.call("FLUSHALL");
 
-        assertThatThrownBy(() -> restore(cut, target.address(), Scope.WHOLE))
-                .hasMessageContainingAll("command at byte 27", "byte 50");
-        assertThatThrownBy(() -> restore(aof("SET a 1;MULTI;SET b 2"), target.address(), Scope.WHOLE))
-                .hasMessageContainingAll("byte 27", "inside a transaction");
+            restore(
+                    Files.write(folder.resolve("cut.aof"), Arrays.copyOf(whole, length)),
+                    target.address(),
+                    Scope.WHOLE);
+
+            assertThat(target.get("n")).as("at %d bytes", length).isEqualTo(count);
+            assertThat(warnings.all()).hasSize(countAtEnds.containsKey(length) ? before : before + 1);
+        }
+        assertThat(warnings.all()).last().asString().contains("cut.aof", "last 20 bytes, from byte 92");
+    }
+
+    @Test
+    void damageAndACutInAnEarlierPartWriteNothing() throws IOException {
+        RedisServer target = bed.redis();
+        Path zeros = Files.write(aof("SET a 1"), new byte[100], StandardOpenOption.APPEND);
+        assertThatThrownBy(() -> restore(zeros, target.address(), Scope.WHOLE))
+                .hasMessageContaining("cut a copy of it to 27 bytes");
+
+        Files.move(aof("SET a 1;MULTI;SET b 2"), folder.resolve("first.aof"));
+        aof("SET c 3");
+        Files.writeString(
+                folder.resolve("parts.manifest"), "file first.aof seq 1 type i\nfile made.aof seq 2 type i\n");
+        assertThatThrownBy(() -> restore(folder, target.address(), Scope.WHOLE))
+                .hasMessageContainingAll("first.aof", "byte 27", "inside a transaction");
         assertThat(target.number("DBSIZE")).isZero();
     }
 

@@ -21,6 +21,8 @@ abstract class Workshop {
     final Testbed bed = new Testbed();
     final Network network = new Network();
 
+    final Warnings warnings = new Warnings();
+
     @TempDir
     Path folder;
 
@@ -40,14 +42,14 @@ abstract class Workshop {
 
     Path dump(String address, String name) throws IOException {
         try (Store store = store(address)) {
-            Dump.run(store, access(address), Scope.WHOLE, folder.resolve(name), false, folder);
+            Dump.run(store, access(address), Scope.WHOLE, folder.resolve(name), false, folder, warnings);
         }
         return folder.resolve(name);
     }
 
     void restore(Path backup, String address, Scope scope) throws IOException {
         try (Store store = store(address)) {
-            new Restore(store, scope, folder, Clock.systemUTC()).run(backup, false);
+            new Restore(store, scope, folder, Clock.systemUTC(), warnings).run(backup, false);
         }
     }
 

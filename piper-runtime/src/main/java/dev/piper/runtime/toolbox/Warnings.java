@@ -1,0 +1,54 @@
+package dev.piper.runtime.toolbox;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.piper.runtime.fault.Escapes;
+import dev.piper.runtime.scope.Filter;
+import dev.piper.runtime.scope.Rewrite;
+import dev.piper.runtime.scope.Scope;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** What a command has to say although it has succeeded, such as that its filter matched nothing. */
+public final class Warnings {
+    private final Set<String> texts = new LinkedHashSet<>();
+    private final Map<String, Scope> unmatchedPatterns = new TreeMap<>();
+    private boolean nothingMatched;
+
+    /** From now on, it expects {@link #matched} of some key, and of some key for each pattern that includes. */
+    public void expectMatches(Filter filter) {
+        nothingMatched = !filter.equals(Filter.NONE);
+        for (String pattern : filter.includeKeys()) {
+            unmatchedPatterns.put(pattern, new Scope(new Filter(Set.of(), Set.of(pattern), Set.of()), Rewrite.NONE));
+        }
+    }
+
+    /** The filter has let this key through. */
+    public void matched(byte[] key, int length) {
+        nothingMatched = false;
+        if (!unmatchedPatterns.isEmpty()) {
+            unmatchedPatterns.values().removeIf(pattern -> pattern.admits(0, key, 0, length));
+        }
+    }
+
+    void add(String text) {
+        texts.add(text);
+    }
+
+    public List<String> all() {
+        List<String> all = new ArrayList<>(texts);
+        if (nothingMatched) {
+            all.add("The filter matches no key. Check --db, --include and --exclude.");
+        }
+        // Escaped, a pattern shows whether the shell has passed the bytes that were meant.
+        unmatchedPatterns
+                .keySet()
+                .forEach(pattern ->
+                        all.add("--include \"" + Escapes.of(pattern.getBytes(UTF_8)) + "\" lets no key through."));
+        return all;
+    }
+}
