@@ -29,7 +29,7 @@ class ExpiryIT extends FaultStory {
                 SYNC, state -> state.isReady() && state.number("owedKeys") == 0 && state.number("repairedKeys") > 0);
         Wait.await()
                 .untilAsserted(() -> assertThat(target.list("KEYS", "__piper__*"))
-                        .containsExactly(piper.config().checkpointKey(SYNC)));
+                        .containsExactlyInAnyOrder(piper.config().checkpointKey(SYNC), "__piper__:claims:all"));
     }
 
     /** Gives the keys a short life, and stops the sync before the target hears of anything else. */

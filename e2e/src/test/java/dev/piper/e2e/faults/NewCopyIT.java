@@ -207,6 +207,7 @@ class NewCopyIT extends FaultStory {
 
         awaitEarlierWrites();
         RedisComparison.awaitEqual(source, third);
-        assertThat(third.list("KEYS", "__piper__*")).containsExactly(config.checkpointKey("onward"));
+        assertThat(third.list("KEYS", "__piper__*"))
+                .containsExactlyInAnyOrder(config.checkpointKey("onward"), "__piper__:claims:all");
     }
 }
