@@ -10,9 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The start of a value as a payload in one of RDB's plain encodings, which every version reads. It is for a key whose {@link
- * Usage} has to be set, since that takes a RESTORE. Of a small value it is the whole.
+ * Usage} has to be set, since that takes a RESTORE. Of most values it is the whole.
  */
 final class FirstPiece {
+    /** Further pieces and the rename undo the usage, so this is as large as one command can be without stalling the target. */
+    static final int MOST_BYTES = 4 * 1024 * 1024;
+
     private static final int LENGTH_OF_32_BITS = 0x80;
     private static final int LENGTH_OF_64_BITS = 0x81;
     private static final int LONGEST_NUMBER = 400;
@@ -78,7 +81,7 @@ final class FirstPiece {
     }
 
     boolean isFull() {
-        return body.length() >= RdbInput.SMALL_VALUE && isBetweenRows();
+        return body.length() >= MOST_BYTES && isBetweenRows();
     }
 
     /** Makes it the staging key's value, unless it has been sent. A string or a stream can start out empty. */

@@ -135,7 +135,8 @@ public final class Restorer {
         }
         firstPiece.open(type.content(), key.usage());
         if (type == ValueType.STRING) {
-            if (element.openString(in).remaining() <= RdbInput.SMALL_VALUE) {
+            int most = firstPiece.isOpen() ? FirstPiece.MOST_BYTES : RdbInput.SMALL_VALUE;
+            if (element.openString(in).remaining() <= most) {
                 setString(key.name(), key.length(), key.deadline());
                 return;
             }
