@@ -68,6 +68,9 @@ final class CaseRunner {
             } catch (RedisError e) {
                 throw new AssertionError("The case is wrong: " + writeCase.line(), e);
             }
+            if (command.contains("DUMP")) {
+                words.put("$dump", words.get("$reply"));
+            }
             changed = changes() != before;
         }
         assertThat(changed).as("%s changes data", writeCase.line()).isTrue();
@@ -92,6 +95,7 @@ final class CaseRunner {
     private Object invent(String kind, String key) {
         return switch (kind) {
             case "new" -> key;
+            case "empty" -> "";
             case "value" -> bytes(1 + random.nextInt(random.nextBoolean() ? 10 : 500));
             case "huge" -> bytes(1_500_000);
             case "integer" -> 1 + random.nextInt(1000);
@@ -120,6 +124,7 @@ final class CaseRunner {
             case "set" -> fill(i -> List.of("SADD", key, member(i)));
             case "hash" -> fill(i -> List.of("HSET", key, member(i), i == 0 ? "text" : i));
             case "zset" -> fill(i -> List.of("ZADD", key, i + random.nextDouble(), member(i)));
+            case "array" -> fill(i -> List.of("ARSET", key, i < 3 ? i : 7 * i, i % 2 == 0 ? member(i) : i / 2.0));
             case "hll" -> fill(i -> List.of("PFADD", key, bytes(8)));
             case "geo" ->
                 fill(i -> List.of("GEOADD", key, 10 + random.nextDouble(), 50 + random.nextDouble(), member(i)));

@@ -1,10 +1,12 @@
 package dev.piper.e2e.commands;
 
 import static dev.piper.fixtures.RedisClient.asList;
+import static dev.piper.fixtures.RedisClient.asMap;
 
 import dev.piper.fixtures.RedisServer;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -22,6 +24,23 @@ final class CommandTable {
 
     Set<String> writes() {
         return writes;
+    }
+
+    /** Each option that the server documents for a write command, as in {@code set KEEPTTL}. */
+    Set<String> optionsOfWrites(RedisServer server) {
+        Set<String> options = new TreeSet<>();
+        for (String name : writes) {
+            addOptions(name, asMap(server.list("COMMAND", "DOCS", name).get(1)), options);
+        }
+        return options;
+    }
+
+    private static void addOptions(String name, Map<String, Object> docs, Set<String> options) {
+        if (docs.containsKey("token") && !docs.get("token").equals("")) {
+            options.add(name + " " + docs.get("token"));
+        }
+        asList(docs.getOrDefault("arguments", List.of()))
+                .forEach(argument -> addOptions(name, asMap(argument), options));
     }
 
     boolean knows(List<String> command) {

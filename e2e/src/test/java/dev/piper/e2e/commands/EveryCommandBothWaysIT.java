@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Lengthy
 class EveryCommandBothWaysIT extends Story {
     @ParameterizedTest(name = "on {0}")
-    @EnumSource(names = {"REDIS_6_2", "REDIS_8_2"})
+    @EnumSource(names = {"REDIS_6_2", "REDIS_8_2", "REDIS_8_6", "REDIS_8_8"})
     void atOneSiteAndThenOnTheSameKeysDuringAPartition(RedisVersion version) {
         RedisServer east = bed.redis(version);
         RedisServer west = bed.redis(version);
@@ -32,7 +32,7 @@ class EveryCommandBothWaysIT extends Story {
         logIn(mesh.config("east"), "west", east);
         logIn(mesh.config("west"), "east", west);
         mesh.apply().awaitSettled();
-        List<WriteCase> cases = WriteCase.between(east, version.major()).stream()
+        List<WriteCase> cases = WriteCase.between(east, west).stream()
                 .filter(writeCase -> !writeCase.wipes())
                 .toList();
         Random random = Seed.random();

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Lengthy
 class EveryCommandIntoClusterIT extends Story {
     @ParameterizedTest(name = "from {0}")
-    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
+    @EnumSource
     void inOneSlotAcrossSlotsAndThroughTheSnapshot(RedisVersion version) {
         RedisServer from = bed.redis(version);
         RedisCluster to = bed.own(RedisCluster.start(version, 2, 0));
@@ -35,7 +35,7 @@ class EveryCommandIntoClusterIT extends Story {
         listen.set("redis.addresses", List.of(from.address())).set("redis.auth.secretRef.name", "source");
         sync.set("target.addresses", List.of(to.address())).set("target.auth.secretRef.name", "target");
         PiperProcess piper = startAndAwaitStreaming();
-        List<WriteCase> cases = WriteCase.between(from, version.major()).stream()
+        List<WriteCase> cases = WriteCase.between(from, from).stream()
                 .filter(writeCase -> !writeCase.has(Trait.DATABASES))
                 .toList();
         CaseRunner runner =

@@ -28,15 +28,19 @@ class EveryPairingIT extends Story {
             "vadd", "Vector sets are a module, whose values have no canonical form to compare. ModulesIT has them.",
             "vrem", "The same.",
             "vsetattr", "The same.",
-            "cluster|flushslot", "Only a node of a Cluster runs it.");
+            "cluster|flushslot", "Only a node of a Cluster runs it.",
+            "trimslots", "The same.");
+
+    /** Options that have no case: these cannot go with STORE, and MIGRATE's are about its connection. */
+    private static final String OPTIONS_LEFT_OUT = "georadius(bymember)? WITH.*|migrate (AUTH2?|COPY)";
 
     @ParameterizedTest
-    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
+    @EnumSource
     void everyWriteCommandOfTheServerHasACaseOrAReason(RedisVersion version) {
         RedisServer server = bed.redis(version);
         CommandTable table = new CommandTable(server);
         Set<String> uncovered = new TreeSet<>(table.writes());
-        WriteCase.between(server, version.major())
+        WriteCase.between(server, server)
                 .forEach(writeCase -> uncovered.remove(table.nameOf(writeCase.commandUnderTest())));
         uncovered.removeAll(LEFT_OUT.keySet());
 
@@ -44,8 +48,26 @@ class EveryPairingIT extends Story {
         assertThat(uncovered).as("commands that write-commands.txt lacks").isEmpty();
     }
 
+    @ParameterizedTest
+    @EnumSource(names = {"REDIS_8_8", "VALKEY"})
+    void everyOptionThatTheNewestServersDocumentHasACaseOrAReason(RedisVersion version) {
+        RedisServer server = bed.redis(version);
+        CommandTable table = new CommandTable(server);
+        Set<String> uncovered = table.optionsOfWrites(server);
+        assertThat(uncovered).contains("set KEEPTTL", "xgroup|create MKSTREAM");
+
+        for (WriteCase writeCase : WriteCase.between(server, server)) {
+            List<String> command = writeCase.commandUnderTest();
+            command.forEach(word -> uncovered.remove(table.nameOf(command) + " " + word.toUpperCase(Locale.ROOT)));
+        }
+        uncovered.removeIf(option ->
+                option.matches(OPTIONS_LEFT_OUT) || LEFT_OUT.containsKey(option.substring(0, option.indexOf(' '))));
+
+        assertThat(uncovered).as("options that write-commands.txt lacks").isEmpty();
+    }
+
     @ParameterizedTest(name = "from {0}")
-    @EnumSource(names = {"REDIS_6_2", "REDIS_7_0", "REDIS_8_2", "VALKEY"})
+    @EnumSource
     void throughTheStreamAndThroughTheSnapshot(RedisVersion from) {
         config.remove(sync);
         config.remove(listen);
@@ -83,7 +105,7 @@ class EveryPairingIT extends Story {
             name = ("to-" + toVersion).toLowerCase(Locale.ROOT).replace('_', '-');
             from = bed.redis(fromVersion);
             to = startTarget();
-            cases = WriteCase.between(from, toVersion.major());
+            cases = WriteCase.between(from, to);
             runner = new CaseRunner(
                     bed.own(from.connect()), bed.redis(fromVersion).port(), Seed.random());
             // A key that is copied again would hide a wrong replay, so at first Piper's user may read no key.

@@ -98,7 +98,7 @@ class EveryWriteCommandIT extends Story {
 
     /** The cases that this version of Redis can run, shuffled. */
     private List<WriteCase> cases() {
-        List<WriteCase> cases = new ArrayList<>(WriteCase.between(source, target.majorVersion()));
+        List<WriteCase> cases = new ArrayList<>(WriteCase.between(source, target));
         Collections.shuffle(cases, random);
         return cases;
     }

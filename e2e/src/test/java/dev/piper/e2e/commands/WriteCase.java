@@ -9,19 +9,35 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** One line of {@code write-commands.txt}: the command under test, after any that prepare for it. */
 record WriteCase(String line) {
     private static final Set<String> WIPING = Set.of("FLUSHALL", "FLUSHDB", "FLUSH");
+    private static final Pattern CHOICE = Pattern.compile("\\{(.*?)}");
 
-    /** The cases that this source can run, and whose results a target of this version can hold. */
-    static List<WriteCase> between(RedisServer source, int targetMajorVersion) {
+    /** The cases that this source can run, and whose results the target can hold. */
+    static List<WriteCase> between(RedisServer source, RedisServer target) {
         CommandTable table = new CommandTable(source);
+        List<Trait> allowed = Stream.of(Trait.values())
+                .filter(trait -> trait.allows(source, target))
+                .toList();
         return all().stream()
                 .filter(writeCase -> writeCase.commands().stream().allMatch(table::knows))
-                .filter(writeCase ->
-                        writeCase.traits().stream().allMatch(trait -> trait.allows(source, targetMajorVersion)))
+                .filter(writeCase -> allowed.containsAll(writeCase.traits()))
                 .toList();
+    }
+
+    private static Stream<String> withEachChoice(String line) {
+        Matcher choice = CHOICE.matcher(line);
+        if (!choice.find()) {
+            return Stream.of(line);
+        }
+        return Stream.of(choice.group(1).split("\\|", -1))
+                .flatMap(words ->
+                        withEachChoice(line.substring(0, choice.start()) + words + line.substring(choice.end())));
     }
 
     private static List<WriteCase> all() {
@@ -29,6 +45,7 @@ record WriteCase(String line) {
             return new String(file.readAllBytes(), UTF_8)
                     .lines()
                     .filter(line -> !line.isBlank() && !line.startsWith("#"))
+                    .flatMap(WriteCase::withEachChoice)
                     .map(WriteCase::new)
                     .toList();
         } catch (IOException e) {
@@ -60,6 +77,6 @@ record WriteCase(String line) {
 
     /** Whether it destroys what other cases have left to be compared. */
     boolean wipes() {
-        return commandUnderTest().stream().anyMatch(WIPING::contains);
+        return commands().stream().flatMap(List::stream).anyMatch(WIPING::contains);
     }
 }

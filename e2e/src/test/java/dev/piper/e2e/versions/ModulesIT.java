@@ -4,13 +4,13 @@ import static dev.piper.fixtures.RedisComparison.awaitEqual;
 import static dev.piper.fixtures.RedisComparison.differences;
 import static dev.piper.fixtures.RedisModule.BLOOM;
 import static dev.piper.fixtures.RedisModule.JSON;
+import static dev.piper.fixtures.RedisModule.SEARCH;
 import static dev.piper.fixtures.RedisVersion.REDIS_7_0;
 import static dev.piper.fixtures.RedisVersion.REDIS_8_2;
 import static dev.piper.fixtures.RedisVersion.VALKEY;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.fixtures.PiperProcess;
-import dev.piper.fixtures.RedisModule;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.RedisVersion;
 import dev.piper.fixtures.ResourceState;
@@ -90,7 +90,7 @@ class ModulesIT extends PairingStory {
 
     @Test
     void aSourceWithASearchIndexIsCopiedAndTheIndexIsNamed() {
-        RedisServer from = bed.redis(REDIS_8_2, RedisModule.SEARCH.setting());
+        RedisServer from = bed.redis(REDIS_8_2, SEARCH.setting());
         RedisServer to = bed.redis(REDIS_7_0);
         from.call("FT.CREATE", "by-name", "PREFIX", 1, "user:", "SCHEMA", "name", "TEXT");
         from.call("HSET", "user:1", "name", "Ada");
@@ -101,6 +101,37 @@ class ModulesIT extends PairingStory {
 
         assertThat(sync.status().path("warnings").toString()).contains("by-name", "FT.CREATE");
         awaitEqual(from, to);
+    }
+
+    @Test
+    void theKeysOfASourceWithASearchIndexAreCopiedAndAWarningNamesTheIndex() {
+        RedisServer from = bed.redis(REDIS_8_2, SEARCH.setting());
+        RedisServer searching = bed.redis(REDIS_8_2, SEARCH.setting());
+        RedisServer plain = bed.redis(REDIS_8_2);
+        from.call("FT.CREATE", "by-title", "PREFIX", 1, "book:", "SCHEMA", "title", "TEXT");
+        from.call("FT.CREATE", "by-year", "PREFIX", 1, "book:", "SCHEMA", "year", "NUMERIC");
+        from.call("HSET", "book:1", "title", "Emma");
+        pair("searching", from, searching);
+        config.addSync("plain", "searching", plain.address());
+        PiperProcess piper = bed.piper(config);
+        for (String name : List.of("searching", "plain")) {
+            piper.awaitSync(name, warnsOf("by-", "FT._LIST").and(ResourceState::isReady));
+        }
+
+        from.call("FT.CREATE", "by-name", "PREFIX", 1, "author:", "SCHEMA", "name", "TEXT");
+        from.call("HSET", "author:1", "name", "Austen");
+
+        awaitEqual(from, plain);
+        awaitEqual(from, searching);
+        assertThat(searching.list("FT.SEARCH", "by-name", "Austen")).contains("author:1");
+        piper.awaitSync("plain", warnsOf("by-name").and(ResourceState::isReady));
+
+        from.call("FT.DROPINDEX", "by-title", "DD");
+        from.call("FT.DROPINDEX", "by-name", "DD");
+
+        Wait.await().until(() -> from.number("EXISTS", "book:1", "author:1") == 0);
+        awaitEqual(from, plain);
+        awaitEqual(from, searching);
     }
 
     @Test

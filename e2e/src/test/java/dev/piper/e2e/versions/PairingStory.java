@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.ResourceState;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 
 /** A story that picks its own servers, and may give one piper several pairs of them. */
@@ -19,6 +22,11 @@ abstract class PairingStory extends Story {
     protected void pair(String name, RedisServer from, RedisServer to) {
         config.addListen(name, from.address());
         config.addSync(name, name, to.address());
+    }
+
+    protected static Predicate<ResourceState> warnsOf(String... words) {
+        return state ->
+                Stream.of(words).allMatch(state.status().path("warnings").toString()::contains);
     }
 
     protected static void awaitRefusal(PiperProcess piper, String sync, String... words) {

@@ -37,10 +37,12 @@ class UsageIT extends PairingStory {
 
         // An older target has a stream built by plain commands, which count as uses.
         boolean readsTheDump = toVersion.major() >= fromVersion.major();
-        assertThat(KEYS).filteredOn(key -> readsTheDump || !key.equals("stream")).allSatisfy(key -> {
-            assertThat(frequentCopy.number("OBJECT", "FREQ", key)).isBetween(200L, 201L);
-            assertThat(idleCopy.number("OBJECT", "IDLETIME", key)).isGreaterThanOrEqualTo(89_990);
-        });
+        assertThat(KEYS)
+                .filteredOn(key -> readsTheDump || !key.equals("stream"))
+                .allSatisfy(key -> {
+                    assertThat(frequentCopy.number("OBJECT", "FREQ", key)).isBetween(200L, 201L);
+                    assertThat(idleCopy.number("OBJECT", "IDLETIME", key)).isGreaterThanOrEqualTo(89_990);
+                });
         assertThat(differences(frequent, frequentCopy)).isEmpty();
         assertThat(differences(idle, idleCopy)).isEmpty();
     }

@@ -5,6 +5,7 @@ import dev.piper.runtime.batch.Databases;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.copy.Copy;
 import dev.piper.runtime.copy.CopyWriter;
+import dev.piper.runtime.dialect.Release;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -24,6 +25,7 @@ import dev.piper.runtime.twoway.Peer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
@@ -113,6 +115,13 @@ final class Attempts {
     /** Returns whether the lane has retired. */
     private boolean attempt(Locator locator) throws IOException {
         try (Target target = connect(locator)) {
+            progress.warn(
+                    "release",
+                    target.info().stream()
+                            .map(info -> Release.warningIfUntested(info, "target"))
+                            .filter(Objects::nonNull)
+                            .findAny()
+                            .orElse(null));
             Checkpoint stored = checkpoints.read(target);
             if (stored != null) {
                 progress.found(stored);
@@ -337,7 +346,7 @@ final class Attempts {
                             ? null
                             : "The keys are copied, but not what the source's modules keep outside of keys: "
                                     + String.join(", ", copy.leftBehind())
-                                    + ". Create that on the target, for instance with FT.CREATE.");
+                                    + ". Create that on the target, for instance with FT.CREATE for each index in the source's FT._LIST.");
         }
         copyStarted(untoldCause.get());
         copying = false;

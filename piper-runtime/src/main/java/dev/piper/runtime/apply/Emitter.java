@@ -4,8 +4,10 @@ import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.KeyRoles;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.conflict.Gate;
+import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.CommandReader;
+import dev.piper.runtime.feed.Splitter;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.repair.Debts;
 import dev.piper.runtime.repair.ExpiryGuard;
@@ -27,6 +29,8 @@ final class Emitter implements CommandReader.Handler {
     private final @Nullable Inbound inbound;
     private final RespWriter rewritten = new RespWriter();
     private final Command standIn = new Command();
+    private final Splitter splitter = new Splitter(this::oweOne);
+    private boolean splitting;
     private int database;
     private long unitOffset;
     private long capturedAt;
@@ -49,6 +53,7 @@ final class Emitter implements CommandReader.Handler {
         capturedAt = captured;
         owesOnly = byImages;
         passing = false;
+        splitting = false;
         emitted = false;
     }
 
@@ -68,6 +73,12 @@ final class Emitter implements CommandReader.Handler {
 
     void begin(Verb verb, Command command) throws IOException {
         passing = false;
+        splitting = verb == Verb.MSETEX && !command.isWhole();
+        if (splitting) {
+            // Its deadline and its condition come too late to be checked.
+            splitter.beginMsetex(command);
+            return;
+        }
         if (owesOnly) {
             oweWrittenKeys(verb, command);
             return;
@@ -81,7 +92,9 @@ final class Emitter implements CommandReader.Handler {
         if (inbound != null && hasKeys(verb) && !isAdmitted(inbound, verb, command, slot)) {
             return;
         }
-        switch (target.dialect().fit(verb, command, rewritten)) {
+        switch (Dialect.isRepeatable(verb, command)
+                ? target.dialect().fit(verb, command, rewritten)
+                : Dialect.Fit.BY_IMAGE) {
             case BY_IMAGE -> oweWrittenKeys(verb, command);
             case REWRITTEN -> sendRewritten(slot);
             default -> {
@@ -129,6 +142,11 @@ final class Emitter implements CommandReader.Handler {
         }
     }
 
+    private boolean oweOne(byte[] key, int length, RespWriter unused) throws Fault {
+        owe(database, key, 0, length);
+        return false;
+    }
+
     private void oweWrittenKeys(Verb verb, Command command) throws IOException {
         roles.forEachWritten(
                 verb,
@@ -158,9 +176,11 @@ final class Emitter implements CommandReader.Handler {
     }
 
     @Override
-    public void bytes(byte[] bytes, int from, int to) {
+    public void bytes(byte[] bytes, int from, int to) throws IOException {
         if (passing) {
             batches.rest().raw(bytes, from, to - from);
+        } else if (splitting) {
+            splitter.take(bytes, from, to, rewritten);
         }
     }
 

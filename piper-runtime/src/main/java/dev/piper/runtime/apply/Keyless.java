@@ -5,6 +5,7 @@ import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.LibraryNames;
 import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Position;
@@ -46,6 +47,35 @@ final class Keyless {
         this.deadlines = deadlines;
         this.flushes = flushes;
         this.unit = unit;
+    }
+
+    void requireUnderstood(Command command) throws Fault {
+        territory.target().dialect().requireUnderstood(command);
+    }
+
+    /**
+     * Throws if the command is not understood, unless an earlier attempt has sent it. Returns true for a change of a search index
+     * that cannot be made here: an index is over a whole server, and no key depends on it.
+     */
+    boolean leavesOut(Command command, boolean alreadySent) throws Fault {
+        if (!Dialect.isAboutAnIndex(command)) {
+            if (!alreadySent) {
+                requireUnderstood(command);
+            }
+            return false;
+        }
+        if (territory.isPlain() && territory.target().dialect().knows(command) && !alreadySent) {
+            return false;
+        }
+        context.progress()
+                .warn(
+                        "index",
+                        "The source ran " + command.text(0) + " on \"" + command.text(1) + "\", and the target"
+                                + (alreadySent
+                                        ? " may have refused it."
+                                        : " did not: it lacks the search module, or is not a plain copy of one server.")
+                                + " Keys are not affected. Make the same change to the target's search indexes.");
+        return true;
     }
 
     /** Returns whether the command itself is sent. {@code start} is that of its unit. */

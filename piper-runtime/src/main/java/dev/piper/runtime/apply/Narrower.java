@@ -8,6 +8,7 @@ import dev.piper.runtime.feed.CommandReader;
 import dev.piper.runtime.feed.Splitter;
 import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import dev.piper.runtime.scope.Scope;
@@ -23,11 +24,9 @@ import java.util.regex.Pattern;
 final class Narrower {
     private static final byte[] SET = Command.word("SET");
     private static final byte[] UNLINK = Command.word("UNLINK");
-    private static final byte[] BY = Command.word("BY");
-    private static final byte[] GET = Command.word("GET");
 
     /** In these, a long first value hides that more keys follow. */
-    private static final Pattern KEYS_BETWEEN_VALUES = Pattern.compile("(?i).*\\.MSET|MSETEX|TS\\.MADD");
+    private static final Pattern KEYS_BETWEEN_VALUES = Pattern.compile("(?i).*\\.MSET|TS\\.MADD");
 
     private enum Way {
         DROP,
@@ -90,6 +89,11 @@ final class Narrower {
             split();
             return;
         }
+        if (verb == Verb.MSETEX && !command.isWhole()) {
+            way = Way.SPLIT;
+            splitter.beginMsetex(command);
+            return;
+        }
         if (command.count() < 2) {
             throw Splitter.keyTooLong();
         }
@@ -142,10 +146,12 @@ final class Narrower {
     }
 
     private boolean hasUnseenInputs(Verb verb) {
-        return verb == Verb.SORT
-                ? command.find(2, BY) > 0 || command.find(2, GET) > 0
-                : (!command.isWhole() && roles.endOfInputs == command.count() && roles.output < roles.firstInput)
-                        || (verb == Verb.COPY && command.count() > 4);
+        return command.options().hasPatterns()
+                || (verb != Verb.SORT
+                        && !command.isWhole()
+                        && roles.endOfInputs == command.count()
+                        && roles.output < roles.firstInput)
+                || (verb == Verb.COPY && command.options().has(Option.DB));
     }
 
     private boolean hasUnseenOutputs() {
@@ -201,8 +207,14 @@ final class Narrower {
         if (!territory.admits(database, key, 0, length)) {
             return false;
         }
+        byte[] name = scope.targetKey(key, 0, length);
+        if (step == 0) {
+            // Of an MSETEX, whose deadline is still to come.
+            emitter.owe(scope.targetDatabase(database), name, 0, name.length);
+            return false;
+        }
         emitter.select(scope.targetDatabase(database));
-        into.command(1 + step).argument(step == 1 ? UNLINK : SET).argument(scope.targetKey(key, 0, length));
+        into.command(1 + step).argument(step == 1 ? UNLINK : SET).argument(name);
         return true;
     }
 

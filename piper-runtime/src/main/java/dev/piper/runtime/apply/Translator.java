@@ -235,6 +235,9 @@ final class Translator implements CommandReader.Handler {
                     inbound.reading().imports().meet(command);
                 }
                 if (treatment != Treatment.REVIEW) {
+                    if (!isExcluded(command)) {
+                        keyless.requireUnderstood(command);
+                    }
                     keyless.cluster(command, settled());
                 }
             }
@@ -282,7 +285,7 @@ final class Translator implements CommandReader.Handler {
 
     private void write(Verb verb, Command command) throws IOException {
         boolean reviewing = treatment == Treatment.REVIEW;
-        if (treatment == Treatment.TOO_OLD || isExcluded(command)) {
+        if (treatment == Treatment.TOO_OLD || isExcluded(command) || keyless.leavesOut(command, reviewing)) {
             unit.consumes |= !reviewing;
             unit.skipped += reviewing ? 0 : 1;
         } else if (KeyRoles.isKeyless(verb) || verb == Verb.PUBLISH || verb == Verb.SPUBLISH) {

@@ -2,6 +2,7 @@ package dev.piper.runtime.batch;
 
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
@@ -10,10 +11,6 @@ import java.util.function.IntConsumer;
 
 /** Which arguments of a command are the keys that it reads and writes. A flyweight. */
 public final class KeyRoles {
-    private static final byte[] DB = Command.word("DB");
-    private static final byte[] STORE = Command.word("STORE");
-    private static final byte[] STOREDIST = Command.word("STOREDIST");
-
     /** The inputs are the arguments in [firstInput, endOfInputs). There are none unless one key is made from others. */
     public int firstInput;
 
@@ -86,7 +83,7 @@ public final class KeyRoles {
         return isListed(command) ? listed.nextSetBit(0) : Math.max(1, output);
     }
 
-    private boolean isListed(Command command) throws RespException {
+    private boolean isListed(Command command) {
         listed.clear();
         return byTable && dialect.keysOf(command, list) && !listed.isEmpty();
     }
@@ -98,7 +95,7 @@ public final class KeyRoles {
             case RENAME, RENAMENX, SMOVE, RPOPLPUSH, BRPOPLPUSH, LMOVE, BLMOVE -> set(1, 2, 2);
             case COPY -> {
                 set(1, 2, 2);
-                int option = command.find(3, DB);
+                int option = command.options().at(Option.DB);
                 outputDatabase = option < 0 ? database : (int) command.number(option + 1);
             }
             case MOVE -> {
@@ -128,12 +125,9 @@ public final class KeyRoles {
     }
 
     private static int storedAt(Command command) {
-        for (int index = command.count() - 2; index >= 2; index--) {
-            if (command.is(index, STORE) || command.is(index, STOREDIST)) {
-                return index + 1;
-            }
-        }
-        return -1;
+        int option =
+                Math.max(command.options().at(Option.STORE), command.options().at(Option.STOREDIST));
+        return option < 0 ? -1 : option + 1;
     }
 
     /** How far apart the keys of a command are that takes any number of them. */

@@ -1,11 +1,13 @@
 package dev.piper.runtime.capture;
 
+import dev.piper.runtime.dialect.Release;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -26,6 +28,7 @@ final class Bulletin {
     private volatile boolean receivingSnapshot;
     private volatile @Nullable String warning;
     private volatile @Nullable String advice;
+    private volatile @Nullable String untested;
 
     Bulletin(String listen) {
         this.listen = listen;
@@ -77,7 +80,15 @@ final class Bulletin {
     }
 
     List<String> warnings() {
-        return Stream.of(advice, warning).filter(Objects::nonNull).toList();
+        return Stream.of(untested, advice, warning).filter(Objects::nonNull).toList();
+    }
+
+    /** Takes note of the release of the server that has just answered. */
+    void met(Info server) {
+        untested = Release.warningIfUntested(server, "source");
+        if (untested != null) {
+            LOG.warnf("Listen %s: %s", listen, untested);
+        }
     }
 
     /** A warning about the spec, which holds until the next connection. */

@@ -81,6 +81,7 @@ final class Capture {
         }
         try (RedisConnection connection = found.connection()) {
             listen.shards().dissolve();
+            bulletin.met(found.info());
             if (listen.isShard()) {
                 // A right that is missing is named before it costs a snapshot.
                 try (Gauge gauge = upstream.gauge(found.master())) {

@@ -48,8 +48,6 @@ final class Effects {
                     Shape.of("GETDEL", Kind.DELETE))
             .collect(Collectors.toMap(Shape::name, shape -> shape)));
     private static final Shape PLAIN = Shape.of("", Kind.OTHER);
-    private static final byte[] BY = Command.word("BY");
-    private static final byte[] GET = Command.word("GET");
 
     private final KeyRoles roles;
     private final Write write;
@@ -73,8 +71,8 @@ final class Effects {
     }
 
     /** Whether it reads keys that it does not name, or that are not there yet. */
-    boolean hasUnseenInputs(Verb verb, Command command) {
-        return !command.isWhole() || (verb == Verb.SORT && (command.find(2, BY) > 0 || command.find(2, GET) > 0));
+    boolean hasUnseenInputs(Command command) {
+        return !command.isWhole() || command.options().hasPatterns();
     }
 
     void forEach(Verb verb, Command command, int database, Visitor visitor) throws IOException {
@@ -117,6 +115,7 @@ final class Effects {
     private Kind loneKind(Verb verb, Command command) {
         return switch (verb) {
             case SET, SETEX, PSETEX, RESTORE, MSETEX -> Kind.OVERWRITE;
+            case DELEX -> Kind.DELETE;
             case RESTORE_ASKING -> Kind.MOVED;
             case EXPIRE, PEXPIRE, EXPIREAT, PEXPIREAT, PERSIST -> Kind.DEADLINE;
             default -> shape.step() > 0 && !hasPlainFields(command) ? Kind.OTHER : shape.kind();

@@ -80,7 +80,7 @@ public final class Gate {
         boolean tied = effects.read(verb, command, database);
         synchronized (court) {
             if (tied) {
-                unseenInputs = effects.hasUnseenInputs(verb, command);
+                unseenInputs = effects.hasUnseenInputs(command);
                 effects.forEach(verb, command, database, next -> beaten |= next.kind != Kind.READ && loses(next));
             }
             effects.forEach(verb, command, database, judge);

@@ -162,6 +162,9 @@ public final class Observer implements CommandReader.Handler {
         if (KeyRoles.step(verb) > 0 && !command.isWhole()) {
             rest = KeyRoles.step(verb) == 1 ? Rest.DELETED_KEYS : Rest.WRITTEN_KEYS;
             splitter.begin(KeyRoles.step(verb));
+        } else if (verb == Verb.MSETEX && !command.isWhole()) {
+            rest = Rest.WRITTEN_KEYS;
+            splitter.beginMsetex(command);
         } else {
             effects.read(verb, command, database);
             effects.forEach(verb, command, database, own);

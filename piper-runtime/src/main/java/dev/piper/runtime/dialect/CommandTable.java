@@ -52,16 +52,27 @@ final class CommandTable {
         return byName.find(command);
     }
 
-    boolean keysOf(Command command, IntConsumer argumentIndex) {
+    /** False also if its keys stand where only the server can tell. */
+    boolean hasKeys(Command command) {
+        Entry entry = findWithSubcommand(command);
+        return entry != null && entry.firstKey() > 0;
+    }
+
+    private @Nullable Entry findWithSubcommand(Command command) {
         Entry entry = find(command);
-        if (entry == null) {
-            return false;
-        }
-        List<Entry> subcommands = entry.subcommands();
+        List<Entry> subcommands = entry == null ? List.of() : entry.subcommands();
         for (int i = 0; i < subcommands.size(); i++) {
             if (command.is(1, subcommands.get(i).name())) {
-                entry = subcommands.get(i);
+                return subcommands.get(i);
             }
+        }
+        return entry;
+    }
+
+    boolean keysOf(Command command, IntConsumer argumentIndex) {
+        Entry entry = findWithSubcommand(command);
+        if (entry == null) {
+            return false;
         }
         int fromEnd = command.isWhole() ? command.count() + entry.lastKey() : Integer.MAX_VALUE;
         int last = Math.min(entry.lastKey() < 0 ? fromEnd : entry.lastKey(), command.count() - 1);

@@ -1,6 +1,7 @@
 package dev.piper.runtime.dialect;
 
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.rdb.Abilities;
 import dev.piper.runtime.rdb.DumpPayload;
 import dev.piper.runtime.rdb.RdbVersion;
@@ -9,8 +10,8 @@ import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.CommandSink;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.IntConsumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** One target's version of Redis, as far as writing to it goes. */
@@ -31,7 +33,10 @@ public final class Dialect {
         BY_IMAGE
     }
 
-    private static final byte[] BYPOLYGON = Command.word("BYPOLYGON");
+    private static final byte[] COUNT = Command.word("COUNT");
+
+    /** A build for Clusters puts an underscore in front. */
+    private static final Pattern INDEX_COMMANDS = Pattern.compile("(?i)_?FT\\.(?!SUG|ADD$|SAFEADD$|DEL$).*");
 
     private final Release release;
 
@@ -40,6 +45,7 @@ public final class Dialect {
 
     private final Abilities abilities;
     private final boolean hasFieldDeadlines;
+    private final boolean takesIdempotentIds;
     private final PayloadCommands payloads;
     private final Premises premises;
 
@@ -51,6 +57,7 @@ public final class Dialect {
                 ? new Abilities(release.rdbVersion(), true, command -> true, policy)
                 : new Abilities(release.rdbVersion(), table.hasAnyModule(), table::knows, policy);
         hasFieldDeadlines = abilities.hasFieldDeadlines();
+        takesIdempotentIds = abilities.takesIdempotentIds();
         payloads = new PayloadCommands(abilities);
         long now = info.number("server_time_usec");
         premises = new Premises(hasFieldDeadlines, release.isRedis6(), now < 0 ? Long.MAX_VALUE / 2 : now / 1000);
@@ -61,23 +68,76 @@ public final class Dialect {
         return new Dialect(info, commands.isEmpty() ? null : new CommandTable(commands));
     }
 
+    /**
+     * Throws unless Piper knows this form of the command, or else the keys that it writes. A module's command that the target
+     * lacks is taken to be about its first argument, since it can only be refused or left out.
+     */
+    public void requireUnderstood(Command command) throws Fault {
+        int unknown = command.options().unknown();
+        if (unknown < 0 || command.count() == 0 || (unknown == 0 && hasKeys(command))) {
+            return;
+        }
+        String name = command.text(0).toUpperCase(Locale.ROOT);
+        // An argument that is no word may be somebody's data.
+        String argument =
+                command.text(unknown).matches("[A-Za-z_-]{1,32}") ? command.text(unknown) : "number " + unknown;
+        throw new Fault(
+                Reason.SOURCE_REJECTED,
+                "The source ran " + name
+                        + (unknown == 0
+                                ? ", and Piper cannot tell which keys that writes"
+                                : " with argument " + argument + ", which Piper does not know")
+                        + ". Upgrade Piper. Or change spec.resyncToken, for a new copy that has its effect. Or add "
+                        + name
+                        + " to spec.filter.excludeCommands, if the target can do without all such writes.");
+    }
+
+    /** Whether running it again on equal data is sure to give an equal result. */
+    public static boolean isRepeatable(Verb verb, Command command) {
+        return switch (verb) {
+            // Members of equal weight keep the order of the server's hash table, or take that of its C library's sort.
+            case SORT -> !(command.options().has(Option.BY) && command.options().has(Option.ALPHA));
+            case GEORADIUS, GEORADIUSBYMEMBER, GEOSEARCHSTORE ->
+                !command.options().has(Option.ANY);
+            default -> true;
+        };
+    }
+
+    /** Whether it changes a search index, whose name stands where a key would. */
+    public static boolean isAboutAnIndex(Command command) {
+        return command.options().unknown() == 0
+                && command.count() > 1
+                && command.length(0) > 3
+                && (command.bytes()[command.offset(0) + 2] == '.' || command.bytes()[command.offset(0)] == '_')
+                && INDEX_COMMANDS.matcher(command.text(0)).matches();
+    }
+
     /** A very long command is only partly there. Throws if the target cannot hold what the command makes. */
     public Fit fit(Verb verb, Command command, RespWriter rewritten) throws IOException {
         Fit fit = switch (verb) {
             case SET -> StringCommands.set(command, rewritten);
-            case MSETEX -> command.isWhole() ? StringCommands.msetex(command, rewritten) : Fit.AS_IS;
+            case MSETEX -> command.isWhole() ? StringCommands.msetex(command, rewritten) : Fit.BY_IMAGE;
             case BITOP -> asIsIf(release.isAtLeastRedis82() || StringCommands.isClassicBitop(command));
-            case GEOSEARCHSTORE -> asIsIf(release.searchesByPolygon() || command.find(3, BYPOLYGON) < 0);
+            case GEOSEARCHSTORE ->
+                asIsIf(release.searchesByPolygon() || !command.options().has(Option.BYPOLYGON));
+            case ZUNIONSTORE, ZINTERSTORE ->
+                asIsIf(release.isAtLeastRedis88()
+                        || command.find(command.options().first(), COUNT) < 0);
+            case DELEX -> StringCommands.delex(command, rewritten);
+            // These two change no entry, so a target that lacks them does without.
+            case XCFGSET -> abilities.hasIdempotentStreams() ? Fit.AS_IS : Fit.REWRITTEN;
+            case XIDMPRECORD -> takesIdempotentIds ? Fit.AS_IS : Fit.REWRITTEN;
             case RESTORE, RESTORE_ASKING -> payloads.restore(command, rewritten);
             case FUNCTION -> payloads.function(command, rewritten);
-            case XADD, XTRIM -> StreamCommands.trimming(command, release.isAtLeastRedis82(), rewritten);
+            case XADD, XTRIM ->
+                StreamCommands.addOrTrim(command, release.isAtLeastRedis82(), takesIdempotentIds, rewritten);
             case XDELEX -> release.isAtLeastRedis82() ? Fit.AS_IS : StreamCommands.xdelex(command, rewritten);
             case XACKDEL -> asIsIf(release.isAtLeastRedis82());
             case XGROUP -> release.isRedis6() ? StreamCommands.xgroup(command, rewritten) : Fit.AS_IS;
             // Redis 6.2 takes neither a stream's counters nor a deadline's condition, which has held.
             case XSETID, PEXPIREAT ->
                 release.isRedis6() && command.count() > 3
-                        ? Rewrite.without(3, command.count(), command, rewritten)
+                        ? Rewrite.keeping(Rewrite.NO_OPTIONS, command, rewritten)
                         : Fit.AS_IS;
             case HGETDEL, HSETEX, HPEXPIREAT, HPERSIST -> fitHashCommand(verb, command, rewritten);
             default -> Fit.AS_IS;
@@ -92,9 +152,9 @@ public final class Dialect {
      * Gives the index of each key that stands at a fixed place, or at fixed steps. Returns false if the target does not
      * know the command.
      */
-    public boolean keysOf(Command command, IntConsumer argumentIndex) throws RespException {
+    public boolean keysOf(Command command, IntConsumer argumentIndex) {
         if (command.verb() == Verb.MSETEX) {
-            for (int key = 2; key < StringCommands.endOfPairs(command); key += 2) {
+            for (int key = 2; key < command.options().first(); key += 2) {
                 argumentIndex.accept(key);
             }
             return true;
@@ -122,7 +182,9 @@ public final class Dialect {
     private Fit fitHashCommand(Verb verb, Command command, RespWriter rewritten) throws Fault {
         if (hasFieldDeadlines && knows(command)) {
             // The premises of the fields that are not there yet cannot be checked.
-            return asIsIf(command.isWhole() || verb == Verb.HGETDEL);
+            return command.isWhole()
+                    ? HashCommands.inUsualOrder(verb, command, rewritten)
+                    : asIsIf(verb == Verb.HGETDEL);
         }
         return switch (verb) {
             case HGETDEL -> HashCommands.hgetdel(command, rewritten);
@@ -137,7 +199,13 @@ public final class Dialect {
         return targetCan ? Fit.AS_IS : Fit.BY_IMAGE;
     }
 
-    private boolean knows(Command command) {
+    private boolean hasKeys(Command command) {
+        return table != null && table.find(command) != null
+                ? table.hasKeys(command)
+                : command.count() > 1 && command.text(0).contains(".");
+    }
+
+    public boolean knows(Command command) {
         return table == null || command.count() == 0 || table.find(command) != null;
     }
 

@@ -9,6 +9,7 @@ import dev.piper.runtime.rdb.RdbVersion;
 import dev.piper.runtime.rdb.Restorer;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.CommandSink;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -23,7 +24,7 @@ final class PayloadCommands {
 
     private static final byte[] RESTORE = Command.word("RESTORE");
     private static final byte[] REPLACE = Command.word("REPLACE");
-    private static final byte[] ABSTTL = Command.word("ABSTTL");
+
     private static final byte[] PEXPIRE = Command.word("PEXPIRE");
     private static final byte[] LOAD = Command.word("LOAD");
 
@@ -37,14 +38,14 @@ final class PayloadCommands {
 
     /** RESTORE or RESTORE-ASKING. A payload's version is at its end, so that of a very long one is not known in time. */
     Fit restore(Command command, RespWriter out) throws IOException {
-        if (!command.isWhole() || command.count() <= PAYLOAD) {
+        if (!command.isWhole() || command.count() <= PAYLOAD || command.length(PAYLOAD) == 0) {
             return Fit.BY_IMAGE;
         }
         if (!isReadable(command, PAYLOAD)
                 || DumpPayload.needsMoreThanItsVersion(command.bytes()[command.offset(PAYLOAD)])) {
             return unpack(command, out);
         }
-        boolean replaces = command.find(PAYLOAD + 1, REPLACE) > 0;
+        boolean replaces = command.options().has(Option.REPLACE);
         if (replaces && command.is(0, RESTORE)) {
             return Fit.AS_IS;
         }
@@ -86,7 +87,7 @@ final class PayloadCommands {
     private Fit unpack(Command command, RespWriter out) throws IOException {
         byte[] key = command.copy(1);
         long time = command.number(2);
-        boolean absolute = command.find(PAYLOAD + 1, ABSTTL) > 0;
+        boolean absolute = command.options().has(Option.ABSTTL);
         Restorer restorer = idleRestorer != null
                 ? idleRestorer
                 : new Restorer(sink, key, false, target, Path.of(System.getProperty("java.io.tmpdir")));

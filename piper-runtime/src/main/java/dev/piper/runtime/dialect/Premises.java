@@ -1,6 +1,8 @@
 package dev.piper.runtime.dialect;
 
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
@@ -30,10 +32,6 @@ public final class Premises {
     /** The stream has the entry. If not, Redis 6.2 keeps it pending, where later versions drop it. */
     private static final byte[] ENTRY = Command.word("entry");
 
-    private static final byte[] NX = Command.word("NX");
-    private static final byte[] XX = Command.word("XX");
-    private static final byte[] GT = Command.word("GT");
-    private static final byte[] FXX = Command.word("FXX");
     private static final int CLAIMED_ID = 5;
     private static final int INCREMENT_SLOTS = 1 << 16;
 
@@ -65,11 +63,10 @@ public final class Premises {
             case HINCRBY -> noteIncrement(command);
             case HPEXPIREAT, HPERSIST -> renewal(command, capturedAt, visitor);
             case HSETEX -> {
-                int fields = command.find(2, HashCommands.FIELDS);
-                if (HashCommands.option(FXX, command, fields) > 0) {
-                    for (int field = fields + 2; field < command.count(); field += 2) {
-                        visitor.visit(FIELD, field);
-                    }
+                Options options = command.options();
+                int end = options.has(Option.FXX) ? options.endOf(Option.FIELDS) : -1;
+                for (int field = options.at(Option.FIELDS) + 2; field < end; field += 2) {
+                    visitor.visit(FIELD, field);
                 }
             }
             case XCLAIM -> {
@@ -82,10 +79,10 @@ public final class Premises {
     }
 
     private void renewal(Command command, long capturedAt, Visitor visitor) throws IOException {
-        int fields = command.find(2, HashCommands.FIELDS);
-        boolean first = HashCommands.option(NX, command, fields) > 0;
-        boolean hadOne = HashCommands.option(XX, command, fields) > 0 || HashCommands.option(GT, command, fields) > 0;
-        for (int field = fields + 2; fields > 0 && !first && field < command.count(); field++) {
+        Options options = command.options();
+        boolean hadOne = options.has(Option.XX) || options.has(Option.GT);
+        int end = options.has(Option.NX) ? -1 : options.endOf(Option.FIELDS);
+        for (int field = options.at(Option.FIELDS) + 2; field < end; field++) {
             long incremented = incrementedAt.length == 0 ? 0 : incrementedAt[slot(command, field)];
             boolean doubted = capturedAt < startMillis + 1000 * incremented + DOUBT_MILLIS;
             visitor.visit(hadOne ? EXPIRING : doubted ? COUNTER : FIELD, field);

@@ -4,17 +4,20 @@ import dev.piper.runtime.rdb.RdbVersion;
 import dev.piper.runtime.redis.Info;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which server a target is. That decides about options and formats, which its table of commands does not show.
  *
  * @param number 702 for version 7.2
  */
-record Release(boolean isValkey, int number) {
+public record Release(boolean isValkey, int number) {
+    private static final Release NEWEST_REDIS = new Release(false, 808);
+    private static final Release NEWEST_VALKEY = new Release(true, 901);
     private static final Pattern VERSION = Pattern.compile("(\\d{1,4})\\.(\\d{1,2})");
 
     /** A server that does not tell its version is taken for the oldest. */
-    static Release of(Info info) {
+    public static Release of(Info info) {
         // Valkey calls itself Redis 7.2 as well.
         boolean isValkey = !info.text("valkey_version").isEmpty();
         Matcher version = VERSION.matcher(info.text(isValkey ? "valkey_version" : "redis_version"));
@@ -23,6 +26,16 @@ record Release(boolean isValkey, int number) {
                 version.lookingAt()
                         ? 100 * Integer.parseInt(version.group(1)) + Integer.parseInt(version.group(2))
                         : 602);
+    }
+
+    /** Null unless the server is newer than any that the tests run. {@code side} is "source" or "target". */
+    public static @Nullable String warningIfUntested(Info info, String side) {
+        Release release = of(info);
+        Release newest = release.isValkey ? NEWEST_VALKEY : NEWEST_REDIS;
+        return release.number <= newest.number
+                ? null
+                : "The " + side + " is " + release + ", and this Piper is tested only up to " + newest
+                        + ". A command or a value that it does not understand halts the sync. Upgrade Piper, and verify the target.";
     }
 
     int rdbVersion() {
@@ -45,6 +58,11 @@ record Release(boolean isValkey, int number) {
     /** That brought more operators for BITOP, and ways to delete from a stream that heed its groups. */
     boolean isAtLeastRedis82() {
         return !isValkey && number >= 802;
+    }
+
+    /** That brought arrays, and a way to aggregate sorted sets by count. */
+    public boolean isAtLeastRedis88() {
+        return !isValkey && number >= 808;
     }
 
     boolean searchesByPolygon() {

@@ -2,32 +2,55 @@ package dev.piper.runtime.dialect;
 
 import dev.piper.runtime.dialect.Dialect.Fit;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.RespWriter;
 
 /** Makes commands out of parts of another. Of one that is only partly there nothing can be made, so it takes an image. */
 final class Rewrite {
+    static final Option[] NO_OPTIONS = {};
+
     private Rewrite() {}
 
-    /** The command without the arguments in [from, to). */
-    static Fit without(int from, int to, Command command, RespWriter out) {
+    /** The command with only these of its options, each once and in this order. Every version takes them so. */
+    static Fit keeping(Option[] kept, Command command, RespWriter out) {
         if (!command.isWhole()) {
             return Fit.BY_IMAGE;
         }
-        out.command(command.count() - (to - from));
-        copy(0, from, command, out);
-        copy(to, command.count(), command, out);
+        Options options = command.options();
+        out.command(options.first() + length(kept, command) + command.count() - options.end());
+        copy(0, options.first(), command, out);
+        copy(kept, command, out);
+        copy(options.end(), command.count(), command, out);
         return Fit.REWRITTEN;
     }
 
-    /** Another command on the same key, with the arguments from {@code from} on. */
-    static Fit onTheKey(byte[] name, int from, Command command, RespWriter out) {
-        if (!command.isWhole()) {
+    /** Another command on the same key, with the rows of one of this command's lists. */
+    static Fit onTheKey(byte[] name, Option list, Command command, RespWriter out) {
+        if (!command.isWhole() || !command.options().has(list)) {
             return Fit.BY_IMAGE;
         }
-        out.command(2 + command.count() - from).argument(name);
+        int from = command.options().at(list) + 2;
+        int to = command.options().endOf(list);
+        out.command(2 + to - from).argument(name);
         copy(1, 2, command, out);
-        copy(from, command.count(), command, out);
+        copy(from, to, command, out);
         return Fit.REWRITTEN;
+    }
+
+    /** How many arguments these options take up. One that the command lacks takes none. */
+    static int length(Option[] options, Command command) {
+        int length = 0;
+        for (Option option : options) {
+            length += command.options().endOf(option) - command.options().at(option);
+        }
+        return length;
+    }
+
+    static void copy(Option[] options, Command command, RespWriter out) {
+        for (Option option : options) {
+            copy(command.options().at(option), command.options().endOf(option), command, out);
+        }
     }
 
     static void copy(int from, int to, Command command, RespWriter out) {

@@ -2,84 +2,81 @@ package dev.piper.runtime.dialect;
 
 import dev.piper.runtime.dialect.Dialect.Fit;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.RespWriter;
 
 /** The commands for streams whose options differ between versions, or between a replica and any other client. */
 final class StreamCommands {
     private static final byte[] XDEL = Command.word("XDEL");
-    private static final byte[] IDS = Command.word("IDS");
-    private static final byte[] NOMKSTREAM = Command.word("NOMKSTREAM");
-    private static final byte[] MAXLEN = Command.word("MAXLEN");
-    private static final byte[] MINID = Command.word("MINID");
-    private static final byte[] EXACT = Command.word("=");
-    private static final byte[] ABOUT = Command.word("~");
-    private static final byte[] LIMIT = Command.word("LIMIT");
-    private static final byte[] KEEPREF = Command.word("KEEPREF");
-    private static final byte[] DELREF = Command.word("DELREF");
-    private static final byte[] ACKED = Command.word("ACKED");
-    private static final byte[] ENTRIESREAD = Command.word("ENTRIESREAD");
+    private static final byte[] XTRIM = Command.word("XTRIM");
+    private static final byte[] XIDMPRECORD = Command.word("XIDMPRECORD");
+    private static final byte[] NO_ID = Command.word("*");
+    private static final Option[] CREATING = {Option.NOMKSTREAM};
+    private static final Option[] TRIMMING = {Option.MAXLEN, Option.MINID, Option.DELREF, Option.ACKED};
+    private static final Option[] CREATING_AND_TRIMMING = {
+        Option.NOMKSTREAM, Option.MAXLEN, Option.MINID, Option.DELREF, Option.ACKED
+    };
 
     private StreamCommands() {}
 
     /**
-     * XADD or XTRIM. A source makes a rough trim exact but keeps its LIMIT, which a replica ignores and any other server
-     * refuses. KEEPREF is what all versions do anyway.
+     * XADD or XTRIM. A source makes a rough trim exact but keeps its LIMIT, and gives an idempotent entry its id. A replica takes
+     * both, and any other server refuses them. KEEPREF is what all versions do anyway.
      */
-    static Fit trimming(Command command, boolean targetHeedsGroups, RespWriter out) {
-        int end = 2;
-        int dropped = 0;
-        for (int length = optionLength(command, end); length > 0; length = optionLength(command, end)) {
-            if (!targetHeedsGroups && (command.is(end, DELREF) || command.is(end, ACKED))) {
-                return Fit.BY_IMAGE;
-            }
-            dropped += isNeedless(command, end) ? length : 0;
-            end += length;
+    static Fit addOrTrim(Command command, boolean targetHeedsGroups, boolean targetTakesIdempotentIds, RespWriter out) {
+        Options options = command.options();
+        boolean idempotent = options.has(Option.IDMP) || options.has(Option.IDMPAUTO);
+        if (idempotent && command.is(options.end(), NO_ID)) {
+            // It was a duplicate, and changed nothing.
+            return Fit.REWRITTEN;
         }
-        if (dropped == 0) {
-            return Fit.AS_IS;
-        }
-        if (!command.isWhole()) {
+        if (!targetHeedsGroups && heedsGroups(options)) {
             return Fit.BY_IMAGE;
         }
-        Rewrite.copy(0, 2, command, out.command(command.count() - dropped));
-        for (int option = 2; option < end; option += optionLength(command, option)) {
-            if (!isNeedless(command, option)) {
-                Rewrite.copy(option, option + optionLength(command, option), command, out);
-            }
+        if (!idempotent && !options.has(Option.LIMIT) && !options.has(Option.KEEPREF)) {
+            return Fit.AS_IS;
         }
-        Rewrite.copy(end, command.count(), command, out);
-        return Fit.REWRITTEN;
+        if (options.has(Option.IDMP)
+                && targetTakesIdempotentIds
+                && command.isWhole()
+                && options.end() < command.count()) {
+            return addAndRecord(command, out);
+        }
+        return Rewrite.keeping(CREATING_AND_TRIMMING, command, out);
     }
 
     /** For a target without XDELEX. What its other modes delete depends on the groups. */
     static Fit xdelex(Command command, RespWriter out) {
-        int ids = command.is(2, KEEPREF) ? 3 : 2;
-        boolean plain = command.is(ids, IDS) && command.find(ids, DELREF) < 0 && command.find(ids, ACKED) < 0;
-        return plain && command.find(ids, KEEPREF) < 0 ? Rewrite.onTheKey(XDEL, ids + 2, command, out) : Fit.BY_IMAGE;
+        return heedsGroups(command.options()) ? Fit.BY_IMAGE : Rewrite.onTheKey(XDEL, Option.IDS, command, out);
     }
 
     /** For Redis 6.2, which does not count what a group has read. */
     static Fit xgroup(Command command, RespWriter out) {
-        int counter = command.find(5, ENTRIESREAD);
-        return counter < 0 ? Fit.AS_IS : Rewrite.without(counter, counter + 2, command, out);
+        return command.options().has(Option.ENTRIESREAD)
+                ? Rewrite.keeping(new Option[] {Option.MKSTREAM}, command, out)
+                : Fit.AS_IS;
     }
 
-    private static boolean isNeedless(Command command, int option) {
-        return command.is(option, LIMIT) || command.is(option, KEEPREF);
+    /** Only an entry that exists can be recorded, and the trim may take the new one away. */
+    private static Fit addAndRecord(Command command, RespWriter out) {
+        Options options = command.options();
+        Rewrite.keeping(CREATING, command, out);
+        Rewrite.copy(1, 2, command, out.command(5).argument(XIDMPRECORD));
+        Rewrite.copy(options.at(Option.IDMP) + 1, options.endOf(Option.IDMP), command, out);
+        Rewrite.copy(options.end(), options.end() + 1, command, out);
+        if (options.has(Option.MAXLEN) || options.has(Option.MINID)) {
+            Rewrite.copy(
+                    1,
+                    2,
+                    command,
+                    out.command(2 + Rewrite.length(TRIMMING, command)).argument(XTRIM));
+            Rewrite.copy(TRIMMING, command, out);
+        }
+        return Fit.REWRITTEN;
     }
 
-    /** How many arguments the option at this index takes up. 0 for the entry's id, and at the end. */
-    private static int optionLength(Command command, int index) {
-        if (command.is(index, MAXLEN) || command.is(index, MINID)) {
-            return command.is(index + 1, EXACT) || command.is(index + 1, ABOUT) ? 3 : 2;
-        }
-        if (command.is(index, LIMIT)) {
-            return 2;
-        }
-        boolean flag = command.is(index, NOMKSTREAM)
-                || command.is(index, KEEPREF)
-                || command.is(index, DELREF)
-                || command.is(index, ACKED);
-        return flag ? 1 : 0;
+    private static boolean heedsGroups(Options options) {
+        return options.has(Option.DELREF) || options.has(Option.ACKED);
     }
 }

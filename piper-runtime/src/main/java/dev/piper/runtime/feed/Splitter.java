@@ -3,6 +3,8 @@ package dev.piper.runtime.feed;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Frame;
+import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.RespException;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
 
@@ -17,6 +19,8 @@ public final class Splitter {
     private final Keys keys;
     private final RespWriter key = new RespWriter();
     private int step;
+    private int firstKey;
+    private long endOfKeys;
     /** Of the argument being read. The line in front of the command's name is -1. */
     private long index;
 
@@ -38,10 +42,19 @@ public final class Splitter {
     /** {@code keyStep} is how far apart the keys are. */
     public void begin(int keyStep) {
         step = keyStep;
+        firstKey = 1;
+        endOfKeys = Long.MAX_VALUE;
         index = -1;
         number = 0;
         bytesLeft = 0;
         wanted = false;
+    }
+
+    /** Its options come last and are passed over, so this serves only to learn its keys. */
+    public void beginMsetex(Command command) throws RespException {
+        begin(2);
+        firstKey = 2;
+        endOfKeys = firstKey + 2 * command.number(1);
     }
 
     public void take(byte[] bytes, int from, int to, RespWriter out) throws IOException {
@@ -83,6 +96,6 @@ public final class Splitter {
     }
 
     private boolean isKey() {
-        return index > 0 && (index - 1) % step == 0;
+        return index >= firstKey && index < endOfKeys && (index - firstKey) % step == 0;
     }
 }

@@ -17,6 +17,7 @@ public final class DataErrors {
     private static final Pattern ABOUT_A_KEY = Pattern.compile(
             "^(WRONGTYPE|NOGROUP|BUSYGROUP|BUSYKEY|INVALIDOBJ) |no such key|^ERR index out of range"
                     + "|not an integer|not a valid float|not a float|would overflow|NaN"
+                    + "|No such message in stream|IID already exists|insert index overflow"
                     + "|The ID specified|requires the key to exist"
                     + "|exhausted the last possible ID|smaller than the target stream|could not decode requested zset member");
 

@@ -5,6 +5,8 @@ import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.dialect.Premises;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
@@ -14,15 +16,6 @@ import java.io.IOException;
  * half of it, and no reply shows that. So each command that could make the damage last gets a check in front of it.
  */
 public final class ExpiryGuard {
-    private static final byte[] XX = Command.word("XX");
-    private static final byte[] EX = Command.word("EX");
-    private static final byte[] PX = Command.word("PX");
-    private static final byte[] EXAT = Command.word("EXAT");
-    private static final byte[] PXAT = Command.word("PXAT");
-    private static final byte[] KEEPTTL = Command.word("KEEPTTL");
-    private static final byte[] ABSTTL = Command.word("ABSTTL");
-    private static final byte[] BY = Command.word("BY");
-    private static final byte[] GET = Command.word("GET");
     private static final byte[] PEXPIREAT = Command.word("PEXPIREAT");
 
     private final DeadlineIndex index;
@@ -68,7 +61,8 @@ public final class ExpiryGuard {
                 forget(database, 1);
             }
             // On half a key these keep other elements than at the source, which may then outlive the source's key.
-            case LTRIM, LSET, LINSERT, ZPOPMIN, ZPOPMAX, ZREMRANGEBYSCORE, ZREMRANGEBYRANK -> checkItself();
+            case LTRIM, LSET, LINSERT, ZPOPMIN, ZPOPMAX, ZREMRANGEBYSCORE, ZREMRANGEBYRANK, ARINSERT, ARRING ->
+                checkItself();
             case DEL, UNLINK -> {
                 for (int key = 1; key < command.count(); key++) {
                     forget(database, key);
@@ -93,15 +87,16 @@ public final class ExpiryGuard {
             forget(database, 1);
             return;
         }
-        if (!command.isWhole() || command.find(3, XX) > 0) {
+        Options options = command.options();
+        if (!command.isWhole() || options.has(Option.XX)) {
             checkItself();
         }
-        int relative = Math.max(command.find(3, PX), command.find(3, EX));
-        if (relative > 0) {
-            giveDeadline(relative + 1, command.is(relative, EX) ? 1000 : 1);
-        } else if (!command.isWhole() || command.find(3, PXAT) > 0 || command.find(3, EXAT) > 0) {
+        Option deadline = options.deadline();
+        if (deadline == Option.EX || deadline == Option.PX) {
+            giveDeadline(options.at(deadline) + 1, deadline == Option.EX ? 1000 : 1);
+        } else if (!command.isWhole() || deadline != null) {
             remember(database, 1);
-        } else if (command.find(3, KEEPTTL) < 0) {
+        } else if (!options.has(Option.KEEPTTL)) {
             forget(database, 1);
         }
     }
@@ -110,7 +105,7 @@ public final class ExpiryGuard {
         if (command.count() > 2 && command.number(2) == 0) {
             forget(database, 1);
         } else {
-            giveDeadline(2, command.isWhole() && command.find(4, ABSTTL) < 0 ? 1 : 0);
+            giveDeadline(2, command.isWhole() && !command.options().has(Option.ABSTTL) ? 1 : 0);
         }
     }
 
@@ -137,8 +132,7 @@ public final class ExpiryGuard {
             return;
         }
         target.requireDatabase(roles.outputDatabase);
-        boolean inputsUnknown =
-                !command.isWhole() || (verb == Verb.SORT && (command.find(2, BY) > 0 || command.find(2, GET) > 0));
+        boolean inputsUnknown = !command.isWhole() || command.options().hasPatterns();
         if (inputsUnknown && (index.anyDeadlines() || debts.mayOwe())) {
             debts.owe(
                     roles.outputDatabase, command.bytes(), command.offset(roles.output), command.length(roles.output));

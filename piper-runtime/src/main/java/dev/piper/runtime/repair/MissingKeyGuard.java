@@ -3,6 +3,7 @@ package dev.piper.runtime.repair;
 import dev.piper.runtime.batch.KeyRoles;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
@@ -13,8 +14,6 @@ import java.util.BitSet;
  * such a key would build a part of it. So the key owes an image if it was missing, and is absent until that arrives.
  */
 final class MissingKeyGuard {
-    private static final byte[] KEEPTTL = Command.word("KEEPTTL");
-
     private final DeadlineIndex index;
     private final Debts debts;
     private final KeyRoles roles;
@@ -57,7 +56,7 @@ final class MissingKeyGuard {
     /** Or leaves a missing key missing. */
     private static boolean ignoresOldValue(Verb verb, Command command) {
         return switch (verb) {
-            case SET -> command.find(3, KEEPTTL) < 0;
+            case SET -> !command.options().has(Option.KEEPTTL);
             case SETEX,
                     PSETEX,
                     MSET,

@@ -22,6 +22,8 @@ public final class Command {
     private long declaredCount;
     private long number;
     private @Nullable Verb verb;
+    private @Nullable Options options;
+    private boolean optionsRead;
 
     /**
      * Reads the command that starts at {@code from}, and returns where it ends. If it runs past {@code to}, returns
@@ -31,6 +33,7 @@ public final class Command {
         bytes = buffer;
         count = 0;
         verb = null;
+        optionsRead = false;
         declaredCount = Long.MAX_VALUE;
         int at = header('*', from, to);
         if (at == INCOMPLETE) {
@@ -101,6 +104,17 @@ public final class Command {
             verb = count == 0 ? Verb.OTHER : Verb.of(bytes, bounds[0], bounds[1]);
         }
         return verb;
+    }
+
+    public Options options() {
+        if (options == null) {
+            options = new Options(this);
+        }
+        if (!optionsRead) {
+            options.read();
+            optionsRead = true;
+        }
+        return options;
     }
 
     /** How many arguments were found, the name among them. */

@@ -67,6 +67,7 @@ public enum Verb {
     GEORADIUSBYMEMBER,
     SORT,
     MSETEX,
+    DELEX,
     HINCRBY,
     HGETDEL,
     HSETEX,
@@ -77,7 +78,11 @@ public enum Verb {
     XSETID,
     XCLAIM,
     XDELEX,
-    XACKDEL;
+    XACKDEL,
+    XCFGSET,
+    XIDMPRECORD,
+    ARINSERT,
+    ARRING;
 
     private static final NameTable<Verb> BY_NAME = new NameTable<>(Stream.of(values())
             .collect(Collectors.toMap(verb -> verb.name().replace('_', '-'), verb -> verb)));

@@ -1,5 +1,6 @@
 package dev.piper.runtime.scan;
 
+import dev.piper.runtime.dialect.Release;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Reply;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Hearing {
     private static final String SETTING = "notify-keyspace-events";
     private static final String CLASSES = "g$lshzxet";
+    private static final String ARRAYS = "a";
     /** Commands, and the event that each sends whenever it writes. */
     private static final Map<String, String> WITNESSES = Map.of(
             "set", "set", "setex", "set", "mset", "set", "incr", "incrby", "hset", "hset", "hincrby", "hincrby",
@@ -23,6 +25,7 @@ final class Hearing {
     private final Set<String> unheard = new TreeSet<>();
     private boolean hasConfig = true;
     private @Nullable String setting;
+    private String classes = CLASSES;
     private boolean silent;
 
     Hearing(RedisConnection connection, Notifications notifications) {
@@ -37,6 +40,7 @@ final class Hearing {
             hasConfig = answer.size() == 2;
             setting = hasConfig ? answer.get(1).text() : null;
         }
+        classes = CLASSES + (Release.of(now.info()).isAtLeastRedis88() ? ARRAYS : "");
         boolean wrote = now.wrote(before);
         silent = heardWrites == 0 && (silent || wrote);
         WITNESSES.forEach((command, event) -> {
@@ -63,7 +67,7 @@ final class Hearing {
     private @Nullable String cause() {
         String flags = setting;
         if (flags != null) {
-            boolean all = flags.contains("A") || CLASSES.chars().allMatch(flag -> flags.indexOf(flag) >= 0);
+            boolean all = flags.contains("A") || classes.chars().allMatch(flag -> flags.indexOf(flag) >= 0);
             return all && flags.contains("E") ? null : "has " + SETTING + " \"" + flags + "\"";
         }
         return silent

@@ -3,6 +3,8 @@ package dev.piper.runtime.toolbox;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.rdb.Arguments;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.Reply;
 import dev.piper.runtime.store.Keyspace;
 import dev.piper.runtime.store.Store;
@@ -24,6 +26,7 @@ final class Postponement {
     private static final long NEAR_MILLIS = Duration.ofDays(7).toMillis();
 
     private final long nearUntil;
+    private final Outline outline = new Outline();
     private boolean ofKeys;
     private boolean ofFields;
 
@@ -35,29 +38,22 @@ final class Postponement {
         switch (name) {
             case "PEXPIREAT" -> ofKeys |= delay(command, 2, 1);
             case "EXPIREAT" -> ofKeys |= delay(command, 2, 1000);
-            case "SET" -> ofKeys |= delayOption(command, 3);
-            case "MSETEX" -> ofKeys |= delayOption(command, 2 + 2 * (int) Reply.parse(command.text(1)));
-            case "RESTORE" ->
-                ofKeys |= find(command, 4, "ABSTTL") > 0 && !command.text(2).equals("0") && delay(command, 2, 1);
+            case "SET", "MSETEX" -> ofKeys |= delayOption(command);
+            case "RESTORE", "RESTORE-ASKING" ->
+                ofKeys |= outline.of(command).options().has(Option.ABSTTL)
+                        && !command.text(2).equals("0")
+                        && delay(command, 2, 1);
             case "HPEXPIREAT" -> ofFields |= delay(command, 2, 1);
-            case "HSETEX" -> ofFields |= delayOption(command, 2);
+            case "HSETEX" -> ofFields |= delayOption(command);
             default -> {}
         }
     }
 
-    private boolean delayOption(Arguments command, int from) throws IOException {
-        int millis = find(command, from, "PXAT");
-        int seconds = find(command, from, "EXAT");
-        return millis > 0 ? delay(command, millis + 1, 1) : seconds > 0 && delay(command, seconds + 1, 1000);
-    }
-
-    private static int find(Arguments command, int from, String option) throws IOException {
-        for (int index = from; index < command.count() && !command.text(index).equalsIgnoreCase("FIELDS"); index++) {
-            if (command.text(index).equalsIgnoreCase(option)) {
-                return index;
-            }
-        }
-        return -1;
+    private boolean delayOption(Arguments command) throws IOException {
+        Options options = outline.of(command).options();
+        Option deadline = options.deadline();
+        return (deadline == Option.PXAT || deadline == Option.EXAT)
+                && delay(command, options.at(deadline) + 1, deadline == Option.EXAT ? 1000 : 1);
     }
 
     private boolean delay(Arguments command, int index, long unitMillis) throws IOException {

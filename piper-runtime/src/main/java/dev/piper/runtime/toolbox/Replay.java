@@ -3,10 +3,11 @@ package dev.piper.runtime.toolbox;
 import dev.piper.runtime.batch.KeyRoles;
 import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.dialect.Dialect;
+import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.rdb.Arguments;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.resp.Command;
-import dev.piper.runtime.resp.RespException;
+import dev.piper.runtime.resp.Option;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import dev.piper.runtime.scope.Scope;
@@ -30,9 +31,10 @@ final class Replay {
     private final boolean mayFlush;
     private final Out out;
     private final Arguments made;
-    private final RespWriter outline = new RespWriter();
+    private final Arguments filled;
+    private final Outline outline = new Outline();
     private final RespWriter rewritten = new RespWriter();
-    private final Command parsed = new Command();
+    private Command parsed = new Command();
     private int database;
 
     /** {@code mayFlush} says that the target holds nothing but what is being restored. */
@@ -44,42 +46,40 @@ final class Replay {
         this.out = out;
         roles = new KeyRoles(dialect);
         made = new Arguments(scratch);
+        filled = new Arguments(scratch);
     }
 
     void take(Arguments command) throws IOException {
-        boolean whole = outline(command);
+        parsed = outline.of(command);
         Verb verb = parsed.verb();
         switch (verb) {
             case SELECT -> database = (int) parsed.number(1);
             case MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
             default -> {
+                requireUnderstood();
                 if (KeyRoles.isKeyless(verb)) {
-                    keyless(verb, command, whole);
+                    keyless(verb, command);
                 } else if (KeyRoles.step(verb) > 0) {
                     byKey(command, KeyRoles.step(verb));
                 } else {
-                    keyed(verb, command, whole);
+                    keyed(verb, command);
                 }
             }
         }
     }
 
-    /** Parses the command with its large arguments left empty. Returns whether there are none. */
-    private boolean outline(Arguments command) throws RespException {
-        boolean whole = true;
-        outline.clear();
-        outline.command(command.count());
-        for (int index = 0; index < command.count(); index++) {
-            boolean small = command.isInMemory(index);
-            outline.argument(
-                    command.buffer(), small ? command.offset(index) : 0, small ? (int) command.length(index) : 0);
-            whole &= small;
+    private void requireUnderstood() throws IOException {
+        try {
+            if (!Dialect.isAboutAnIndex(parsed)) {
+                dialect.requireUnderstood(parsed);
+            }
+        } catch (Fault unknown) {
+            // Its own advice is for a sync.
+            throw refusal("is not a command, or a form of one, that Piper knows");
         }
-        parsed.parse(outline.bytes(), 0, outline.size());
-        return whole;
     }
 
-    private void keyless(Verb verb, Arguments command, boolean whole) throws IOException {
+    private void keyless(Verb verb, Arguments command) throws IOException {
         boolean flushes = verb == Verb.FLUSHALL || verb == Verb.FLUSHDB;
         if (verb == Verb.FLUSHDB && !scope.admitsDatabase(database)) {
             return;
@@ -99,8 +99,7 @@ final class Replay {
                         ? 0
                         : scope.targetDatabase(database),
                 Pipelines.EVERY_MASTER,
-                command,
-                whole);
+                command);
     }
 
     private boolean keepsDatabases() {
@@ -123,7 +122,7 @@ final class Replay {
         }
     }
 
-    private void keyed(Verb verb, Arguments command, boolean whole) throws IOException {
+    private void keyed(Verb verb, Arguments command) throws IOException {
         Set<Boolean> written = new HashSet<>();
         Set<Boolean> all = new HashSet<>();
         Set<Integer> slots = new HashSet<>();
@@ -138,11 +137,12 @@ final class Replay {
         if (!written.isEmpty() && !written.contains(true)) {
             return;
         }
-        boolean patterns = verb == Verb.SORT
-                && (parsed.find(2, Command.word("BY")) > 0 || parsed.find(2, Command.word("GET")) > 0);
+        boolean patterns = parsed.options().hasPatterns();
+        boolean namesADatabase =
+                verb == Verb.MOVE || (verb == Verb.COPY && parsed.options().has(Option.DB));
         if (all.contains(false)
                 || (patterns && !scope.isWhole())
-                || (databases.size() > 1 && !scope.rewrite().databases().isEmpty())) {
+                || (namesADatabase && !scope.rewrite().databases().isEmpty())) {
             throw refusal("crosses the edge of the filter");
         }
         if (toCluster && (slots.size() != 1 || databases.size() > 1 || patterns)) {
@@ -152,8 +152,7 @@ final class Replay {
                 verb,
                 scope.targetDatabase(database),
                 slots.isEmpty() ? 0 : slots.iterator().next(),
-                command,
-                whole);
+                command);
     }
 
     /** A staging key of Piper's is about to become a user's, and only a restore of everything can follow that. */
@@ -163,15 +162,18 @@ final class Replay {
                 : scope.admits(inDatabase, key, 0, key.length);
     }
 
-    private void send(Verb verb, int inDatabase, int slot, Arguments command, boolean whole) throws IOException {
+    private void send(Verb verb, int inDatabase, int slot, Arguments command) throws IOException {
         rewritten.clear();
-        switch (whole ? dialect.fit(verb, parsed, rewritten) : Dialect.Fit.AS_IS) {
+        boolean hasLargePayload =
+                outline.hasTokens() && (verb == Verb.RESTORE || verb == Verb.RESTORE_ASKING || verb == Verb.FUNCTION);
+        switch (hasLargePayload ? Dialect.Fit.AS_IS : dialect.fit(verb, parsed, rewritten)) {
             case AS_IS -> out.send(inDatabase, slot, command);
             case REWRITTEN -> {
                 CommandInput commands =
                         new CommandInput(new ByteArrayInputStream(rewritten.bytes(), 0, rewritten.size()), 0);
                 while (commands.next(made)) {
-                    out.send(inDatabase, slot, made);
+                    outline.fill(made, command, filled);
+                    out.send(inDatabase, slot, filled);
                 }
             }
             case BY_IMAGE -> throw refusal("is too new for the target");

@@ -10,6 +10,8 @@ import dev.piper.runtime.conflict.Notice;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.resp.Command;
+import dev.piper.runtime.resp.Option;
+import dev.piper.runtime.resp.Options;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -26,7 +28,6 @@ final class Settler {
     private static final int KEYS_IN_ONE_CALL = 200;
 
     private static final byte[] PXAT = Command.word("PXAT");
-    private static final List<String> RELATIVE_OPTIONS = List.of("KEEPTTL", "EX", "PX", "EXAT");
 
     private static final String SAY = """
             local function say(key, kind, rank, detail, dump)
@@ -132,11 +133,13 @@ final class Settler {
                 return List.of(command.copy(key + 1));
             }
         }
-        if (command.verb() != Verb.SET
-                || RELATIVE_OPTIONS.stream().anyMatch(option -> command.find(3, Command.word(option)) > 0)) {
+        Options options = command.options();
+        boolean absolute =
+                options.deadline() == null ? !options.has(Option.KEEPTTL) : options.deadline() == Option.PXAT;
+        if (command.verb() != Verb.SET || !absolute || options.unknown() >= 0) {
             return List.of();
         }
-        int deadline = command.find(3, PXAT);
+        int deadline = options.at(Option.PXAT);
         return deadline < 0 ? List.of(command.copy(2)) : List.of(command.copy(2), PXAT, command.copy(deadline + 1));
     }
 }

@@ -21,6 +21,7 @@ class RespFuzzTest {
     private static void commandBoundsAgree(byte[] bytes) throws IOException {
         Command command = new Command();
         int end = command.parse(bytes, 0, bytes.length);
+        OptionsTest.assertOptionsLieWithin(command);
         if (end == Command.INCOMPLETE) {
             return;
         }

@@ -43,25 +43,16 @@ class DigestsTest {
                         .toArray(String[]::new);
                 try (RedisServer redis = RedisServer.start(version, settings);
                         Network network = new Network();
-                        Store store = new Store(
-                                network,
-                                new RedisAccess(
-                                        Side.SOURCE,
-                                        List.of(Address.parse(redis.address())),
-                                        null,
-                                        null,
-                                        null,
-                                        "PSYNC"),
-                                Duration.ofSeconds(30))) {
+                        Store store = storeOf(network, redis)) {
                     fill(redis, limit == 0);
                     List<KeyDigest> dumped = new StoreKeyspace(store, scratch).digests(0, KEYS, true);
-                    assertThat(paged(store)).as("%s", version).isEqualTo(dumped);
+                    assertThat(paged(store, KEYS)).as("%s", version).isEqualTo(dumped);
                     seen.add(dumped);
                     if (version.major() >= 8) {
                         redis.call("HPEXPIREAT", "hash", 4_000_000_000_000L, "FIELDS", 1, "f7");
                         assertThat(new StoreKeyspace(store, scratch).digests(0, KEYS, true))
                                 .isNotEqualTo(dumped)
-                                .isEqualTo(paged(store));
+                                .isEqualTo(paged(store, KEYS));
                     }
                 }
             }
@@ -72,10 +63,44 @@ class DigestsTest {
                         assertThat(digests).doesNotHaveDuplicates().doesNotContain(KeyDigest.ABSENT, KeyDigest.UNREAD));
     }
 
-    private List<KeyDigest> paged(Store store) throws IOException {
+    @Test
+    void tellArraysAndReleasedEntriesApartButNotIdempotentIds() throws IOException {
+        List<byte[]> keys = List.of("array".getBytes(UTF_8), "stream".getBytes(UTF_8));
+        try (RedisServer redis = RedisServer.start(RedisVersion.REDIS_8_8);
+                Network network = new Network();
+                Store store = storeOf(network, redis)) {
+            fill(redis, false);
+            redis.pipeline(300, i -> List.of("ARSET", "array", 1000 * i, i % 2 == 0 ? i / 4.0 : "text" + i));
+            Object id = redis.call("XADD", "stream", "*", "", "");
+            StoreKeyspace keyspace = new StoreKeyspace(store, scratch);
+            Set<List<KeyDigest>> seen = new HashSet<>(Set.of(keyspace.digests(0, keys, true)));
+
+            redis.call("XIDMPRECORD", "stream", "producer", "request", id);
+            assertThat(seen).contains(keyspace.digests(0, keys, true));
+
+            for (String change : List.of(
+                    "ARSET array 0 0",
+                    "ARSET array 18446744073709551614 last",
+                    "ARSEEK array 9",
+                    "XNACK stream group FAIL IDS 1 2-0")) {
+                redis.call((Object[]) change.split(" "));
+                List<KeyDigest> digests = keyspace.digests(0, keys, true);
+                assertThat(digests).as(change).isNotIn(seen).isEqualTo(paged(store, keys));
+                seen.add(digests);
+            }
+        }
+    }
+
+    private static Store storeOf(Network network, RedisServer redis) {
+        List<Address> addresses = List.of(Address.parse(redis.address()));
+        return new Store(
+                network, new RedisAccess(Side.SOURCE, addresses, null, null, null, "PSYNC"), Duration.ofSeconds(30));
+    }
+
+    private List<KeyDigest> paged(Store store, List<byte[]> keys) throws IOException {
         Digester digester = new Digester(scratch);
         List<KeyDigest> digests = new ArrayList<>();
-        for (byte[] key : KEYS) {
+        for (byte[] key : keys) {
             digester.begin();
             digests.add(digester.finish(new LargeKey(store, 0, key, digester, scratch).read(), -1));
         }
