@@ -200,7 +200,7 @@ public final class Dialect {
     }
 
     private boolean hasKeys(Command command) {
-        return table != null && table.find(command) != null
+        return (table != null && table.find(command) != null)
                 ? table.hasKeys(command)
                 : command.count() > 1 && command.text(0).contains(".");
     }
