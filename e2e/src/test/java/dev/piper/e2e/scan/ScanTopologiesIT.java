@@ -19,6 +19,8 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** These servers keep PSYNC, which their own replicas need. The listen's user may not run it. */
 @Lengthy
@@ -90,10 +92,11 @@ class ScanTopologiesIT extends ScanStory {
         assertThat(piper.listen(LISTEN).status().path("shards")).hasSize(2);
     }
 
-    @Test
-    void findsTheKeysThatValkeyMovesWithoutANotification() {
-        RedisCluster cluster = bed.own(RedisCluster.start(
-                RedisVersion.VALKEY, 2, 0, NOTIFYING, SourceAcl.SCAN_CLUSTER.setting(RedisVersion.VALKEY)));
+    @ParameterizedTest
+    @EnumSource(names = {"VALKEY", "REDIS_8_8"})
+    void findsTheKeysThatMoveWithoutANotification(RedisVersion version) {
+        RedisCluster cluster =
+                bed.own(RedisCluster.start(version, 2, 0, NOTIFYING, SourceAcl.SCAN_CLUSTER.setting(version)));
         scan(config, cluster.address());
         IntStream.range(0, 500).forEach(i -> cluster.call("HSET", "hash:" + i, "n", i));
         PiperProcess piper = startAndAwaitStreaming();

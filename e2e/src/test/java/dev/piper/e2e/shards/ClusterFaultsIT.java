@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Test;
 
 /**
  * The seeded fault test between two Clusters, three faults at a time under load. {@code -Dpiper.faults} says how many, and
- * {@code -Dpiper.server=VALKEY} picks Valkey, which then moves every other lot of slots atomically.
+ * {@code -Dpiper.server=REDIS_8_8} picks the server. One that can moves every other lot of slots atomically.
  */
 @Lengthy
 class ClusterFaultsIT extends ShardStory {
@@ -184,12 +184,8 @@ class ClusterFaultsIT extends ShardStory {
     }
 
     private void move(RedisCluster cluster, RedisServer from, RedisServer to) {
-        if (VERSION == RedisVersion.VALKEY && moves++ % 2 == 0) {
-            List<Integer> slots = cluster.slotsOf(from);
-            int count = (int) IntStream.range(0, 12)
-                    .takeWhile(i -> slots.get(i) == slots.get(0) + i)
-                    .count();
-            cluster.migrateSlots(slots.get(0), slots.get(count - 1), to);
+        if (VERSION.migratesAtomically() && moves++ % 2 == 0) {
+            cluster.migrateSlots(from, to, 12);
         } else {
             cluster.reshard(from, to, 12);
         }

@@ -12,8 +12,9 @@ import dev.piper.fixtures.RedisVersion;
 import dev.piper.fixtures.ResourceState;
 import dev.piper.fixtures.TwoSites;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Three shards to two, over a link, while both Clusters change under load. */
 class ReshardingIT extends ShardStory {
@@ -26,16 +27,11 @@ class ReshardingIT extends ShardStory {
         staysExact(RedisVersion.REDIS_7_0, (cluster, from, to) -> cluster.reshard(from, to, 40));
     }
 
-    @Test
+    @ParameterizedTest
+    @EnumSource(names = {"VALKEY", "REDIS_8_6"})
     @Lengthy
-    void withValkeysAtomicMigration() {
-        staysExact(RedisVersion.VALKEY, (cluster, from, to) -> {
-            List<Integer> slots = cluster.slotsOf(from);
-            int count = (int) IntStream.range(0, 40)
-                    .takeWhile(i -> slots.get(i) == slots.get(0) + i)
-                    .count();
-            cluster.migrateSlots(slots.get(0), slots.get(count - 1), to);
-        });
+    void withAtomicMigration(RedisVersion version) {
+        staysExact(version, (cluster, from, to) -> cluster.migrateSlots(from, to, 40));
     }
 
     private void staysExact(RedisVersion version, Move move) {

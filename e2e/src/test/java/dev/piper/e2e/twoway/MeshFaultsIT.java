@@ -127,7 +127,7 @@ class MeshFaultsIT extends MeshStory {
                         .filter(next -> !next.equals(owner))
                         .findFirst()
                         .orElseThrow();
-                if (version == RedisVersion.VALKEY && random.nextBoolean()) {
+                if (version.migratesAtomically() && random.nextBoolean()) {
                     cluster.migrateSlots(slot, slot, other);
                 } else {
                     cluster.moveSlot(slot, other);

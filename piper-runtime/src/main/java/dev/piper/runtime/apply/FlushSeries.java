@@ -75,7 +75,7 @@ final class FlushSeries implements Feed.Handler, CommandReader.Handler {
                 last = over ? last : new Position(first.replicationId(), offset, database);
             }
             // These reach beyond the keys of one database.
-            case MOVE, COPY, PUBLISH, SPUBLISH, CLUSTER -> over = true;
+            case MOVE, COPY, PUBLISH, SPUBLISH, CLUSTER, TRIMSLOTS -> over = true;
             default ->
                 over = flush == null
                         || KeyRoles.isKeyless(verb)

@@ -29,8 +29,16 @@ final class Flushes {
     /** For this long after a flush, another counts as one of a series. */
     private static final long SERIES_MILLIS = 10_000;
 
-    /** A database of the target, and slots of the source. */
-    record Flush(int database, Slots slots) {}
+    /** A database of the target, and slots of the source. Slots that have been {@code imported} are only checked. */
+    record Flush(int database, Slots slots, boolean imported) {
+        Flush(int database, Slots slots) {
+            this(database, slots, false);
+        }
+
+        boolean deletes(int inDatabase, int sourceSlot) {
+            return !imported && (database == ALL_DATABASES || database == inDatabase) && slots.contains(sourceSlot);
+        }
+    }
 
     private final Context context;
     private final Fault signal = new Fault(Reason.STARTING, "The sync is applying a flush.");
@@ -45,6 +53,10 @@ final class Flushes {
 
     Flushes(Context context) {
         this.context = context;
+    }
+
+    static Flush endOfImport(Slots slots) {
+        return new Flush(ALL_DATABASES, slots, true);
     }
 
     /**
@@ -106,6 +118,16 @@ final class Flushes {
     /** Returns the checkpoint to go on from, which says that the unit has been begun. */
     Checkpoint prepare(Site site, Checkpoint at) throws IOException {
         Territory territory = site.territory();
+        for (Flush flush : inUnit) {
+            if (flush.imported()) {
+                requireWasSwept(territory, flush.slots());
+            }
+        }
+        if (inUnit.stream().allMatch(Flush::imported)) {
+            passes = false;
+            preparedAt = at.position().offset();
+            return at;
+        }
         if (territory.target().furthest(at).offset() > at.position().offset()) {
             forget();
             throw new Fault(Reason.TARGET_DIVERGED, "Only a part of the target has had a flush.");
@@ -113,8 +135,7 @@ final class Flushes {
         Sweep sweep = new Sweep(
                 territory,
                 (database, key) -> inUnit.stream()
-                        .anyMatch(flush -> (flush.database() == ALL_DATABASES || flush.database() == database)
-                                && flush.slots().contains(territory.sourceSlot(database, key))));
+                        .anyMatch(flush -> flush.deletes(database, territory.sourceSlot(database, key))));
         passes = territory.isPlain() && sweep.isAlone();
         Checkpoint begun = passes ? at : at.with(Checkpoint.settledAt(inside(at.position())), at.deadlines());
         if (!passes) {
@@ -149,6 +170,17 @@ final class Flushes {
                                         + " Give each sync a filter or a rewrite of its own.");
         preparedAt = begun.position().offset();
         return begun;
+    }
+
+    /** An import builds large keys by appending, so it is wrong on top of those that the old owner's sweep has spared. */
+    private void requireWasSwept(Territory territory, Slots slots) throws IOException {
+        if (new Sweep(territory, (database, key) -> slots.contains(territory.sourceSlot(database, key)))
+                .wouldSpareAny()) {
+            forget();
+            throw new Fault(
+                    Reason.TARGET_DIVERGED,
+                    "The source has moved slots whose keys another sync's scope covers too. Give each sync a filter or a rewrite of its own.");
+        }
     }
 
     private static Position inside(Position start) {

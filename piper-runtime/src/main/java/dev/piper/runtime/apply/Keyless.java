@@ -9,18 +9,19 @@ import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.AtomicMigration;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
+import dev.piper.runtime.territory.Tenure;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** Decides about the commands that change more than keys: flushes, swaps, scripts and functions. */
 final class Keyless {
-    private static final byte[] FLUSHSLOT = Command.word("FLUSHSLOT");
 
     private final Context context;
     private final Territory territory;
@@ -31,6 +32,9 @@ final class Keyless {
     private final Functions functions;
     private int flushesSeen;
     private boolean swapped;
+
+    /** The slots that the last command about slots has dropped. Redis tells of a move twice. */
+    private Slots justDropped = Slots.NONE;
 
     Keyless(
             Context context,
@@ -50,7 +54,9 @@ final class Keyless {
     }
 
     void requireUnderstood(Command command) throws Fault {
-        territory.target().dialect().requireUnderstood(command);
+        if (command.verb() == Verb.CLUSTER) {
+            territory.target().dialect().requireUnderstood(command);
+        }
     }
 
     /**
@@ -88,10 +94,20 @@ final class Keyless {
         };
     }
 
-    /** The other {@code CLUSTER} commands only mark Valkey's import of slots. */
+    /** For the commands about slots that move as a whole. The target loses their keys, since the new owner writes them again. */
     void cluster(Command command, Position start) throws Fault {
-        if (command.is(1, FLUSHSLOT)) {
-            flush(new Flushes.Flush(Flushes.ALL_DATABASES, Slots.parse(command.text(2))), start);
+        Slots dropped = AtomicMigration.dropped(command);
+        if (holdsAny(dropped.minus(justDropped))) {
+            flush(new Flushes.Flush(Flushes.ALL_DATABASES, dropped), start);
+        } else if (!dropped.isEmpty()) {
+            // The shard may hold these slots later, so no slot of a Cluster may come to this command again.
+            unit.consumes = true;
+            batches.affectsEverySlot();
+        }
+        justDropped = dropped;
+        Slots imported = AtomicMigration.imported(command);
+        if (!territory.twoWay() && holdsAny(imported)) {
+            flush(Flushes.endOfImport(imported), start);
         }
     }
 
@@ -206,5 +222,10 @@ final class Keyless {
                             + " are unknown. Set lua-replicate-commands to yes there, and change spec.resyncToken.");
         }
         return true;
+    }
+
+    private boolean holdsAny(Slots slots) {
+        Tenure tenure = territory.tenure();
+        return !(tenure == null ? slots : slots.sharedWith(tenure.held())).isEmpty();
     }
 }

@@ -230,7 +230,7 @@ final class Translator implements CommandReader.Handler {
             case EXEC -> inTransaction = false;
             case SELECT -> database = (int) command.number(1);
             case PING, REPLCONF -> {}
-            case CLUSTER -> {
+            case CLUSTER, TRIMSLOTS -> {
                 if (inbound != null) {
                     inbound.reading().imports().meet(command);
                 }

@@ -3,6 +3,7 @@ package dev.piper.runtime.capture;
 import dev.piper.runtime.conflict.Reading;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.AtomicMigration;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.redis.Side;
@@ -16,7 +17,6 @@ import java.io.InputStream;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,13 +25,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class ShardGauge implements Gauge {
 
-    private static final Set<String> ENDED = Set.of("success", "failed", "cancelled");
-
     private final GaugeLine line;
     private final Address master;
     private final ClusterNews news;
 
-    private boolean importsAtomically;
+    private final boolean scans;
+    private AtomicMigration migration = AtomicMigration.NONE;
     private Slots held = Slots.ALL;
     private @Nullable Slots claimed;
 
@@ -39,6 +38,7 @@ final class ShardGauge implements Gauge {
         line = new GaugeLine(listen, master);
         this.master = master;
         this.news = news;
+        scans = listen.settings().scanInterval() != null;
     }
 
     @Override
@@ -59,8 +59,12 @@ final class ShardGauge implements Gauge {
 
     private RedisConnection connected() throws IOException {
         if (!line.isOpen()) {
-            importsAtomically =
-                    line.connection().inspect().text("valkey_version").matches("(9|[1-9][0-9]+)\\..*");
+            migration = AtomicMigration.of(line.connection().inspect());
+            if (scans && migration == AtomicMigration.REDIS) {
+                // A scan never sees the keys of an import, and a provider that forbids PSYNC may forbid this question
+                // too.
+                migration = AtomicMigration.NONE;
+            }
             held = Slots.ALL;
             claimed = null;
         }
@@ -70,8 +74,9 @@ final class ShardGauge implements Gauge {
     private Reading exchange(RedisConnection redis, Slots counted) throws IOException {
         RespWriter questions = new RespWriter().add("MULTI").add("TIME");
         questions.add("INFO", "replication").add("CLUSTER", "NODES");
+        boolean importsAtomically = migration != AtomicMigration.NONE;
         if (importsAtomically) {
-            questions.add("CLUSTER", "GETSLOTMIGRATIONS");
+            questions.add(migration.question());
         }
         counted.stream().forEach(slot -> questions.add("CLUSTER", "COUNTKEYSINSLOT", slot));
         redis.send(questions.add("EXEC"));
@@ -87,7 +92,8 @@ final class ShardGauge implements Gauge {
         long sourceTime = next.next().epochMillis();
         Info replication = Info.parse(next.next().text());
         Topology view = Topology.parse(next.next().text(), master);
-        Slots importing = view.myself().importing().plus(importsAtomically ? atomicImports(next.next()) : Slots.NONE);
+        Slots importing =
+                view.myself().importing().plus(importsAtomically ? migration.importing(next.next()) : Slots.NONE);
         BitSet empty = new BitSet();
         counted.stream().forEach(slot -> empty.set(slot, next.next().text().equals("0")));
         note(view, importing, Slots.of(empty));
@@ -105,18 +111,6 @@ final class ShardGauge implements Gauge {
         news.heardFrom(view);
         claimed = now;
         held = held.minus(empty).plus(now);
-    }
-
-    private static Slots atomicImports(Reply jobs) {
-        Slots importing = Slots.NONE;
-        for (Reply job : jobs.elements()) {
-            Info fields = Info.ofPairs(job);
-            if (fields.text("operation").equals("IMPORT") && !ENDED.contains(fields.text("state"))) {
-                importing =
-                        importing.plus(Slots.parse(fields.text("slot_ranges").replace(' ', ',')));
-            }
-        }
-        return importing;
     }
 
     private static Reply accepted(RedisConnection redis, Reply reply) throws Fault {

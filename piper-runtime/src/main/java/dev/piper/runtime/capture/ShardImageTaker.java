@@ -3,6 +3,7 @@ package dev.piper.runtime.capture;
 import dev.piper.runtime.feed.Images;
 import dev.piper.runtime.feed.PlacedImages;
 import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.AtomicMigration;
 import dev.piper.runtime.redis.Info;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.redis.Slots;
@@ -13,12 +14,22 @@ import java.util.List;
 
 /**
  * Reads keys of several slots from a shard at one offset, which only a script can. A key that the node does not serve
- * is absent if its slot is empty there. Otherwise nothing can be said of it, and it is left out.
+ * is absent if its slot is empty there. Otherwise nothing can be said of it, and it is left out. From 8.4 on, Redis counts the keys of
+ * such slots only in {@code INFO}, so a slot is known to be empty only while there are none at all.
  */
 final class ShardImageTaker {
     private static final String SCRIPT = """
             local limit, deadlineCommand = tonumber(ARGV[1]), ARGV[2]
             local room = limit
+            local function count(slot) return redis.call('CLUSTER', 'COUNTKEYSINSLOT', slot) end
+            local function hidesKeys()
+              local keys = tonumber(redis.call('INFO', 'keyspace'):match('db0:keys=(%d+)') or 0)
+              -- DBSIZE shows an import at once. What a failover has left of a MIGRATE shows only in the sum.
+              if keys > redis.call('DBSIZE') then return true end
+              for slot = 0, 16383 do keys = keys - count(slot) end
+              return keys > 0
+            end
+            local hidden
             local function size(key, samples)
               return redis.call('MEMORY', 'USAGE', key, 'SAMPLES', samples) or #key
             end
@@ -29,7 +40,8 @@ final class ShardImageTaker {
                 if not (said:find('local key') or said:find('cluster') or said:find('slot')) then
                   return deadline
                 end
-                return redis.call('CLUSTER', 'COUNTKEYSINSLOT', slot) == 0 and {-1, false} or 'later'
+                if hidden == nil then hidden = ARGV[3] == 'true' and hidesKeys() end
+                return not hidden and count(slot) == 0 and {-1, false} or 'later'
               end
               local bytes = size(key, 64)
               if bytes <= room then bytes = size(key, 0) end
@@ -38,7 +50,7 @@ final class ShardImageTaker {
               return {deadline, redis.call('DUMP', key)}
             end
             local answer = {redis.call('INFO', 'replication'), redis.call('TIME')}
-            for i = 3, #ARGV, 2 do answer[#answer + 1] = image(ARGV[i], ARGV[i + 1]) end
+            for i = 4, #ARGV, 2 do answer[#answer + 1] = image(ARGV[i], ARGV[i + 1]) end
             return answer
             """;
 
@@ -49,11 +61,12 @@ final class ShardImageTaker {
     }
 
     PlacedImages take(int database, List<byte[]> keys) throws IOException {
-        boolean absolute =
-                Info.parse(connection.require("INFO", "server").text()).majorVersion() >= 7;
+        Info server = Info.parse(connection.require("INFO", "server").text());
+        boolean absolute = server.majorVersion() >= 7;
         connection.require("SELECT", database);
         List<Object> command =
                 new ArrayList<>(List.of("EVAL", SCRIPT, 0, Images.MAX_BYTES, absolute ? "PEXPIRETIME" : "PTTL"));
+        command.add(String.valueOf(AtomicMigration.of(server) == AtomicMigration.REDIS));
         keys.forEach(key -> command.addAll(List.of(key, Slots.slotOf(key))));
         List<Reply> answer = connection.require(command.toArray()).elements();
         Info info = Info.parse(answer.get(0).text());

@@ -1,13 +1,16 @@
 package dev.piper.runtime.conflict;
 
+import dev.piper.runtime.rdb.MigrationTask;
+import dev.piper.runtime.redis.AtomicMigration;
 import dev.piper.runtime.redis.Slots;
 import dev.piper.runtime.resp.Command;
-import dev.piper.runtime.resp.RespException;
+import dev.piper.runtime.resp.Verb;
+import java.io.IOException;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The slots that a Valkey shard is importing. Its stream shows that as writes, which are no user's. */
+/** The slots that a shard is importing atomically. Its stream shows that as writes, which are no user's. */
 public final class Imports {
     private static final byte[] SYNCSLOTS = Command.word("SYNCSLOTS");
     private static final byte[] ESTABLISH = Command.word("ESTABLISH");
@@ -22,8 +25,17 @@ public final class Imports {
         this.slots = slots;
     }
 
-    /** Takes a {@code CLUSTER} command of the stream. */
-    public void meet(Command command) throws RespException {
+    /** Takes a {@code CLUSTER} or {@code TRIMSLOTS} command of the stream. */
+    public void meet(Command command) throws IOException {
+        MigrationTask task = AtomicMigration.task(command);
+        if (task != null) {
+            // Redis runs one task at a time.
+            slots = task.isImporting() ? Slots.of(task.slots()) : Slots.NONE;
+            return;
+        }
+        if (command.verb() == Verb.TRIMSLOTS) {
+            slots = slots.minus(AtomicMigration.dropped(command));
+        }
         int name = command.find(3, NAME) + 1;
         if (!command.is(1, SYNCSLOTS) || name == 0 || name >= command.count()) {
             return;

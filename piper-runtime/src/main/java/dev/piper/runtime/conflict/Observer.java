@@ -15,6 +15,7 @@ import dev.piper.runtime.feed.Splitter;
 import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Position;
+import dev.piper.runtime.redis.AtomicMigration;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
@@ -29,7 +30,6 @@ import org.jspecify.annotations.Nullable;
 /** Reads one of a site's own streams into its court. One thread feeds it. */
 public final class Observer implements CommandReader.Handler {
     private static final byte[] SREM = Command.word("SREM");
-    private static final byte[] FLUSHSLOT = Command.word("FLUSHSLOT");
 
     private final Court court;
     private final Track track;
@@ -139,9 +139,9 @@ public final class Observer implements CommandReader.Handler {
             case MULTI, EXEC -> inTransaction = verb == Verb.MULTI;
             case SELECT -> database = (int) command.number(1);
             case FLUSHALL, FLUSHDB, SWAPDB -> flush();
-            case CLUSTER -> {
+            case CLUSTER, TRIMSLOTS -> {
                 track.reading.imports().meet(command);
-                if (command.is(1, FLUSHSLOT)) {
+                if (!AtomicMigration.dropped(command).isEmpty()) {
                     flush();
                 }
             }

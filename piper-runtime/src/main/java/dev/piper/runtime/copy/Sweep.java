@@ -34,6 +34,15 @@ public final class Sweep {
         return spared;
     }
 
+    public boolean wouldSpareAny() throws IOException {
+        return !isAlone()
+                && !territory
+                        .firstKeys((database, key) -> territory.includes(database, key)
+                                && doomed.picks(database, key)
+                                && isShared(database, key))
+                        .isEmpty();
+    }
+
     /** A source that has come back empty must not wipe the only copy that is left. Each set of slots is judged by itself. */
     void requireAtMost(int percent, List<Slots> guarded, @Nullable Screen screen) throws IOException {
         if (percent >= 100) {

@@ -85,7 +85,7 @@ public final class Landmarks {
 
         private static boolean isLandmark(Command command) {
             return switch (command.verb()) {
-                case MULTI, EXEC, SELECT, CLUSTER, FLUSHALL, FLUSHDB, SWAPDB, DEL, UNLINK -> true;
+                case MULTI, EXEC, SELECT, CLUSTER, TRIMSLOTS, FLUSHALL, FLUSHDB, SWAPDB, DEL, UNLINK -> true;
                 default -> command.count() < 2 || hasReservedKey(command) || command.is(0, HDEL);
             };
         }

@@ -21,6 +21,10 @@ public final class RdbReader {
     private static final int SLOTS = 16384;
     private static final int MAX_AUX_FIELDS = 256;
     private static final int MAX_AUX_LENGTH = 4096;
+
+    /** A slot migration may list every other slot as a range. */
+    private static final int MAX_TASK_LENGTH = 128 * 1024;
+
     private static final int MAX_TEXT_LENGTH = 1024 * 1024;
 
     private static final int MOST_MODULE_RECORDS = 16;
@@ -87,7 +91,7 @@ public final class RdbReader {
     }
 
     /**
-     * The slots that a Valkey node was still importing, so that their keys here are not yet its own. They are known from
+     * The slots that a node was still importing, so that their keys here are not yet its own. They are known from
      * the first key on, but not to a reader that has resumed.
      */
     public BitSet importingSlots() {
@@ -306,19 +310,34 @@ public final class RdbReader {
 
     /** Returns true, with the value unread, if the field holds a script. */
     private boolean readAuxUnlessScript() throws IOException {
-        String name = readAuxText();
+        String name = readAuxText(MAX_AUX_LENGTH);
         if ("lua".equals(name)) {
             return true;
         }
-        String value = readAuxText();
+        boolean isTask = "cluster-asm-task".equals(name);
+        String value = readAuxText(isTask ? MAX_TASK_LENGTH : MAX_AUX_LENGTH);
+        if (isTask) {
+            noteImport(String.valueOf(value));
+        }
         if (name != null && value != null && aux.size() < MAX_AUX_FIELDS) {
             aux.put(name, value);
         }
         return false;
     }
 
-    private @Nullable String readAuxText() throws IOException {
-        if (element.openString(input).remaining() > MAX_AUX_LENGTH) {
+    private void noteImport(String text) throws IOException {
+        try {
+            MigrationTask task = text.isEmpty() ? null : MigrationTask.parse(text);
+            if (task != null && task.isImporting()) {
+                importingSlots.or(task.slots());
+            }
+        } catch (IllegalArgumentException e) {
+            throw input.damaged(String.valueOf(e.getMessage()));
+        }
+    }
+
+    private @Nullable String readAuxText(int mostBytes) throws IOException {
+        if (element.openString(input).remaining() > mostBytes) {
             element.skipRest();
             return null;
         }

@@ -10,6 +10,7 @@ public enum Verb {
     REPLCONF,
     SELECT,
     CLUSTER,
+    TRIMSLOTS,
     MULTI,
     EXEC,
     PUBLISH,
@@ -90,7 +91,7 @@ public enum Verb {
     /** Whether it only frames the stream, and writes nothing. */
     public boolean isControl() {
         return switch (this) {
-            case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER -> true;
+            case MULTI, EXEC, SELECT, PING, REPLCONF, CLUSTER, TRIMSLOTS -> true;
             default -> false;
         };
     }

@@ -68,6 +68,7 @@ public final class Echoes implements Consumer<Frame> {
         if (verb == Verb.EXEC
                 || verb == Verb.SELECT
                 || verb == Verb.CLUSTER
+                || verb == Verb.TRIMSLOTS
                 || command.count() < 2
                 || Gate.isByRedis(command)) {
             return false;

@@ -9,7 +9,7 @@ import dev.piper.runtime.log.Position;
 final class FlushScreen extends GatedScreen {
     private final boolean ofSlots;
 
-    /** Valkey flushes the slots that a shard has handed over. Those keys live on, so the source is asked for them instead. */
+    /** A shard drops the slots that it has handed over. Those keys live on, so the source is asked for them instead. */
     FlushScreen(Peer peer, Reading reading, Position position, boolean ofSlots) {
         super(peer, reading, position);
         this.ofSlots = ofSlots;
