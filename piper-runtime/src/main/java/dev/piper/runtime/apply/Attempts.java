@@ -346,7 +346,8 @@ final class Attempts {
                             ? null
                             : "The keys are copied, but not what the source's modules keep outside of keys: "
                                     + String.join(", ", copy.leftBehind())
-                                    + ". Create that on the target, for instance with FT.CREATE for each index in the source's FT._LIST.");
+                                    + ". Create that on the target, for instance with FT.CREATE"
+                                    + " for each index in the source's FT._LIST.");
         }
         copyStarted(untoldCause.get());
         copying = false;

@@ -35,7 +35,8 @@ public record Release(boolean isValkey, int number) {
         return release.number <= newest.number
                 ? null
                 : "The " + side + " is " + release + ", and this Piper is tested only up to " + newest
-                        + ". A command or a value that it does not understand halts the sync. Upgrade Piper, and verify the target.";
+                        + ". A command or a value that it does not understand halts the sync."
+                        + " Upgrade Piper, and verify the target.";
     }
 
     int rdbVersion() {
