@@ -14,6 +14,7 @@ import dev.piper.fixtures.TargetAcl;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.Collectors;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -37,8 +38,17 @@ class EveryCommandBothWaysIT extends Story {
                 .toList();
         Random random = Seed.random();
 
-        cases.forEach(runner(east, version, random)::run);
+        // A swap costs a new copy, which would hide a wrong replay of the other cases.
+        Map<Boolean, List<WriteCase>> bySwap = cases.stream()
+                .collect(Collectors.partitioningBy(
+                        writeCase -> writeCase.commandUnderTest().contains("SWAPDB")));
+        CaseRunner atEast = runner(east, version, random);
+        bySwap.get(true).forEach(atEast::run);
         awaitEqual(mesh, east, west);
+        long copies = mesh.newCopies();
+        bySwap.get(false).forEach(atEast::run);
+        awaitEqual(mesh, east, west);
+        assertThat(mesh.newCopies()).isEqualTo(copies);
         assertThat(mesh.sync("east", "west").number("conflicts")).isZero();
 
         List<WriteCase> keyed = cases.stream()
@@ -63,6 +73,7 @@ class EveryCommandBothWaysIT extends Story {
         TargetAcl.grantTwoWay(redis.client());
         site.putSecret("target", TargetAcl.SECRET);
         site.sync(Mesh.syncFrom(from))
+                .set("maxSweepPercent", 100)
                 .set(
                         "target",
                         Map.of(
