@@ -22,7 +22,7 @@ final class LeastRights {
                     .findFirst()
                     .orElseThrow();
             redis.call(Stream.of(("ACL SETUSER piper " + rights).split(" ", -1))
-                    .filter(word -> !word.endsWith("pexpiretime")
+                    .filter(word -> !word.matches("\\+(h?pexpiretime|arscan|arnext)")
                             || redis.list("COMMAND", "INFO", word.substring(1)).get(0) != null)
                     .toArray());
         } catch (IOException e) {

@@ -13,6 +13,8 @@ import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisCluster;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.fixtures.RedisVersion;
 import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.TargetAcl;
 import dev.piper.fixtures.TwoSites;
@@ -133,6 +135,32 @@ class VerifyIT extends Story {
         assertThat(kindsByKey(pass(mesh.piper("west"), verifying, true))).containsEntry("key:0", "value");
         ClusterComparison.awaitEqual(source, target);
         assertThat(target.get("key:0")).isNotEqualTo("drifted");
+    }
+
+    @Test
+    void itFindsAndRepairsArraysAndReleasedEntriesWithTheLeastRights() {
+        RedisServer from = bed.redis(RedisVersion.REDIS_8_8);
+        RedisServer to = bed.redis(RedisVersion.REDIS_8_8);
+        from.call("ARSET", "small", 7, "a");
+        from.pipeline(
+                6, i -> List.of("ARSET", "large", 1000 * i, Integer.toString(i).repeat(1_000_000)));
+        from.call("XADD", "jobs", "1-0", "n", 1);
+        from.call("XGROUP", "CREATE", "jobs", "workers", 0);
+        from.call("XREADGROUP", "GROUP", "workers", "ann", "STREAMS", "jobs", ">");
+        from.call(SourceAcl.SERVER.command());
+        TargetAcl.SERVER.grant(to.client());
+        Stream.of(from, to).forEach(redis -> LeastRights.add("verify.md", redis));
+        LeastRights.logIn(config, listen.set("redis.addresses", List.of(from.address())), "redis");
+        LeastRights.logIn(config, sync.set("target.addresses", List.of(to.address())), "target");
+        PiperProcess piper = startAndAwaitStreaming();
+
+        to.call("ARSEEK", "small", 3);
+        to.call("ARSET", "large", 1, "stray");
+        to.call("XNACK", "jobs", "workers", "FAIL", "IDS", 1, "1-0");
+
+        assertThat(kindsByKey(pass(piper, sync, true)))
+                .isEqualTo(Map.of("small", "value", "large", "value", "jobs", "value"));
+        ClusterComparison.awaitEqual(from, to);
     }
 
     /** A change of the settings starts one. */
