@@ -22,7 +22,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: redis
-          image: redis:7
+          image: redis:8.8
           command: [redis-server, --dir, /data, --save, "", --protected-mode, "no"]
           args: [--repl-backlog-size, 64mb, --repl-diskless-sync-delay, "0"]
           readinessProbe:
@@ -67,7 +67,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: redis
-          image: redis:7
+          image: redis:8.8
           command: [redis-server, --dir, /data, --save, "", --protected-mode, "no"]
           args: [--repl-backlog-size, 64mb, --repl-diskless-sync-delay, "0"]
           readinessProbe:

@@ -10,6 +10,25 @@ import org.junit.jupiter.api.extension.ExtendWith;
 /** What the README's commands leave behind. */
 @ExtendWith(ClusterExtension.class)
 class QuickStartIT {
+    private static final String WRITES_OF_EVERY_TYPE = """
+            SET type:string text EX 100000
+            INCREX type:counter
+            SETBIT type:bits 70 1
+            PFADD type:estimate a b c
+            RPUSH type:list a b c
+            SADD type:set a b 1
+            ZADD type:zset 1.5 a 2 b
+            GEOADD type:places 13.4 52.5 berlin
+            HSETEX type:hash EX 100000 FIELDS 2 f 1 g 2
+            XADD type:stream IDMP producer one * f 1
+            XADD type:stream IDMP producer one * f 1
+            XGROUP CREATE type:stream group 0
+            XREADGROUP GROUP group reader STREAMS type:stream >
+            ARSET type:array 1000000 far 3.5
+            ARINSERT type:array a b
+            SET type:last done
+            """;
+
     @Test
     void theWriteArrivesAndKubectlShowsPositionAndLag(Sites sites) {
         sites.target().awaitValue("greeting", "hello");
@@ -17,6 +36,32 @@ class QuickStartIT {
                 .containsPattern("READY +REASON +PIPER +OFFSET +LAG")
                 .containsPattern("orders-from-east +True +\\w+ +west +[1-9]\\d* +[0-9.]+")
                 .containsPattern("west +True +Running +west-[01]"));
+    }
+
+    @Test
+    void verifyFindsTheSitesEqualAfterWritesOfEveryType(Sites sites, Cluster cluster) {
+        assertThat(List.of(sites.source(), sites.target()))
+                .allSatisfy(redis -> assertThat(redis.call("INFO", "server")).contains("redis_version:8.8."));
+        sites.awaitSettled();
+        for (String write : WRITES_OF_EVERY_TYPE.lines().toList()) {
+            sites.source().call(("-e " + write).split(" ", -1));
+        }
+        sites.target().awaitValue("type:last", "done");
+        String verify = "kubectl -n west exec west-0 -- java -Xmx64m -jar /opt/piper/quarkus-run.jar verify"
+                + " --source redis://redis.east --target redis://redis.west";
+
+        assertThat(sites.target().call("TYPE", "type:array")).isEqualTo("array");
+        assertThat(cluster.script(verify)).contains("Equal");
+        // A pattern that is not ASCII, which the image's locale has to let through.
+        assertThat(cluster.script(verify + " --include 'type:*' --include $'\\xc3\\xa9*' 2>&1"))
+                .contains("Equal: 12 keys", "--include \"\\xc3\\xa9*\" lets no key through");
+
+        // verify cannot digest a vector set, so that comes last and is read back.
+        sites.source().call("-e", "VADD", "vectors", "VALUES", "2", "0.5", "1", "a");
+        await().untilAsserted(() -> assertThat(sites.target().call("VEMB", "vectors", "a"))
+                .isNotEmpty()
+                .isEqualTo(sites.source().call("VEMB", "vectors", "a")));
+        sites.source().call("DEL", "vectors");
     }
 
     @Test

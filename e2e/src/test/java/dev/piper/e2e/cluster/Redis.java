@@ -23,7 +23,7 @@ record Redis(Namespace namespace, String workload) {
               securityContext: {runAsNonRoot: true, runAsUser: 999, seccompProfile: {type: RuntimeDefault}}
               containers:
                 - name: redis
-                  image: redis:7
+                  image: redis:8.8
                   command: [redis-server, --dir, /tmp, --save, "", --protected-mode, "no", --repl-diskless-sync-delay, "0"]
                   securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
             """;
