@@ -179,7 +179,8 @@ final class Flushes {
             forget();
             throw new Fault(
                     Reason.TARGET_DIVERGED,
-                    "The source has moved slots whose keys another sync's scope covers too. Give each sync a filter or a rewrite of its own.");
+                    "The source has moved slots whose keys another sync's scope covers too."
+                            + " Give each sync a filter or a rewrite of its own.");
         }
     }
 

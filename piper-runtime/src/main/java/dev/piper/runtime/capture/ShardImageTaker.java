@@ -13,9 +13,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Reads keys of several slots from a shard at one offset, which only a script can. A key that the node does not serve
- * is absent if its slot is empty there. Otherwise nothing can be said of it, and it is left out. From 8.4 on, Redis counts the keys of
- * such slots only in {@code INFO}, so a slot is known to be empty only while there are none at all.
+ * Reads keys of several slots from a shard at one offset, which only a script can. A key that the node does not serve is absent
+ * if its slot is empty there. Otherwise nothing can be said of it, and it is left out. From 8.4 on, Redis hides the keys of
+ * such slots from their count, so a slot is known to be empty only while the node hides no key at all.
  */
 final class ShardImageTaker {
     private static final String SCRIPT = """
