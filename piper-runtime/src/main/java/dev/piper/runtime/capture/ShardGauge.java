@@ -31,6 +31,11 @@ final class ShardGauge implements Gauge {
 
     private final boolean scans;
     private AtomicMigration migration = AtomicMigration.NONE;
+    private boolean hidesKeys;
+
+    /** The slots that it has been seen to import by {@code MIGRATE}, and may have keys of without owning them. */
+    private Slots halfImported = Slots.NONE;
+
     private Slots held = Slots.ALL;
     private @Nullable Slots claimed;
 
@@ -60,7 +65,8 @@ final class ShardGauge implements Gauge {
     private RedisConnection connected() throws IOException {
         if (!line.isOpen()) {
             migration = AtomicMigration.of(line.connection().inspect());
-            if (scans && migration == AtomicMigration.REDIS) {
+            hidesKeys = migration == AtomicMigration.REDIS;
+            if (scans && hidesKeys) {
                 // A scan never sees the keys of an import, and a provider that forbids PSYNC may forbid this question
                 // too.
                 migration = AtomicMigration.NONE;
@@ -71,7 +77,10 @@ final class ShardGauge implements Gauge {
         return line.connection();
     }
 
-    private Reading exchange(RedisConnection redis, Slots counted) throws IOException {
+    private Reading exchange(RedisConnection redis, Slots unclaimed) throws IOException {
+        // Redis 8.4 counts no key of an import that was called off. Only the sum of all slots falls short.
+        boolean sums = hidesKeys && !unclaimed.sharedWith(halfImported).isEmpty();
+        Slots counted = sums ? Slots.ALL : unclaimed;
         RespWriter questions = new RespWriter().add("MULTI").add("TIME");
         questions.add("INFO", "replication").add("CLUSTER", "NODES");
         boolean importsAtomically = migration != AtomicMigration.NONE;
@@ -79,9 +88,12 @@ final class ShardGauge implements Gauge {
             questions.add(migration.question());
         }
         counted.stream().forEach(slot -> questions.add("CLUSTER", "COUNTKEYSINSLOT", slot));
+        if (sums) {
+            questions.add("INFO", "keyspace");
+        }
         redis.send(questions.add("EXEC"));
         InputStream in = new BufferedInputStream(redis.input());
-        for (int queued = counted.size() + (importsAtomically ? 5 : 4); queued > 0; queued--) {
+        for (int queued = counted.size() + (importsAtomically ? 5 : 4) + (sums ? 1 : 0); queued > 0; queued--) {
             accepted(redis, Reply.read(in));
         }
         List<Reply> answers = accepted(redis, Reply.read(in)).elements();
@@ -95,8 +107,18 @@ final class ShardGauge implements Gauge {
         Slots importing =
                 view.myself().importing().plus(importsAtomically ? migration.importing(next.next()) : Slots.NONE);
         BitSet empty = new BitSet();
-        counted.stream().forEach(slot -> empty.set(slot, next.next().text().equals("0")));
-        note(view, importing, Slots.of(empty));
+        long visible = 0;
+        for (int slot : counted.stream().toArray()) {
+            long keys = next.next().number();
+            empty.set(slot, keys == 0);
+            visible += keys;
+        }
+        boolean anyHidden = sums
+                && Info.parse(next.next().text()).databases().stream()
+                                .mapToLong(Info.Database::keys)
+                                .sum()
+                        > visible;
+        note(view, importing, Slots.of(empty).sharedWith(unclaimed).minus(anyHidden ? halfImported : Slots.NONE));
         if (replication.isReplica()) {
             throw Side.SOURCE.unready(master, "has become a replica");
         }
@@ -111,6 +133,10 @@ final class ShardGauge implements Gauge {
         news.heardFrom(view);
         claimed = now;
         held = held.minus(empty).plus(now);
+        halfImported = halfImported
+                .plus(view.myself().importing())
+                .minus(view.myself().slots())
+                .sharedWith(held);
     }
 
     private static Reply accepted(RedisConnection redis, Reply reply) throws Fault {

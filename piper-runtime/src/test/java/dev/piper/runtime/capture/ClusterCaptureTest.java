@@ -182,6 +182,28 @@ class ClusterCaptureTest {
     }
 
     @Test
+    void aSlotThatRedisImportsAtomicallyIsHeldAndItsKeysAreNotCalledAbsent() throws IOException {
+        capture(RedisVersion.REDIS_8_8, 2, 0, false);
+        int slot = cluster.slotOf("b");
+        RedisServer from = cluster.ownerOf(slot);
+        RedisServer to = cluster.masterOf("a");
+        Source next = listen.openSource().shard(nameOf(to));
+        cluster.call("SET", "b", "imported");
+        Position start = next.describe(null).latest();
+        awaitSlot(next, slot, false);
+
+        from.call("DEBUG", "ASM-FAILPOINT", "migrate-main-channel", "handoff-prep");
+        to.call("CLUSTER", "MIGRATION", "IMPORT", slot, slot + 1, slot + 5, slot + 5);
+        awaitInLog(next, start, "imported");
+        awaitSlot(next, slot + 5, true);
+        assertThat(Rig.images(next, "b").images()).isEmpty();
+
+        to.call("CLUSTER", "MIGRATION", "CANCEL", "ALL");
+        awaitSlot(next, slot, false);
+        assertThat(Rig.verdicts(Rig.images(next, "b"))).containsExactly("b=absent");
+    }
+
+    @Test
     void aSlotThatValkeyImportsAtomicallyIsHeldAndItsKeysAreNotCalledAbsent() throws IOException {
         capture(RedisVersion.VALKEY, 2, 0, false);
         int slot = cluster.slotOf("b");
