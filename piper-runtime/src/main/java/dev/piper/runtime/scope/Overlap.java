@@ -36,6 +36,12 @@ public final class Overlap {
     }
 
     public static boolean between(Scope one, Scope other) {
+        if (one.rewrite().fromPrefix().isEmpty()
+                && other.rewrite().fromPrefix().isEmpty()
+                && !one.rewrite().toPrefix().equals(other.rewrite().toPrefix())) {
+            // Each key gets two different prefixes. Hundreds of syncs may share a target in this way.
+            return false;
+        }
         Overlap overlap = new Overlap(one, other);
         int database = overlap.sharedDatabase();
         return database >= 0

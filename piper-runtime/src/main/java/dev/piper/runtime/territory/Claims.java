@@ -43,6 +43,7 @@ public final class Claims {
     private final Predicate<String> isInConfig;
     private final Clock clock;
     private final Map<String, Sighting> sightings = new HashMap<>();
+    private final Map<Scope, Boolean> overlaps = new HashMap<>();
 
     /** The lanes whose checkpoints a scan has found. An earlier release stores no claim, and a claim can be evicted. */
     private @Nullable Set<String> scanned;
@@ -102,8 +103,7 @@ public final class Claims {
                 finish(target, rival, new Succession(target, rival).remove(own.scope()));
             }
         }
-        for (Rival other :
-                replaces ? others(territory, claim -> Overlap.between(own.scope(), claim.scope())) : List.<Rival>of()) {
+        for (Rival other : replaces ? others(territory, claim -> overlaps(own, claim)) : List.<Rival>of()) {
             if (isSibling(own, other.name())
                     && !isInConfig.test(shortName(other.name()))
                     && new Succession(target, other).remove(own.scope())) {
@@ -189,7 +189,7 @@ public final class Claims {
 
     private List<Rival> rivals(Territory territory, Claim own, History history) throws IOException {
         List<Rival> rivals = new ArrayList<>();
-        for (Rival other : others(territory, claim -> Overlap.between(own.scope(), claim.scope()))) {
+        for (Rival other : others(territory, claim -> overlaps(own, claim))) {
             boolean sameSource = other.lanes().stream()
                             .anyMatch(claim -> (claim.serverId().equals(own.serverId())
                                             && !own.serverId().equals("0"))
@@ -237,6 +237,10 @@ public final class Claims {
             }
         }
         return others;
+    }
+
+    private boolean overlaps(Claim own, Claim other) {
+        return overlaps.computeIfAbsent(other.scope(), scope -> Overlap.between(own.scope(), scope));
     }
 
     private static boolean isSibling(Claim own, String sync) {
