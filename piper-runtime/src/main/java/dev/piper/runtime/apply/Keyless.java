@@ -54,9 +54,7 @@ final class Keyless {
     }
 
     void requireUnderstood(Command command) throws Fault {
-        if (command.verb() == Verb.CLUSTER) {
-            territory.target().dialect().requireUnderstood(command);
-        }
+        territory.target().dialect().requireUnderstood(command);
     }
 
     /**

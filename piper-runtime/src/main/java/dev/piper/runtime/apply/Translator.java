@@ -235,7 +235,7 @@ final class Translator implements CommandReader.Handler {
                     inbound.reading().imports().meet(command);
                 }
                 if (treatment != Treatment.REVIEW) {
-                    if (!isExcluded(command)) {
+                    if (verb == Verb.CLUSTER && !isExcluded(command)) {
                         keyless.requireUnderstood(command);
                     }
                     keyless.cluster(command, settled());
