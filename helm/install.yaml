@@ -1482,6 +1482,15 @@ spec:
                     - Primary
                     - Standby
                     type: string
+                  standbyWrites:
+                    default: Send
+                    description: What becomes of other users' writes and of evictions
+                      at this site while it is a standby. Send carries them to the
+                      primary. Revert puts the keys back from there.
+                    enum:
+                    - Revert
+                    - Send
+                    type: string
                   users:
                     description: The ACL users that may write only at the primary
                       site. Piper's own cannot be among them.

@@ -2,6 +2,7 @@ package dev.piper.crds;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
@@ -22,4 +23,9 @@ public class FenceSpec {
             "This site's role before the first switchover: Primary at one site, Standby at the others.")
     @Required
     public @Nullable SiteRole initialRole;
+
+    @JsonPropertyDescription("What becomes of other users' writes and of evictions at this site while it is a standby."
+            + " Send carries them to the primary. Revert puts the keys back from there.")
+    @Default("Send")
+    public StandbyWrites standbyWrites = StandbyWrites.Send;
 }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.piper.e2e.Lengthy;
-import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.RedisClient;
@@ -13,28 +12,23 @@ import dev.piper.fixtures.RedisError;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.ResourceState;
 import dev.piper.fixtures.SentinelGroup;
-import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.TcpProxy;
 import dev.piper.fixtures.Wait;
 import java.io.IOException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Two sites with a fence each. East starts as the primary. */
-class SwitchoverIT extends Story {
-    private final RedisServer east = source;
-    private final RedisServer west = target;
-    private final Mesh mesh = new Mesh(bed);
-    private TcpProxy westsRedis;
+class SwitchoverIT extends FenceStory {
 
     @Test
     void thereAndBackLosesNothingRunsOnceAndRestoresRightsExactly() {
         RedisServer replica = bed.redis("replicaof 127.0.0.1 " + east.port());
         addUser(replica);
         Object rights = replica.call("ACL", "GETUSER", "app");
-        start();
+        start("Revert");
         Object eastsRights = east.call("ACL", "GETUSER", "app");
         Application application = bed.own(new Application(east, west));
         RedisClient worker = bed.own(east.connect());
@@ -129,7 +123,7 @@ class SwitchoverIT extends Story {
 
     @Test
     void afterAForcedOneTheOldSiteFencesItselfAndItsWritesArrive() {
-        start();
+        start("Revert");
         mesh.cutAll();
         RedisClient atEast = bed.own(east.connect());
         atEast.call("AUTH", "app", "secret");
@@ -185,7 +179,7 @@ class SwitchoverIT extends Story {
     void everyNodeOfAClusterAndOfASentinelGroupIsFenced() {
         RedisCluster cluster = bed.own(RedisCluster.start(2, 1));
         SentinelGroup group = bed.own(new SentinelGroup(null, null));
-        Stream.concat(cluster.servers().stream(), group.servers().stream()).forEach(SwitchoverIT::addUser);
+        Stream.concat(cluster.servers().stream(), group.servers().stream()).forEach(FenceStory::addUser);
         mesh.add("east", cluster.address())
                 .add("west", Map.of("addresses", List.of(group.address()), "masterName", SentinelGroup.NAME));
         mesh.config("east").listen(Mesh.LISTEN).set("fence", Map.of("users", List.of("app"), "initialRole", "Primary"));
@@ -215,33 +209,7 @@ class SwitchoverIT extends Story {
     }
 
     private void start() {
-        westsRedis = bed.proxy(west.port());
-        mesh.add("east", east.address()).add("west", west.address()).connectAll();
-        mesh.config("west").sync("from-east").set("target", Map.of("addresses", List.of(westsRedis.address())));
-        for (String site : mesh.sites()) {
-            addUser(site.equals("east") ? east : west);
-            SourceAcl.logIn(mesh.config(site), mesh.config(site).listen(Mesh.LISTEN));
-            mesh.config(site)
-                    .listen(Mesh.LISTEN)
-                    .set(
-                            "fence",
-                            Map.of(
-                                    "users",
-                                    List.of("app"),
-                                    "initialRole",
-                                    site.equals("east") ? "Primary" : "Standby"));
-        }
-        mesh.apply().awaitSettled();
-        Wait.await().until(() -> role("east").equals("Primary") && role("west").equals("Standby"));
-    }
-
-    private static void addUser(RedisServer redis) {
-        redis.call(SourceAcl.SERVER.command());
-        LeastRights.add("switchover.md", redis);
-        redis.call("ACL", "SETUSER", "app", "on", ">secret", "~app:*", "+@all", "-@dangerous", "+sort");
-        if (redis.majorVersion() >= 7) {
-            redis.call("ACL", "SETUSER", "app", "(%W~side:* +set)", "(~other:* &news +@read +publish)");
-        }
+        start("Send");
     }
 
     private void startDraining(String name) {
@@ -255,27 +223,19 @@ class SwitchoverIT extends Story {
         Wait.await().until(() -> mesh.piper("west").switchover(name).phase().matches("Draining|RolledBack"));
     }
 
-    private Manifest switchTo(String site, String name, String mode) {
-        Manifest switchover = mesh.config(site)
-                .addSwitchover(name, site.equals("west") ? "from-east" : "from-west")
-                .set("mode", mode);
-        mesh.piper(site).applyConfig();
-        return switchover;
-    }
+    @Test
+    void aMisspeltUserIsNotReadyAndStartsNoSwitchover() {
+        start();
+        mesh.config("west").listen(Mesh.LISTEN).set("fence.users", List.of("ap"));
+        ResourceState listen = mesh.apply().piper("west").awaitListen(Mesh.LISTEN, haltedBecause("FenceIncomplete"));
+        assertThat(listen.message()).contains("names ap,", "no such user");
 
-    private ResourceState awaitEnd(String site, String name) {
-        return await(site, name, "Succeeded|RolledBack");
-    }
-
-    private ResourceState await(String site, String name, String phases) {
-        return Wait.await()
-                .until(
-                        () -> mesh.piper(site).switchover(name),
-                        state -> state.phase().matches(phases));
-    }
-
-    private String role(String site) {
-        return mesh.piper(site).listen(Mesh.LISTEN).status().at("/fence/role").asText();
+        for (String mode : List.of("Planned", "Forced")) {
+            String name = mode.toLowerCase(Locale.ROOT);
+            switchTo("west", name, mode);
+            assertThat(await("west", name, "Checking").message()).contains("no such user");
+        }
+        assertThat(List.of(primaryRoute("east"), primaryRoute("west"))).containsExactly(200, 503);
     }
 
     private int primaryRoute(String site) {

@@ -311,6 +311,7 @@ final class Applier implements Batches.Driver, Feed.Handler, AutoCloseable {
     @Override
     public void tick(Tick tick) {
         freshness.sampled(tick);
+        committer.sampled(tick);
         shardGone = tick.isShardGone();
         if (tenure != null) {
             tenure.sampled(tick);

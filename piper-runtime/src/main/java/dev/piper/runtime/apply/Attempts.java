@@ -60,6 +60,7 @@ final class Attempts {
     private boolean copying;
     private long notedAt;
     private boolean evictsOwnKeys;
+    private boolean asksForRefill;
 
     Attempts(Context context, Sync.Sources sources, Consumer<Set<String>> onShards) {
         this.context = context;
@@ -161,7 +162,7 @@ final class Attempts {
         if (context.home() == null) {
             return null;
         }
-        Peer peer = new Peer(context.home(), territory);
+        Peer peer = new Peer(context.home(), territory, settings.listen());
         peer.restoreCheckpoint();
         return peer;
     }
@@ -247,6 +248,9 @@ final class Attempts {
         if (!(plan instanceof Plan.Resume) && checkpoint.stage() instanceof Checkpoint.Streaming) {
             Checkpoint first = checkpoint;
             try (CopyWriter writer = CopyWriter.open(site.target(), first, () -> first, () -> {})) {
+                if (site.peer() != null && plan instanceof Plan.NewCopy && asksForRefill) {
+                    site.peer().askForRefill(writer);
+                }
                 writer.finish(first);
             }
             if (plan instanceof Plan.NewCopy) {
@@ -277,8 +281,12 @@ final class Attempts {
                 site.source(),
                 description,
                 planner.needOf(copy.occasion(), stored, description),
+                copy.occasion() == Plan.Occasion.ORDERED
+                        ? null
+                        : stored == null ? context.lastCheckpoint().recall(settings) : stored,
                 stored != null && stored.stage() instanceof Checkpoint.Copying,
                 () -> planner.requireRoom(site.territory()));
+        asksForRefill = opening.asksForRefill();
         return planner.startOf(opening, description, site.territory());
     }
 
@@ -323,8 +331,9 @@ final class Attempts {
             tenure.beginCopy();
             unsound = tenure.unsound();
         }
-        int maxSweepPercent =
-                plan != null && plan.occasion() == Plan.Occasion.RECOVERY ? settings.maxSweepPercent() : NO_GUARD;
+        int maxSweepPercent = plan != null && plan.occasion() == Plan.Occasion.RECOVERY && !planner.maySweepAnyShare()
+                ? settings.maxSweepPercent()
+                : NO_GUARD;
         AtomicReference<@Nullable String> untoldCause = new AtomicReference<>(plan == null ? null : plan.cause());
         Checkpoint done;
         try (Merge merge = site.peer() == null ? null : openings.screen(site.peer(), site.source(), start)) {

@@ -8,6 +8,7 @@ import dev.piper.runtime.batch.Key;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.feed.Images;
+import dev.piper.runtime.feed.Tick;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Side;
@@ -69,7 +70,7 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         dataErrors = new DataErrors(target);
         route = new Route(context, target, from, site.peer());
         batches = target.batches(this);
-        inbound = site.peer() == null ? null : new Inbound(site.peer(), batches, from, largeKeys);
+        inbound = site.peer() == null ? null : new Inbound(site.peer(), batches, from, largeKeys, deadlines);
         debts = new Debts(batches, target, context.progress().asOf());
         images = new ImageWriter(batches, territory, deadlines, context.scratch());
     }
@@ -114,8 +115,15 @@ final class Committer implements Batches.Outcomes, AutoCloseable {
         }
     }
 
+    void sampled(Tick tick) {
+        if (inbound != null) {
+            inbound.fence().sampled(tick);
+        }
+    }
+
     void warnOfShortcomings() {
         if (inbound != null) {
+            inbound.drainMisuses(context.progress().conflicts()::misused);
             context.progress()
                     .warn("mesh", inbound.shortcoming(context.settings().relay() == Relay.Always));
         }

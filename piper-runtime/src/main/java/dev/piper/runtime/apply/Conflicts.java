@@ -1,18 +1,29 @@
 package dev.piper.runtime.apply;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.piper.runtime.conflict.Conflict;
+import dev.piper.runtime.conflict.SingleSiteUse;
+import dev.piper.runtime.fault.Fault;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
 
 /** The conflicts that one sync's writes have met: how many, and the last few. */
 public final class Conflicts {
     private static final int MOST_KEPT = 20;
     private static final int MOST_KEY_BYTES = 200;
+    private static final long WARNING_NANOS = TimeUnit.HOURS.toNanos(1);
 
     private final Deque<Conflict> recent = new ArrayDeque<>();
+    private final Map<SingleSiteUse, Misuse> misuses = new EnumMap<>(SingleSiteUse.class);
     private long count;
+
+    private record Misuse(String key, long at) {}
 
     public synchronized void add(Conflict conflict) {
         count++;
@@ -31,5 +42,20 @@ public final class Conflicts {
     /** The newest first. */
     public synchronized List<Conflict> recent() {
         return List.copyOf(recent);
+    }
+
+    /** The first key of each use stays, so that status does not change with each write. */
+    synchronized void misused(SingleSiteUse use, byte[] key) {
+        Misuse next = new Misuse(
+                Fault.printable(new String(key, 0, Math.min(key.length, MOST_KEY_BYTES), UTF_8)), System.nanoTime());
+        misuses.merge(use, next, (first, last) -> new Misuse(first.key(), last.at()));
+    }
+
+    /** Of the last hour. */
+    synchronized List<String> warnings() {
+        misuses.values().removeIf(misuse -> System.nanoTime() - misuse.at() > WARNING_NANOS);
+        return misuses.entrySet().stream()
+                .map(each -> each.getKey().warning(each.getValue().key()))
+                .toList();
     }
 }

@@ -17,11 +17,14 @@ import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import dev.piper.runtime.territory.Tenure;
 import dev.piper.runtime.territory.Territory;
+import dev.piper.runtime.twoway.Inbound;
+import dev.piper.runtime.twoway.SourceFence;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** Decides about the commands that change more than keys: flushes, swaps, scripts and functions. */
 final class Keyless {
+    static final String SWAPPED = "The source ran SWAPDB, which cannot be replayed on a part of a target.";
 
     private final Context context;
     private final Territory territory;
@@ -30,6 +33,7 @@ final class Keyless {
     private final Flushes flushes;
     private final Tally unit;
     private final Functions functions;
+    private final @Nullable SourceFence fence;
     private int flushesSeen;
     private boolean swapped;
 
@@ -43,7 +47,9 @@ final class Keyless {
             DeadlineIndex deadlines,
             Flushes flushes,
             Tally unit,
-            LibraryNames libraries) {
+            LibraryNames libraries,
+            @Nullable Inbound inbound) {
+        fence = inbound == null ? null : inbound.fence();
         functions = new Functions(libraries);
         this.context = context;
         this.territory = territory;
@@ -80,6 +86,12 @@ final class Keyless {
                                         : " did not: it lacks the search module, or is not a plain copy of one server.")
                                 + " Keys are not affected. Make the same change to the target's search indexes.");
         return true;
+    }
+
+    boolean staysAtFencedSource(Command command, int database) throws Fault {
+        boolean stays = fence != null && fence.keepsBehind(command.verb(), command, database);
+        unit.consumes |= stays;
+        return stays;
     }
 
     /** Returns whether the command itself is sent. {@code start} is that of its unit. */
@@ -199,9 +211,7 @@ final class Keyless {
             if (first != second
                     && (territory.scope().admitsDatabase(first)
                             || territory.scope().admitsDatabase(second))) {
-                throw new Fault(
-                        Reason.TARGET_DIVERGED,
-                        "The source ran SWAPDB, which cannot be replayed on a part of a target.");
+                throw new Fault(Reason.TARGET_DIVERGED, SWAPPED);
             }
             return false;
         }

@@ -17,9 +17,11 @@ import dev.piper.runtime.scope.ScopeText;
 import dev.piper.runtime.territory.Tenure;
 import dev.piper.runtime.territory.Territory;
 import dev.piper.runtime.twoway.Openings;
+import dev.piper.runtime.twoway.Refill;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Decides, from the target's checkpoint and the source's log, how a sync goes on. It remembers what attempts found out. */
@@ -359,6 +361,11 @@ final class Planner {
                 shrunk = new Shrunk(fault, source.history().currentId(), clock.millis() + shrinking.nextMillis());
             default -> {}
         }
+    }
+
+    /** Whether the source is known to be whole, so that a copy may delete any share of the target. */
+    boolean maySweepAnyShare() {
+        return diverged != null && List.of(Keyless.SWAPPED, Refill.UNGUARDED).contains(diverged.getMessage());
     }
 
     void copyStarted() {

@@ -236,7 +236,8 @@ public final class Progress {
             warnings.remove("copy");
         }
         return Stream.concat(
-                        warnings.values().stream(), lanes.values().stream().flatMap(lane -> lane.warnings().stream()))
+                        Stream.concat(warnings.values().stream(), conflicts.warnings().stream()),
+                        lanes.values().stream().flatMap(lane -> lane.warnings().stream()))
                 .distinct()
                 .sorted()
                 .limit(MOST_WARNINGS)

@@ -8,6 +8,7 @@ import dev.piper.runtime.copy.CopyWriter;
 import dev.piper.runtime.fault.Ending;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.redis.Info;
@@ -58,6 +59,9 @@ final class Session {
             tenure.startAt(target.furthest(stretch.from()).offset());
         }
         boolean endless = stretch.stopAt() == Long.MAX_VALUE;
+        if (site.peer() != null && Target.keysWithDeadline(target.info()) == 0) {
+            site.peer().scanDeadlinesIfNeeded(() -> {});
+        }
         try (Applier started = new Applier(context, site, deadlines, bigKeys, flushes, stretch)) {
             applier = started;
             started.targetSampled(target.info(), target.time());
@@ -76,10 +80,14 @@ final class Session {
                 }
                 watch(started, endless);
                 Position reached = context.progress().position();
-                deadlines.scanIfWanted(target, reached == null ? 0 : reached.offset(), () -> {
+                Step betweenPages = () -> {
                     Worker.ended(started.ended(), 0);
                     watch(started, endless);
-                });
+                };
+                deadlines.scanIfWanted(target, reached == null ? 0 : reached.offset(), betweenPages);
+                if (site.peer() != null) {
+                    site.peer().scanDeadlinesIfNeeded(betweenPages);
+                }
             }
             return Worker.await(started.ended());
         } finally {

@@ -50,7 +50,7 @@ final class Translator implements CommandReader.Handler {
     private final Emitter emitter;
     private final @Nullable Narrower narrower;
     private final @Nullable Turnstile turnstile;
-    private final byte[][] excluded;
+    private final ExcludedCommands excluded;
     private final Tally unit = new Tally();
     private final Tally batch;
     private final long appliedUpTo;
@@ -89,7 +89,8 @@ final class Translator implements CommandReader.Handler {
                 deadlines,
                 flushes,
                 unit,
-                stretch.from().libraries());
+                stretch.from().libraries(),
+                committer.inbound());
         inbound = committer.inbound();
         route = committer.route();
         batch = committer.openTally();
@@ -98,9 +99,7 @@ final class Translator implements CommandReader.Handler {
         emitter = new Emitter(territory.target(), batches, committer.debts(), deadlines, inbound);
         narrower = territory.isPlain() ? null : new Narrower(territory, emitter);
         turnstile = territory.tenure() == null ? null : new Turnstile(territory, territory.tenure());
-        excluded = context.settings().excludedCommands().stream()
-                .map(Command::word)
-                .toArray(byte[][]::new);
+        excluded = new ExcludedCommands(context.settings().excludedCommands());
         Duration maxAge = context.settings().maxAge();
         maxAgeMillis = maxAge == null ? -1 : maxAge.toMillis();
         Position applied = stretch.from().position();
@@ -192,7 +191,7 @@ final class Translator implements CommandReader.Handler {
             changesRoute = false;
         }
         waitsForSlot = turnstile != null
-                && !isExcluded(command)
+                && !excluded.contains(command)
                 && !isImported(verb, command)
                 && turnstile.mustWait(verb, command, database, settledOffset);
         return !waitsForSlot;
@@ -224,6 +223,9 @@ final class Translator implements CommandReader.Handler {
         writing = false;
         narrowing = false;
         hearing = false;
+        if (inbound != null) {
+            inbound.fence().prepare(command, capturedAt);
+        }
         Verb verb = command.verb();
         switch (verb) {
             case MULTI -> inTransaction = true;
@@ -234,8 +236,8 @@ final class Translator implements CommandReader.Handler {
                 if (inbound != null) {
                     inbound.reading().imports().meet(command);
                 }
-                if (treatment != Treatment.REVIEW) {
-                    if (verb == Verb.CLUSTER && !isExcluded(command)) {
+                if (treatment != Treatment.REVIEW && !keyless.staysAtFencedSource(command, database)) {
+                    if (verb == Verb.CLUSTER && !excluded.contains(command)) {
                         keyless.requireUnderstood(command);
                     }
                     keyless.cluster(command, settled());
@@ -268,28 +270,21 @@ final class Translator implements CommandReader.Handler {
             if (command.startsWith(2, REDO)) {
                 route.dropRest();
             }
+        } else if (listens && treatment == Treatment.APPLY) {
+            unit.consumes |= requireNonNull(inbound).fence().meet(command);
         }
         // The source waits to hear that its horizon has been passed.
         unit.consumes |= listens && treatment == Treatment.APPLY && (hearing || OwnKeys.isHorizon(command));
         return roles.writesOnlyItsFirstKey(verb, command, database);
     }
 
-    private boolean isExcluded(Command command) {
-        for (byte[] name : excluded) {
-            if (command.is(0, name)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
     private void write(Verb verb, Command command) throws IOException {
         boolean reviewing = treatment == Treatment.REVIEW;
-        if (treatment == Treatment.TOO_OLD || isExcluded(command) || keyless.leavesOut(command, reviewing)) {
+        if (treatment == Treatment.TOO_OLD || excluded.contains(command) || keyless.leavesOut(command, reviewing)) {
             unit.consumes |= !reviewing;
             unit.skipped += reviewing ? 0 : 1;
         } else if (KeyRoles.isKeyless(verb) || verb == Verb.PUBLISH || verb == Verb.SPUBLISH) {
-            if (!reviewing) {
+            if (!reviewing && !keyless.staysAtFencedSource(command, database)) {
                 writeKeyless(verb, command);
             }
         } else {

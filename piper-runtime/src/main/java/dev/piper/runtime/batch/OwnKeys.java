@@ -24,6 +24,8 @@ public record OwnKeys(String name, String shard, boolean inCluster) {
     private static final byte[] NOTE = Command.word(PREFIX + ":note:");
     private static final byte[] NOTICE = Command.word(PREFIX + ":notice:");
     private static final byte[] HORIZON = Command.word(PREFIX + ":horizon:");
+    private static final byte[] FENCE = Command.word(PREFIX + ":fence:");
+    private static final byte[] REFILL = Command.word(PREFIX + ":refill:");
 
     public OwnKeys(String name) {
         this(name, "", false);
@@ -113,6 +115,25 @@ public record OwnKeys(String name, String shard, boolean inCluster) {
     /** Of the site that the listen with this full name captures. */
     public static byte[] horizon(String listen) {
         return key("horizon", listen);
+    }
+
+    /** Where the fence of the listen with this full name marks its state in one master's stream. */
+    public static byte[] fence(String listen, boolean inCluster, int slot) {
+        return key("fence", (inCluster ? SlotTags.of(slot) + ":" : "") + listen);
+    }
+
+    /** Whether this is the {@link #fence} key of the listen with this short name. */
+    public static boolean isFence(byte[] key, String listen) {
+        return startsWith(key, 0, key.length, FENCE) && new String(key, UTF_8).endsWith("/" + listen);
+    }
+
+    /** Where a two-way sync asks its source to copy the target's keys again. */
+    public byte[] refill(int slot) {
+        return inSlot("refill", slot);
+    }
+
+    public static boolean isRefill(Command command) {
+        return command.startsWith(1, REFILL);
     }
 
     /** Which two-way sync relays the writes of this server. */

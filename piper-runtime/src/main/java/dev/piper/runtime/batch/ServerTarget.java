@@ -159,4 +159,9 @@ public final class ServerTarget extends Target {
         side.close();
         line.close();
     }
+
+    @Override
+    public List<Integer> slotOfEachMaster() {
+        return List.of(0);
+    }
 }

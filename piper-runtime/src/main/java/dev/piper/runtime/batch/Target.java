@@ -109,6 +109,9 @@ public abstract class Target implements AutoCloseable {
 
     public abstract void requireDatabase(int database) throws Fault;
 
+    /** One slot that each master was last known to serve. It does not block. */
+    public abstract List<Integer> slotOfEachMaster();
+
     /** Visits each key at least once. */
     public abstract void scan(PageVisitor visitor) throws IOException;
 
@@ -162,8 +165,8 @@ public abstract class Target implements AutoCloseable {
         for (byte[] key : List.of(lane.checkpoint(), lane.scope())) {
             ask(key, "UNLINK", key);
         }
-        for (IntFunction<byte[]> kind :
-                List.<IntFunction<byte[]>>of(lane::slotMark, lane::owed, lane::mending, lane::staging, lane::note)) {
+        for (IntFunction<byte[]> kind : List.<IntFunction<byte[]>>of(
+                lane::slotMark, lane::owed, lane::mending, lane::staging, lane::note, lane::refill)) {
             ask(placesWith(kind).stream()
                     .map(place -> Question.at(place, "UNLINK", kind.apply(place.slot())))
                     .toList());

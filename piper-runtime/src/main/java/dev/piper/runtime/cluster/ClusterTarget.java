@@ -226,4 +226,11 @@ public final class ClusterTarget extends Target {
     public void close() {
         nodes.close();
     }
+
+    @Override
+    public List<Integer> slotOfEachMaster() {
+        return nodes.topology().masters().stream()
+                .flatMap(master -> master.slots().stream().limit(1).boxed())
+                .toList();
+    }
 }

@@ -31,7 +31,7 @@ final class Nodes implements AutoCloseable {
     private final RedisAccess access;
     private final Locator locator;
     private final Map<Address, RedisConnection> connections = new ConcurrentHashMap<>();
-    private Topology topology;
+    private volatile Topology topology;
     private volatile boolean closed;
 
     Nodes(Network network, EventLoop loop, RedisAccess access, Locator locator, Topology topology) {

@@ -7,6 +7,7 @@ import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.ReadFrom;
 import dev.piper.crds.RedisListenSpec;
 import dev.piper.crds.SiteRole;
+import dev.piper.crds.StandbyWrites;
 import dev.piper.crds.SwitchoverMode;
 import dev.piper.crds.VerifySpec;
 import dev.piper.runtime.fault.Reason;
@@ -67,7 +68,13 @@ final class RecoverySpecs {
         String name = manifest.namespace() + "/" + listen.piperRef.name + "/" + manifest.name();
         List<String> users = spec.users.stream().distinct().toList();
         return Specs.order(
-                false, () -> new FenceSettings(name, redis.resolve(), users, spec.initialRole == SiteRole.Primary));
+                false,
+                () -> new FenceSettings(
+                        name,
+                        redis.resolve(),
+                        users,
+                        spec.initialRole == SiteRole.Primary,
+                        spec.standbyWrites == StandbyWrites.Revert));
     }
 
     /** Stops a fence that would lock its listen, or a sync into its site, out. */

@@ -5,6 +5,7 @@ import dev.piper.runtime.log.History;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -24,17 +25,28 @@ public final class Court implements AutoCloseable {
     final Set<Rule> rules;
     final Set<String> sites;
     final LongSupplier clock;
+    final String listen;
+    private final Map<String, DeadlineListener> deadlineListeners = new HashMap<>();
+    private volatile boolean fenced;
+    private volatile boolean hasFence;
+
+    /** Hears of the keys that the site's own users give a deadline while it is fenced. */
+    public interface DeadlineListener {
+        void add(int database, byte[] bytes, int offset, int length) throws Fault;
+    }
 
     /**
      * What it starts from.
      *
      * @param histories by shard, as in the horizon
      * @param sites the names of the two-way syncs that write to this site, suspended ones too
+     * @param listen the short name of the listen that captures it
      */
     public record Setting(
             Horizon horizon,
             Map<String, History> histories,
             Set<String> sites,
+            String listen,
             Path scratch,
             LongSupplier clock,
             Consumer<Conflict> onConflict) {}
@@ -50,6 +62,8 @@ public final class Court implements AutoCloseable {
         ledger = new Ledger(setting.horizon(), setting.histories(), setting.scratch(), seed);
         disputes = new Disputes(ledger, sites, setting.scratch(), clock);
         referee = new Referee(ledger, disputes, rules, sites.size(), setting.onConflict());
+        listen = setting.listen();
+        fenceChanged();
     }
 
     /** Whether the key is unsettled, or has a write that some site has yet to see. */
@@ -57,6 +71,57 @@ public final class Court implements AutoCloseable {
         List<Entry> entries = new ArrayList<>();
         ledger.table.find(ledger.print(database, key, 0, key.length), entries);
         return !entries.isEmpty() || !ledger.flushes.isEmpty();
+    }
+
+    /** Whether the site is a standby, by its own streams. */
+    public boolean isFenced() {
+        return fenced;
+    }
+
+    public boolean hasFence() {
+        return hasFence;
+    }
+
+    /** For streams that are read from a place at which the fence's state is not on record. Call it before they are. */
+    public synchronized void assume(FenceMark mark) {
+        ledger.tracks.values().stream()
+                .filter(track -> track.reading.fence() == null)
+                .forEach(track -> track.reading.meet(mark));
+        fenceChanged();
+    }
+
+    void fenceChanged() {
+        fenced = ledger.isFenced();
+        hasFence = ledger.tracks.values().stream().anyMatch(track -> track.reading.fence() != null);
+    }
+
+    /** In place of the lane's last listener. */
+    public synchronized void listenForDeadlines(String lane, DeadlineListener listener) {
+        deadlineListeners.put(lane, listener);
+    }
+
+    void deadlineSetWhileFenced(Write write) throws Fault {
+        for (DeadlineListener listener : deadlineListeners.values()) {
+            listener.add(write.database, write.bytes, write.keyOffset, write.keyLength);
+        }
+    }
+
+    /** A number for the scan that has to find the site's deadlines, or negative. Behind fences, few deletes need them. */
+    public synchronized long deadlineScanNeeded() {
+        return ledger.deadlines.scanNeeded(hasFence);
+    }
+
+    public synchronized void deadlineScanned(long scan, int database, byte[] key, long deadline) throws Fault {
+        ledger.deadlines.scanned(scan, ledger.print(database, key, 0, key.length), deadline);
+    }
+
+    public synchronized void deadlineScanEnded(long scan) {
+        ledger.deadlines.scanEnded(scan);
+    }
+
+    /** For after a copy, whose deadlines are in no note. */
+    public synchronized void forgetDeadlines() {
+        ledger.deadlines.forgetAll();
     }
 
     public synchronized long unsettledKeys() {

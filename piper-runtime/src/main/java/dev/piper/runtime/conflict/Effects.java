@@ -53,7 +53,9 @@ final class Effects {
     private final Write write;
     private final KeyRoles.Visitor counter = (in, key) -> this.keys++;
     private Shape shape = PLAIN;
+
     private int keys;
+    private long time;
 
     Effects(Dialect dialect, Write write) {
         roles = new KeyRoles(dialect);
@@ -75,7 +77,9 @@ final class Effects {
         return !command.isWhole() || command.options().hasPatterns();
     }
 
-    void forEach(Verb verb, Command command, int database, Visitor visitor) throws IOException {
+    /** {@code at} is when the command ran, by its Redis's clock. */
+    void forEach(Verb verb, Command command, int database, long at, Visitor visitor) throws IOException {
+        time = at;
         int step = KeyRoles.step(verb);
         if (step > 0) {
             for (int key = 1; key < command.count(); key += step) {
@@ -102,6 +106,7 @@ final class Effects {
     private void visit(Kind kind, Command command, int database, int key, Visitor visitor) throws IOException {
         write.on(kind, database, command.bytes(), command.offset(key), command.length(key));
         write.argument = key;
+        write.deadline = Deadlines.givenBy(command.verb(), command, kind, time);
         write.tied = keys > 1;
         for (int at = shape.firstField(); kind.hasFields() && at < command.count(); at += shape.step()) {
             write.fields[write.fieldCount++] =

@@ -13,6 +13,9 @@ record Entry(Kind kind, int flags, int id, long offset, int hereId, long hereOff
     /** It lost to a write that was here already. */
     static final int BEATEN = 4;
 
+    /** Of a write by this site: the key had a deadline, which for a delete had passed. */
+    static final int VOLATILE = 8;
+
     /** The rest are for {@link Kind#OPEN}. This site's ask is at {@code hereOffset}. */
     static final int ASKED = 8;
 

@@ -88,6 +88,7 @@ final class Findings {
 
     private void onKey(Write write, Entry here) {
         if (here.kind() == Kind.COVERED
+                || here.kind() == Kind.DELETED_WHILE_FENCED
                 || here.kind().commutesWith(write.kind)
                 || here.kind().commutesApartWith(write.kind)) {
             return;
@@ -134,7 +135,10 @@ final class Findings {
             winner = new Rank(Rank.WRITE, write.stamp, write.id);
         }
         rank = winner.orHigher(rank);
-        if (contradicts && (rival == null || hereWins)) {
+        boolean expires = write.expiry
+                || (write.kind == Kind.DELETE && hasMissed(null, Entry.VOLATILE))
+                || (here.kind() == Kind.DELETE && here.has(Entry.VOLATILE));
+        if (contradicts && !expires && (rival == null || hereWins)) {
             rival = here;
             rivalWins = hereWins;
         }
@@ -153,6 +157,23 @@ final class Findings {
 
     private void beatenBy(Entry here) {
         beater = beater == null || here.stamp() >= beater.stamp() ? here : beater;
+    }
+
+    /** Whether the write's site had yet to see one by this site's own, of this kind or any, that has these flags. */
+    boolean hasMissed(@Nullable Kind kind, int flags) {
+        for (Entry entry : missed) {
+            if ((kind == null || entry.kind() == kind)
+                    && (entry.flags() & flags) == flags
+                    && streams.site(entry.id()).equals(Streams.OWN)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether the key waits for an image from this site. */
+    boolean awaits(String site) {
+        return open != null && streams.site(streams.id(open.id())).equals(site);
     }
 
     /** The highest rank among the key's images. */

@@ -1,5 +1,8 @@
 package dev.piper.runtime.conflict;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.batch.ConditionalDelete;
 import dev.piper.runtime.batch.KeyRoles;
 import dev.piper.runtime.dialect.Dialect;
 import dev.piper.runtime.fault.Fault;
@@ -9,7 +12,11 @@ import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.EnumMap;
 import java.util.Locale;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Judges what one sync is about to write to a site, and notes it for that site's stream. One thread uses it. */
 public final class Gate {
@@ -22,6 +29,8 @@ public final class Gate {
     public enum Verdict {
         AS_IS,
         REWRITTEN,
+        /** {@link #condition} takes its place, and leaves its note after those that have gathered. */
+        CONDITIONAL,
         LEFT_OUT
     }
 
@@ -33,6 +42,13 @@ public final class Gate {
     private final Notes notes = new Notes();
     private final BitSet leftOut = new BitSet();
     private final Effects.Visitor judge = this::judge;
+    private final Effects.Visitor revert = this::revert;
+    private final Expiries expiries;
+    private FenceMark.State source = FenceMark.State.OPEN;
+    private long sourceTime;
+    private @Nullable ConditionalDelete condition;
+    private final Map<SingleSiteUse, byte[]> misused = new EnumMap<>(SingleSiteUse.class);
+    private Command judged = new Command();
     private int step;
     private boolean beaten;
     private boolean unseenInputs;
@@ -43,6 +59,7 @@ public final class Gate {
         write.lane = lane;
         effects = new Effects(dialect, write);
         found = new Findings(court.ledger);
+        expiries = new Expiries(court, found);
     }
 
     /**
@@ -73,17 +90,46 @@ public final class Gate {
         write.seen = seen;
     }
 
+    /** The events that follow were made under this state of their site's fence, and at this time by its Redis's clock. */
+    public void under(FenceMark.State fence, long time) {
+        // Only the primary has the values to put back. A standby takes the change, and then the primary's image.
+        source = fence.reverts() && (court.isFenced() || !court.rules.contains(Rule.REVERT))
+                ? FenceMark.State.SEND
+                : fence;
+        sourceTime = time;
+    }
+
+    /** Whether the changes that follow are left out, and their keys published. */
+    public boolean reverts() {
+        return source.reverts();
+    }
+
+    public ConditionalDelete condition() {
+        return requireNonNull(condition);
+    }
+
     public Verdict admit(Verb verb, Command command, int database, RespWriter rewritten) throws IOException {
         step = KeyRoles.step(verb);
+        judged = command;
         beaten = false;
         leftOut.clear();
         boolean tied = effects.read(verb, command, database);
         synchronized (court) {
+            Verdict ofDelete =
+                    step == 1 && command.count() == 2 && command.isWhole() ? admitDelete(command, database) : null;
+            if (ofDelete != null) {
+                return ofDelete;
+            }
+            if (reverts()) {
+                effects.forEach(verb, command, database, sourceTime, revert);
+                return Verdict.LEFT_OUT;
+            }
             if (tied) {
                 unseenInputs = effects.hasUnseenInputs(command);
-                effects.forEach(verb, command, database, next -> beaten |= next.kind != Kind.READ && loses(next));
+                effects.forEach(
+                        verb, command, database, sourceTime, next -> beaten |= next.kind != Kind.READ && loses(next));
             }
-            effects.forEach(verb, command, database, judge);
+            effects.forEach(verb, command, database, sourceTime, judge);
         }
         int kept = command.count() - leftOut.cardinality();
         if (beaten || (!leftOut.isEmpty() && kept == (step > 0 ? 1 : 2))) {
@@ -102,7 +148,36 @@ public final class Gate {
         return Verdict.REWRITTEN;
     }
 
-    private void judge(Write next) {
+    /** Null if it is a write like any other. */
+    private @Nullable Verdict admitDelete(Command command, int database) {
+        write.on(Kind.DELETE, database, command.bytes(), command.offset(1), command.length(1));
+        if (write.isOfPiper() || !court.rules.contains(Rule.EXPIRE)) {
+            return null;
+        }
+        boolean lost = loses(write);
+        if (expiries.isMoot(source)) {
+            return Verdict.LEFT_OUT;
+        }
+        condition = reverts()
+                ? expiries.unlessExpired(asOwnClaim(write), sourceTime)
+                : lost && source == FenceMark.State.OPEN ? null : expiries.condition(write, source, sourceTime);
+        return condition == null ? null : Verdict.CONDITIONAL;
+    }
+
+    private void revert(Write next) {
+        if (next.kind != Kind.READ && !(next.kind == Kind.DELETE && source == FenceMark.State.EVICTING)) {
+            notes.add(asOwnClaim(next));
+        }
+    }
+
+    /** Makes the event a dispute that this site wins, so that it publishes the key. */
+    private Write asOwnClaim(Write next) {
+        next.kind = Kind.DOUBT;
+        next.rank = new Rank(Rank.WHOLE, next.stamp, court.ledger.ownId());
+        return next;
+    }
+
+    private void judge(Write next) throws Fault {
         if (next.tied) {
             next.skipped = next.kind == Kind.READ ? unseenInputs : beaten;
         } else if (loses(next)) {
@@ -114,6 +189,35 @@ public final class Gate {
             effects.markSkippedFields(leftOut);
         }
         notes.add(next);
+        if (next.tied) {
+            found.examine(next, site);
+        }
+        boolean doubtful =
+                source != FenceMark.State.OPEN && next.kind != Kind.READ && expiries.mayBuildOnExpiry(next, sourceTime);
+        if (next.kind != Kind.READ && found.hasMissed(next.kind, 0)) {
+            noticeUse(next);
+        }
+        if (!next.skipped) {
+            court.ledger.deadlines.follow(found.print, next);
+        }
+        if (doubtful && !court.isFenced()) {
+            next.kind = Kind.DOUBT;
+            next.rank = new Rank(Rank.WRITE, next.stamp, court.ledger.ownId());
+            notes.add(next);
+        }
+    }
+
+    private void noticeUse(Write next) {
+        SingleSiteUse use = SingleSiteUse.of(judged, next);
+        if (use != null && !misused.containsKey(use)) {
+            misused.put(use, next.key());
+        }
+    }
+
+    /** Hands on, and forgets, a key of each such use that has had concurrent writes. */
+    public void drainMisuses(BiConsumer<SingleSiteUse, byte[]> to) {
+        misused.forEach(to);
+        misused.clear();
     }
 
     private boolean loses(Write next) {
@@ -126,7 +230,9 @@ public final class Gate {
     public void passOver(int database, byte[] bytes, int offset, int length) {
         write.on(Kind.OTHER, database, bytes, offset, length);
         write.skipped = true;
-        notes.add(write);
+        synchronized (court) {
+            notes.add(reverts() ? asOwnClaim(write) : write);
+        }
     }
 
     /** Returns whether a flush of the other site deletes this key here. */
@@ -143,7 +249,18 @@ public final class Gate {
     public boolean hear(Notice notice, int database, byte[] key, boolean canWrite) throws Fault {
         write.on(notice.type() == Notice.Type.ASK ? Kind.ASK : Kind.IMAGE, database, key, 0, key.length);
         write.rank = Rank.parse(notice.rank());
-        return take(canWrite && notice.type() == Notice.Type.IMAGE);
+        write.unwanted = notice.type() != Notice.Type.ASK && !wants(database, key);
+        boolean isImage = notice.type() == Notice.Type.IMAGE;
+        write.deadline = isImage ? Deadlines.exactly(Long.parseLong(notice.detail())) : Deadlines.KEPT;
+        return take(canWrite && isImage && !write.unwanted);
+    }
+
+    /** Of a standby that reverts, only the keys that were disputed before its fence are taken. */
+    public boolean wants(int database, byte[] key) {
+        synchronized (court) {
+            found.lookUp(court.ledger.print(database, key, 0, key.length));
+            return !reverts() || found.awaits(site);
+        }
     }
 
     /** A site repeats a notice without a value for as long as it is asked. Returns false if that has been dealt with. */
@@ -171,6 +288,7 @@ public final class Gate {
             write.skipped = !(wanted && court.ledger.mayTake(write, site, found));
             if (!write.skipped) {
                 int id = court.ledger.streams.indexOf(write.id);
+                court.ledger.deadlines.follow(found.print, write);
                 court.ledger.table.put(
                         found.print, new Entry(Kind.TAKING, 0, id, write.offset, 0, 0, court.clock.getAsLong()));
             }

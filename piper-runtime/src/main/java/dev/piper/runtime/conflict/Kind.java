@@ -28,6 +28,8 @@ enum Kind {
     DOUBT('u'),
     /** The rest are only in the table. An image has brought a third site's writes up to here. */
     COVERED('v'),
+    /** Deleted at this site while it was fenced. That contests no write, and the reader decides what comes of it. */
+    DELETED_WHILE_FENCED('f'),
     /** An image is on its way into Redis. */
     TAKING('w'),
     /** The key is not settled. */

@@ -22,6 +22,7 @@ final class Ledger implements AutoCloseable {
 
     final Streams streams = new Streams();
     final WriteTable table;
+    final Deadlines deadlines;
     final Map<String, Track> tracks = new TreeMap<>();
     /** The last flush of each track, which counts as a delete of every key. */
     final List<Entry> flushes = new ArrayList<>();
@@ -38,6 +39,7 @@ final class Ledger implements AutoCloseable {
     Ledger(Horizon horizon, Map<String, History> histories, Path scratch, long seed) {
         this.seed = seed;
         table = new WriteTable(scratch, this::isOver);
+        deadlines = new Deadlines(scratch);
         absorbed = horizon.absorbed();
         startedEmpty = horizon.startedEmpty();
         histories.forEach((shard, history) -> {
@@ -74,6 +76,11 @@ final class Ledger implements AutoCloseable {
                 .findAny()
                 .orElseThrow()
                 .getKey();
+    }
+
+    /** Whether this site is a standby, as far as its own streams have been read. */
+    boolean isFenced() {
+        return tracks.values().stream().anyMatch(Track::isFenced);
     }
 
     String ownId() {
@@ -183,5 +190,6 @@ final class Ledger implements AutoCloseable {
     @Override
     public void close() {
         table.close();
+        deadlines.close();
     }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,8 @@ final class Notes {
     private static final int SKIPPED = 1;
     private static final int TIED = 2;
     private static final int RANKED = 4;
+    private static final int EXPIRY = 8;
+    private static final int UNWANTED = 16;
     private static final int FIELD_BYTES = Long.BYTES + 1;
     private static final int FIXED_BYTES = 128;
 
@@ -54,7 +57,11 @@ final class Notes {
             database = write.database;
             out.put(PLACE).putLong(stamp).putInt(database);
         }
-        int flags = (write.skipped ? SKIPPED : 0) | (write.tied ? TIED : 0) | (write.rank == null ? 0 : RANKED);
+        int flags = (write.skipped ? SKIPPED : 0)
+                | (write.tied ? TIED : 0)
+                | (write.rank == null ? 0 : RANKED)
+                | (write.expiry ? EXPIRY : 0)
+                | (write.unwanted ? UNWANTED : 0);
         out.put(write.kind.code).put((byte) flags).putLong(write.offset);
         out.putInt(write.keyLength).put(write.bytes, write.keyOffset, write.keyLength);
         if (write.kind.hasFields()) {
@@ -70,6 +77,13 @@ final class Notes {
 
     byte[] bytes() {
         return out.array();
+    }
+
+    /** The bytes of a note that has only this event. */
+    byte[] only(Write write) {
+        truncate(0);
+        add(write);
+        return Arrays.copyOf(bytes(), size());
     }
 
     int size() {
@@ -120,6 +134,8 @@ final class Notes {
         in.position(in.position() + length);
         write.skipped = (flags & SKIPPED) != 0;
         write.tied = (flags & TIED) != 0;
+        write.expiry = (flags & EXPIRY) != 0;
+        write.unwanted = (flags & UNWANTED) != 0;
         write.fieldCount = kind.hasFields() ? in.getInt() : 0;
         for (int field = 0; field < write.fieldCount; field++) {
             write.fields[field] = in.getLong();

@@ -46,6 +46,7 @@ public final class Observer implements CommandReader.Handler {
     private long idValidUpTo = -1;
     private long commandStart;
     private long capturedAt;
+    private long clockOffset;
     private int database;
 
     private boolean inTransaction;
@@ -84,9 +85,15 @@ public final class Observer implements CommandReader.Handler {
         }
     }
 
+    /** Takes how far the Redis's clock is ahead of this piper's. */
+    public void clockOffset(long millis) {
+        clockOffset = millis;
+    }
+
     public void read(Frame frame) throws IOException {
         synchronized (court) {
             capturedAt = frame.capturedAt;
+            court.ledger.deadlines.setTime(capturedAt + clockOffset);
             try {
                 reader.read(frame);
             } catch (IllegalArgumentException | IndexOutOfBoundsException | BufferUnderflowException e) {
@@ -167,19 +174,31 @@ public final class Observer implements CommandReader.Handler {
             splitter.beginMsetex(command);
         } else {
             effects.read(verb, command, database);
-            effects.forEach(verb, command, database, own);
+            effects.forEach(verb, command, database, capturedAt + clockOffset, own);
         }
     }
 
     private boolean ownKey(byte[] key, int length, RespWriter unused) throws Fault {
         write.on(rest == Rest.DELETED_KEYS ? Kind.DELETE : Kind.OVERWRITE, database, key, 0, length);
+        write.deadline = Deadlines.NONE;
         own(write);
         return false;
     }
 
     private void own(Write next) throws Fault {
+        Deadlines deadlines = court.ledger.deadlines;
+        long print = court.ledger.print(next);
+        long before = deadlines.known(print);
+        boolean hadDeadline =
+                next.kind == Kind.DELETE ? Deadlines.mayHavePassed(before, deadlines.now()) : before != Deadlines.NONE;
+        if (deadlines.follow(print, next) && track.isFenced()) {
+            court.deadlineSetWhileFenced(next);
+        }
+        if (next.kind == Kind.DELETE && !next.tied && track.isFenced()) {
+            next.kind = Kind.DELETED_WHILE_FENCED;
+        }
         if (!track.reading.isImporting(next.bytes, next.keyOffset, next.keyLength)) {
-            court.referee.own(track, asOwn(next));
+            court.referee.own(track, asOwn(next), print, hadDeadline ? Entry.VOLATILE : 0);
         }
     }
 
@@ -197,6 +216,7 @@ public final class Observer implements CommandReader.Handler {
 
     private void flush() {
         flushes.incrementAndGet();
+        court.ledger.deadlines.forgetAll();
         if (author == Author.USERS) {
             court.ledger.flush(track, capturedAt);
         }
@@ -211,6 +231,9 @@ public final class Observer implements CommandReader.Handler {
             return;
         } else if (verb == Verb.SET && !command.isWhole()) {
             rest = Rest.GATHERED;
+        } else if (verb == Verb.SET && OwnKeys.isFence(key, court.listen)) {
+            track.reading.meet(FenceMark.parse(command.text(2)));
+            court.fenceChanged();
         } else if (verb == Verb.SET && OwnKeys.isNote(key)) {
             write.lane = OwnKeys.laneOf(key);
             Notes.read(ByteBuffer.wrap(command.bytes(), command.offset(2), command.length(2)), write, arrived);

@@ -41,11 +41,13 @@ public final class Reading {
     private @Nullable Cut seen;
     private @Nullable String text;
     private boolean even = true;
+    private @Nullable FenceMark fence;
 
     /** Goes on from what {@link #text} gave. */
     public Reading(String from) {
         String[] parts = from.split(";", -1);
         imports = new Imports(Slots.parse(parts.length > 1 ? parts[1] : ""));
+        fence = parts.length > 2 ? FenceMark.ofWord(parts[2]) : null;
         for (String word : parts[0].isEmpty() ? new String[0] : parts[0].split(",", -1)) {
             Lane lane = new Lane();
             lane.has = Cut.parse(word.substring(word.indexOf('/') + 1));
@@ -162,6 +164,19 @@ public final class Reading {
                 .toList();
     }
 
+    /** Null if the stream has shown none. */
+    public @Nullable FenceMark fence() {
+        return fence;
+    }
+
+    /** Returns whether it differs from the last. */
+    public boolean meet(FenceMark mark) {
+        boolean changed = !mark.equals(fence);
+        fence = mark;
+        text = changed ? null : text;
+        return changed;
+    }
+
     public Imports imports() {
         text = null;
         return imports;
@@ -179,7 +194,9 @@ public final class Reading {
                 all.append(all.isEmpty() ? "" : ",").append(lane.getKey()).append('/');
                 all.append(lane.getValue().has.upTo(lane.getValue().floor));
             }
-            text = all + (imports.slots().isEmpty() ? "" : ";" + imports.slots());
+            text = all
+                    + (imports.slots().isEmpty() && fence == null ? "" : ";" + imports.slots())
+                    + (fence == null ? "" : ";" + fence.word());
         }
         return text;
     }

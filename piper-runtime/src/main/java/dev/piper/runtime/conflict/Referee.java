@@ -42,8 +42,7 @@ final class Referee {
     }
 
     /** A write by the site's own users, or by its Redis. */
-    void own(Track track, Write write) throws Fault {
-        long print = ledger.print(write);
+    void own(Track track, Write write, long print, int flags) throws Fault {
         if (disputes.count() > 0 || write.tied) {
             found.lookUp(print);
             found.missed.clear();
@@ -53,7 +52,7 @@ final class Referee {
             abandonRedo(track, write);
             openIfSuspect(track, write);
         }
-        ledger.record(track, print, write, track.hereId, 0);
+        ledger.record(track, print, write, track.hereId, flags);
         track.saw(track.hereId, write.offset);
     }
 
@@ -88,6 +87,9 @@ final class Referee {
                 if (notice.detail().isEmpty()) {
                     // The command could not be run again.
                     abandonRedo(track, write);
+                } else if (overwrite == null) {
+                    // It was no longer wanted, and ran because a later write had left the same value.
+                    open(track, write, rank);
                 }
                 disputes.change(found, 0, Entry.REDO);
             }
@@ -145,7 +147,8 @@ final class Referee {
         if (found.rank != null) {
             open(track, write, found.rank);
         }
-        if (leftOut || found.beater != null) {
+        // An expiry that has met its condition was right, whatever had been written under that deadline.
+        if (leftOut || (found.beater != null && !write.expiry)) {
             mend(track, write);
         }
         if (!found.beatenWhole) {
@@ -204,6 +207,10 @@ final class Referee {
 
     private void image(Track track, Write write) throws Fault {
         Rank rank = requireNonNullElse(write.rank, rankOf(write));
+        if (write.unwanted && !found.awaits(site)) {
+            open(track, write, new Rank(Rank.WHOLE, Math.max(write.stamp, rank.stamp() + 1), streams.id(track.hereId)));
+            return;
+        }
         for (Entry entry : found.entries) {
             if (entry.kind() == Kind.TAKING && entry.id() == index && entry.offset() <= write.offset) {
                 ledger.table.remove(found.print, entry);

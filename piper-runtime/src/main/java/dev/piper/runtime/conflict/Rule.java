@@ -11,5 +11,9 @@ enum Rule {
     /** A SET that an older write overran, in the moment before its piper saw it, is run again. */
     REDO,
     /** A site whose key has lost a write in any other way lets a site that has them all publish it. */
-    YIELD
+    YIELD,
+    /** Another site's expiry deletes a key only if it still has that deadline, and a fenced site's deletes none. */
+    EXPIRE,
+    /** The primary applies no change of a standby that reverts, and publishes the key instead. */
+    REVERT
 }

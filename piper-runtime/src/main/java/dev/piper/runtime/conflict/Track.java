@@ -67,6 +67,10 @@ public final class Track {
         reading.listen(this::passed);
     }
 
+    boolean isFenced() {
+        return FenceMark.stateOf(reading.fence()) != FenceMark.State.OPEN;
+    }
+
     long here() {
         return WriteTable.pack(hereId, hereOffset);
     }

@@ -30,6 +30,15 @@ final class Write {
     /** Its outcome depends on the keys that were {@link Kind#READ} just before it. */
     boolean tied;
 
+    /** Of a delete: it was taken for an expiry, and so was conditional. */
+    boolean expiry;
+
+    /** Of an image: it comes from a standby that reverts, so it counts only if it was asked for. */
+    boolean unwanted;
+
+    /** What it makes of the key's deadline, in the terms of {@link Deadlines}. */
+    long deadline;
+
     /** The sync and shard that brought it; empty for the site's own. */
     String lane = "";
 
@@ -56,6 +65,9 @@ final class Write {
         skippedFields.clear();
         skipped = false;
         tied = false;
+        expiry = false;
+        unwanted = false;
+        deadline = Deadlines.KEPT;
         rank = null;
     }
 

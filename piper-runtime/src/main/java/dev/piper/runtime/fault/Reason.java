@@ -33,6 +33,7 @@ public enum Reason {
     REWRITE_COLLISION(true),
     SYNC_LOOP(true),
     SYNC_OVERLAP(true),
+    FENCE_INCOMPLETE(true),
     INTERNAL_ERROR(true);
 
     private final boolean halts;

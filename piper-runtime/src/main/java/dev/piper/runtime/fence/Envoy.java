@@ -138,13 +138,22 @@ final class Envoy {
                 "%013d-%016x",
                 clock.millis(),
                 ThreadLocalRandom.current().nextLong());
-        if (switchover.forced()) {
+        Fault trouble = warden.state().trouble();
+        if (trouble != null && trouble.reason() == Reason.FENCE_INCOMPLETE) {
+            holdBack(switchover, token, warden.whyNotTakeOver());
+        } else if (switchover.forced()) {
             warden.change(known -> known.decided(entry(token, switchover, Standing.Result.SUCCEEDED, "")));
         } else if (warden.state().role() == FenceState.Role.Primary && !obstacle.isEmpty()) {
             record(entry(token, switchover, Standing.Result.SUCCEEDED, "This site was the primary already."));
         } else if (inflow != null && obstacle.isEmpty()) {
             handOver(switchover, inflow, token);
-        } else if (clock.millis() - checkedSince.computeIfAbsent(switchover.name(), any -> clock.millis())
+        } else {
+            holdBack(switchover, token, obstacle);
+        }
+    }
+
+    private void holdBack(Switchover switchover, String token, String obstacle) throws Fault {
+        if (clock.millis() - checkedSince.computeIfAbsent(switchover.name(), any -> clock.millis())
                 < Math.max(SHORTEST_CHECK.toMillis(), switchover.timeout().toMillis())) {
             show(switchover, Switchover.Phase.Checking, obstacle);
         } else {
@@ -158,7 +167,20 @@ final class Envoy {
             return "Sync " + switchover.sync() + " is not running.";
         }
         try {
-            String refusal = ask(inflow, Request.Verb.SHARE, "", "", 0).refusal();
+            boolean checksChanges = warden.state().role() == FenceState.Role.Standby && !switchover.forced();
+            String refusal = ask(
+                            inflow,
+                            new Request(
+                                    Request.Verb.SHARE,
+                                    "",
+                                    "",
+                                    0,
+                                    warden.standing().foreign(),
+                                    checksChanges ? warden.written() : Map.of()))
+                    .refusal();
+            // Under Send, a sync from this site has never been needed for a switchover.
+            refusal = refusal.equals(Fence.CHANGES_UNREAD) && !warden.reverts() ? "" : refusal;
+            refusal = refusal.isEmpty() ? warden.whyNotTakeOver() : refusal;
             Progress sync = inflow.progress();
             if (!refusal.isEmpty()) {
                 return refusal;
@@ -233,6 +255,12 @@ final class Envoy {
 
     private Answer ask(Inflow inflow, Request.Verb verb, String token, String name, long timeoutMillis)
             throws IOException {
+        return ask(
+                inflow,
+                new Request(verb, token, name, timeoutMillis, warden.standing().foreign(), Map.of()));
+    }
+
+    private Answer ask(Inflow inflow, Request request) throws IOException {
         Source link = links.get(inflow.sources());
         if (link == null) {
             link = inflow.sources().open();
@@ -240,8 +268,7 @@ final class Envoy {
         }
         String text;
         try {
-            text = link.negotiate(Json.write(new Request(
-                    verb, token, name, timeoutMillis, warden.standing().foreign())));
+            text = link.negotiate(Json.write(request));
         } catch (IOException e) {
             requireNonNull(links.remove(inflow.sources())).close();
             throw e;

@@ -2,6 +2,7 @@ package dev.piper.runtime.fence;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.piper.runtime.apply.Progress;
 import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,11 @@ import org.jspecify.annotations.Nullable;
 public final class Fence implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(Fence.class);
     private static final long LOOK_MILLIS = 500;
+    private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+    static final String CHANGES_UNREAD =
+            "The primary has yet to read this site's stream, and to put back what was changed here. See the sync from this site.";
+    private static final String SENDS = "What other users write at a standby, and what it evicts, reaches the primary."
+            + " Set spec.fence.standbyWrites to Revert.";
 
     /** What the piper runs at the fenced site, as it is now. */
     public interface Site {
@@ -119,7 +126,11 @@ public final class Fence implements AutoCloseable {
         FenceState own = running.state();
         Envoy abroad = envoy;
         List<String> warnings = new ArrayList<>(own.warnings());
-        Stream.of(replicaWarning, abroad == null ? null : abroad.warning())
+        FenceSettings spec = settings;
+        Stream.of(
+                        spec == null || spec.reverts() ? null : SENDS,
+                        replicaWarning,
+                        abroad == null ? null : abroad.warning())
                 .filter(Objects::nonNull)
                 .map(Fault::printable)
                 .forEach(warnings::add);
@@ -175,7 +186,28 @@ public final class Fence implements AutoCloseable {
         if (running == null || envoy == null) {
             throw requireNonNullElse(held, new Fault(Reason.STARTING, "The fence is starting."));
         }
-        return Json.write(running.answer(Json.read(message, Request.class, "the other site's request")));
+        Request request = Json.read(message, Request.class, "the other site's request");
+        boolean read = awaitChanges(request.written());
+        Answer answer = running.answer(request);
+        return Json.write(
+                read || !answer.refusal().isEmpty()
+                        ? answer
+                        : new Answer(answer.standing(), answer.primary(), CHANGES_UNREAD, answer.written()));
+    }
+
+    /** Returns whether a standby's stream has been read up to these offsets, and what it changed has been published again. */
+    private boolean awaitChanges(Map<String, Long> written) throws IOException {
+        for (long end = clock.millis() + LOOK_MILLIS; ; Worker.pause(POLL_NANOS)) {
+            List<Progress> syncs =
+                    site.inflows().values().stream().map(Inflow::progress).toList();
+            boolean read = written.entrySet().stream()
+                    .allMatch(master -> syncs.stream()
+                            .anyMatch(sync ->
+                                    sync.hasReached(master.getKey(), master.getValue()) && sync.unsettledKeys() == 0));
+            if (read || clock.millis() > end) {
+                return read;
+            }
+        }
     }
 
     /** For a fence that has been taken out of its listen's spec. It tries once, off the caller's thread. */
@@ -187,6 +219,10 @@ public final class Fence implements AutoCloseable {
             network.background().execute(() -> {
                 try (Store redis = new Store(network, last.redis(), Warden.PATIENCE)) {
                     Acl acl = new Acl(redis, last.listen(), List.of());
+                    FenceMarks marks = new FenceMarks(last, redis);
+                    for (Address master : redis.masters()) {
+                        marks.markOpen(master, standings.known().epoch());
+                    }
                     for (Address node : Stream.concat(redis.masters().stream(), redis.others().stream())
                             .toList()) {
                         acl.enforce(node, true);

@@ -4,7 +4,8 @@ import dev.piper.runtime.redis.RedisAccess;
 import java.util.List;
 
 /** A listen's {@code spec.fence}. {@code name} is {@code namespace/piper/listen}. */
-public record FenceSettings(String name, RedisAccess redis, List<String> users, boolean initiallyPrimary) {
+public record FenceSettings(
+        String name, RedisAccess redis, List<String> users, boolean initiallyPrimary, boolean reverts) {
     String listen() {
         return name.substring(name.lastIndexOf('/') + 1);
     }

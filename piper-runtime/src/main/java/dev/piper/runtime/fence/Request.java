@@ -1,7 +1,21 @@
 package dev.piper.runtime.fence;
 
-/** What one site's fence says to another's. Each request also shares the sender's standing. */
-record Request(Verb verb, String token, String name, long timeoutMillis, Standing standing) {
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
+import java.util.Map;
+
+/**
+ * What one site's fence says to another's. Each request also shares the sender's standing.
+ *
+ * @param written before a planned switchover, how far the asking site has written. Its changes have to be put back first
+ */
+record Request(
+        Verb verb,
+        String token,
+        String name,
+        long timeoutMillis,
+        Standing standing,
+        @JsonSetter(nulls = Nulls.AS_EMPTY) Map<String, Long> written) {
     enum Verb {
         SHARE,
         /** Fence yourself, and say how far you have written. */

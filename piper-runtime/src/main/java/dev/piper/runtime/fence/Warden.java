@@ -23,9 +23,13 @@ final class Warden implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(3);
     private static final Logger LOG = Logger.getLogger(Warden.class);
 
+    private static final String EVICTING = "The standby evicts keys, so it lacks some of the primary's."
+            + " It is filled again once it has room: raise its maxmemory.";
+
     private final FenceSettings settings;
     private final Store redis;
     private final Acl acl;
+    private final FenceMarks marks;
     private final StandingStore standings;
     private volatile FenceState state = FenceState.STARTING;
     /** The switchover for which this very process has yielded. Any other is rolled back. */
@@ -39,6 +43,7 @@ final class Warden implements AutoCloseable {
         this.standings = standings;
         redis = new Store(network, settings.redis(), PATIENCE);
         acl = new Acl(redis, settings.listen(), settings.users());
+        marks = new FenceMarks(settings, redis);
     }
 
     FenceState state() {
@@ -132,12 +137,66 @@ final class Warden implements AutoCloseable {
             // Load balancers are told before the writes are refused.
             show(role, null, state.warnings());
         }
+        Fault incomplete = null;
         for (Address master : redis.masters()) {
-            acl.enforce(master, role == FenceState.Role.Primary)
-                    .forEach(user ->
-                            warnings.add("spec.fence.users names " + user + ", and " + master + " has no such user."));
+            if (role == FenceState.Role.Primary) {
+                markOpen(master);
+            }
+            for (String user : acl.enforce(master, role == FenceState.Role.Primary)) {
+                incomplete = new Fault(
+                        Reason.FENCE_INCOMPLETE,
+                        "users names " + user + ", and " + master
+                                + " has no such user. Correct the name, or create the user there.");
+            }
         }
-        show(role, null, List.copyOf(warnings));
+        if (role == FenceState.Role.Standby) {
+            markFenced(warnings);
+        }
+        show(role, incomplete, List.copyOf(warnings));
+    }
+
+    /** No user gets its rights back before the stream says so. A primary that is out of memory stays the primary. */
+    private void markOpen(Address master) throws IOException {
+        try {
+            marks.markOpen(master, standings.known().epoch());
+        } catch (Fault refused) {
+            if (acl.hasFenced(master)) {
+                throw refused;
+            }
+        }
+    }
+
+    private void markFenced(Set<String> warnings) throws IOException {
+        try {
+            marks.markFenced(standings.known().epoch());
+        } catch (Fault refused) {
+            warnings.add("The fence cannot mark its state in the site's stream. " + refused.getMessage());
+        }
+        if (marks.isEvicting()) {
+            warnings.add(EVICTING);
+        }
+    }
+
+    /** Why the site must not become the primary by a planned switchover; empty if it may. */
+    String whyNotTakeOver() {
+        Fault trouble = state.trouble();
+        return trouble != null
+                ? "This site's fence: " + trouble.getMessage()
+                : state.warnings().contains(EVICTING) ? EVICTING : "";
+    }
+
+    /** Each master's offset, by its replication id. */
+    synchronized Map<String, Long> written() throws IOException {
+        Map<String, Long> written = new HashMap<>();
+        for (Address master : redis.masters()) {
+            Info replication = redis.info(master, "replication");
+            written.put(replication.text("master_replid"), replication.number("master_repl_offset"));
+        }
+        return written;
+    }
+
+    boolean reverts() {
+        return settings.reverts();
     }
 
     private Fault fail(Exception cause) {
@@ -176,11 +235,7 @@ final class Warden implements AutoCloseable {
                 yield "";
             }
         };
-        Map<String, Long> written = new HashMap<>();
-        for (Address master : request.verb() == Request.Verb.YIELD ? redis.masters() : List.<Address>of()) {
-            Info replication = redis.info(master, "replication");
-            written.put(replication.text("master_replid"), replication.number("master_repl_offset"));
-        }
+        Map<String, Long> written = request.verb() == Request.Verb.YIELD ? written() : Map.of();
         return new Answer(standings.known().foreign(), state.role() == FenceState.Role.Primary, refusal, written);
     }
 

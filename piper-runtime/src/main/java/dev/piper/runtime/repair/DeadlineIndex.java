@@ -1,18 +1,11 @@
 package dev.piper.runtime.repair;
 
 import dev.piper.runtime.batch.KeySet;
-import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Step;
-import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.redis.SideConnection;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Collections;
-import java.util.List;
-import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * The keys that the target was given a deadline for, and so may have expired on its own. Where it cannot know, it
@@ -23,7 +16,7 @@ public final class DeadlineIndex implements AutoCloseable {
 
     private final KeySet keys;
     private volatile boolean anyDeadlines;
-    private boolean unused;
+    private volatile boolean unused;
     private boolean complete;
     private boolean scanWanted;
     private long scanNotBefore;
@@ -37,11 +30,23 @@ public final class DeadlineIndex implements AutoCloseable {
         complete = !anyDeadlines;
     }
 
-    /** For a two-way sync, to which its target's expiries are writes like any other. */
+    /** For a two-way sync, to which its target's expiries are writes like any other, unless that site is fenced. */
     public static DeadlineIndex unused(Path scratch) {
         DeadlineIndex index = new DeadlineIndex(scratch, false);
         index.unused = true;
         return index;
+    }
+
+    /** Starts or ends the use of an index that began {@link #unused}. */
+    public void use(boolean inUse) {
+        if (inUse == unused) {
+            synchronized (this) {
+                unused = !inUse;
+                anyDeadlines = inUse;
+                keys.close();
+                distrust(0);
+            }
+        }
     }
 
     public boolean anyDeadlines() {
@@ -98,45 +103,10 @@ public final class DeadlineIndex implements AutoCloseable {
             }
             started = generation;
         }
-        Set<Integer> databases = target.sample().stream()
-                .flatMap(info -> info.databases().stream())
-                .filter(database -> database.keysWithDeadline() > 0)
-                .map(Info.Database::index)
-                .collect(Collectors.toSet());
-        target.scan((node, database, page) -> {
-            if (databases.contains(database)) {
-                learn(
-                        target,
-                        node,
-                        database,
-                        page.stream()
-                                .filter(key -> !OwnKeys.staysBehind(key, 0, key.length))
-                                .toList());
-            }
-            betweenPages.run();
-            return !databases.isEmpty();
-        });
+        DeadlineScan.run(target, (database, key, deadline) -> add(database, key, 0, key.length), betweenPages);
         long finishedAt = target.time();
         synchronized (this) {
             scannedAt = generation == started ? finishedAt : scannedAt;
-        }
-    }
-
-    private void learn(Target target, SideConnection node, int database, List<byte[]> page) throws IOException {
-        List<Long> timesToLive;
-        try {
-            timesToLive = node.timesToLive(database, page);
-        } catch (Fault fault) {
-            if (!target.isCluster()) {
-                throw fault;
-            }
-            // Some of them have just moved to another node, so all may have a deadline.
-            timesToLive = Collections.nCopies(page.size(), 0L);
-        }
-        for (int i = 0; i < page.size(); i++) {
-            if (timesToLive.get(i) != -1) {
-                add(database, page.get(i), 0, page.get(i).length);
-            }
         }
     }
 
@@ -147,6 +117,7 @@ public final class DeadlineIndex implements AutoCloseable {
 
     @Override
     public synchronized void close() {
+        unused = true;
         keys.close();
     }
 }

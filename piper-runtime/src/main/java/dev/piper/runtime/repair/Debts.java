@@ -18,7 +18,7 @@ public final class Debts {
     private static final byte[] OWED = Command.word(DebtCheck.OWED);
     private static final byte[] EVAL = Command.word("EVAL");
     private static final byte[] EVALSHA = Command.word("EVALSHA");
-    private static final byte[] UNLINK = Command.word("UNLINK");
+    private static final byte[] UNLINK = Command.word("unlink");
     private static final byte[] SADD = Command.word("SADD");
 
     private final Batches batches;

@@ -120,6 +120,17 @@ public final class Store implements AutoCloseable {
         return owner.address();
     }
 
+    /** Zero for a server that is in no Cluster. */
+    public int firstSlotOf(Address master) {
+        return topology == null
+                ? 0
+                : topology.masters().stream()
+                        .filter(node -> node.address().equals(master))
+                        .flatMapToInt(node -> node.slots().stream())
+                        .findFirst()
+                        .orElse(0);
+    }
+
     public RedisConnection at(Address node) throws IOException {
         found();
         RedisConnection connection = connections.get(node);

@@ -79,6 +79,9 @@ final class Follower implements Feed.Handler, AutoCloseable {
     @Override
     public void tick(Tick tick) {
         trouble = tick.trouble();
+        if (tick.takenAt() > 0) {
+            observer.clockOffset(tick.sourceTime() - tick.takenAt());
+        }
         observer.milestone();
     }
 

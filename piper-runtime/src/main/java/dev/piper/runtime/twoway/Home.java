@@ -45,6 +45,7 @@ public final class Home implements AutoCloseable {
     private final Map<String, Set<String>> lanesBySite = new ConcurrentHashMap<>();
     private final Set<String> slotless = ConcurrentHashMap.newKeySet();
     private final ReentrantLock starting = new ReentrantLock();
+    private final ReentrantLock scanning = new ReentrantLock();
     private volatile Set<String> sites = Set.of();
     private volatile @Nullable Watch watch;
 
@@ -140,7 +141,8 @@ public final class Home implements AutoCloseable {
                 sources.put(shard, source);
                 horizon = Starts.within(horizon, shard, source, target);
             }
-            Watch started = new Watch(settings, sites, horizon, sources, target.dialect());
+            Watch started = new Watch(
+                    settings, sites, horizon, sources, target.dialect(), Starts.fence(target, settings.name()));
             watch = started;
             store.write(target, started, horizon);
             return started;
@@ -181,6 +183,11 @@ public final class Home implements AutoCloseable {
         } catch (InterruptedException e) {
             throw Worker.interrupted();
         }
+    }
+
+    /** Held by the one worker that scans for deadlines. */
+    ReentrantLock scanning() {
+        return scanning;
     }
 
     Turns turns() {

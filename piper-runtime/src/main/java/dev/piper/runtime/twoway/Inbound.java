@@ -12,6 +12,7 @@ import dev.piper.runtime.conflict.Gate;
 import dev.piper.runtime.conflict.Notice;
 import dev.piper.runtime.conflict.Passage;
 import dev.piper.runtime.conflict.Reading;
+import dev.piper.runtime.conflict.SingleSiteUse;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Images;
@@ -19,6 +20,7 @@ import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.rdb.RdbException;
 import dev.piper.runtime.rdb.Restorer;
+import dev.piper.runtime.repair.DeadlineIndex;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.resp.Verb;
@@ -27,6 +29,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The two-way side of one stretch of streaming. It belongs to the event loop. */
@@ -43,10 +46,12 @@ public final class Inbound {
     private final Gate gate;
     private final Noter noter;
     private final Reading reading;
+    private final DeadlineIndex deadlines;
     private final Map<Key, String> largeKeys;
     private final Deque<Stand> stands = new ArrayDeque<>();
     private final RespWriter gathered = new RespWriter();
     private final BatchSink sink;
+    private final SourceFence fence;
     private final long startedAt;
     private History history;
     private String id = "";
@@ -55,7 +60,9 @@ public final class Inbound {
     private int notedBeforeUnit;
 
     /** The keys whose images were too large gather in {@code largeKeys}, by the source's names, with their ranks. */
-    public Inbound(Peer peer, Batches batches, Checkpoint from, Map<Key, String> largeKeys) {
+    public Inbound(Peer peer, Batches batches, Checkpoint from, Map<Key, String> largeKeys, DeadlineIndex deadlines) {
+        this.deadlines = deadlines;
+        peer.guardExpiriesWith(deadlines);
         this.peer = peer;
         this.batches = batches;
         this.largeKeys = largeKeys;
@@ -67,6 +74,7 @@ public final class Inbound {
         reading = Peer.readingOf(from);
         stands.add(new Stand(from.position().offset(), reading.text()));
         sink = new BatchSink(batches, target);
+        fence = new SourceFence(peer, batches, reading, gate);
         startedAt = peer.now();
     }
 
@@ -74,6 +82,11 @@ public final class Inbound {
         history = next;
         idValidUpTo = -1;
         peer.meet(next);
+        fence.follow(next);
+    }
+
+    public SourceFence fence() {
+        return fence;
     }
 
     public Reading reading() {
@@ -81,6 +94,7 @@ public final class Inbound {
     }
 
     public void meet(byte[] key, Marker marker) throws Fault {
+        fence.relayed(marker.twoWay());
         try {
             reading.meet(key, marker);
         } catch (IllegalArgumentException e) {
@@ -89,6 +103,7 @@ public final class Inbound {
     }
 
     public void beginUnit(long offset) throws Fault {
+        deadlines.use(peer.isFenced());
         if (noter.isFull()) {
             noter.flush();
         }
@@ -107,6 +122,7 @@ public final class Inbound {
     }
 
     public void endUnit(long offset) {
+        fence.relayed(false);
         if (reading.endUnit() && offset > stands.getLast().offset()) {
             stands.add(new Stand(offset, reading.text()));
         }
@@ -126,6 +142,10 @@ public final class Inbound {
             throws IOException {
         Gate.Verdict verdict = gate.admit(verb, command, database, rewritten);
         noted(slot);
+        if (verdict == Gate.Verdict.CONDITIONAL) {
+            flushNotes();
+            gate.condition().writeTo(batches.in(database, slot), target, command.copy(1));
+        }
         return verdict;
     }
 
@@ -137,9 +157,14 @@ public final class Inbound {
     private void noted(int slot) throws Fault {
         noter.noted(slot);
         if (gate.noted() > Frame.MAX_LENGTH / 2) {
-            noter.flush();
-            notedBeforeUnit = -1;
+            flushNotes();
         }
+    }
+
+    /** In the middle of a unit, which can then no longer be taken back if earlier ones had notes. */
+    private void flushNotes() throws Fault {
+        noter.flush();
+        notedBeforeUnit = notedBeforeUnit == 0 ? 0 : -1;
     }
 
     /** Takes a part of the command that sets a notice. */
@@ -177,7 +202,9 @@ public final class Inbound {
         if (notice.type() == Notice.Type.LARGE && !gate.lacksLarge(notice.rank(), place.database(), key)) {
             return false;
         }
-        if (notice.type() == Notice.Type.LARGE && largeKeys.size() < Images.MAX_KEYS) {
+        if (notice.type() == Notice.Type.LARGE
+                && gate.wants(place.database(), key)
+                && largeKeys.size() < Images.MAX_KEYS) {
             largeKeys.put(Key.of(sourceDatabase, original), notice.rank());
         }
         boolean takes = gate.hear(notice, place.database(), key, territory.holds(original));
@@ -193,7 +220,11 @@ public final class Inbound {
         if (image.dump().length > 0) {
             Restorer restorer = sink.restorerFor(image.dump(), peer.scratch());
             sink.turnTo(place.database(), place.slot(), restorer);
-            restorer.restoreDump(key, image.dump(), Long.parseLong(image.detail()));
+            long deadline = Long.parseLong(image.detail());
+            restorer.restoreDump(key, image.dump(), deadline);
+            if (deadline >= 0) {
+                deadlines.add(place.database(), key, 0, key.length);
+            }
         }
     }
 
@@ -207,6 +238,10 @@ public final class Inbound {
         }
         stands.addFirst(stand);
         return new Passage(Cut.of(history, to), target.isCluster() ? from : to, stand.reading()).toString();
+    }
+
+    public void drainMisuses(BiConsumer<SingleSiteUse, byte[]> to) {
+        gate.drainMisuses(to);
     }
 
     /** What keeps the sites from converging, if anything does. */

@@ -37,9 +37,9 @@ final class Noter {
     }
 
     private void write(int slot) throws Fault {
+        // A court that has been closed knows no writes, and would have let everything through.
+        watch.requireOpen();
         if (gate.noted() > 0) {
-            // A court that has been closed knows no writes, and would have let everything through.
-            watch.requireOpen();
             gate.writeNotes(target.keys().note(slot), batches.in(0, slot));
         }
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.conflict.Cut;
+import dev.piper.runtime.conflict.FenceMark;
 import dev.piper.runtime.conflict.Passage;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
@@ -32,7 +33,11 @@ public final class Openings {
     }
 
     /** {@code passage} is for the checkpoint. Unless it {@code copies}, the log from the snapshot on is all there is to apply. */
-    public record Opening(Snapshot snapshot, String passage, boolean copies, boolean sweeps) {}
+    public record Opening(Snapshot snapshot, String passage, boolean copies, boolean sweeps, boolean asksForRefill) {
+        Opening(Snapshot snapshot, String passage, boolean copies, boolean sweeps) {
+            this(snapshot, passage, copies, sweeps, false);
+        }
+    }
 
     /** Throws if the target's keys are not to be merged with the source's. */
     public interface Objection {
@@ -53,19 +58,26 @@ public final class Openings {
         this.clock = clock;
     }
 
-    /**
-     * {@code wasCopying} says that the sync's own copy was cut short, so that the source may be waiting for this site in turn.
-     */
-    public Opening choose(Peer peer, Source source, Description log, Need need, boolean wasCopying, Objection objection)
+    /** {@code last} is the newest checkpoint that the sync is known to have had, unless the user has ordered this copy. */
+    public Opening choose(
+            Peer peer,
+            Source source,
+            Description log,
+            Need need,
+            @Nullable Checkpoint last,
+            boolean wasCopying,
+            Objection objection)
             throws IOException {
         if (refusal != null && clock.millis() < notBefore) {
             throw refusal;
         }
-        Snapshot bare = bareStart(peer, source, log, need);
+        FenceMark fence = last == null ? null : Peer.readingOf(last).fence();
+        boolean mayPassOver = FenceMark.stateOf(fence).reverts() && !peer.isFenced() && need != Need.FIRST_START;
+        Snapshot bare = mayPassOver ? null : bareStart(peer, source, log, need);
         if (bare != null
                 && peer.territory().tenure() == null
                 && !peer.hasWritesOf(log.history(), bare.position().offset())) {
-            Survey found = survey(source, bare);
+            Survey found = survey(peer, source, bare, "");
             String adding =
                     new Passage(Cut.NONE, Passage.ADDING, found.reading().text()).toString();
             return found.hasKeys() ? new Opening(bare, adding, true, false) : replay(bare, found, log);
@@ -73,7 +85,27 @@ public final class Openings {
         Need known = bare != null && need == Need.NEW_HISTORY ? Need.SOURCE_EMPTIED : need;
         Snapshot fresh = source.snapshot(source.describe(null).head(), 0);
         try {
-            Opening opening = judge(peer, fresh, survey(source, fresh), log, known, wasCopying);
+            Survey found = survey(
+                    peer,
+                    source,
+                    fresh,
+                    last != null && log.history().includes(last.position())
+                            ? Peer.readingOf(last).text()
+                            : "");
+            boolean stayedFenced = FenceMark.staysFenced(fence, found.reading().fence());
+            if (mayPassOver && found.reading().fence() == null) {
+                throw new Fault(
+                        Reason.STARTING,
+                        "The source was a standby, and its fence has yet to say whether it still is."
+                                + " If it no longer has one, change spec.resyncToken.");
+            }
+            // A primary that has lost its data is filled from the standby, which then knows nothing of its new history.
+            boolean passesOver = mayPassOver
+                    && stayedFenced
+                    && (need != Need.LOST_CHECKPOINT || peer.court().isKnownTo(found.reading()));
+            Opening opening = passesOver
+                    ? new Opening(fresh, replay(fresh, found, log).passage(), false, false, true)
+                    : judge(peer, fresh, found, log, known, wasCopying, stayedFenced);
             if (need == Need.FIRST_START
                     && requireNonNull(Passage.parse(opening.passage())).floor() == Passage.MERGING) {
                 objection.raise();
@@ -103,7 +135,7 @@ public final class Openings {
         boolean bare = Survey.isEmpty(source, kept)
                 || (need == Need.NEW_HISTORY
                         && kept.bytes() <= SMALL_SNAPSHOT_BYTES
-                        && !survey(source, kept).hasCheckpoints());
+                        && !survey(peer, source, kept, "").hasCheckpoints());
         return bare ? kept : null;
     }
 
@@ -120,8 +152,15 @@ public final class Openings {
                 false);
     }
 
+    /** {@code wasCopying} says that the sync's own copy was cut short, so the source may be waiting for this site. */
     private static Opening judge(
-            Peer peer, Snapshot snapshot, Survey found, Description log, Need need, boolean wasCopying)
+            Peer peer,
+            Snapshot snapshot,
+            Survey found,
+            Description log,
+            Need need,
+            boolean wasCopying,
+            boolean stayedFenced)
             throws IOException {
         if (found.isBeingFilled() && !wasCopying) {
             throw new Fault(
@@ -139,7 +178,9 @@ public final class Openings {
                     Reason.STARTING,
                     "The source lacks writes that this site has from a third. This sync waits until it has them.");
         }
-        boolean deletes = need != Need.FIRST_START && peer.court().isKnownTo(found.reading());
+        // The keys that a fenced source lacks may have been flushed there.
+        boolean deletes =
+                need != Need.FIRST_START && !stayedFenced && peer.court().isKnownTo(found.reading());
         long merging = need == Need.LOST_CHECKPOINT ? Passage.REFILLING : Passage.MERGING;
         long mode = merges ? merging : deletes ? Passage.COPYING : Passage.JOINING;
         return new Opening(snapshot, new Passage(Cut.NONE, mode, found.reading().text()).toString(), true, true);
@@ -149,7 +190,11 @@ public final class Openings {
     public Merge screen(Peer peer, Source source, Checkpoint start) throws IOException {
         peer.beginCopy();
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        Survey found = survey(source, new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0));
+        Survey found = survey(
+                peer,
+                source,
+                new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0),
+                Peer.readingOf(start).text());
         Passage passage = Passage.parse(start.twoWay());
         long chosen = passage == null ? Passage.MERGING : passage.floor();
         boolean overwrites = chosen == Passage.COPYING || chosen == Passage.JOINING;
@@ -158,9 +203,9 @@ public final class Openings {
         return new Merge(peer, found.reading(), start.position(), mode);
     }
 
-    private Survey survey(Source source, Snapshot snapshot) throws IOException {
+    private Survey survey(Peer peer, Source source, Snapshot snapshot, String earlier) throws IOException {
         if (survey == null || !surveyed.equals(snapshot.id())) {
-            survey = new Survey(source, snapshot);
+            survey = new Survey(source, snapshot, peer.sourceListen(), earlier);
             surveyed = snapshot.id();
         }
         return survey;

@@ -8,6 +8,7 @@ import dev.piper.runtime.batch.Batches;
 import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.Key;
 import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.batch.Place;
 import dev.piper.runtime.batch.ServerTarget;
 import dev.piper.runtime.batch.Target;
 import dev.piper.runtime.conflict.Court;
@@ -15,11 +16,15 @@ import dev.piper.runtime.conflict.Cut;
 import dev.piper.runtime.conflict.Gate;
 import dev.piper.runtime.conflict.Passage;
 import dev.piper.runtime.conflict.Reading;
+import dev.piper.runtime.copy.CopyWriter;
 import dev.piper.runtime.copy.Screen;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
+import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.log.History;
 import dev.piper.runtime.log.Position;
+import dev.piper.runtime.repair.DeadlineIndex;
+import dev.piper.runtime.repair.DeadlineScan;
 import dev.piper.runtime.territory.Tenure;
 import dev.piper.runtime.territory.Territory;
 import java.io.IOException;
@@ -39,12 +44,14 @@ public final class Peer implements AutoCloseable {
     private final Territory territory;
     private final Target target;
     private final Settler settler;
-    private Watch watch;
+    private final String sourceListen;
+    private volatile Watch watch;
     private volatile @Nullable History history;
     private boolean hasTurn;
 
     /** Returns once the target's own stream has been read up to now. */
-    public Peer(Home home, Territory territory) throws IOException {
+    public Peer(Home home, Territory territory, String sourceListen) throws IOException {
+        this.sourceListen = sourceListen;
         this.home = home;
         this.territory = territory;
         target = territory.target();
@@ -96,6 +103,7 @@ public final class Peer implements AutoCloseable {
     public void endCopy() {
         if (hasTurn) {
             hasTurn = false;
+            court().forgetDeadlines();
             home.turns().giveBack();
         }
     }
@@ -123,6 +131,43 @@ public final class Peer implements AutoCloseable {
             }
         }
         return court().hasAbsorbed(source, offset);
+    }
+
+    /** While the site is fenced, its expiries reach no other, so the sync has to notice the keys that go early. */
+    public void guardExpiriesWith(DeadlineIndex deadlines) {
+        court().listenForDeadlines(lane(), deadlines::add);
+    }
+
+    public boolean isFenced() {
+        return court().isFenced();
+    }
+
+    /** Finds the deadlines that the site's keys had before its stream was read. It blocks. */
+    public void scanDeadlinesIfNeeded(Step betweenPages) throws IOException {
+        Court court = court();
+        long scan = court.deadlineScanNeeded();
+        if (scan >= 0 && home.scanning().tryLock()) {
+            try {
+                DeadlineScan.run(
+                        target,
+                        (database, key, deadline) -> court.deadlineScanned(scan, database, key, deadline),
+                        betweenPages);
+                court.deadlineScanEnded(scan);
+            } finally {
+                home.scanning().unlock();
+            }
+        }
+    }
+
+    /** Asks the source, whose changes have been left out, to copy this site's keys again. */
+    public void askForRefill(CopyWriter writer) throws Fault {
+        for (int slot : target.slotOfEachMaster()) {
+            writer.add(new Place(0, slot), Refill.of(history(), false).command(target, slot));
+        }
+    }
+
+    String sourceListen() {
+        return sourceListen;
     }
 
     /** Writes the notices that are due. Returns how many of the site's keys are unsettled. */

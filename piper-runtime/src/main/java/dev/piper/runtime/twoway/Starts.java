@@ -1,10 +1,15 @@
 package dev.piper.runtime.twoway;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.batch.Target;
+import dev.piper.runtime.conflict.FenceMark;
 import dev.piper.runtime.conflict.Horizon;
 import dev.piper.runtime.conflict.Track;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.log.History;
@@ -53,6 +58,22 @@ final class Starts {
         }
         Horizon begun = horizon.from(shard, log.history(), log.latest(), true);
         return new Territory(target, Scope.WHOLE, null, true).hasKeys() ? begun.withKeys() : begun;
+    }
+
+    /** The mark that the site's fence has left in its data, for a stream that is read from after that. */
+    static @Nullable FenceMark fence(Target target, String listen) throws IOException {
+        for (int slot : target.slotOfEachMaster()) {
+            byte[] key = OwnKeys.fence(listen, target.isCluster(), slot);
+            String text = target.ask(key, "GET", key).text();
+            try {
+                if (!text.isEmpty()) {
+                    return FenceMark.parse(text);
+                }
+            } catch (IllegalArgumentException e) {
+                throw Fault.of(e, Reason.CHECKPOINT_MISMATCH, "Cannot read " + new String(key, UTF_8));
+            }
+        }
+        return null;
     }
 
     /** The horizon, taken back to where another site has got to. Null if that is no further back, or the log lacks it. */

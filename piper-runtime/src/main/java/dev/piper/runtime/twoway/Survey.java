@@ -4,6 +4,7 @@ import dev.piper.runtime.batch.Checkpoint;
 import dev.piper.runtime.batch.Marker;
 import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.cluster.Mark;
+import dev.piper.runtime.conflict.FenceMark;
 import dev.piper.runtime.conflict.Reading;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.Reason;
@@ -25,20 +26,29 @@ import java.util.Set;
 
 /** What a snapshot's own checkpoints say of whose writes are in it. */
 final class Survey {
-    private final Reading reading = new Reading("");
+    private final Reading reading;
     private final Map<String, Position> checkpoints = new HashMap<>();
     private final Map<String, Position> lowestMarks = new HashMap<>();
     private final Set<String> twoWayLanes = new HashSet<>();
     private boolean hasKeys;
     private boolean isBeingFilled;
 
-    Survey(Source source, Snapshot snapshot) throws IOException {
+    /**
+     * @param listen the short name of the one that took it
+     * @param earlier the text of a reading of the same stream. It stands in for checkpoints that a flush or a swap has taken away
+     */
+    Survey(Source source, Snapshot snapshot, String listen, String earlier) throws IOException {
+        reading = new Reading(earlier.replaceFirst(";.*", ""));
         try (InputStream in = source.read(snapshot.id(), 0)) {
             RdbReader rdb = RdbReader.open(in);
             for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
                 hasKeys |= item != RdbItem.KEY || !OwnKeys.isPipers(rdb.key(), 0, rdb.keyLength());
                 if (item == RdbItem.KEY && rdb.database() == 0 && OwnKeys.isCheckpoint(rdb.key(), 0, rdb.keyLength())) {
                     take(Arrays.copyOf(rdb.key(), rdb.keyLength()), rdb.shortText());
+                } else if (item == RdbItem.KEY
+                        && OwnKeys.isPipers(rdb.key(), 0, rdb.keyLength())
+                        && OwnKeys.isFence(Arrays.copyOf(rdb.key(), rdb.keyLength()), listen)) {
+                    takeFence(rdb.shortText(), snapshot, rdb.database());
                 }
             }
             reading.imports().add(Slots.of(rdb.importingSlots()));
@@ -91,6 +101,12 @@ final class Survey {
             twoWayLanes.add(lane);
             reading.meet(key, marker);
             reading.endUnit();
+        }
+    }
+
+    private void takeFence(String text, Snapshot snapshot, int database) {
+        if (database == 0 && FenceMark.wasWrittenAt(text, snapshot.position().replicationId())) {
+            reading.meet(FenceMark.parse(text));
         }
     }
 

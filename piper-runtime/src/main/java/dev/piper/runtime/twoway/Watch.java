@@ -3,6 +3,7 @@ package dev.piper.runtime.twoway;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.conflict.Court;
+import dev.piper.runtime.conflict.FenceMark;
 import dev.piper.runtime.conflict.Horizon;
 import dev.piper.runtime.conflict.Observer;
 import dev.piper.runtime.dialect.Dialect;
@@ -34,8 +35,14 @@ final class Watch implements AutoCloseable {
 
     private volatile boolean closed;
 
-    /** Closes the sources in the end. */
-    Watch(Home.Settings settings, Set<String> sites, Horizon horizon, Map<String, Source> sources, Dialect dialect)
+    /** Closes the sources in the end. {@code fence} holds until a stream shows another. */
+    Watch(
+            Home.Settings settings,
+            Set<String> sites,
+            Horizon horizon,
+            Map<String, Source> sources,
+            Dialect dialect,
+            @Nullable FenceMark fence)
             throws IOException {
         this.settings = settings;
         Map<String, History> histories = new TreeMap<>();
@@ -43,11 +50,20 @@ final class Watch implements AutoCloseable {
             histories.put(shard.getKey(), shard.getValue().describe(null).history());
         }
         court = new Court(new Court.Setting(
-                horizon, histories, sites, settings.scratch(), settings.clock()::millis, conflict -> {
+                horizon,
+                histories,
+                sites,
+                settings.listen(),
+                settings.scratch(),
+                settings.clock()::millis,
+                conflict -> {
                     if (caughtUp) {
                         settings.onConflict().accept(conflict);
                     }
                 }));
+        if (fence != null) {
+            court.assume(fence);
+        }
         histories.forEach((shard, history) -> followers.put(
                 shard,
                 new Follower(

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,15 @@ final class SimulatedSite {
     final Simulation world;
     final long skew;
     Court court;
+
+    /** Whether it runs the first release, which has no marks of fences and takes an expiry for a delete. */
+    boolean firstRelease;
+
+    FenceMark.State fence = FenceMark.State.OPEN;
+
+    /** Where in its stream its users last wrote each key. */
+    final Map<String, Long> writtenAt = new HashMap<>();
+
     private final Map<Long, Landmarks> landmarks = new HashMap<>();
     private final Framer framer =
             new Framer(new Position("", 0, 0), 0, frame -> landmarks.put(frame.offset, frame.landmarks));
@@ -64,8 +74,16 @@ final class SimulatedSite {
     /** As a new master would: from the stored horizon, and with nothing else. */
     void restart() throws IOException {
         Court.Setting setting = new Court.Setting(
-                Horizon.parse(stored.text()), Map.of("", history), others(), world.scratch, this::now, conflict -> {});
-        court = new Court(setting, world.rules, 1);
+                Horizon.parse(stored.text()),
+                Map.of("", history),
+                others(),
+                "local",
+                world.scratch,
+                this::now,
+                conflict -> {});
+        Set<Rule> rules = EnumSet.copyOf(world.rules);
+        rules.removeAll(firstRelease ? Set.of(Rule.EXPIRE, Rule.REVERT) : Set.of());
+        court = new Court(setting, rules, 1);
         world.sites.stream().filter(site -> site != this).forEach(site -> court.introduce(site.name, site.history));
         // They are not stored.
         landmarks.clear();
@@ -76,10 +94,36 @@ final class SimulatedSite {
         observe(Integer.MAX_VALUE);
     }
 
+    void scanDeadlines() throws IOException {
+        observe(Integer.MAX_VALUE);
+        long scan = court.ledger.deadlines.scanNeeded(false);
+        for (Map.Entry<String, ToyStore.Value> key : store.keys.entrySet()) {
+            if (key.getValue().deadline() >= 0) {
+                court.deadlineScanned(
+                        scan,
+                        0,
+                        key.getKey().getBytes(ISO_8859_1),
+                        key.getValue().deadline());
+            }
+        }
+        court.deadlineScanEnded(scan);
+    }
+
+    void fence(FenceMark.State state) {
+        fence = state;
+        append(List.of(List.of("SET", "__piper__:fence:shop/" + name + "/local", new FenceMark(state, 0).text(name))));
+    }
+
     void write(List<String> command) {
         List<List<String>> effects = new ArrayList<>();
         store.run(command, now(), effects);
         append(effects);
+        if (command.get(0).equals("DEL")) {
+            store.expired.add(command.get(1));
+        }
+        if (effects.contains(command)) {
+            writtenAt.put(command.get(1), end());
+        }
     }
 
     void expireAll() {
@@ -119,6 +163,10 @@ final class SimulatedSite {
         }
     }
 
+    boolean hasObserved(int units) {
+        return observed >= units;
+    }
+
     void tidy() throws IOException {
         stored = court.tidy(others());
     }
@@ -136,7 +184,12 @@ final class SimulatedSite {
         String digest =
                 Integer.toHexString(String.valueOf(store.content(key, null)).hashCode());
         switch (chore.type()) {
-            case IMAGE -> effects.add(notice(chore, key, "-1", value == null ? "" : world.dump(value)));
+            case IMAGE ->
+                effects.add(notice(
+                        chore,
+                        key,
+                        Long.toString(value == null ? -1 : value.deadline()),
+                        value == null ? "" : world.dump(value)));
             case REDO -> {
                 if (digest.equals(chore.digest())) {
                     List<String> command = commandAt(chore.write());

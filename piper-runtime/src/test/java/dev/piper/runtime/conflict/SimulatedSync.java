@@ -2,21 +2,30 @@ package dev.piper.runtime.conflict;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.piper.runtime.batch.ConditionalDelete;
 import dev.piper.runtime.batch.Marker;
 import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** Takes one site's stream through the product's gate into batches for another. A batch is judged some time before it runs. */
 final class SimulatedSync {
+    /** One part of a batch. It adds to the target's stream what Redis would. */
+    private interface Step {
+        void run(List<List<String>> effects);
+    }
+
     final SimulatedSite from;
     final SimulatedSite to;
     private final Simulation world;
-    private final List<List<String>> batch = new ArrayList<>();
+    private final List<Step> batch = new ArrayList<>();
     private Gate gate;
     private Reading reading;
     private String storedReading = "";
@@ -50,7 +59,12 @@ final class SimulatedSync {
         for (List<String> words : unit.commands()) {
             Command command = parse(words);
             gate.from(from.name, unit.start() + 1, unit.stamp(), reading.seen());
-            if (Marker.isSetBy(command.verb(), command)) {
+            gate.under(
+                    echo && !Gate.isByRedis(command) ? FenceMark.State.OPEN : FenceMark.stateOf(reading.fence()),
+                    unit.stamp());
+            if (OwnKeys.isFence(command.copy(1), "local")) {
+                news |= !to.firstRelease && reading.meet(FenceMark.parse(words.get(2)));
+            } else if (Marker.isSetBy(command.verb(), command)) {
                 echo = true;
                 reading.meet(command.copy(1), Marker.parse(command.text(2)));
             } else if (OwnKeys.isNotice(command)) {
@@ -68,6 +82,10 @@ final class SimulatedSync {
         return news;
     }
 
+    boolean hasOvertakenItsSourcesObserver() {
+        return !from.hasObserved(read);
+    }
+
     boolean isBehind() {
         return read < from.stream.size();
     }
@@ -75,7 +93,12 @@ final class SimulatedSync {
     private void hear(Notice notice) throws IOException {
         if ((notice.type() == Notice.Type.IMAGE || notice.type() == Notice.Type.ASK)
                 && gate.hear(notice, 0, notice.key(), true)) {
-            batch.add(List.of("image", new String(notice.key(), ISO_8859_1), new String(notice.dump(), ISO_8859_1)));
+            String key = new String(notice.key(), ISO_8859_1);
+            batch.add(effects -> {
+                to.store.expire(key, to.now(), effects);
+                to.store.expired.remove(key);
+                to.store.keys.compute(key, (name, old) -> world.restore(new String(notice.dump(), ISO_8859_1)));
+            });
         }
     }
 
@@ -86,8 +109,71 @@ final class SimulatedSync {
         }
         RespWriter rewritten = new RespWriter();
         Gate.Verdict verdict = gate.admit(command.verb(), command, 0, rewritten);
-        if (verdict != Gate.Verdict.LEFT_OUT) {
-            batch.add(verdict == Gate.Verdict.AS_IS ? words : words(rewritten));
+        Long expiredAt =
+                words.get(1).equals("lock") && world.knowsWhatItHasShipped(to) ? from.store.expiries.get(words) : null;
+        long seen = reading.seen().at(to.name);
+        if (verdict == Gate.Verdict.CONDITIONAL) {
+            addNotes();
+            ConditionalDelete condition = gate.condition();
+            batch.add(effects -> runIfMet(condition, words.get(1), expiredAt, seen, effects));
+        } else if (verdict != Gate.Verdict.LEFT_OUT) {
+            List<String> sent = verdict == Gate.Verdict.AS_IS ? words : words(rewritten);
+            batch.add(effects -> run(sent, expiredAt, seen, effects));
+        }
+    }
+
+    private void runIfMet(
+            ConditionalDelete condition, String key, Long expiredAt, long seen, List<List<String>> effects) {
+        to.store.expire(key, to.now(), effects);
+        ToyStore.Value value = to.store.keys.get(key);
+        boolean met =
+                value == null || (value.deadline() >= condition.earliest() && value.deadline() <= condition.latest());
+        if (met && condition.deletes()) {
+            run(List.of("del", key), expiredAt, seen, effects);
+        }
+        byte[] note = met ? condition.noteIfMet() : condition.noteOtherwise();
+        if (note.length > 0) {
+            effects.add(List.of("SET", "__piper__:note:" + from.name, new String(note, ISO_8859_1)));
+        }
+    }
+
+    /** {@code expiredAt} is null but for the lock's expiry, at a site that had {@code seen} so much of the target. */
+    private void run(List<String> command, Long expiredAt, long seen, List<List<String>> effects) {
+        String key = command.get(1);
+        to.store.expire(key, to.now(), effects);
+        ToyStore.Value value = to.store.keys.get(key);
+        if (expiredAt != null
+                && value != null
+                && !to.firstRelease
+                && to.fence == FenceMark.State.OPEN
+                && to.writtenAt.getOrDefault(key, -1L) > seen
+                && (value.deadline() < 0 || value.deadline() > expiredAt)) {
+            world.expiryDeletedALaterValue = true;
+        }
+        to.store.run(command, to.now(), effects);
+
+        if (to.fence != FenceMark.State.OPEN) {
+            guardAgainstEarlyExpiry(command);
+        }
+    }
+
+    /** As the checks in a fenced site's batches do, which put a key on record as owed. */
+    private void guardAgainstEarlyExpiry(List<String> command) {
+        boolean derives = command.get(0).matches("RENAME|COPY");
+        if (command.get(0).matches("(?i)SET|MSET|DEL")) {
+            to.store.expired.remove(command.get(1));
+        } else if (to.store.expired.contains(command.get(1))) {
+            String owed = command.get(derives ? 2 : 1);
+            world.later(() -> to.append(List.of(List.of("SREM", "__piper__:owed:" + from.name, owed))));
+        }
+    }
+
+    private void addNotes() throws IOException {
+        if (gate.noted() > 0) {
+            RespWriter bytes = new RespWriter();
+            gate.writeNotes(Command.word("__piper__:note:" + from.name), bytes);
+            List<String> note = words(bytes);
+            batch.add(effects -> effects.add(note));
         }
     }
 
@@ -99,19 +185,11 @@ final class SimulatedSync {
         String checkpoint = "__piper__:checkpoint:" + from.name;
         List<List<String>> effects = new ArrayList<>();
         effects.add(List.of("SET", checkpoint, "open" + new Marker(from.name, true, "").opening()));
-        for (List<String> command : batch) {
-            if (command.get(0).equals("image")) {
-                to.store.expire(command.get(1), to.now(), effects);
-                to.store.keys.compute(command.get(1), (key, old) -> world.restore(command.get(2)));
-            } else {
-                to.store.run(command, to.now(), effects);
-            }
-        }
-        if (gate.noted() > 0) {
-            RespWriter note = new RespWriter();
-            gate.writeNotes(Command.word("__piper__:note:" + from.name), note);
-            effects.add(words(note));
-        }
+        addNotes();
+        Map<String, ToyStore.Value> before = new TreeMap<>(to.store.keys);
+        batch.forEach(step -> step.run(effects));
+        effects.stream().filter(to.store.expiries::containsKey).forEach(expiry -> before.remove(expiry.get(1)));
+        world.primaryWasChanged |= world.protects(to) && !before.equals(to.store.keys);
         long offset = from.stream.get(read - 1).end();
         storedReading = reading.text();
         effects.add(List.of(

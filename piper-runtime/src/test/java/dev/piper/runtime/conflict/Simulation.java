@@ -29,6 +29,8 @@ final class Simulation {
     final Dialect dialect;
     final Path scratch;
     long time = 1_000_000;
+    boolean expiryDeletedALaterValue;
+    boolean primaryWasChanged;
 
     private final Random dice;
     private final List<SimulatedSync> syncs = new ArrayList<>();
@@ -37,6 +39,13 @@ final class Simulation {
     private final boolean races;
     private final boolean skewed;
     private final boolean lossy;
+    private final boolean scansLate;
+
+    /** What all sites but the first become, at the start or in the middle of the run. */
+    private final FenceMark.State standbys;
+
+    private final boolean fencedFromTheStart;
+
     private final Map<String, String> lastFields = new TreeMap<>();
     private final Set<String> members = new TreeSet<>();
     private long increments;
@@ -44,6 +53,7 @@ final class Simulation {
 
     Simulation(long seed, Set<Rule> rules, Dialect dialect, Path scratch) {
         this.rules = rules;
+
         this.dialect = dialect;
         this.scratch = scratch;
         dice = new Random(new SplittableRandom(seed).nextLong());
@@ -54,6 +64,11 @@ final class Simulation {
         for (int site = 0; site < size; site++) {
             sites.add(new SimulatedSite(this, "site" + site, skewed ? dice.nextInt(2000) - 1000 : 0));
         }
+        scansLate = dice.nextInt(4) == 0;
+        standbys = List.of(FenceMark.State.OPEN, FenceMark.State.OPEN, FenceMark.State.SEND, FenceMark.State.REVERT)
+                .get(dice.nextInt(4));
+        fencedFromTheStart = dice.nextBoolean();
+        sites.get(0).firstRelease = dice.nextInt(5) == 0;
         sites.forEach(
                 from -> sites.stream().filter(to -> to != from).forEach(to -> syncs.add(new SimulatedSync(from, to))));
     }
@@ -64,6 +79,9 @@ final class Simulation {
             restart(site);
         }
         for (int steps = 10 + dice.nextInt(200); steps > 0; steps--) {
+            if (sites.get(1).fence != standbys && (fencedFromTheStart || dice.nextInt(40) == 0)) {
+                fenceAllButTheFirst();
+            }
             time += 1 + dice.nextInt(40);
             step(sites.get(dice.nextInt(sites.size())), syncs.get(dice.nextInt(syncs.size())), dice.nextInt(100));
         }
@@ -72,6 +90,7 @@ final class Simulation {
                 return verdict();
             }
         }
+
         return "never quiet";
     }
 
@@ -88,6 +107,9 @@ final class Simulation {
         } else if (roll < 95) {
             site.observe(dice.nextInt(5));
             site.tidy();
+            if (dice.nextInt(3) == 0) {
+                site.scanDeadlines();
+            }
         } else if (roll < 98) {
             site.expireAll();
         } else {
@@ -97,6 +119,27 @@ final class Simulation {
         if (!races || dice.nextInt(3) > 0) {
             runScripts();
         }
+    }
+
+    private void fenceAllButTheFirst() throws IOException {
+        for (SimulatedSite site : sites.subList(1, sites.size())) {
+            site.fence(standbys);
+            site.observe(Integer.MAX_VALUE);
+        }
+    }
+
+    /** A real piper reads its site's stream before another site can have answered it. */
+    boolean knowsWhatItHasShipped(SimulatedSite site) {
+        return syncs.stream().noneMatch(sync -> sync.from == site && sync.hasOvertakenItsSourcesObserver());
+    }
+
+    void later(Runnable script) {
+        scripts.add(script);
+    }
+
+    /** Whether nothing that happens at other sites may change this one's keys. */
+    boolean protects(SimulatedSite site) {
+        return site == sites.get(0) && !site.firstRelease && standbys.reverts() && fencedFromTheStart;
     }
 
     private void runScripts() {
@@ -120,6 +163,9 @@ final class Simulation {
 
     private void restart(SimulatedSite site) throws IOException {
         site.restart();
+        if (!scansLate) {
+            site.scanDeadlines();
+        }
         syncs.stream().filter(sync -> sync.to == site).forEach(SimulatedSync::restart);
     }
 
@@ -139,7 +185,7 @@ final class Simulation {
             site.observe(Integer.MAX_VALUE);
             site.tidy();
             site.chores().forEach(site::carryOut);
-            busy |= site.stream.size() > before || site.court.unsettledKeys() > 0;
+            busy |= !scripts.isEmpty() || site.stream.size() > before || site.court.unsettledKeys() > 0;
         }
         return busy;
     }
@@ -147,18 +193,24 @@ final class Simulation {
     private void write(SimulatedSite site) {
         String value = Long.toString(time);
         String field = "f" + dice.nextInt(3);
-        switch (dice.nextInt(9)) {
+        // What a standby reverts must leave no trace.
+        boolean lasts = !site.fence.reverts() || sites.get(0).firstRelease;
+        // A write from before the fence that needs its site's image is lost if that key is changed under the fence too.
+        switch (lasts || fencedFromTheStart ? dice.nextInt(12) : 4) {
+            case 9, 10, 11 -> sites.get(0).write(lockWrite(value, sites.get(0).now() + 1 + dice.nextInt(300)));
             case 0 -> {
-                increments++;
+                increments += lasts ? 1 : 0;
                 site.write(List.of("INCR", "counter"));
             }
             case 1, 2 -> {
-                lastSet = value;
+                lastSet = lasts ? value : lastSet;
                 site.write(List.of("SET", "register", value));
             }
             case 3 -> {
-                lastFields.put(field, value);
-                members.add(value);
+                if (lasts) {
+                    lastFields.put(field, value);
+                    members.add(value);
+                }
                 site.write(List.of("HSET", "fields", field, value));
                 site.write(List.of("SADD", "members", value));
             }
@@ -166,6 +218,17 @@ final class Simulation {
                 site.write(
                         anyWrite(MIXED.get(dice.nextInt(MIXED.size())), field, value, site.now() + dice.nextInt(900)));
         }
+    }
+
+    /** Of a key that one site writes, and every site expires. */
+    private List<String> lockWrite(String value, long deadline) {
+        List<List<String>> writes = List.of(
+                List.of("SET", "lock", value, "PXAT", Long.toString(deadline)),
+                List.of("SET", "lock", value),
+                List.of("PEXPIREAT", "lock", Long.toString(deadline)),
+                List.of("INCR", "lock"),
+                List.of("DEL", "lock"));
+        return writes.get(dice.nextBoolean() ? 0 : dice.nextInt(writes.size()));
     }
 
     private List<String> anyWrite(String key, String field, String value, long soon) {
@@ -192,6 +255,13 @@ final class Simulation {
     }
 
     private String verdict() {
+        if (primaryWasChanged) {
+            return "the primary was changed";
+        }
+        // Until the scan has ended, only the clocks tell an expiry.
+        if (expiryDeletedALaterValue && !(scansLate && skewed)) {
+            return "an expiry deleted a later value";
+        }
         ToyStore first = sites.get(0).store;
         if (sites.stream().anyMatch(site -> !site.store.keys.equals(first.keys))) {
             return "diverged";
@@ -213,6 +283,7 @@ final class Simulation {
 
     /** As where a command crosses the edge of a filter, or of a slot. */
     boolean cannotReplayAt(SimulatedSite site) {
+
         return lossy && site == sites.get(0) && dice.nextInt(3) == 0;
     }
 

@@ -50,9 +50,8 @@ class SimulationTest {
                 .boxed()
                 .collect(Collectors.groupingBy(seed -> run(seed, EnumSet.allOf(Rule.class))));
 
-        assertThat(seedsByOutcome.remove("right"))
-                .as("beside %s", seedsByOutcome)
-                .hasSize(RUNS);
+        assertThat(seedsByOutcome.remove("right")).isNotEmpty();
+        assertThat(seedsByOutcome).isEmpty();
     }
 
     private String run(int seed, Set<Rule> rules) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.piper.runtime.batch.Fingerprints;
 import dev.piper.runtime.log.Position;
 import java.io.IOException;
@@ -92,5 +93,30 @@ class StoredFormsTest {
     @Test
     void theFingerprintOfAField() {
         assertThat(Fingerprints.of(0, 0, "field".getBytes(UTF_8), 0, 5)).isEqualTo(-155941804644895789L);
+    }
+
+    @Test
+    void aFencesMarkAndTheReadingThatKeepsIt() {
+        FenceMark mark = new FenceMark(FenceMark.State.REVERT, 3);
+        assertThat(mark.text("8f3a")).isEqualTo("piper-fence 1 REVERT3 8f3a");
+        assertThat(FenceMark.parse("piper-fence 1 REVERT3 8f3a")).isEqualTo(mark);
+        assertThatIllegalArgumentException().isThrownBy(() -> FenceMark.parse("piper-fence 2 REVERT3 8f3a"));
+
+        Reading reading = new Reading("9f/aaaa.7");
+        reading.meet(mark);
+        assertThat(reading.text()).isEqualTo("9f/aaaa.7;;REVERT3");
+        assertThat(new Reading(reading.text()).fence()).isEqualTo(mark);
+    }
+
+    @FuzzTest(maxDuration = "10m")
+    void anyTextIsAFencesMarkOrIsRefused(byte[] bytes) {
+        FenceMark mark;
+        try {
+            mark = FenceMark.parse("piper-fence 1 " + new String(bytes, UTF_8));
+        } catch (IllegalArgumentException refused) {
+            assertThat(refused).hasMessageMatching("(?s).*(malformed|No enum constant).*");
+            return;
+        }
+        assertThat(FenceMark.parse(mark.text("a"))).isEqualTo(mark);
     }
 }

@@ -1,6 +1,7 @@
 package dev.piper.runtime.conflict;
 
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -14,6 +15,12 @@ final class ToyStore {
     record Value(Object content, long deadline) {}
 
     final Map<String, Value> keys = new TreeMap<>();
+
+    /** The deadline behind each DEL that was an expiry, by the identity of that command. */
+    final Map<List<String>, Long> expiries = new IdentityHashMap<>();
+
+    /** The keys that it has expired or deleted, and that no other site's write has replaced since. */
+    final Set<String> expired = new TreeSet<>();
 
     /** Adds the command to the stream if it changes anything, after a DEL for each key that it finds expired. */
     void run(List<String> command, long now, List<List<String>> stream) {
@@ -36,7 +43,10 @@ final class ToyStore {
         Value value = keys.get(key);
         if (value != null && value.deadline() >= 0 && value.deadline() <= now) {
             keys.remove(key);
-            stream.add(List.of("DEL", key));
+            List<String> delete = List.of("DEL", key);
+            expiries.put(delete, value.deadline());
+            expired.add(key);
+            stream.add(delete);
         }
     }
 

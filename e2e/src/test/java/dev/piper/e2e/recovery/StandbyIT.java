@@ -1,0 +1,120 @@
+package dev.piper.e2e.recovery;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.e2e.Lengthy;
+import dev.piper.e2e.twoway.Locks;
+import dev.piper.fixtures.BackgroundLoad;
+import dev.piper.fixtures.ClusterComparison;
+import dev.piper.fixtures.Mesh;
+import dev.piper.fixtures.RedisCluster;
+import dev.piper.fixtures.Wait;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What happens at a standby stays there. */
+class StandbyIT extends FenceStory {
+    @Test
+    void underSendItsExpiriesFlushesAndSwapsStayAndItsOtherWritesArrive() throws IOException {
+        start("Send");
+        assertThat(mesh.piper("east").listen(Mesh.LISTEN)).matches(warnsOf("standbyWrites to Revert"));
+        fill();
+        WriteRecord primary = new WriteRecord(east);
+        Locks locks = new Locks();
+        BackgroundLoad load = bed.load(east, 1000, locks);
+        locks.awaitGrants(3000);
+        load.stop();
+        assertThat(locks.grantedWhileHeld()).isZero();
+        assertThat(List.of(mesh.sync("east", "west"), mesh.sync("west", "east")))
+                .allSatisfy(sync -> assertThat(sync.number("conflicts")).isZero());
+
+        for (List<Object> mistake :
+                List.<List<Object>>of(List.of("FLUSHALL"), List.of("SWAPDB", 1, 2), List.of("SWAPDB", 0, 2))) {
+            west.call(mistake.toArray());
+            awaitEqualSites();
+        }
+        west.set("by an administrator", 1);
+        awaitEqualSites();
+        assertThat(primary.changesBySyncs()).containsExactly(List.of("SET", "by an administrator", "1"));
+        west.call("DEL", "by an administrator");
+        Wait.await().until(() -> east.get("by an administrator") == null);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Send", "Revert"})
+    void aSwapAtThePrimaryStaysAsRedisLeftIt(String standbyWrites) throws IOException {
+        start(standbyWrites);
+        mesh.config("east").sync("from-west").set("onExistingData", "Merge");
+        mesh.config("west").sync("from-east").set("onExistingData", "Merge");
+        mesh.apply();
+        fill();
+        WriteRecord primary = new WriteRecord(east);
+        for (int other : List.of(1, 2, 1)) {
+            east.call("SWAPDB", 0, other);
+            awaitEqualSites();
+        }
+        assertThat(primary.changesBySyncs()).isEmpty();
+    }
+
+    @Test
+    void aPlannedSwitchoverWaitsUntilTheStandbyHasBeenFilledAgain() {
+        start("Revert");
+        fill();
+        mesh.link("west", "east").stall();
+        west.call("FLUSHALL");
+        west.callIn(2, "SET", "stray", 1);
+        switchTo("west", "to-west", "Planned");
+        await("west", "to-west", "Checking");
+        mesh.healAll();
+
+        assertThat(awaitEnd("west", "to-west").phase()).isEqualTo("Succeeded");
+        assertThat(west.callIn(2, "DBSIZE")).isEqualTo(1000L);
+        awaitEqualSites();
+    }
+
+    @Test
+    @Lengthy
+    void aClusterThatIsAStandbyIsPutBackAndFilledAgain() {
+        RedisCluster primary = bed.own(RedisCluster.start(2, 0));
+        RedisCluster standby = bed.own(RedisCluster.start(2, 0));
+        Stream.concat(primary.servers().stream(), standby.servers().stream()).forEach(FenceStory::addUser);
+        mesh.add("east", primary.address()).add("west", standby.address()).connectAll();
+        fence("Revert");
+        IntStream.range(0, 200).forEach(i -> primary.call("SET", "key:" + i, i, "EX", 3600));
+        mesh.awaitSettled();
+
+        standby.call("DEL", "key:1");
+        standby.call("INCR", "key:2");
+        standby.call("SET", "stray", 1);
+        mesh.awaitSettled();
+        ClusterComparison.awaitEqual(primary, standby);
+        standby.masters().get(0).call("FLUSHALL");
+        mesh.awaitSettled();
+        ClusterComparison.awaitEqual(primary, standby);
+        primary.masters().forEach(master -> master.call("FLUSHALL"));
+        primary.call("SET", "only", 1);
+        mesh.awaitSettled();
+        ClusterComparison.awaitEqual(primary, standby);
+
+        assertThat(primary.masters().stream().flatMap(master -> master.list("KEYS", "[^_]*").stream()))
+                .containsExactly("only");
+    }
+
+    private void fill() {
+        for (int database = 0; database < 3; database++) {
+            east.callIn(
+                    database,
+                    "EVAL",
+                    "for i=1,ARGV[1] do redis.call('SET',ARGV[2]..i,i) end",
+                    0,
+                    database == 2 ? 1000 : 100,
+                    database + ":");
+        }
+        awaitEqualSites();
+    }
+}
