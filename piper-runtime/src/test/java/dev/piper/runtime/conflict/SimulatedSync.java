@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.piper.runtime.batch.ConditionalDelete;
 import dev.piper.runtime.batch.Marker;
 import dev.piper.runtime.batch.OwnKeys;
-import dev.piper.runtime.fault.Step;
 import dev.piper.runtime.resp.Command;
 import dev.piper.runtime.resp.RespWriter;
 import java.io.IOException;
