@@ -26,7 +26,10 @@ public final class Fault extends IOException {
             }
             root = cause;
         }
-        String detail = root.getMessage() == null ? root.getClass().getSimpleName() : root.getMessage();
+        String detail = ConnectionFailure.explain(failure, reason);
+        if (detail == null) {
+            detail = root.getMessage() == null ? root.getClass().getSimpleName() : root.getMessage();
+        }
         Fault fault = new Fault(reason, context + ": " + detail);
         fault.initCause(failure);
         return fault;

@@ -31,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A reader's connection. It keeps itself alive, and queues what arrives for one consumer. */
 final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoCloseable {
+    /** Credit goes back in this many parts. The sender counts on that to tell how far a reader is. */
+    static final int CREDITS_IN_A_WINDOW = 4;
+
     private static final long PING_MILLIS = 400;
     private static final long SILENT_MILLIS = 2500;
     private static final int HANDSHAKE_SECONDS = 6;
@@ -139,7 +142,7 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
 
     void consumed(int bytes) {
         unreturnedCredit += bytes;
-        if (unreturnedCredit >= window / 4) {
+        if (unreturnedCredit >= window / CREDITS_IN_A_WINDOW) {
             int credit = unreturnedCredit;
             unreturnedCredit = 0;
             send(Message.CREDIT, out -> out.writeInt(credit));
@@ -244,7 +247,8 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
         fail(new EOFException(
                 welcomed.isDone()
                         ? "it closed the connection"
-                        : "it closed the connection at once. Check that both sites use TLS, or neither"));
+                        : "it closed the connection at once. Check that it is running behind any load balancer,"
+                                + " and that both sites use TLS or neither."));
     }
 
     @Override
@@ -272,13 +276,16 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     private Fault explain(Throwable cause) {
         String where = "the piper at " + address;
         if (cause instanceof ReadTimeoutException) {
-            return new Fault(Reason.LINK_UNREACHABLE, "The link to " + where + " has gone silent.");
+            return new Fault(
+                    Reason.LINK_UNREACHABLE,
+                    "The link to " + where
+                            + " has gone silent. Check that it is running, and the network between the two.");
         }
         if (cause.getCause() instanceof SSLException && !welcomed.isDone()) {
             return Fault.of(
                     cause,
                     Reason.LINK_REJECTED,
-                    "TLS with " + where + " failed. Check that ca.crt is a copy of that site's");
+                    "TLS with " + where + " failed (ca.crt must be a copy of that site's)");
         }
         if (cause instanceof IOException) {
             return Fault.of(

@@ -16,6 +16,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
+import java.net.NoRouteToHostException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -74,7 +75,7 @@ public final class RedisConnection implements AutoCloseable {
             return created.join();
         } catch (IOException e) {
             created.thenAccept(RedisConnection::close);
-            throw created.isDone() && !(e instanceof ConnectException)
+            throw created.isDone() && !(e instanceof ConnectException || e instanceof NoRouteToHostException)
                     ? side.failedGreeting(address, e, tls != null)
                     : side.unreachable(address, e);
         }

@@ -48,7 +48,7 @@ public enum Side {
                     cause,
                     rejected,
                     "TLS with " + address + ", " + noun
-                            + ", failed. Check ca.crt, the client certificate and serverName in " + field + ".tls");
+                            + ", failed (ca.crt, the client certificate and serverName are set by " + field + ".tls)");
         }
         return Fault.of(
                 cause,
