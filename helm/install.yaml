@@ -1263,8 +1263,16 @@ spec:
               copy:
                 description: The progress of a copy, while one runs.
                 properties:
+                  bytesPerSecond:
+                    description: The rate over the last 30 seconds. Absent in the
+                      first second.
+                    type: integer
                   doneBytes:
                     description: Bytes of the snapshot that are applied.
+                    type: integer
+                  secondsLeft:
+                    description: The time that the rest of the snapshot takes at that
+                      rate. Absent while it stands still.
                     type: integer
                   totalBytes:
                     description: The size of the snapshot.
@@ -1306,7 +1314,8 @@ spec:
                       description: The key's database in the target.
                       type: integer
                     key:
-                      description: The start of the key's name.
+                      description: The start of the key's name, with other than printable
+                        ASCII escaped.
                       type: string
                     sites:
                       description: 'The two sites: each by the sync that brings its
@@ -1717,6 +1726,37 @@ spec:
                     description: The source's replication id.
                     type: string
                 type: object
+              readers:
+                description: 'Who reads the listen over the link: at most 100, the
+                  furthest behind first.'
+                items:
+                  properties:
+                    address:
+                      description: Where the connection comes from, as the piper sees
+                        it.
+                      type: string
+                    lagBytes:
+                      description: It has yet to take at least this many bytes.
+                      type: integer
+                    lagSeconds:
+                      description: The age of the oldest write that it is known not
+                        to have taken.
+                      type: number
+                    phase:
+                      description: Copying while it reads a snapshot, and Streaming
+                        while it follows the log.
+                      type: string
+                    piper:
+                      description: The piper that serves it.
+                      type: string
+                    shard:
+                      description: For a Cluster, the shard that it reads.
+                      type: string
+                    since:
+                      description: When it began to read, in RFC 3339 form.
+                      type: string
+                  type: object
+                type: array
               shards:
                 description: For a Cluster, each shard.
                 items:

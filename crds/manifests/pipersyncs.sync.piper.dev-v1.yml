@@ -444,8 +444,16 @@ spec:
               copy:
                 description: The progress of a copy, while one runs.
                 properties:
+                  bytesPerSecond:
+                    description: The rate over the last 30 seconds. Absent in the
+                      first second.
+                    type: integer
                   doneBytes:
                     description: Bytes of the snapshot that are applied.
+                    type: integer
+                  secondsLeft:
+                    description: The time that the rest of the snapshot takes at that
+                      rate. Absent while it stands still.
                     type: integer
                   totalBytes:
                     description: The size of the snapshot.
@@ -487,7 +495,8 @@ spec:
                       description: The key's database in the target.
                       type: integer
                     key:
-                      description: The start of the key's name.
+                      description: The start of the key's name, with other than printable
+                        ASCII escaped.
                       type: string
                     sites:
                       description: 'The two sites: each by the sync that brings its

@@ -290,6 +290,37 @@ spec:
                     description: The source's replication id.
                     type: string
                 type: object
+              readers:
+                description: 'Who reads the listen over the link: at most 100, the
+                  furthest behind first.'
+                items:
+                  properties:
+                    address:
+                      description: Where the connection comes from, as the piper sees
+                        it.
+                      type: string
+                    lagBytes:
+                      description: It has yet to take at least this many bytes.
+                      type: integer
+                    lagSeconds:
+                      description: The age of the oldest write that it is known not
+                        to have taken.
+                      type: number
+                    phase:
+                      description: Copying while it reads a snapshot, and Streaming
+                        while it follows the log.
+                      type: string
+                    piper:
+                      description: The piper that serves it.
+                      type: string
+                    shard:
+                      description: For a Cluster, the shard that it reads.
+                      type: string
+                    since:
+                      description: When it began to read, in RFC 3339 form.
+                      type: string
+                  type: object
+                type: array
               shards:
                 description: For a Cluster, each shard.
                 items:

@@ -95,7 +95,7 @@ public final class Console implements AutoCloseable {
             send(
                     request,
                     "text/html",
-                    Templates.render(Page.of(scope, sample.groups(), sample.history(), sample.at())));
+                    Templates.render(Page.of(scope, sample.groups(), sample.history(), sample.at(), clock.instant())));
         }
     }
 

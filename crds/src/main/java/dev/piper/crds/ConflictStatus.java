@@ -13,7 +13,7 @@ public class ConflictStatus {
     @JsonPropertyDescription("The key's database in the target.")
     public int database;
 
-    @JsonPropertyDescription("The start of the key's name.")
+    @JsonPropertyDescription("The start of the key's name, with other than printable ASCII escaped.")
     public String key = "";
 
     @JsonPropertyDescription("The two sites: each by the sync that brings its writes, and the target's own as (local).")

@@ -2,6 +2,7 @@ package dev.piper.crds;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import org.jspecify.annotations.Nullable;
 
 /** How far a copy has come through its snapshot. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
@@ -11,4 +12,10 @@ public class CopyProgress {
 
     @JsonPropertyDescription("The size of the snapshot.")
     public long totalBytes;
+
+    @JsonPropertyDescription("The rate over the last 30 seconds. Absent in the first second.")
+    public @Nullable Long bytesPerSecond;
+
+    @JsonPropertyDescription("The time that the rest of the snapshot takes at that rate. Absent while it stands still.")
+    public @Nullable Long secondsLeft;
 }

@@ -26,6 +26,9 @@ public class RedisListenStatus extends ResourceStatus {
     @JsonPropertyDescription("With spec.fence: this site's role.")
     public @Nullable FenceStatus fence;
 
+    @JsonPropertyDescription("Who reads the listen over the link: at most 100, the furthest behind first.")
+    public @Nullable List<ReaderStatus> readers;
+
     @JsonPropertyDescription("Risks that do not stop the listen.")
     public @Nullable List<String> warnings;
 }

@@ -18,7 +18,7 @@ public final class History {
     static final Duration SPAN = Duration.ofMinutes(5);
 
     /** What is not known is NaN. */
-    record Sample(long millis, double lagSeconds, double commandsPerSecond) {}
+    record Sample(long millis, double lagSeconds, double commandsPerSecond, double copyBytesPerSecond) {}
 
     private record Series(
             List<Sample> samples,
@@ -70,7 +70,12 @@ public final class History {
                         && Objects.equals(master, series.master())
                 ? (applied - before) * 1000.0 / elapsed
                 : Double.NaN;
-        samples.add(new Sample(millis, status.lagSeconds == null ? Double.NaN : status.lagSeconds, rate));
+        Long copyRate = status.copy == null ? null : status.copy.bytesPerSecond;
+        samples.add(new Sample(
+                millis,
+                status.lagSeconds == null ? Double.NaN : status.lagSeconds,
+                rate,
+                copyRate == null ? Double.NaN : copyRate));
         return new Series(samples, master, applied);
     }
 }

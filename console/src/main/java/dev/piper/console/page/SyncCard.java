@@ -3,6 +3,7 @@ package dev.piper.console.page;
 import dev.piper.console.page.History.Sample;
 import dev.piper.console.status.Figures;
 import dev.piper.console.status.Verdict;
+import dev.piper.console.view.GroupView;
 import dev.piper.console.view.SyncView;
 import dev.piper.crds.PiperSyncStatus;
 import java.time.Instant;
@@ -11,12 +12,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One sync in detail. */
-public record SyncCard(SyncView view, Verdict verdict, List<Plot> plots) {
+public record SyncCard(SyncView view, String anchor, Verdict verdict, List<Plot> plots) {
     /** A labelled figure. */
     public record Fact(String label, String value) {}
 
     /** How far a copy is. */
-    public record Copy(int percent, String done, String total) {}
+    public record Copy(int percent, String done, String total, String rate, String left) {}
+
+    /** One of the latest conflicts. */
+    public record Conflict(String key, int database, String sites, String winner, String time) {}
 
     /** One shard of a Cluster that is the source. */
     public record Lane(
@@ -26,20 +30,55 @@ public record SyncCard(SyncView view, Verdict verdict, List<Plot> plots) {
             String behind,
             @Nullable String message) {}
 
-    static SyncCard of(SyncView sync, List<Sample> samples, Instant now) {
+    static SyncCard of(GroupView group, SyncView sync, List<Sample> samples, Instant now) {
         return new SyncCard(
                 sync,
+                Subject.sync(group, sync.name()).anchor(),
                 Verdict.of(sync.status()),
                 List.of(
                         Plot.of("Lag", samples, Sample::lagSeconds, Figures::seconds, now),
-                        Plot.of("Commands applied", samples, Sample::commandsPerSecond, Figures::perSecond, now)));
+                        sync.status().copy == null
+                                ? Plot.of(
+                                        "Commands applied", samples, Sample::commandsPerSecond, Figures::perSecond, now)
+                                : Plot.of(
+                                        "Copy rate",
+                                        samples,
+                                        Sample::copyBytesPerSecond,
+                                        Figures::bytesPerSecond,
+                                        now)));
     }
 
     public @Nullable Copy copy() {
         var copy = view.status().copy;
         return copy == null
                 ? null
-                : new Copy(Figures.percent(copy), Figures.bytes(copy.doneBytes), Figures.bytes(copy.totalBytes));
+                : new Copy(
+                        Figures.percent(copy),
+                        Figures.bytes(copy.doneBytes),
+                        Figures.bytes(copy.totalBytes),
+                        Figures.bytesPerSecond(copy.bytesPerSecond == null ? Double.NaN : copy.bytesPerSecond),
+                        Figures.timeLeft(copy));
+    }
+
+    public @Nullable Verification verification() {
+        var verify = view.status().verify;
+        return verify == null || verify.finishedAt == null ? null : new Verification(verify);
+    }
+
+    public boolean namesKeys() {
+        Verification verification = verification();
+        return !conflicts().isEmpty()
+                || (verification != null && !verification.rows().isEmpty());
+    }
+
+    public List<Conflict> conflicts() {
+        var conflicts = view.status().recentConflicts;
+        return conflicts == null
+                ? List.of()
+                : conflicts.stream()
+                        .map(it -> new Conflict(
+                                it.key, it.database, String.join(", ", it.sites), it.winner, Figures.time(it.time)))
+                        .toList();
     }
 
     public List<Fact> facts() {
@@ -55,7 +94,8 @@ public record SyncCard(SyncView view, Verdict verdict, List<Plot> plots) {
             facts.add(new Fact("Unsettled", Figures.count(status.unsettledKeys)));
         }
         if (status.verify != null) {
-            facts.add(new Fact("Verified", Figures.verification(status.verify)));
+            String next = status.verify.percent == null ? "" : ", next pass at " + status.verify.percent + "%";
+            facts.add(new Fact("Keys verified", Figures.count(status.verify.keys) + next));
         }
         return facts;
     }

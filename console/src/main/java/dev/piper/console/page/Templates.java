@@ -41,7 +41,8 @@ public final class Templates {
                 .removeStandaloneLines(true)
                 .useAsyncTimeout(false)
                 .build();
-        for (String name : List.of("node", "edge", "topology", "sync", "page")) {
+        for (String name :
+                List.of("node", "edge", "topology", "subject", "notices", "listen", "keys", "sync", "page")) {
             engine.putTemplate(
                     name, engine.parse(file(name + ".html"), Variant.forContentType(Variant.TEXT_HTML), name));
         }

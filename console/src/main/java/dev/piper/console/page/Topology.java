@@ -1,5 +1,7 @@
 package dev.piper.console.page;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.console.status.Figures;
 import dev.piper.console.status.Verdict;
 import dev.piper.console.status.Verdict.Tone;
@@ -9,12 +11,14 @@ import dev.piper.console.view.SyncView;
 import dev.piper.console.view.Wiring;
 import dev.piper.crds.FenceStatus;
 import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.ReaderStatus;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A group's picture: a row for each source, which leads through the group to the targets that it feeds. */
@@ -56,7 +60,15 @@ public final class Topology {
         List<Flow> flows = new ArrayList<>();
         readers.forEach((origin, syncs) ->
                 flows.add(origin.remote().isEmpty() ? local(origin.listen(), syncs) : remote(origin, syncs)));
+        flows.sort(Comparator.comparing(Topology::worstTone));
         return flows;
+    }
+
+    private static Tone worstTone(Flow flow) {
+        return Stream.concat(Stream.of(flow.intake()), flow.branches().stream().map(Branch::edge))
+                .map(Edge::tone)
+                .min(Comparator.naturalOrder())
+                .orElseThrow();
     }
 
     private Flow local(String name, List<SyncView> syncs) {
@@ -64,7 +76,12 @@ public final class Topology {
         if (listen == null) {
             return new Flow(new Node("none", "No such listen", name, name), capture(name), null, "", branches(syncs));
         }
-        Node anybody = new Node("none", "No sync here", "other sites may read it", "");
+        List<Branch> branches = new ArrayList<>(branches(syncs));
+        branches.addAll(readers(listen));
+        if (branches.isEmpty()) {
+            String who = GroupNotices.isUnread(group, listen) ? "Nobody reads it" : "Readers not known";
+            branches.add(new Branch(outflow("link", listen), null, new Node("none", "No sync here", who, "")));
+        }
         return new Flow(
                 redis(
                         listen.wiring(),
@@ -74,9 +91,34 @@ public final class Topology {
                 capture(name),
                 null,
                 "log " + Figures.bytes(listen.status().logBytes),
-                syncs.isEmpty()
-                        ? List.of(new Branch(new Edge("link", Tone.IDLE, ""), null, anybody))
-                        : branches(syncs));
+                branches);
+    }
+
+    /** One for each host, by its connection that is furthest behind. */
+    private static List<Branch> readers(ListenView listen) {
+        Map<String, Branch> byHost = new LinkedHashMap<>();
+        for (ReaderStatus reader : requireNonNullElse(listen.status().readers, List.<ReaderStatus>of())) {
+            byHost.computeIfAbsent(
+                    reader.address.replaceFirst(":\\d+$", ""),
+                    host -> new Branch(edge("link", reader), null, node("site", "Reader", List.of(host))));
+        }
+        return List.copyOf(byHost.values());
+    }
+
+    /** The link out of a listen, by its reader that is furthest behind. */
+    private Edge outflow(String name, @Nullable ListenView listen) {
+        List<ReaderStatus> readers = listen == null ? null : listen.status().readers;
+        if (readers != null && !readers.isEmpty()) {
+            return edge(name, readers.get(0));
+        }
+        return listen != null && GroupNotices.isUnread(group, listen)
+                ? new Edge(name, Tone.WAITING, "no reader")
+                : new Edge(name, Tone.IDLE, "");
+    }
+
+    private static Edge edge(String name, ReaderStatus reader) {
+        Tone tone = Verdict.of(reader).tone();
+        return new Edge(name, tone, tone == Tone.COPYING ? "Copying" : "lag " + Figures.seconds(reader.lagSeconds));
     }
 
     private Flow remote(Origin origin, List<SyncView> syncs) {
@@ -89,12 +131,14 @@ public final class Topology {
                 .filter(Objects::nonNull)
                 .min(Comparator.naturalOrder())
                 .orElse(null);
-        boolean twoWay = syncs.stream().anyMatch(sync -> sync.wiring().twoWayListen() != null);
+        String back = syncs.stream()
+                .flatMap(sync -> Stream.ofNullable(sync.wiring().twoWayListen()))
+                .findFirst()
+                .orElse(null);
         return new Flow(
                 node("site", "Other site", origin.remote()),
                 new Edge("link: " + origin.listen(), tone, "lag " + Figures.seconds(lag)),
-                // Only the other site knows how its own sync is doing.
-                twoWay ? new Edge("two-way", Tone.IDLE, "") : null,
+                back == null ? null : outflow("two-way", listen(back)),
                 "",
                 branches(syncs));
     }
@@ -109,7 +153,10 @@ public final class Topology {
     }
 
     private List<Branch> branches(List<SyncView> syncs) {
-        return syncs.stream().map(this::branch).toList();
+        return syncs.stream()
+                .map(this::branch)
+                .sorted(Comparator.comparing(branch -> branch.edge().tone()))
+                .toList();
     }
 
     private Branch branch(SyncView sync) {
@@ -136,10 +183,7 @@ public final class Topology {
     }
 
     private @Nullable ListenView listen(String name) {
-        return group.listens().stream()
-                .filter(it -> it.name().equals(name))
-                .findFirst()
-                .orElse(null);
+        return group.listen(name).orElse(null);
     }
 
     private static Node redis(Wiring wiring, int shards) {

@@ -47,6 +47,25 @@ public final class Figures {
         return copy.totalBytes <= 0 ? 0 : (int) Math.min(100, 100.0 * copy.doneBytes / copy.totalBytes);
     }
 
+    public static String bytesPerSecond(double rate) {
+        return Double.isNaN(rate) ? UNKNOWN : bytes(Math.round(rate)) + "/s";
+    }
+
+    public static String timeLeft(CopyProgress copy) {
+        Long left = copy.secondsLeft;
+        return left == null ? "time left not known" : (left < 60 ? left + " s" : seconds(left.doubleValue())) + " left";
+    }
+
+    /** Such as {@code 1 key} and {@code 1,024 keys}. */
+    public static String counted(long count, String noun) {
+        return count(count) + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    /** A time in RFC 3339 form, to the second. */
+    public static String time(@Nullable String time) {
+        return time == null ? UNKNOWN : time.replaceFirst("^(.{10})T(.{8})(\\.\\d+)?Z$", "$1 $2 UTC");
+    }
+
     private static String format(String pattern, Object... values) {
         return String.format(Locale.ROOT, pattern, values);
     }

@@ -3,6 +3,7 @@ package dev.piper.console.status;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.ReaderStatus;
 import dev.piper.crds.ResourceStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.util.Locale;
@@ -19,6 +20,8 @@ public record Verdict(Tone tone, String reason, String message) {
         HALTED,
         /** It goes on by itself once the cause is gone. */
         WAITING,
+        /** The work goes on, but someone should look. */
+        WARNING,
         COPYING,
         /** It rests on purpose. */
         IDLE,
@@ -47,6 +50,21 @@ public record Verdict(Tone tone, String reason, String message) {
                             + " listen, the link, the target's load and spec.maxCommandsPerSecond.");
         }
         return new Verdict(Tone.READY, reason, message);
+    }
+
+    public static Verdict of(ReaderStatus reader) {
+        if (reader.phase.equals("Copying")) {
+            return new Verdict(
+                    Tone.COPYING,
+                    "ReaderCopying",
+                    "A reader is copying a snapshot. Its site is incomplete until that ends.");
+        }
+        return reader.lagSeconds != null && reader.lagSeconds > LAGGING_SECONDS
+                ? new Verdict(
+                        Tone.WAITING,
+                        "ReaderLagging",
+                        "A reader is behind, so its site lacks the newest writes. Look at the sync there, and at the link.")
+                : new Verdict(Tone.READY, reader.phase, "");
     }
 
     public boolean needsAttention() {

@@ -12,16 +12,19 @@ import org.jspecify.annotations.Nullable;
  * @param listen the listen that a sync reads; empty for a listen
  * @param remote the link to that listen; empty if it is in the same group
  * @param twoWayListen the listen on a two-way sync's target
+ * @param fenced whether a listen has a fence
  */
 public record Wiring(
         List<String> redis,
         @Nullable String masterName,
         String listen,
         List<String> remote,
-        @Nullable String twoWayListen) {
+        @Nullable String twoWayListen,
+        boolean fenced) {
 
     public static Wiring of(RedisListenSpec spec) {
-        return new Wiring(List.copyOf(spec.redis.addresses), spec.redis.masterName, "", List.of(), null);
+        return new Wiring(
+                List.copyOf(spec.redis.addresses), spec.redis.masterName, "", List.of(), null, spec.fence != null);
     }
 
     public static Wiring of(PiperSyncSpec spec) {
@@ -30,6 +33,7 @@ public record Wiring(
                 spec.target.masterName,
                 spec.source.listen,
                 spec.source.remote == null ? List.of() : List.copyOf(spec.source.remote.addresses),
-                spec.twoWay == null ? null : spec.twoWay.listen);
+                spec.twoWay == null ? null : spec.twoWay.listen,
+                false);
     }
 }

@@ -42,9 +42,10 @@ class PlotsTest {
         status.appliedCommands = applied;
         PiperReplicaStatus replica = new PiperReplicaStatus();
         replica.master = master;
-        SyncView sync = new SyncView("copy", new Wiring(List.of(), null, "orders", List.of(), null), status, now);
-        GroupView group = new GroupView("shop", "a", replica, List.of(), List.of(sync), Map.of());
+        SyncView sync =
+                new SyncView("copy", new Wiring(List.of(), null, "orders", List.of(), null, false), status, now);
+        GroupView group = new GroupView("shop", "a", replica, List.of(), List.of(sync), List.of(), Map.of());
         history = history.with(List.of(group), now);
-        return SyncCard.of(sync, history.of(group, sync), now).plots().get(1);
+        return SyncCard.of(group, sync, history.of(group, sync), now).plots().get(1);
     }
 }

@@ -11,19 +11,23 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.logging.Level;
+import org.openqa.selenium.Dimension;
+import org.openqa.selenium.Keys;
 import org.openqa.selenium.OutputType;
 import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.interactions.Actions;
 import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
 
-/** A headless Chromium. The page replaces its elements as it refreshes, so each question is one script. */
+/** A headless Chromium. The page changes as it refreshes, so each question is one script. */
 public final class Browser implements Fixture {
     private static final Path SCREENSHOTS = Path.of("target", "screenshots");
-    private static final int WIDTH = 1280;
+    private static final int HEIGHT = 800;
 
     private final ChromeDriver driver;
+    private int width = 1280;
 
     public Browser() {
         ChromeOptions options = new ChromeOptions()
@@ -78,6 +82,37 @@ public final class Browser implements Fixture {
                 Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
     }
 
+    public void setWidth(int pixels) {
+        width = pixels;
+        resize(HEIGHT);
+    }
+
+    /** Selects the text of the first such element, as someone does who wants to copy it. */
+    public void select(String selector) {
+        driver.executeScript("getSelection().selectAllChildren(document.querySelector(arguments[0]))", selector);
+    }
+
+    public void deselect() {
+        driver.executeScript("getSelection().removeAllRanges()");
+    }
+
+    public void press(Keys key) {
+        new Actions(driver).sendKeys(key).perform();
+    }
+
+    public String title() {
+        return String.valueOf(driver.getTitle());
+    }
+
+    /** The page is then hidden, as in a tab in the background. */
+    public void minimize() {
+        driver.manage().window().minimize();
+    }
+
+    public void restore() {
+        driver.manage().window().setSize(new Dimension(width, HEIGHT));
+    }
+
     /** Saves the whole page in target/screenshots, for a person to look at. */
     public void photograph(String name) {
         resize(1);
@@ -89,6 +124,7 @@ public final class Browser implements Fixture {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+        resize(HEIGHT);
     }
 
     @Override
@@ -99,7 +135,7 @@ public final class Browser implements Fixture {
     private void resize(int height) {
         driver.executeCdpCommand(
                 "Emulation.setDeviceMetricsOverride",
-                Map.of("width", WIDTH, "height", height, "deviceScaleFactor", 1, "mobile", false));
+                Map.of("width", width, "height", height, "deviceScaleFactor", 1, "mobile", false));
     }
 
     private List<String> strings(String array, Object... arguments) {

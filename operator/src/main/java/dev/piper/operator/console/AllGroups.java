@@ -2,6 +2,7 @@ package dev.piper.operator.console;
 
 import dev.piper.console.view.GroupView;
 import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.operator.observe.Observations;
@@ -32,7 +33,11 @@ class AllGroups {
             return Optional.empty();
         }
         return Optional.of(new GroupViews(observations::of, Instant.now())
-                .of(cached(PiperReplica.class), cached(RedisListen.class), cached(PiperSync.class)));
+                .of(
+                        cached(PiperReplica.class),
+                        cached(RedisListen.class),
+                        cached(PiperSync.class),
+                        cached(PiperSwitchover.class)));
     }
 
     private <R extends HasMetadata> List<R> cached(Class<R> kind) {

@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNullElseGet;
 import dev.piper.console.status.Report;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
+import dev.piper.console.view.SwitchoverView;
 import dev.piper.console.view.SyncView;
 import dev.piper.console.view.Wiring;
 import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperSwitchover;
+import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListen;
@@ -49,7 +52,11 @@ final class GroupViews {
     }
 
     /** Listens and syncs that name a missing PiperReplica get a group too: that is a cause worth seeing. */
-    List<GroupView> of(List<PiperReplica> replicas, List<RedisListen> listens, List<PiperSync> syncs) {
+    List<GroupView> of(
+            List<PiperReplica> replicas,
+            List<RedisListen> listens,
+            List<PiperSync> syncs,
+            List<PiperSwitchover> switchovers) {
         Map<Key, PiperReplica> replicaOf = new HashMap<>();
         replicas.forEach(it -> replicaOf.put(new Key(it.getMetadata().getNamespace(), name(it)), it));
         Map<Key, List<RedisListen>> listensOf = byGroup(listens, listen -> listen.getSpec().piperRef);
@@ -58,16 +65,43 @@ final class GroupViews {
         keys.addAll(replicaOf.keySet());
         keys.addAll(listensOf.keySet());
         keys.addAll(syncsOf.keySet());
+        Map<Key, List<PiperSwitchover>> switchoversOf = switchovers.stream()
+                .sorted(Comparator.comparing(GroupViews::name))
+                .collect(Collectors.groupingBy(switchover -> groupOf(switchover, syncs, keys)));
+        keys.addAll(switchoversOf.keySet());
         return keys.stream()
                 .map(key -> group(
                         key,
                         replicaOf.get(key),
                         listensOf.getOrDefault(key, List.of()),
-                        syncsOf.getOrDefault(key, List.of())))
+                        syncsOf.getOrDefault(key, List.of()),
+                        switchoversOf.getOrDefault(key, List.of())))
                 .toList();
     }
 
-    private GroupView group(Key key, @Nullable PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs) {
+    /** That of its sync. One that names no sync must be seen all the same, and goes with any group of its namespace. */
+    private static Key groupOf(PiperSwitchover switchover, List<PiperSync> syncs, Set<Key> groups) {
+        String namespace = switchover.getMetadata().getNamespace();
+        return syncs.stream()
+                .filter(sync -> sync.getMetadata().getNamespace().equals(namespace) && isOf(switchover, sync))
+                .map(sync -> new Key(namespace, sync.getSpec().piperRef.name))
+                .findFirst()
+                .or(() -> groups.stream()
+                        .filter(key -> key.namespace().equals(namespace))
+                        .findFirst())
+                .orElseGet(() -> new Key(namespace, "(none)"));
+    }
+
+    private static boolean isOf(PiperSwitchover switchover, PiperSync sync) {
+        return name(sync).equals(switchover.getSpec().syncRef.name);
+    }
+
+    private GroupView group(
+            Key key,
+            @Nullable PiperReplica replica,
+            List<RedisListen> listens,
+            List<PiperSync> syncs,
+            List<PiperSwitchover> switchovers) {
         Observation seen = replica == null ? null : observations.apply(replica).orElse(null);
         Map<String, Report> reports = new HashMap<>();
         if (seen != null) {
@@ -79,6 +113,9 @@ final class GroupViews {
                 status(replica, seen),
                 listens.stream().map(listen -> listen(listen, seen)).toList(),
                 syncs.stream().map(sync -> sync(sync, seen)).toList(),
+                switchovers.stream()
+                        .map(it -> switchover(it, key, syncs.stream().anyMatch(sync -> isOf(it, sync)) ? seen : null))
+                        .toList(),
                 reports);
     }
 
@@ -115,6 +152,13 @@ final class GroupViews {
         MemberView view = MemberView.of(sync, sync.getSpec().piperRef.name, seen, now);
         return new SyncView(
                 name(sync), wiring, MemberStatuses.of(sync, view, Duration.between(published, now)), seen.at());
+    }
+
+    private SwitchoverView switchover(PiperSwitchover switchover, Key group, @Nullable Observation seen) {
+        PiperSwitchoverStatus status = seen == null
+                ? requireNonNullElseGet(switchover.getStatus(), PiperSwitchoverStatus::new)
+                : MemberStatuses.of(switchover, MemberView.of(switchover, group.name(), seen, now));
+        return new SwitchoverView(name(switchover), switchover.getSpec().syncRef.name, status);
     }
 
     private Instant publishedAt(PiperSync sync) {

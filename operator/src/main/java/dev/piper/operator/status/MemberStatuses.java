@@ -1,5 +1,6 @@
 package dev.piper.operator.status;
 
+import dev.piper.console.status.Readers;
 import dev.piper.console.status.Report;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSwitchoverStatus;
@@ -10,6 +11,7 @@ import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -20,12 +22,17 @@ import org.jspecify.annotations.Nullable;
 public final class MemberStatuses {
     private static final String UNKNOWN_PHASE = "Unknown";
 
+    private static final KubernetesSerialization JSON = new KubernetesSerialization();
+
     private MemberStatuses() {}
 
     public static RedisListenStatus of(RedisListen listen, MemberView view) {
         RedisListenStatus reported = current(listen, view, Report::listens);
-        if (reported != null) {
-            return reported;
+        if (reported != null && view instanceof MemberView.Reported group) {
+            // Other threads read the same report.
+            RedisListenStatus whole = JSON.clone(reported);
+            whole.readers = Readers.ofGroup(listen.getMetadata().getName(), group.ofAllPipers());
+            return whole;
         }
         RedisListenStatus status = new RedisListenStatus();
         status.conditions = whyNot(view);

@@ -16,7 +16,7 @@ public sealed interface MemberView {
     Duration MAX_AGE = Duration.ofSeconds(20);
 
     /** The master answered. Where it does not run the member's newest spec, {@code otherwise} says why. */
-    record Reported(Report report, List<Condition> otherwise) implements MemberView {}
+    record Reported(Report report, List<Report> ofAllPipers, List<Condition> otherwise) implements MemberView {}
 
     record Unknown(List<Condition> conditions) implements MemberView {}
 
@@ -54,7 +54,12 @@ public sealed interface MemberView {
                 : Conditions.stalled(blocked);
         // A report from before this member existed can only be about an earlier one of the same name.
         return seen.memberUids().contains(member.getMetadata().getUid())
-                ? new Reported(master.report(), waiting)
+                ? new Reported(
+                        master.report(),
+                        seen.pipers().answering().stream()
+                                .map(PiperState.Answering::report)
+                                .toList(),
+                        waiting)
                 : new Unknown(waiting);
     }
 }

@@ -1,9 +1,11 @@
 package dev.piper.operator.status;
 
+import dev.piper.console.status.Verdict;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
+import dev.piper.crds.VerifyStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.time.Duration;
@@ -54,7 +56,20 @@ final class Publication {
                 && Conditions.find(sync, Conditions.READY)
                         .filter(ready -> ready.getStatus().equals("True"))
                         .isPresent()
-                && count(sync.warnings) == count(before.warnings);
+                && count(sync.warnings) == count(before.warnings)
+                // A standby operator's console has only the published status to tell these by.
+                && Verdict.of(sync).tone() == Verdict.of(before).tone()
+                && findings(sync.verify).equals(findings(before.verify));
+    }
+
+    private static List<Boolean> findings(@Nullable VerifyStatus verify) {
+        return verify == null
+                ? List.of(false, false, false)
+                : List.of(verify.trouble != null, isAny(verify.differingKeys), isAny(verify.uncheckedKeys));
+    }
+
+    private static boolean isAny(@Nullable Long keys) {
+        return keys != null && keys > 0;
     }
 
     private static int count(@Nullable List<String> warnings) {

@@ -4,6 +4,7 @@ import static dev.piper.operator.Examples.NOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.VerifyStatus;
 import dev.piper.operator.Examples;
 import java.time.Duration;
 import java.util.List;
@@ -30,6 +31,18 @@ class PublicationTest {
         assertThat(Publication.isDue(warned, published, Duration.ofSeconds(10))).isTrue();
         assertThat(Publication.isDue(further, copying, Duration.ofSeconds(9))).isFalse();
         assertThat(Publication.isDue(further, copying, Duration.ofSeconds(10))).isTrue();
+    }
+
+    @Test
+    void aReadySyncThatLagsOrHasUncheckedKeysWaitsForTenSeconds() {
+        PiperSyncStatus lagging = later(status("True", "Streaming", 1), 1);
+        lagging.lagSeconds = 30.0;
+        PiperSyncStatus verified = later(status("True", "Streaming", 1), 1);
+        verified.verify = new VerifyStatus();
+        verified.verify.uncheckedKeys = 1L;
+
+        assertThat(List.of(lagging, verified))
+                .allMatch(next -> Publication.isDue(next, published, Duration.ofSeconds(10)));
     }
 
     @Test

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.conflict.Conflict;
 import dev.piper.runtime.conflict.SingleSiteUse;
+import dev.piper.runtime.fault.Escapes;
 import dev.piper.runtime.fault.Fault;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -16,7 +17,9 @@ import java.util.concurrent.TimeUnit;
 /** The conflicts that one sync's writes have met: how many, and the last few. */
 public final class Conflicts {
     private static final int MOST_KEPT = 20;
-    private static final int MOST_KEY_BYTES = 200;
+    /** One more than is shown tells that a name goes on. */
+    private static final int MOST_KEY_BYTES = Escapes.SHOWN_BYTES + 1;
+
     private static final long WARNING_NANOS = TimeUnit.HOURS.toNanos(1);
 
     private final Deque<Conflict> recent = new ArrayDeque<>();

@@ -1,8 +1,18 @@
 package dev.piper.runtime.fault;
 
+import java.util.Arrays;
+
 /** Makes a key's name safe for a terminal and a log, without losing any of it. */
 public final class Escapes {
+    /** How much of a name status shows. */
+    public static final int SHOWN_BYTES = 200;
+
     private Escapes() {}
+
+    /** The start of a name, with three dots if it goes on. */
+    public static String ofStart(byte[] name) {
+        return name.length > SHOWN_BYTES ? of(Arrays.copyOf(name, SHOWN_BYTES)) + "..." : of(name);
+    }
 
     /** As {@code redis-cli} reads it between double quotes. */
     public static String of(byte[] name) {

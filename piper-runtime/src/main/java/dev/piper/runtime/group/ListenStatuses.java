@@ -1,11 +1,15 @@
 package dev.piper.runtime.group;
 
 import dev.piper.crds.ListenShardStatus;
+import dev.piper.crds.ReaderStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.runtime.capture.ListenReport;
 import dev.piper.runtime.capture.ListenSettings;
 import dev.piper.runtime.config.Config;
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.link.LinkReader;
+import dev.piper.runtime.log.Position;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Objects;
 
@@ -36,6 +40,27 @@ final class ListenStatuses {
             status.conditions = List.of(Statuses.ready(true, status.phase, work(report)));
         } else {
             status.conditions = Statuses.conditions(trouble);
+        }
+        return status;
+    }
+
+    static ReaderStatus reader(LinkReader reader, ListenReport listen, String piper) {
+        ReaderStatus status = new ReaderStatus();
+        status.address = reader.origin().address().toString();
+        status.piper = piper;
+        status.shard = reader.origin().shard();
+        status.phase = reader.copying() ? "Copying" : "Streaming";
+        status.since = reader.since().truncatedTo(ChronoUnit.SECONDS).toString();
+        Position end = listen.shards().stream()
+                .filter(part -> part.shard().name().equals(status.shard))
+                .map(ListenReport.OfShard::report)
+                .findAny()
+                .orElse(listen)
+                .position();
+        LinkReader.Backlog backlog = reader.backlog();
+        if (backlog != null && end != null) {
+            status.lagBytes = backlog.snapshotBytes() + Math.max(0, end.offset() - backlog.offset());
+            status.lagSeconds = backlog.seconds();
         }
         return status;
     }

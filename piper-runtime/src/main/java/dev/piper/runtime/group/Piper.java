@@ -41,6 +41,7 @@ public final class Piper implements AutoCloseable {
     private final Peers peers;
     private final Crew crew;
     private final LinkServer link;
+    private final CopyRates copyRates;
     private volatile Config config;
     private volatile @Nullable Fault fileFault;
     private volatile @Nullable Fault linkFault;
@@ -55,6 +56,7 @@ public final class Piper implements AutoCloseable {
         this.file = file;
         this.config = config;
         this.volume = volume;
+        copyRates = new CopyRates(clock);
         peers = new Peers(options, network, clock);
         crew = new Crew(volume, network, peers, options.insecureLink(), clock);
         link = new LinkServer(options.link(), options.insecureLink(), crew, network, clock);
@@ -94,7 +96,7 @@ public final class Piper implements AutoCloseable {
     public List<Statuses.Item> status() {
         Election running = election;
         Fault leaseFault = running == null ? null : running.trouble();
-        return new Statuses(config, options, crew)
+        return new Statuses(config, options, crew, link.readers(), copyRates)
                 .items(fileFault != null ? fileFault : linkFault != null ? linkFault : leaseFault);
     }
 
@@ -142,6 +144,7 @@ public final class Piper implements AutoCloseable {
     private void watch(Worker worker) throws InterruptedException {
         while (!worker.stopping()) {
             Thread.sleep(REREAD_MILLIS);
+            copyRates.sample(syncs());
             try {
                 Config next = file.readIfChanged();
                 if (next != null) {

@@ -1,7 +1,6 @@
 package dev.piper.runtime.group;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.piper.console.status.Readers;
 import dev.piper.crds.ConflictStatus;
 import dev.piper.crds.CopyProgress;
 import dev.piper.crds.LogPosition;
@@ -15,13 +14,16 @@ import dev.piper.runtime.apply.Progress;
 import dev.piper.runtime.apply.Sync;
 import dev.piper.runtime.apply.SyncState;
 import dev.piper.runtime.capture.Listen;
+import dev.piper.runtime.capture.ListenReport;
 import dev.piper.runtime.capture.ListenSettings;
 import dev.piper.runtime.config.Config;
 import dev.piper.runtime.conflict.Conflict;
 import dev.piper.runtime.election.Role;
+import dev.piper.runtime.fault.Escapes;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fence.Fence;
 import dev.piper.runtime.fence.Switchover;
+import dev.piper.runtime.link.LinkReader;
 import dev.piper.runtime.log.Position;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ConditionBuilder;
@@ -44,11 +46,15 @@ public final class Statuses {
     private final Options options;
     private final Crew crew;
     private final Role role;
+    private final List<LinkReader> readers;
+    private final CopyRates copyRates;
 
-    Statuses(Config config, Options options, Crew crew) {
+    Statuses(Config config, Options options, Crew crew, List<LinkReader> readers, CopyRates copyRates) {
         this.config = config;
         this.options = options;
         this.crew = crew;
+        this.readers = readers;
+        this.copyRates = copyRates;
         role = crew.role();
     }
 
@@ -69,10 +75,15 @@ public final class Statuses {
         return items;
     }
 
+    private String ownName() {
+        Options.Membership membership = options.membership();
+        return membership == null ? config.piper() : membership.identity();
+    }
+
     private Item replica(@Nullable Fault fault) {
         Options.Membership membership = options.membership();
         PiperStatus self = new PiperStatus();
-        self.name = membership == null ? config.piper() : membership.identity();
+        self.name = ownName();
         self.address = (membership == null ? options.link() : membership.advertised()).toString();
         self.role = role instanceof Role.Master ? "Master" : role instanceof Role.Slave ? "Slave" : "Undecided";
         PiperReplicaStatus status = new PiperReplicaStatus();
@@ -85,8 +96,11 @@ public final class Statuses {
     }
 
     private Item listen(String name, Members.Member<Listen, ListenSettings> member) {
-        RedisListenStatus status = new ListenStatuses(member.order(), role instanceof Role.Master)
-                .of(member.work().report());
+        ListenReport report = member.work().report();
+        RedisListenStatus status = new ListenStatuses(member.order(), role instanceof Role.Master).of(report);
+        status.readers = Readers.furthestBehind(readers.stream()
+                .filter(reader -> reader.origin().listen().equals(name))
+                .map(reader -> ListenStatuses.reader(reader, report, ownName())));
         Fence fence = crew.fences().byListen().get(name);
         if (fence != null) {
             RecoveryStatuses.add(fence.state(), status);
@@ -103,6 +117,9 @@ public final class Statuses {
                     "Reconciling",
                     "Mending",
                     "Keys that may be missing or wrong in the target are being copied again. See owedKeys.");
+        }
+        if (status.copy != null) {
+            copyRates.describe(name, status.copy);
         }
         status.position = position(progress.position());
         status.lagSeconds = progress.lagSeconds();
@@ -131,7 +148,7 @@ public final class Statuses {
         ConflictStatus status = new ConflictStatus();
         status.time = Instant.ofEpochMilli(conflict.at()).toString();
         status.database = conflict.database();
-        status.key = Fault.printable(new String(conflict.key(), UTF_8));
+        status.key = Escapes.ofStart(conflict.key());
         status.sites = List.of(site(conflict.site()), site(conflict.otherSite()));
         status.winner = site(conflict.winner());
         return status;

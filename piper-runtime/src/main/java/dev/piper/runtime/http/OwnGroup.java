@@ -2,13 +2,16 @@ package dev.piper.runtime.http;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.console.status.Readers;
 import dev.piper.console.status.Report;
 import dev.piper.console.status.StatusClient;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
+import dev.piper.console.view.SwitchoverView;
 import dev.piper.console.view.SyncView;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
+import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.runtime.config.Config;
@@ -61,19 +64,29 @@ final class OwnGroup {
         Config config = piper.config();
         List<ListenView> listens = new ArrayList<>();
         List<SyncView> syncs = new ArrayList<>();
-        config.listens()
-                .forEach((name, listen) -> listens.add(new ListenView(
-                        name, listen.wiring(), working.listens().getOrDefault(name, new RedisListenStatus()))));
+        config.listens().forEach((name, listen) -> {
+            RedisListenStatus status = working.listens().getOrDefault(name, new RedisListenStatus());
+            status.readers = Readers.ofGroup(name, reports.values());
+            listens.add(new ListenView(name, listen.wiring(), status));
+        });
         config.syncs()
                 .forEach((name, sync) -> syncs.add(new SyncView(
                         name, sync.wiring(), working.syncs().getOrDefault(name, new PiperSyncStatus()), readAt)));
-        return new GroupView(config.namespace(), config.piper(), replica, listens, syncs, reports);
+        List<SwitchoverView> switchovers = config.switchovers().stream()
+                .map(Config.Ordered::switchover)
+                .map(it -> new SwitchoverView(
+                        it.name(),
+                        it.sync(),
+                        working.switchovers().getOrDefault(it.name(), new PiperSwitchoverStatus())))
+                .toList();
+        return new GroupView(config.namespace(), config.piper(), replica, listens, syncs, switchovers, reports);
     }
 
     private Report ownReport() {
         PiperReplicaStatus replica = null;
         Map<String, RedisListenStatus> listens = new HashMap<>();
         Map<String, PiperSyncStatus> syncs = new HashMap<>();
+        Map<String, PiperSwitchoverStatus> switchovers = new HashMap<>();
         for (Statuses.Item item : piper.status()) {
             if (item.status() instanceof PiperReplicaStatus status) {
                 replica = status;
@@ -81,9 +94,11 @@ final class OwnGroup {
                 listens.put(item.metadata().name(), status);
             } else if (item.status() instanceof PiperSyncStatus status) {
                 syncs.put(item.metadata().name(), status);
+            } else if (item.status() instanceof PiperSwitchoverStatus status) {
+                switchovers.put(item.metadata().name(), status);
             }
         }
-        return new Report(replica, listens, syncs, Map.of());
+        return new Report(replica, listens, syncs, switchovers);
     }
 
     private List<PiperStatus> askPeers(Map<String, Report> reports) {

@@ -15,7 +15,9 @@ import io.netty.handler.timeout.ReadTimeoutHandler;
 import io.netty.util.concurrent.GlobalEventExecutor;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +46,7 @@ public final class LinkServer implements AutoCloseable {
     private final Clock clock;
     private final ChannelGroup readers = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final Lobby lobby = new Lobby();
+    private final OfferedSnapshots offered = new OfferedSnapshots();
     private volatile @Nullable Door door;
     private @Nullable Channel listener;
 
@@ -79,6 +82,15 @@ public final class LinkServer implements AutoCloseable {
         }
     }
 
+    /** Those from outside the group that read a snapshot or follow a log now. */
+    public List<LinkReader> readers() {
+        return readers.stream()
+                .flatMap(channel -> Stream.ofNullable(
+                        channel.attr(ReaderProgress.OF_CHANNEL).get()))
+                .map(ReaderProgress::report)
+                .toList();
+    }
+
     @Override
     public void close() {
         door = null;
@@ -108,7 +120,14 @@ public final class LinkServer implements AutoCloseable {
                     .addLast(
                             splitter,
                             new ServerSession(
-                                    channel, splitter, stay, current.keys(), sources, network.background(), clock));
+                                    channel,
+                                    splitter,
+                                    stay,
+                                    current.keys(),
+                                    sources,
+                                    offered,
+                                    network.background(),
+                                    clock));
         }
     }
 }

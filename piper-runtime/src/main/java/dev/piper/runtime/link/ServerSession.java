@@ -9,8 +9,10 @@ import dev.piper.runtime.fault.Reason;
 import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.feed.Shard;
 import dev.piper.runtime.feed.Source;
+import dev.piper.runtime.log.Frame;
 import dev.piper.runtime.log.Position;
 import dev.piper.runtime.log.Snapshot;
+import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.store.KeyDigest;
 import dev.piper.runtime.store.Keyspace;
 import io.netty.buffer.ByteBuf;
@@ -21,11 +23,13 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetSocketAddress;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +52,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private final Lobby.Stay stay;
     private final LinkKeys keys;
     private final LinkServer.Sources sources;
+    private final OfferedSnapshots offered;
     private final ExecutorService background;
     private final Clock clock;
     private @Nullable Source source;
@@ -56,6 +61,10 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private @Nullable FeedSender sender;
     private @Nullable Keyspace openKeyspace;
     private boolean failed;
+    /** Null for a piper of the same group, which is not listed as a reader. */
+    private LinkReader.@Nullable Origin origin;
+
+    private @Nullable ReaderProgress progress;
 
     ServerSession(
             Channel channel,
@@ -63,6 +72,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
             Lobby.Stay stay,
             LinkKeys keys,
             LinkServer.Sources sources,
+            OfferedSnapshots offered,
             ExecutorService background,
             Clock clock) {
         this.channel = channel;
@@ -70,6 +80,7 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         this.stay = stay;
         this.keys = keys;
         this.sources = sources;
+        this.offered = offered;
         this.background = background;
         this.clock = clock;
     }
@@ -90,7 +101,11 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
                 Message.PONG.send(channel, out -> out.writeLong(sentAt).writeLong(clock.millis()));
             }
             case CREDIT -> {
-                credit.release(in.readInt());
+                int bytes = in.readInt();
+                credit.release(bytes);
+                if (progress != null) {
+                    progress.credited(bytes);
+                }
                 if (sender != null) {
                     sender.wake().run();
                 }
@@ -128,12 +143,18 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
                     "This piper speaks link version " + Wire.VERSION + ", and the reader " + oldest + " to " + newest
                             + ". Upgrade the older one.");
         }
-        source = sources.open(Wire.word(in), in.readBoolean());
+        String name = Wire.word(in);
+        boolean peer = in.readBoolean();
+        source = sources.open(name, peer);
         boolean ofShard = in.isReadable();
-        if (ofShard) {
+        String shard = ofShard ? Wire.shard(in) : null;
+        if (shard != null) {
             try (Source listen = source) {
-                source = listen.shard(Wire.shard(in));
+                source = listen.shard(shard);
             }
+        }
+        if (!peer && channel.remoteAddress() instanceof InetSocketAddress from) {
+            origin = new LinkReader.Origin(new Address(from.getHostString(), from.getPort()), name, shard);
         }
         stay.admit();
         splitter.welcome();
@@ -208,12 +229,22 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private void findSnapshot(long minOffset, long maxAgeMillis) {
         inBackground(from -> {
             Snapshot snapshot = from.snapshot(minOffset, maxAgeMillis);
+            offered.add(snapshot);
             Message.SNAPSHOT.send(channel, out -> Wire.putSnapshot(out, snapshot));
         });
     }
 
+    private @Nullable ReaderProgress track(boolean copying, @Nullable Snapshot snapshot, long start) {
+        if (origin != null) {
+            progress = new ReaderProgress(origin, copying, snapshot, start, credit.availablePermits(), clock);
+            channel.attr(ReaderProgress.OF_CHANNEL).set(progress);
+        }
+        return progress;
+    }
+
     private void read(String snapshotId, long offset, Semaphore granted) {
         credit = granted;
+        ReaderProgress reader = track(true, offered.find(snapshotId), offset);
         inBackground(from -> {
             byte[] chunk = new byte[CHUNK_BYTES];
             try (InputStream snapshot = from.read(snapshotId, offset);
@@ -225,6 +256,9 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
                     }
                     granted.acquire(length);
                     Message.CHUNK.send(channel, out -> codec.put(out, chunk, 0, length));
+                    if (reader != null) {
+                        reader.sentChunk(length);
+                    }
                 }
             }
             Message.END.send(channel, out -> {});
@@ -233,11 +267,12 @@ final class ServerSession extends SimpleChannelInboundHandler<ByteBuf> {
 
     private void follow(Position position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
         credit = granted;
-        FeedSender next = new FeedSender(
-                channel,
-                granted,
-                dropsEchoes ? sources.echoRemover() : frame -> {},
-                new PayloadCodec(continuedPayloads));
+        Consumer<Frame> beforeSending = dropsEchoes ? sources.echoRemover() : frame -> {};
+        ReaderProgress reader = track(false, null, position.offset());
+        if (reader != null) {
+            beforeSending = beforeSending.andThen(frame -> reader.sentFrame(frame.length(), frame.capturedAt));
+        }
+        FeedSender next = new FeedSender(channel, granted, beforeSending, new PayloadCodec(continuedPayloads));
         inBackground(from -> next.start(from.follow(position, next.wake())));
         sender = next;
     }

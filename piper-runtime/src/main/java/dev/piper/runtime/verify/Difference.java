@@ -2,13 +2,11 @@ package dev.piper.runtime.verify;
 
 import dev.piper.runtime.fault.Escapes;
 import dev.piper.runtime.store.KeyDigest;
-import java.util.Arrays;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A key that differs, by its database and name in the target. */
 public record Difference(int database, byte[] key, Kind kind) {
-    private static final int SHOWN_BYTES = 200;
 
     /** How it differs. */
     public enum Kind {
@@ -49,7 +47,6 @@ public record Difference(int database, byte[] key, Kind kind) {
 
     /** The start of the key, fit for status. */
     public String shownKey() {
-        return Escapes.of(Arrays.copyOf(key, Math.min(key.length, SHOWN_BYTES)))
-                + (key.length > SHOWN_BYTES ? "..." : "");
+        return Escapes.ofStart(key);
     }
 }

@@ -50,7 +50,15 @@ class LinkFuzzTest {
                 .addLast(
                         stay,
                         splitter,
-                        new ServerSession(channel, splitter, stay, KEYS, sources, null, Clock.systemUTC()));
+                        new ServerSession(
+                                channel,
+                                splitter,
+                                stay,
+                                KEYS,
+                                sources,
+                                new OfferedSnapshots(),
+                                null,
+                                Clock.systemUTC()));
         channel.writeInbound(bytes);
         ByteBuf answer = channel.readOutbound();
         if (answer != null) {

@@ -1,0 +1,219 @@
+package dev.piper.console.page;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.console.status.Figures;
+import dev.piper.console.status.Verdict;
+import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.view.GroupView;
+import dev.piper.console.view.ListenView;
+import dev.piper.console.view.SwitchoverView;
+import dev.piper.console.view.SyncView;
+import dev.piper.crds.PiperStatus;
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.ReaderStatus;
+import dev.piper.crds.ResourceStatus;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Finds all that keeps a group from being well. Resources with one cause get equal verdicts, so that they can be merged. */
+final class GroupNotices {
+    /** The operator publishes heartbeats every ten seconds. */
+    private static final Duration MAX_HEARTBEAT_AGE = Duration.ofSeconds(30);
+
+    private static final Verdict OUT_OF_DATE = new Verdict(
+            Tone.WAITING,
+            "OutOfDate",
+            "Nothing has been heard of these pipers for over 30 seconds, so their status may be wrong."
+                    + " See the log of the operator that leads, or open a piper's own console.");
+    private static final Verdict PIPER_SILENT = new Verdict(
+            Tone.WAITING, "PiperUnreachable", "A piper does not answer. Check that it is running, and see its log.");
+    private static final Verdict MASTER_UNKNOWN = new Verdict(
+            Tone.WAITING,
+            "MasterUnknown",
+            "No master has said how this work is doing. If that outlasts a takeover, see the pipers' logs.");
+    private static final Verdict SUSPENDED =
+            new Verdict(Tone.IDLE, "Suspended", "No writes flow here. To go on, set spec.suspend to false.");
+    private static final Verdict COPYING = new Verdict(
+            Tone.COPYING,
+            "Copying",
+            "The target is incomplete until its copy has ended. Do not rely on it before that.");
+    private static final Verdict LAGGING = new Verdict(
+            Tone.WAITING,
+            "Lagging",
+            "The target lacks the newest writes. If the lag keeps growing, look at the listen, the link,"
+                    + " the target's load and spec.maxCommandsPerSecond.");
+    private static final Verdict NO_READER = new Verdict(
+            Tone.WAITING,
+            "NoReader",
+            "No other site reads this listen, so its writes stay here. Look at that site's sync and at the link,"
+                    + " or create a PiperSync that reads it.");
+    private static final Verdict ROLE_UNKNOWN = new Verdict(
+            Tone.WAITING,
+            "RoleUnknown",
+            "The fence cannot tell whether this site takes writes. Check that its Redis answers, and see the piper's log.");
+
+    private record SourceTrouble(String listen, List<String> remote, String reason) {}
+
+    private final GroupView group;
+    private final List<Notice> notices = new ArrayList<>();
+    private final Map<SourceTrouble, Verdict> sourceTroubles = new HashMap<>();
+
+    private GroupNotices(GroupView group) {
+        this.group = group;
+    }
+
+    static List<Notice> of(GroupView group, Instant now) {
+        GroupNotices found = new GroupNotices(group);
+        found.checkPipers(now);
+        group.switchovers().forEach(found::check);
+        group.listens().forEach(found::check);
+        group.syncs().forEach(found::check);
+        group.listens().forEach(found::checkReaders);
+        return found.notices;
+    }
+
+    private void checkPipers(Instant now) {
+        Subject subject = Subject.group(group);
+        add(subject, Verdict.of(group.status()));
+        if (!notices.isEmpty()) {
+            return;
+        }
+        // A piper's own status says nothing of its peers.
+        for (PiperStatus piper : group.status().pipers) {
+            var report = group.reports().get(piper.name);
+            if (isSilent(piper)) {
+                add(subject.with(piper.name), PIPER_SILENT);
+            } else if (isOld(piper.heartbeat, now)) {
+                add(subject.with(piper.name), OUT_OF_DATE);
+            } else if (report != null && report.replica() != null) {
+                add(subject.with(piper.name), Verdict.of(report.replica()));
+            }
+        }
+    }
+
+    private void check(SwitchoverView switchover) {
+        Optional<SyncView> sync = group.syncs().stream()
+                .filter(it -> it.name().equals(switchover.sync()))
+                .findFirst();
+        Subject subject = Subject.switchover(
+                group,
+                switchover.name(),
+                sync.isPresent() ? Subject.sync(group, switchover.sync()) : Subject.group(group));
+        Verdict verdict = Verdict.of(switchover.status());
+        if (!verdict.reason().equals("RolledBack")) {
+            add(subject, verdict);
+        } else if (sync.flatMap(it -> group.listen(it.wiring().twoWayListen()))
+                .filter(listen -> WriteAccess.roleOf(listen).equals("Primary"))
+                .isEmpty()) {
+            String message = "This site did not become the primary. " + verdict.message()
+                    + " Delete the switchover to clear this notice.";
+            add(subject, new Verdict(Tone.HALTED, verdict.reason(), message));
+        }
+    }
+
+    private void check(ListenView listen) {
+        Subject subject = Subject.listen(group, listen.name());
+        Verdict verdict = verdictOf(listen.status());
+        add(subject, verdict);
+        addWarnings(subject, listen.status().warnings);
+        if (verdict.tone() != Tone.READY) {
+            sourceTroubles.put(new SourceTrouble(listen.name(), List.of(), verdict.reason()), verdict);
+        } else if (listen.wiring().fenced() && WriteAccess.roleOf(listen).equals("Unknown")) {
+            add(subject, ROLE_UNKNOWN);
+        }
+    }
+
+    private void checkReaders(ListenView listen) {
+        Subject subject = Subject.listen(group, listen.name());
+        if (verdictOf(listen.status()).tone() != Tone.READY) {
+            return;
+        }
+        if (isUnread(group, listen)) {
+            add(subject, NO_READER);
+        }
+        for (ReaderStatus reader : requireNonNullElse(listen.status().readers, List.<ReaderStatus>of())) {
+            add(
+                    subject.with(reader.address + ", " + Figures.seconds(reader.lagSeconds) + " behind"),
+                    Verdict.of(reader));
+        }
+    }
+
+    /** False while that is not known, as when a piper that may serve a reader is silent. */
+    static boolean isUnread(GroupView group, ListenView listen) {
+        List<ReaderStatus> readers = listen.status().readers;
+        boolean readHere = group.syncs().stream()
+                .anyMatch(sync -> sync.wiring().remote().isEmpty()
+                        && sync.wiring().listen().equals(listen.name()));
+        boolean twoWayOverLink = group.syncsInto(listen).stream()
+                .anyMatch(sync -> !sync.wiring().remote().isEmpty());
+        return readers != null
+                && readers.isEmpty()
+                && (twoWayOverLink || !readHere)
+                && group.status().pipers.stream().noneMatch(GroupNotices::isSilent);
+    }
+
+    private void check(SyncView sync) {
+        Subject subject = Subject.sync(group, sync.name());
+        PiperSyncStatus status = sync.status();
+        Verdict verdict = verdictOf(status);
+        SourceTrouble source =
+                new SourceTrouble(sync.wiring().listen(), sync.wiring().remote(), verdict.reason());
+        if (verdict.tone() == Tone.COPYING && status.copy != null) {
+            add(subject.with(Figures.percent(status.copy) + "%, " + Figures.timeLeft(status.copy)), COPYING);
+        } else if (verdict.reason().equals("Lagging")) {
+            add(subject.with(Figures.seconds(status.lagSeconds) + " behind"), LAGGING);
+        } else if (verdict.reason().matches("(Source|Link)Unreachable")) {
+            // Each sync words it by the moment at which it noticed.
+            add(subject, sourceTroubles.computeIfAbsent(source, any -> verdict));
+        } else {
+            add(subject, verdict);
+        }
+        addWarnings(subject, status.warnings);
+        if (status.verify != null) {
+            notices.addAll(new Verification(status.verify).notices(subject));
+        }
+    }
+
+    private static Verdict verdictOf(ResourceStatus status) {
+        Verdict verdict = Verdict.of(status);
+        return switch (verdict.reason()) {
+            // It is a slave's word, for want of the master's.
+            case "Standby" -> MASTER_UNKNOWN;
+            case "Suspended" -> SUSPENDED;
+            default -> verdict;
+        };
+    }
+
+    private void addWarnings(Subject subject, @Nullable List<String> warnings) {
+        if (warnings != null) {
+            warnings.forEach(text -> add(subject, new Verdict(Tone.WARNING, "Warning", text)));
+        }
+    }
+
+    private void add(Subject subject, Verdict verdict) {
+        if (verdict.tone() != Tone.READY) {
+            notices.add(new Notice(verdict, List.of(subject)));
+        }
+    }
+
+    private static boolean isSilent(PiperStatus piper) {
+        return piper.role == null || piper.role.equals("Unknown");
+    }
+
+    private static boolean isOld(@Nullable String heartbeat, Instant now) {
+        try {
+            return heartbeat != null
+                    && Instant.parse(heartbeat).plus(MAX_HEARTBEAT_AGE).isBefore(now);
+        } catch (DateTimeParseException e) {
+            return true;
+        }
+    }
+}

@@ -1,0 +1,52 @@
+package dev.piper.console.page;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.console.page.SyncCard.Fact;
+import dev.piper.console.status.Figures;
+import dev.piper.console.status.Verdict;
+import dev.piper.console.view.GroupView;
+import dev.piper.console.view.ListenView;
+import dev.piper.crds.ReaderStatus;
+import dev.piper.crds.RedisListenStatus;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One listen in detail. */
+public record ListenCard(ListenView view, String anchor, Verdict verdict) {
+    /** One connection that reads it. */
+    public record Reader(String name, Verdict verdict, String lag, String behind, String piper, String since) {}
+
+    static ListenCard of(GroupView group, ListenView listen) {
+        return new ListenCard(listen, Subject.listen(group, listen.name()).anchor(), Verdict.of(listen.status()));
+    }
+
+    public List<Fact> facts() {
+        RedisListenStatus status = view.status();
+        List<Fact> facts = new ArrayList<>(List.of(
+                new Fact(
+                        "Source",
+                        requireNonNullElse(
+                                status.source, String.join(", ", view.wiring().redis()))),
+                new Fact("Log", Figures.bytes(status.logBytes)),
+                new Fact(
+                        "Link readers",
+                        status.readers == null ? Figures.UNKNOWN : Integer.toString(status.readers.size()))));
+        if (status.fence != null) {
+            facts.add(new Fact("Fence", status.fence.role + ", epoch " + status.fence.epoch));
+        }
+        return facts;
+    }
+
+    public List<Reader> readers() {
+        return requireNonNullElse(view.status().readers, List.<ReaderStatus>of()).stream()
+                .map(reader -> new Reader(
+                        reader.shard == null ? reader.address : reader.address + ", shard " + reader.shard,
+                        Verdict.of(reader),
+                        Figures.seconds(reader.lagSeconds),
+                        Figures.bytes(reader.lagBytes),
+                        reader.piper,
+                        Figures.time(reader.since)))
+                .toList();
+    }
+}
