@@ -115,6 +115,7 @@ class SharedTargetIT extends FaultStory {
     }
 
     @Test
+    @Lengthy
     void syncsWithFiltersOfTheirOwnShareATargetUntilOneIsWidened() {
         sync.set("filter.includeKeys", List.of("ledger:*", "mark"));
         Manifest second =

@@ -3,6 +3,7 @@ package dev.piper.e2e.faults;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisComparison;
 import dev.piper.fixtures.RedisServer;
@@ -51,6 +52,7 @@ class TrueStatusIT extends FaultStory {
     }
 
     @Test
+    @Lengthy
     void aRestartDoesNotClearTheLag() {
         PiperProcess piper = startAndAwaitStreaming();
         awaitEarlierWrites();

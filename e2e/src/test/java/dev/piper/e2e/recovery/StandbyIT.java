@@ -47,6 +47,7 @@ class StandbyIT extends FenceStory {
 
     @ParameterizedTest
     @ValueSource(strings = {"Send", "Revert"})
+    @Lengthy
     void aSwapAtThePrimaryStaysAsRedisLeftIt(String standbyWrites) throws IOException {
         start(standbyWrites);
         mesh.config("east").sync("from-west").set("onExistingData", "Merge");

@@ -224,6 +224,7 @@ class SwitchoverIT extends FenceStory {
     }
 
     @Test
+    @Lengthy
     void aMisspeltUserIsNotReadyAndStartsNoSwitchover() {
         start();
         mesh.config("west").listen(Mesh.LISTEN).set("fence.users", List.of("ap"));

@@ -138,6 +138,7 @@ class VerifyIT extends Story {
     }
 
     @Test
+    @Lengthy
     void itFindsAndRepairsArraysAndReleasedEntriesWithTheLeastRights() {
         RedisServer from = bed.redis(RedisVersion.REDIS_8_8);
         RedisServer to = bed.redis(RedisVersion.REDIS_8_8);

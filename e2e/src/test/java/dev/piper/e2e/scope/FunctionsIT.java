@@ -3,6 +3,7 @@ package dev.piper.e2e.scope;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
@@ -58,6 +59,7 @@ class FunctionsIT extends Story {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
+    @Lengthy
     void aCheckpointThatNamesNoLibrariesFlushesAllOnlyInATargetOfItsOwn(boolean own) {
         sync.set("onExistingData", own ? "Halt" : "Merge");
         load(source, "old");

@@ -59,10 +59,12 @@ class AtomicMigrationIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void anImportThatFailsOrIsTrimmedLateLeavesEachKeyOnceInAnOlderTarget() {
         RedisCluster cluster = from(RedisCluster.start(VERSION, 2, 0, SourceAcl.CLUSTER.setting(VERSION)));
         SourceAcl.logIn(config, listen);
-        sync.set("flush", "Halt");
+        // Redis replicates the DEBUG that lets a trim go ahead.
+        sync.set("flush", "Halt").set("filter.excludeCommands", List.of("DEBUG"));
         String list = tagIn(cluster, 0) + "list";
         push(cluster, list);
         RedisServer old = cluster.ownerOf(0);

@@ -3,6 +3,7 @@ package dev.piper.e2e.shards;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.ClusterComparison;
 import dev.piper.fixtures.PiperProcess;
@@ -153,6 +154,7 @@ class ClusterTargetIT extends ShardStory {
 
     @ParameterizedTest
     @ValueSource(strings = {"cluster-announce-ip ::1", "cluster-preferred-endpoint-type unknown-endpoint"})
+    @Lengthy
     void aRestartGoesOnBesideAHalfMovedSlotHoweverTheNodesAreNamed(String naming) {
         RedisCluster cluster = into(RedisCluster.start(2, 0, "bind 127.0.0.1 ::1", naming));
         source.set("{m}a", 1);

@@ -3,6 +3,7 @@ package dev.piper.e2e.shards;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
@@ -65,6 +66,7 @@ class EvictionIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void aFirstCopyThatDoesNotFitEnds() {
         source.pipeline(80_000, i -> List.of("SET", "key:" + i, KILOBYTE));
         target.call("CONFIG", "SET", "maxmemory", "12mb", "maxmemory-policy", "allkeys-random");

@@ -2,6 +2,7 @@ package dev.piper.e2e.shards;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.ClusterComparison;
 import dev.piper.fixtures.PiperProcess;
@@ -27,6 +28,7 @@ class FlushSeriesIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void aClusterIsSweptOnceForMany() {
         RedisCluster cluster = into(RedisCluster.start(3, 0));
         sync.set("filter.databases", List.of(0));

@@ -4,6 +4,7 @@ import static dev.piper.fixtures.TwoSites.LISTEN;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.ClusterLoad;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisCluster;
@@ -13,6 +14,7 @@ import org.junit.jupiter.api.Test;
 
 class RenamedSyncIT extends ShardStory {
     @Test
+    @Lengthy
     void takesOverEveryShardsCheckpointAndEverySlotsMark() {
         RedisCluster origin = from(RedisCluster.start(2, 0));
         RedisCluster copy = into(RedisCluster.start(2, 0));

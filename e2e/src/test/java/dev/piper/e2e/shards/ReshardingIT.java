@@ -23,6 +23,7 @@ class ReshardingIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void withRedisCli() {
         staysExact(RedisVersion.REDIS_7_0, (cluster, from, to) -> cluster.reshard(from, to, 40));
     }

@@ -3,6 +3,7 @@ package dev.piper.e2e.sync;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisComparison;
 import dev.piper.fixtures.RedisServer;
@@ -28,6 +29,7 @@ class DatabasesIT extends Story {
     }
 
     @Test
+    @Lengthy
     void aScanFindsTheKeysOfASourceWhoseInfoListsNoDatabases() {
         source.pipeline(100, i -> List.of("SET", "key:" + i, i));
         source.callIn(7, "SET", "far", 1);
@@ -39,6 +41,7 @@ class DatabasesIT extends Story {
     }
 
     @Test
+    @Lengthy
     void manyDatabasesAreProvedAtOnce() {
         RedisServer from = bed.redis("databases 256");
         RedisServer into = bed.redis("databases 256");

@@ -2,6 +2,7 @@ package dev.piper.e2e.sync;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.PiperConfig;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
@@ -21,6 +22,7 @@ class ManyCopiesIT {
     final Testbed bed = new Testbed();
 
     @Test
+    @Lengthy
     void twoHundredFirstCopiesTakeTurnsAndAllArrive() {
         RedisServer source = bed.redis();
         RedisServer target = bed.redis();

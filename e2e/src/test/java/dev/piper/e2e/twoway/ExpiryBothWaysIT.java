@@ -2,6 +2,7 @@ package dev.piper.e2e.twoway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.RedisCluster;
 import dev.piper.fixtures.RedisServer;
@@ -26,6 +27,7 @@ class ExpiryBothWaysIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void aSiteWithASlowClockDoesNotCountOnFromAnExpiredValue() {
         RedisServer slow = bed.own(RedisServer.startWithClockAhead(-60));
         mesh.add("east", east.address())
@@ -43,6 +45,7 @@ class ExpiryBothWaysIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void deletesAndExpiriesOfKeysFromBeforeAStartReachACluster() {
         RedisCluster cluster = bed.own(RedisCluster.start(2, 0));
         mesh.add("east", east.address())

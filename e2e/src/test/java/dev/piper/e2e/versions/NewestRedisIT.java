@@ -7,6 +7,7 @@ import static dev.piper.fixtures.RedisVersion.REDIS_8_6;
 import static dev.piper.fixtures.RedisVersion.REDIS_8_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.ClusterComparison;
 import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.PiperProcess;
@@ -79,6 +80,7 @@ class NewestRedisIT extends PairingStory {
     }
 
     @Test
+    @Lengthy
     void aScanHearsOfArraysOrSaysThatItCannot() {
         RedisServer from = bed.redis(REDIS_8_8, "notify-keyspace-events EA");
         RedisServer to = bed.redis(REDIS_8_8);
@@ -103,6 +105,7 @@ class NewestRedisIT extends PairingStory {
     }
 
     @Test
+    @Lengthy
     void twoSitesAgreeOnTheNewValuesAfterAPartition() {
         RedisServer east = bed.redis(REDIS_8_8);
         RedisServer west = bed.redis(REDIS_8_8);

@@ -4,6 +4,7 @@ import static dev.piper.fixtures.RedisComparison.awaitEqual;
 import static dev.piper.fixtures.RedisVersion.REDIS_8_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.ResourceState;
@@ -59,6 +60,7 @@ class NotUnderstoodIT extends PairingStory {
     }
 
     @Test
+    @Lengthy
     void aChangeOfASearchIndexThatTheTargetCannotMakeOnlyGivesAWarning() {
         RedisServer from = bed.redis(REDIS_8_8);
         RedisServer to = bed.redis(REDIS_8_8);

@@ -3,6 +3,7 @@ package dev.piper.e2e.versions;
 import static dev.piper.fixtures.RedisComparison.differences;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.RedisVersion;
@@ -20,6 +21,7 @@ class UsageIT extends PairingStory {
 
     @ParameterizedTest(name = "{0} to {1}")
     @CsvSource({"REDIS_7_0, REDIS_8_8", "REDIS_8_8, REDIS_6_2"})
+    @Lengthy
     void eachKeysFrequencyOrIdleTimeArrives(RedisVersion fromVersion, RedisVersion toVersion) {
         // So large a factor keeps a frequency from growing with use.
         String[] lfu = {"maxmemory-policy allkeys-lfu", "lfu-decay-time 0", "lfu-log-factor 1000000"};

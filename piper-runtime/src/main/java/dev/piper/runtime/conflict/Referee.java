@@ -208,7 +208,7 @@ final class Referee {
     private void image(Track track, Write write) throws Fault {
         Rank rank = requireNonNullElse(write.rank, rankOf(write));
         boolean outranked = found.open != null && streams.rankOf(found.open).compareTo(rank) >= 0;
-if (write.unwanted && !outranked && !found.awaits(site)) {
+        if (write.unwanted && !outranked && !found.awaits(site)) {
             open(track, write, new Rank(Rank.WHOLE, Math.max(write.stamp, rank.stamp() + 1), streams.id(track.hereId)));
             return;
         }
