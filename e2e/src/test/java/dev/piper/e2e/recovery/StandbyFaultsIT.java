@@ -54,7 +54,12 @@ class StandbyFaultsIT extends FenceStory {
         east.pipeline(2000, i -> List.of("SET", "app:page:" + i, "x".repeat(2000)));
         WriteRecord primary = new WriteRecord(east);
         Locks locks = new Locks();
-        List<BackgroundLoad> loads = List.of(bed.load(east, 20, locks), bed.load(east, 100, StandbyFaultsIT::work));
+        // In a database that the primary neither flushes nor swaps.
+        BackgroundLoad.Step locking = (redis, number) -> {
+            redis.call("SELECT", 3);
+            locks.run(redis, number);
+        };
+        List<BackgroundLoad> loads = List.of(bed.load(east, 20, locking), bed.load(east, 100, StandbyFaultsIT::work));
         List<Mishap> mishaps = new ArrayList<>(List.of(Mishap.values()));
         for (int done = 0; done < FAULTS; done++) {
             if (done % mishaps.size() == 0) {

@@ -61,6 +61,7 @@ final class Attempts {
     private long notedAt;
     private boolean evictsOwnKeys;
     private boolean asksForRefill;
+    private boolean sourceIsWhole;
 
     Attempts(Context context, Sync.Sources sources, Consumer<Set<String>> onShards) {
         this.context = context;
@@ -276,17 +277,21 @@ final class Attempts {
     private Checkpoint open(Peer peer, Plan.NewCopy copy, Site site, Description description) throws IOException {
         peer.beginCopy();
         Checkpoint stored = checkpoints.read(site.target());
+        Checkpoint last = stored == null ? context.lastCheckpoint().recall(settings) : stored;
         Openings.Opening opening = openings.choose(
                 peer,
                 site.source(),
                 description,
                 planner.needOf(copy.occasion(), stored, description),
-                copy.occasion() == Plan.Occasion.ORDERED
-                        ? null
-                        : stored == null ? context.lastCheckpoint().recall(settings) : stored,
+                copy.occasion() == Plan.Occasion.ORDERED ? null : last,
                 stored != null && stored.stage() instanceof Checkpoint.Copying,
                 () -> planner.requireRoom(site.territory()));
         asksForRefill = opening.asksForRefill();
+        // Whatever a standby that reverts has beyond such a source, it has made itself.
+        sourceIsWhole = peer.reverts()
+                && stored == null
+                && last != null
+                && description.history().includes(last.position());
         return planner.startOf(opening, description, site.territory());
     }
 
@@ -331,7 +336,10 @@ final class Attempts {
             tenure.beginCopy();
             unsound = tenure.unsound();
         }
-        int maxSweepPercent = plan != null && plan.occasion() == Plan.Occasion.RECOVERY && !planner.maySweepAnyShare()
+        int maxSweepPercent = plan != null
+                        && plan.occasion() == Plan.Occasion.RECOVERY
+                        && !planner.maySweepAnyShare()
+                        && !sourceIsWhole
                 ? settings.maxSweepPercent()
                 : NO_GUARD;
         AtomicReference<@Nullable String> untoldCause = new AtomicReference<>(plan == null ? null : plan.cause());

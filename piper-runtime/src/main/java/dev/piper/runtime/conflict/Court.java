@@ -78,8 +78,10 @@ public final class Court implements AutoCloseable {
         return fenced;
     }
 
-    public boolean hasFence() {
-        return hasFence;
+    /** Whether it is a standby whose own changes are not meant to last. */
+    public synchronized boolean reverts() {
+        return ledger.tracks.values().stream()
+                .anyMatch(track -> FenceMark.stateOf(track.reading.fence()).reverts());
     }
 
     /** For streams that are read from a place at which the fence's state is not on record. Call it before they are. */

@@ -138,6 +138,10 @@ public final class Peer implements AutoCloseable {
         court().listenForDeadlines(lane(), deadlines::add);
     }
 
+    public boolean reverts() {
+        return court().reverts();
+    }
+
     public boolean isFenced() {
         return court().isFenced();
     }
