@@ -43,6 +43,7 @@ class ArchitectureTest {
             "fence",
             "toolbox",
             "config",
+            "check",
             "election",
             "group",
             "http",

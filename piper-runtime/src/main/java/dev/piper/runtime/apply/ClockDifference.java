@@ -4,7 +4,7 @@ import java.time.Clock;
 import org.jspecify.annotations.Nullable;
 
 /** How far the target's clock is from the source's. Each is compared with this piper's, whose own error so drops out. */
-final class ClockDifference {
+public final class ClockDifference {
     private static final long AHEAD_MILLIS = 1000;
     private static final long WARNING_MILLIS = 10_000;
 
@@ -31,7 +31,11 @@ final class ClockDifference {
 
     @Nullable
     String warning() {
-        long millis = millis();
+        return warning(millis());
+    }
+
+    /** For a target whose clock is this far ahead of its source's. */
+    public static @Nullable String warning(long millis) {
         // In round figures, so that status does not change with each sample.
         return Math.abs(millis) < WARNING_MILLIS
                 ? null

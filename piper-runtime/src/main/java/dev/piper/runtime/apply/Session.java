@@ -22,7 +22,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The worker's part in streaming: starts the applier, and does for it whatever blocks. */
-final class Session {
+public final class Session {
     private static final long LOOK_MILLIS = 250;
     /** Other shards may be waiting for a slot, or other sites for an image. */
     private static final long LANE_LOOK_MILLIS = 25;
@@ -165,7 +165,7 @@ final class Session {
         }
     }
 
-    static @Nullable String evictionWarning(List<Info> masters) {
+    public static @Nullable String evictionWarning(List<Info> masters) {
         return masters.stream()
                 .filter(info -> info.mayEvictAnyKey() || info.evicts())
                 .max(Comparator.comparing(Info::evicts))

@@ -8,12 +8,10 @@ import dev.piper.runtime.redis.Info;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Clock;
-import java.util.Locale;
 
 /** Asks the source how far it has written. Silence on the stream cannot tell an idle source from a dead connection. */
 final class Sampler implements AutoCloseable {
     private static final long OVERDUE_MILLIS = 4000;
-    private static final long TAKEOVER_MILLIS = 10_000;
     /** Without samples only the master's pings are left, which come every ten seconds by default. */
     private static final long SILENT_MILLIS = 60_000;
 
@@ -69,21 +67,11 @@ final class Sampler implements AutoCloseable {
 
     /** A piper that is away for longer than the source's backlog lasts needs a new snapshot. */
     private void weighBacklog(long size, long offset, long now) {
-        if (now - weighedAt < TAKEOVER_MILLIS) {
+        if (now - weighedAt < BacklogSize.TAKEOVER_MILLIS) {
             return;
         }
         if (weighedAt > 0 && size > 0) {
-            long needed = (offset - weighedOffset) * TAKEOVER_MILLIS / (now - weighedAt);
-            bulletin.warn(
-                    needed <= size
-                            ? null
-                            : String.format(
-                                    Locale.ROOT,
-                                    "The source's repl-backlog-size (%,d bytes) holds under %d s of its"
-                                            + " writes, so a takeover or a restart"
-                                            + " would need a new snapshot. Raise it.",
-                                    size,
-                                    TAKEOVER_MILLIS / 1000));
+            bulletin.warn(BacklogSize.warning(size, offset - weighedOffset, now - weighedAt));
         }
         weighedAt = now;
         weighedOffset = offset;

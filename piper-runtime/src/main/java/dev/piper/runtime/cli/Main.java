@@ -28,7 +28,7 @@ public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
             StatusCommand.class,
-            WaitCommand.class,
+            CheckCommand.class, WaitCommand.class, SwitchoverCommand.class, CleanupCommand.class,
             VerifyCommand.class,
             RdbCommand.class,
             LogCommand.class,

@@ -1,5 +1,7 @@
 package dev.piper.runtime.cli;
 
+import dev.piper.runtime.config.ConfigException;
+
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.toolbox.Warnings;
 import java.io.BufferedOutputStream;
@@ -29,7 +31,7 @@ abstract class Tool implements Callable<Integer> {
         return new BufferedOutputStream(new FileOutputStream(FileDescriptor.out), 64 * 1024);
     }
 
-    abstract int run() throws IOException, InterruptedException;
+    abstract int run() throws IOException, InterruptedException, ConfigException;
 
     @Override
     public final Integer call() throws InterruptedException {
@@ -37,6 +39,9 @@ abstract class Tool implements Callable<Integer> {
             int exitCode = run();
             warnings.all().forEach(text -> System.err.println("piper: Warning: " + Fault.printable(text)));
             return exitCode;
+        } catch (ConfigException e) {
+            System.err.println("piper: " + e.getMessage());
+            return FAILED;
         } catch (IOException e) {
             // A reader such as head has had enough, which needs no word.
             if (!"Broken pipe".equals(e.getMessage())) {

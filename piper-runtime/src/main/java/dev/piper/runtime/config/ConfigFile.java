@@ -1,5 +1,7 @@
 package dev.piper.runtime.config;
 
+import java.util.List;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -32,6 +34,19 @@ public final class ConfigFile {
         Config config = parse();
         piper = config.piper();
         return config;
+    }
+
+    /** The share of each piper that the file names, or of the one that was chosen. */
+    public List<Config> readAll() throws ConfigException {
+        if (piper != null) {
+            return List.of(read());
+        }
+        byte[] bytes = bytes();
+        try {
+            return ConfigParser.parseAll(bytes);
+        } catch (ConfigException e) {
+            throw new ConfigException(path + ": " + e.getMessage());
+        }
     }
 
     /** Returns null if there is nothing new. A change counts once it has been read twice, so half a save is not run. */
@@ -69,7 +84,7 @@ public final class ConfigFile {
         }
     }
 
-    private byte[] bytes() throws ConfigException {
+    byte[] bytes() throws ConfigException {
         byte[] bytes;
         try (InputStream in = Files.newInputStream(path)) {
             bytes = in.readNBytes(MAX_BYTES + 1);

@@ -160,7 +160,19 @@ public final class ConfigParser {
         };
     }
 
-    private static String choosePiper(List<Manifest> manifests, @Nullable String wanted) throws ConfigException {
+    /** Every piper that the file names. */
+    static List<Config> parseAll(byte[] bytes) throws ConfigException {
+        List<Config> configs = new ArrayList<>();
+        for (String piper : pipersIn(manifests(bytes))) {
+            configs.add(parse(bytes, piper));
+        }
+        if (configs.isEmpty()) {
+            throw new ConfigException("the file names no piper. Add a listen or a sync.");
+        }
+        return configs;
+    }
+
+    private static TreeSet<String> pipersIn(List<Manifest> manifests) throws ConfigException {
         TreeSet<String> named = new TreeSet<>();
         for (Manifest manifest : manifests) {
             String piper = piperOf(manifest);
@@ -168,6 +180,11 @@ public final class ConfigParser {
                 named.add(piper);
             }
         }
+        return named;
+    }
+
+    private static String choosePiper(List<Manifest> manifests, @Nullable String wanted) throws ConfigException {
+        TreeSet<String> named = pipersIn(manifests);
         if (wanted != null && (named.isEmpty() || named.contains(wanted))) {
             return wanted;
         }

@@ -82,7 +82,7 @@ final class YamlDocuments {
     }
 
     private static String decode(byte[] bytes) throws ConfigException {
-        Charset charset = charsetOf(Arrays.copyOf(bytes, 4), bytes.length);
+        Charset charset = charsetOf(bytes);
         ByteBuffer input = ByteBuffer.wrap(bytes);
         try {
             String text = charset.newDecoder().decode(input).toString();
@@ -99,7 +99,9 @@ final class YamlDocuments {
     }
 
     /** YAML starts with a byte order mark or with ASCII, so the first bytes tell the encoding. */
-    private static Charset charsetOf(byte[] head, int length) {
+    static Charset charsetOf(byte[] bytes) {
+        byte[] head = Arrays.copyOf(bytes, 4);
+        int length = bytes.length;
         if (length >= 4 && head[0] == 0 && head[1] == 0) {
             return UTF_32BE;
         }

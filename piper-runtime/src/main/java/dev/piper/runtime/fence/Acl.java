@@ -16,7 +16,10 @@ import java.util.Map;
  * Fences users on the nodes of one Redis. A fenced user's rights are kept beside it, as a user that nobody can log in as. So
  * they outlive a flush, and come and go with the fence itself when the node saves or loads its ACL.
  */
-final class Acl {
+public final class Acl {
+    /** The name of a user that keeps rights goes on with {@code <listen>:<user>}. */
+    public static final String SAVED = "__piper__:fenced:";
+
     private static final int NAME = 0;
     private static final int FLAGS = 2;
     private static final int CATEGORIES = 6;
@@ -27,10 +30,14 @@ final class Acl {
     /** What each user's rights were once it had been fenced, by node and user. */
     private final Map<String, Rights> fenced = new HashMap<>();
 
-    Acl(Store redis, String listen, List<String> users) {
+    public Acl(Store redis, String listen, List<String> users) {
         this.redis = redis;
         this.users = users;
-        prefix = "__piper__:fenced:" + listen + ":";
+        prefix = SAVED + listen + ":";
+    }
+
+    public static String noSuchUser(String user, Address node) {
+        return "users names " + user + ", and " + node + " has no such user. Correct the name, or create the user there.";
     }
 
     boolean hasFenced(Address node) throws IOException {
@@ -38,7 +45,7 @@ final class Acl {
     }
 
     /** Returns the users that the node lacks. */
-    List<String> enforce(Address node, boolean open) throws IOException {
+    public List<String> enforce(Address node, boolean open) throws IOException {
         Map<String, Rights> present = list(node);
         List<String> due = new ArrayList<>();
         for (String user : open ? List.<String>of() : users) {

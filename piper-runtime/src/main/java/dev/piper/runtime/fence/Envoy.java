@@ -1,5 +1,7 @@
 package dev.piper.runtime.fence;
 
+import dev.piper.runtime.fault.Step;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.apply.Progress;
@@ -86,7 +88,7 @@ final class Envoy {
             return gone;
         });
         String found =
-                inflows.isEmpty() ? "No two-way sync writes to this site, so its fence hears of no other." : null;
+                inflows.isEmpty() ? Fence.NO_INFLOW : null;
         for (Map.Entry<String, Inflow> inflow : inflows.entrySet()) {
             try {
                 Answer answer = ask(inflow.getValue(), Request.Verb.SHARE, "", "", 0);

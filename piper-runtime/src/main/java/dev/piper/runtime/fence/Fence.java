@@ -29,7 +29,8 @@ public final class Fence implements AutoCloseable {
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
     static final String CHANGES_UNREAD =
             "The primary has yet to read this site's stream, and to put back what was changed here. See the sync from this site.";
-    private static final String SENDS = "What other users write at a standby, and what it evicts, reaches the primary."
+    public static final String NO_INFLOW = "No two-way sync writes to this site, so its fence hears of no other.";
+    public static final String SENDS = "What other users write at a standby, and what it evicts, reaches the primary."
             + " Set spec.fence.standbyWrites to Revert.";
 
     /** What the piper runs at the fenced site, as it is now. */

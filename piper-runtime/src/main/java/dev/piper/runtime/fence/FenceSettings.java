@@ -6,7 +6,7 @@ import java.util.List;
 /** A listen's {@code spec.fence}. {@code name} is {@code namespace/piper/listen}. */
 public record FenceSettings(
         String name, RedisAccess redis, List<String> users, boolean initiallyPrimary, boolean reverts) {
-    String listen() {
+    public String listen() {
         return name.substring(name.lastIndexOf('/') + 1);
     }
 }

@@ -12,11 +12,11 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** An ACL user's rules as {@code ACL LIST} gives them, less its passwords and whether it is on. Each character is one byte. */
-record Rights(List<String> words) {
+public record Rights(List<String> words) {
     private static final Pattern LOGIN = Pattern.compile("on|off|nopass|#.*|(skip-)?sanitize-payload", Pattern.DOTALL);
 
     /** By user. */
-    static Map<String, Rights> parse(Reply list) {
+    public static Map<String, Rights> parse(Reply list) {
         Map<String, Rights> users = new HashMap<>();
         for (Reply line : list.elements()) {
             List<String> words = List.of(new String(requireNonNull(line.data()), ISO_8859_1).split(" ", -1));

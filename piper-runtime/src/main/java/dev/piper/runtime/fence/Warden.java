@@ -143,10 +143,7 @@ final class Warden implements AutoCloseable {
                 markOpen(master);
             }
             for (String user : acl.enforce(master, role == FenceState.Role.Primary)) {
-                incomplete = new Fault(
-                        Reason.FENCE_INCOMPLETE,
-                        "users names " + user + ", and " + master
-                                + " has no such user. Correct the name, or create the user there.");
+                incomplete = new Fault(Reason.FENCE_INCOMPLETE, Acl.noSuchUser(user, master));
             }
         }
         if (role == FenceState.Role.Standby) {

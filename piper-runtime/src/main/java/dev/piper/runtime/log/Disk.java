@@ -64,7 +64,7 @@ public final class Disk {
     }
 
     /** Flushes a file, or a folder's list of names. */
-    static void force(Path path) throws IOException {
+    public static void force(Path path) throws IOException {
         try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
             channel.force(true);
         }

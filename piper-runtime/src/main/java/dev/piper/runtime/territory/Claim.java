@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public record Claim(String lane, String source, String serverId, String omissions, Scope scope) {
     private static final String FORMAT = "piper-claim 1 ";
 
-    String sync() {
+    public String sync() {
         return lane.replaceFirst("@.*", "");
     }
 
@@ -29,7 +29,7 @@ public record Claim(String lane, String source, String serverId, String omission
     }
 
     /** Null for text of another kind or version. */
-    static @Nullable Claim parse(String text) {
+    public static @Nullable Claim parse(String text) {
         String[] words =
                 text.startsWith(FORMAT) ? text.substring(FORMAT.length()).split(" ", -1) : new String[0];
         try {

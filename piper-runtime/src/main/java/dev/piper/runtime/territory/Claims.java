@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Claims {
     /** An idle sync stores its checkpoint every 10 seconds. */
-    private static final long SILENT_MILLIS = 25_000;
+    public static final long SILENT_MILLIS = 25_000;
 
     private static final int MOST_CLAIMS = 1 << 20;
 

@@ -35,7 +35,7 @@ public final class Warnings {
         }
     }
 
-    void add(String text) {
+    public void add(String text) {
         texts.add(text);
     }
 

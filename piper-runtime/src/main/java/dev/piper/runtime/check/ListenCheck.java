@@ -1,0 +1,70 @@
+package dev.piper.runtime.check;
+
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.capture.BacklogSize;
+import java.io.IOException;
+import dev.piper.runtime.redis.Info;
+import java.util.LinkedHashMap;
+import dev.piper.runtime.capture.ListenSettings;
+import java.util.Locale;
+import java.util.Map;
+import dev.piper.runtime.dialect.Release;
+import java.util.concurrent.TimeUnit;
+import dev.piper.runtime.fault.Worker;
+
+/** Whether a listen can capture its Redis, and go on after a takeover without a new snapshot. */
+final class ListenCheck {
+    private static final long SAMPLE_MILLIS = 1000;
+    private static final long USUAL_BACKLOG_BYTES = 1024 * 1024;
+
+    private ListenCheck() {}
+
+    static void run(ListenSettings listen, Survey redis, Findings findings) {
+        boolean scans = listen.scanInterval() != null;
+        redis.nodes().forEach((node, info) -> {
+            findings.problem(Release.warningIfUntested(info, "source"));
+            findings.attempt(() -> new RightsCheck(redis, node, info).ofListen(scans, findings));
+        });
+        if (scans) {
+            findings.notChecked("Whether the source sends notifications. The listen's status says that once it runs.");
+        } else {
+            findings.attempt(() -> weighBacklog(redis, findings));
+        }
+    }
+
+    private static void weighBacklog(Survey redis, Findings findings) throws IOException {
+        Map<Address, Info> before = new LinkedHashMap<>();
+        for (Address node : redis.nodes().keySet()) {
+            before.put(node, redis.store().at(node).inspect());
+        }
+        long start = System.nanoTime();
+        Worker.pause(TimeUnit.MILLISECONDS.toNanos(SAMPLE_MILLIS));
+        for (Map.Entry<Address, Info> node : before.entrySet()) {
+            Info now = redis.store().at(node.getKey()).inspect();
+            long size = now.number("repl_backlog_size");
+            if (size <= 0) {
+                findings.notChecked("The backlog of " + node.getKey() + ", whose INFO does not give its size.");
+                continue;
+            }
+            String warning = BacklogSize.warning(size, written(node.getValue(), now), TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
+            if (warning == null && size < USUAL_BACKLOG_BYTES) {
+                warning = String.format(
+                        Locale.ROOT,
+                        "The source's repl-backlog-size (%,d bytes) is under 1 MiB, so a burst of writes during a takeover"
+                                + " would need a new snapshot. Raise it.",
+                        size);
+            }
+            findings.problem(warning == null ? null : node.getKey() + ": " + warning);
+        }
+    }
+
+    /** A Redis that has never had a replica keeps no offset. What its clients sent is then the nearest figure. */
+    private static long written(Info before, Info now) {
+        if (before.number("repl_backlog_active") == 1) {
+            return now.number("master_repl_offset") - before.number("master_repl_offset");
+        }
+        return now.number("rdb_changes_since_last_save") == before.number("rdb_changes_since_last_save")
+                ? 0
+                : now.number("total_net_input_bytes") - before.number("total_net_input_bytes");
+    }
+}

@@ -1,0 +1,114 @@
+package dev.piper.runtime.check;
+
+import dev.piper.runtime.fence.Acl;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.apply.ClockDifference;
+import java.util.Comparator;
+import java.io.IOException;
+import dev.piper.runtime.redis.Info;
+import java.util.List;
+import dev.piper.runtime.dialect.Release;
+import dev.piper.runtime.fence.Rights;
+import java.util.Set;
+import dev.piper.runtime.apply.SyncSettings;
+import java.util.TreeSet;
+
+import dev.piper.runtime.apply.Session;
+
+/** Whether a sync's target takes and keeps all that its source has, and could stand in for it. */
+final class SyncCheck {
+    /** Valkey began as a copy of this release, and the two have gone their own ways since. */
+    private static final int LAST_COMMON_RELEASE = 702;
+
+    private static final int FIRST_VALKEY_WITH_OWN_FORMAT = 900;
+
+    private final SyncSettings sync;
+    private final Survey target;
+    private final Findings findings;
+
+    SyncCheck(SyncSettings sync, Survey target, Findings findings) {
+        this.sync = sync;
+        this.target = target;
+        this.findings = findings;
+    }
+
+    void checkTarget() {
+        target.nodes().forEach((node, info) -> {
+            findings.problem(Release.warningIfUntested(info, "target"));
+            findings.attempt(() -> new RightsCheck(target, node, info).ofSync(sync, findings));
+            String eviction = Session.evictionWarning(List.of(info));
+            String policy = info.text("maxmemory_policy");
+            if (eviction == null && info.number("maxmemory") > 0 && policy.startsWith("volatile")) {
+                eviction = "The target's maxmemory-policy is " + policy + ", so eviction may drop keys that have a deadline."
+                        + " Unless it is a cache, set it to noeviction.";
+            }
+            findings.problem(eviction == null ? null : node + ": " + eviction);
+        });
+        checkVerification(target);
+    }
+
+    void compareClocks(Set<Long> sourceOffsets) {
+        sourceOffsets.stream()
+                .flatMap(source -> target.clockOffsets().stream().map(own -> own - source))
+                .max(Comparator.comparingLong(Math::abs))
+                .ifPresentOrElse(
+                        difference -> findings.problem(ClockDifference.warning(difference)),
+                        () -> findings.notChecked("The clocks, since a side has not told its time."));
+    }
+
+    /** {@code piperUsers} are those that Piper logs in as, which may differ between the sites. */
+    void compareWith(Survey source, Set<String> piperUsers) {
+        checkVerification(source);
+        for (Info from : source.nodes().values()) {
+            for (Info to : target.nodes().values()) {
+                if (mayLackFeatures(Release.of(to), Release.of(from))) {
+                    findings.problem("The source is " + Release.of(from) + " and the target is " + Release.of(to)
+                            + ", so a command or a value that the target lacks would halt the sync. Run the same release at both.");
+                }
+            }
+        }
+        if (sync.scope().isWhole()) {
+            compareUsers(source, piperUsers);
+        }
+    }
+
+    private void checkVerification(Survey side) {
+        if (sync.verify() != null) {
+            side.nodes().forEach((node, info) -> findings.attempt(() -> new RightsCheck(side, node, info).ofVerification(findings)));
+        }
+    }
+
+    private static boolean mayLackFeatures(Release target, Release source) {
+        if (target.isValkey() == source.isValkey()) {
+            return target.number() < source.number();
+        }
+        return source.isValkey()
+                ? source.number() >= FIRST_VALKEY_WITH_OWN_FORMAT || target.number() < LAST_COMMON_RELEASE
+                : source.number() > LAST_COMMON_RELEASE;
+    }
+
+    private void compareUsers(Survey source, Set<String> piperUsers) {
+        try {
+            Set<String> wanted = new TreeSet<>();
+            for (Address master : source.store().masters()) {
+                wanted.addAll(usersOf(source, master));
+            }
+            wanted.removeIf(user -> piperUsers.contains(user) || user.startsWith(Acl.SAVED));
+            for (Address node : target.nodes().keySet()) {
+                Set<String> lacking = new TreeSet<>(wanted);
+                lacking.removeAll(usersOf(target, node));
+                if (!lacking.isEmpty()) {
+                    findings.problem(node + ", the target, lacks users that the source has: " + String.join(", ", lacking)
+                            + ". Users are not synced, so create them there before applications move.");
+                }
+            }
+        } catch (IOException e) {
+            // A sync needs no such right.
+            findings.notChecked("Whether the target has the source's users. " + e.getMessage());
+        }
+    }
+
+    private static Set<String> usersOf(Survey redis, Address node) throws IOException {
+        return Rights.parse(redis.store().require(node, 0, "ACL", "LIST")).keySet();
+    }
+}

@@ -1,0 +1,151 @@
+package dev.piper.runtime.toolbox;
+
+import dev.piper.runtime.fence.Acl;
+import dev.piper.runtime.redis.Address;
+import java.util.ArrayList;
+import java.time.Duration;
+import java.util.HashMap;
+import java.io.IOException;
+import dev.piper.runtime.batch.Key;
+import java.util.List;
+import java.util.Map;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.resp.Reply;
+import dev.piper.runtime.resp.RespWriter;
+import java.util.Set;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.redis.Slots;
+import dev.piper.runtime.store.Store;
+import java.util.concurrent.TimeUnit;
+import java.util.TreeMap;
+import dev.piper.runtime.fault.Worker;
+import static java.util.Objects.requireNonNull;
+
+/** Removes what one sync or listen has left in a Redis, once it has shown no sign of life for a while. */
+public final class Cleanup {
+    private static final long LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    private static final int PAGE_KEYS = 1000;
+    /** Redis counts a key's idle time in whole seconds, by a clock that lags a little. */
+    private static final int IDLE_SLACK_SECONDS = 2;
+    /** An idle horizon is written once a minute, which is less than this many of a sync's silences. */
+    private static final int HORIZON_SILENCES = 3;
+
+    private final Store redis;
+    private final Inventory inventory;
+    private final Owner owner;
+    private final Belongings belongings;
+    private final Duration silence;
+
+    /** {@code silence} is how long a sync that runs can leave its checkpoint alone. */
+    public Cleanup(Store redis, Inventory inventory, Owner owner, Duration silence) {
+        this.redis = redis;
+        this.inventory = inventory;
+        this.owner = owner;
+        belongings = requireNonNull(inventory.owners().get(owner));
+        boolean horizonMayBeInUse = !belongings.keysOfKind("horizon").isEmpty()
+                && inventory.owners().keySet().stream()
+                        .anyMatch(other -> other.kind() == Owner.Kind.SYNC && other.piper().equals(owner.piper()));
+        this.silence = horizonMayBeInUse ? silence.multipliedBy(HORIZON_SILENCES) : silence;
+    }
+
+    /** How long {@link #run} watches before it removes anything. */
+    public Duration silence() {
+        return silence;
+    }
+
+    /** Throws, with nothing changed, if the owner still runs. One that is cut short can be run again. */
+    public void run() throws IOException {
+        requireSilence(signsOfLife());
+        Acl acl = new Acl(redis, owner.shortName(), List.of());
+        for (Address node : belongings.savedUsers.values().stream().flatMap(Set::stream).distinct().toList()) {
+            acl.enforce(node, true);
+        }
+        // The checkpoint goes first, so that a sync which comes back never trusts it without the keys that go with it.
+        delete(belongings.keysOfKind("checkpoint"));
+        delete(List.copyOf(belongings.keys));
+        for (String claim : belongings.claims) {
+            redis.require(0, new Store.Call(OwnKeys.claims(), "SREM", OwnKeys.claims(), claim));
+        }
+    }
+
+    /** The keys, all in database 0, that the owner reads or writes for as long as it runs. */
+    private List<byte[]> signsOfLife() {
+        List<byte[]> keys = new ArrayList<>();
+        inventory.owners().forEach((other, its) -> {
+            boolean mayOwnTheUsers = !belongings.savedUsers.isEmpty() && other.kind() == owner.kind() && other.shortName().equals(owner.shortName());
+            if (other.equals(owner) || mayOwnTheUsers) {
+                its.keysOfKind("checkpoint", "fence", "primary", "horizon").forEach(key -> keys.add(key.bytes()));
+            }
+        });
+        if (owner.kind() == Owner.Kind.SYNC && keys.isEmpty()) {
+            // It may be about to write its first checkpoint.
+            OwnKeys own = new OwnKeys(owner.name());
+            keys.addAll(List.of(own.checkpoint(), own.forCluster().checkpoint()));
+        }
+        return keys;
+    }
+
+    private void requireSilence(List<byte[]> keys) throws IOException {
+        Map<Address, List<byte[]>> byNode = new HashMap<>();
+        for (byte[] key : keys) {
+            redis.require(0, new Store.Call(key, "WATCH", key));
+            byNode.computeIfAbsent(redis.ownerOf(Slots.slotOf(key)), any -> new ArrayList<>()).add(key);
+        }
+        long start = System.nanoTime();
+        for (long waited = 0; waited < silence.toNanos(); ) {
+            Worker.pause(LOOK_NANOS);
+            waited = System.nanoTime() - start;
+            boolean runs = wasRead(keys, TimeUnit.NANOSECONDS.toSeconds(waited));
+            for (Map.Entry<Address, List<byte[]>> node : byNode.entrySet()) {
+                runs = runs || wasWritten(redis.at(node.getKey()), node.getValue());
+            }
+            if (runs) {
+                throw new IOException("Nothing was removed: " + owner + " is still running. Delete it from its piper first.");
+            }
+        }
+    }
+
+    /** {@code WATCH} also sees a write of the same value, as a fence makes. One pipeline leaves no gap before the next. */
+    private static boolean wasWritten(RedisConnection node, List<byte[]> keys) throws IOException {
+        RespWriter commands = new RespWriter().add("MULTI").add("TIME").add("EXEC");
+        keys.forEach(key -> commands.add("WATCH", key));
+        node.send(commands);
+        List<Reply> replies = new ArrayList<>();
+        while (replies.size() < 3 + keys.size()) {
+            Reply reply = Reply.read(node.input());
+            if (reply.isError()) {
+                throw node.refusal("to watch Piper's keys", reply.text());
+            }
+            replies.add(reply);
+        }
+        return replies.get(2).elements().isEmpty();
+    }
+
+    /** A sync that is halted, or cut off from its source, writes nothing. It does read its checkpoint at each attempt. */
+    private boolean wasRead(List<byte[]> keys, long withinSeconds) throws IOException {
+        for (Reply idle : redis.ask(0, keys.stream().map(key -> new Store.Call(key, "OBJECT", "IDLETIME", key)).toList())) {
+            if (idle.isError() && idle.text().startsWith("NOPERM")) {
+                throw Side.TARGET.refusal(redis.ownerOf(0), "OBJECT IDLETIME", idle.text());
+            }
+            // Under an LFU policy Redis keeps no idle times, and answers with an error.
+            if (idle.type() == ':' && idle.number() + IDLE_SLACK_SECONDS <= withinSeconds) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void delete(List<Key> keys) throws IOException {
+        Map<Integer, List<Store.Call>> byDatabase = new TreeMap<>();
+        for (Key key : keys) {
+            byDatabase.computeIfAbsent(key.database(), any -> new ArrayList<>()).add(new Store.Call(key.bytes(), "UNLINK", key.bytes()));
+        }
+        for (Map.Entry<Integer, List<Store.Call>> database : byDatabase.entrySet()) {
+            List<Store.Call> calls = database.getValue();
+            for (int from = 0; from < calls.size(); from += PAGE_KEYS) {
+                redis.require(database.getKey(), calls.subList(from, Math.min(calls.size(), from + PAGE_KEYS)));
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+package dev.piper.runtime.toolbox;
+
+import java.util.Comparator;
+import dev.piper.runtime.fault.Escapes;
+import java.util.Locale;
+import dev.piper.runtime.batch.OwnKeys;
+import java.util.Set;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/**
+ * Whose something of Piper's in a Redis is.
+ *
+ * @param name {@code namespace/piper/name}; only the last part for a listen that is known by its saved users alone
+ */
+public record Owner(Kind kind, String name) implements Comparable<Owner> {
+    static final Owner UNKNOWN = new Owner(Kind.UNKNOWN, "");
+
+    private static final Set<String> OF_SYNCS =
+            Set.of("checkpoint", "owed", "mending", "staging", "scope", "verified", "shards", "slot", "note", "refill");
+    private static final Set<String> OF_LISTENS = Set.of("horizon", "fence", "primary");
+
+    public enum Kind {
+        SYNC,
+        LISTEN,
+        UNKNOWN
+    }
+
+    /** As far as the key's name tells. */
+    static Owner of(byte[] key) {
+        String kind = kindOf(key);
+        if (OF_SYNCS.contains(kind)) {
+            return new Owner(Kind.SYNC, OwnKeys.laneOf(key).replaceFirst("@.*", ""));
+        }
+        return OF_LISTENS.contains(kind) ? new Owner(Kind.LISTEN, OwnKeys.laneOf(key)) : UNKNOWN;
+    }
+
+    /** The word after {@code __piper__:}, or nothing for a key of another form. */
+    static String kindOf(byte[] key) {
+        String[] parts = new String(key, UTF_8).split(":", 3);
+        return parts.length == 3 && parts[0].equals("__piper__") ? parts[1] : "";
+    }
+
+    String shortName() {
+        return name.substring(name.lastIndexOf('/') + 1);
+    }
+
+    /** {@code namespace/piper/}. */
+    String piper() {
+        return name.substring(0, name.lastIndexOf('/') + 1);
+    }
+
+    @Override
+    public int compareTo(Owner other) {
+        return Comparator.comparing(Owner::kind).thenComparing(Owner::name).compare(this, other);
+    }
+
+    @Override
+    public String toString() {
+        return kind == Kind.UNKNOWN ? "no known owner" : kind.name().toLowerCase(Locale.ROOT) + " " + Escapes.of(name.getBytes(UTF_8));
+    }
+}
