@@ -27,6 +27,7 @@
         <include>README.md</include>
         <include>docs/**</include>
         <include>samples/topologies/**</include>
+        <include>samples/standby/**</include>
       </includes>
       <fileMode>0644</fileMode>
       <directoryMode>0755</directoryMode>

@@ -1,13 +1,13 @@
 package dev.piper.e2e.cluster;
 
+import dev.piper.e2e.Runbook;
+
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.util.List;
 import java.util.LongSummaryStatistics;
-import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -26,7 +26,7 @@ class BothWaysIT {
 
     @AfterAll
     static void goBackToOneWay(Sites sites, Cluster cluster) {
-        cluster.script("kubectl delete --ignore-not-found -f samples/switchover/");
+        cluster.script("kubectl -n east delete piperswitchovers --all; kubectl -n west delete piperswitchovers --all");
         sites.east().namespace().patch("redislisten/orders", "spec: {fence: null}");
         sites.east().namespace().kubectl("delete", "--ignore-not-found", BACK, "secret/west-link");
         cluster.script("kubectl apply -f samples/");
@@ -76,26 +76,22 @@ class BothWaysIT {
     @Order(2)
     void theRunbookSwitchesThereAndBackWithoutLosingAWriteOrHavingTwoPrimaries(Sites sites, Cluster cluster)
             throws IOException {
-        List<String> steps = Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL)
-                .matcher(Files.readString(Shell.PROJECT.resolve("docs/switchover.md"))
-                        .split("## Runbook: disaster recovery", -1)[1])
-                .results()
-                .map(block -> block.group(1))
-                .toList();
+        List<String> steps = Runbook.steps("disaster recovery");
         sites.both()
                 .forEach(site ->
                         site.redis().call("ACL", "SETUSER", "app", "on", ">secret", "~writes:*", "+@all", "-@admin"));
         String rights = sites.source().call("ACL", "GETUSER", "app");
         cluster.script(steps.get(0));
 
+        assertThat(cluster.script(steps.get(1))).contains("RedisListen east/east/orders", "PiperSync west/west/orders-from-east");
         Writer east = new Writer(sites.east(), "app", "secret");
         Writer west = new Writer(sites.west(), "app", "secret");
         try (east;
                 west) {
             east.awaitWrites();
-            cluster.script(steps.get(1));
+            assertThat(cluster.script(steps.get(2))).contains("This site became the primary.");
             west.awaitWrites();
-            cluster.script(steps.get(2));
+            cluster.script(steps.get(3));
             east.awaitWrites();
         }
 
@@ -117,7 +113,8 @@ class BothWaysIT {
                                 .orElseThrow(),
                 times(east).filter(time -> time >= atWest.getMax()).min().orElseThrow() - atWest.getMax());
 
-        cluster.script(steps.get(3));
+        assertThat(cluster.script(steps.get(4))).contains("(Forced)", "Succeeded");
+        assertThat(cluster.script("kubectl apply --dry-run=server -o name -f samples/switchover/").lines()).hasSize(3);
         await().untilAsserted(() -> assertThat(sites.east()
                         .namespace()
                         .get("redislisten/orders", "{.status.fence.role} {.status.fence.epoch}"))
