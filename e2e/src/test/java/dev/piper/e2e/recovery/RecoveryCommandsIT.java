@@ -1,5 +1,8 @@
 package dev.piper.e2e.recovery;
 
+import dev.piper.fixtures.RedisClient;
+import java.util.Set;
+
 import java.nio.file.Files;
 import java.io.IOException;
 import dev.piper.e2e.Lengthy;
@@ -22,8 +25,8 @@ class RecoveryCommandsIT extends FenceStory {
         start("Revert");
         Path eastFile = mesh.piper("east").configFile();
         Path westFile = mesh.piper("west").configFile();
-        Object rights = west.call("ACL", "GETUSER", "__piper__:fenced:" + Mesh.LISTEN + ":app");
-        assertThat(rights).isNotNull();
+        Set<String> rights = commandsOf("__piper__:fenced:" + Mesh.LISTEN + ":app");
+        assertThat(commandsOf("app")).isNotEqualTo(rights);
         assertThat(terminal.piper(0, "check", "-f", eastFile, "-f", westFile)).contains("No problem").doesNotContain("other site's file");
 
         assertThat(switchover(2, "west", "from-west")).contains("There is no PiperSync from-west", "There is: from-east.");
@@ -47,7 +50,7 @@ class RecoveryCommandsIT extends FenceStory {
         assertThat(cleanup(0, "--sync", "from-east")).contains("__piper__:checkpoint:default/west/from-east", "Removed.");
         assertThat(cleanup(0, "--listen", "default/west/" + Mesh.LISTEN)).contains("Removed.");
         assertThat(west.list("KEYS", "__piper__*")).isEmpty();
-        assertThat(west.call("ACL", "GETUSER", "app")).isEqualTo(east.call("ACL", "GETUSER", "app"));
+        assertThat(commandsOf("app")).isEqualTo(rights);
         assertThat(west.list("ACL", "USERS")).containsExactlyInAnyOrder("default", "piper", "app");
     }
 
@@ -66,15 +69,18 @@ class RecoveryCommandsIT extends FenceStory {
         assertThat(terminal.piper(2, "switchover", "orders", "--kubeconfig", kubeconfig, "--context", "wset"))
                 .isEqualTo("piper: The kubeconfig has no context wset. \"kubectl config get-contexts\" lists them.\n");
         assertThat(terminal.piper(2, "switchover", "orders", "--kubeconfig", kubeconfig))
-                .contains(server, "does not answer")
-                .doesNotContain("sesame")
-                .hasLineCount(1);
+                .contains(server, "does not answer: cannot connect.")
+.doesNotContain("sesame", "Exception");
     }
 
     private String switchover(int exitCode, String site, String... arguments) {
         PiperProcess piper = mesh.piper(site);
         return terminal.piper(exitCode, Stream.concat(
                 Stream.of("switchover", "-f", piper.configFile(), "--http", piper.url("")), Stream.of(arguments)).toArray());
+    }
+
+    private Set<String> commandsOf(String user) {
+        return Set.of(String.valueOf(RedisClient.asMap(west.call("ACL", "GETUSER", user)).get("commands")).split(" ", -1));
     }
 
     private String cleanup(int exitCode, String option, String name) {

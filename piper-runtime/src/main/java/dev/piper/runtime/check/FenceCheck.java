@@ -5,6 +5,7 @@ import dev.piper.runtime.redis.Address;
 import java.util.ArrayList;
 import dev.piper.runtime.fence.Fence;
 import dev.piper.runtime.fence.FenceSettings;
+import java.util.Collections;
 import java.util.HashSet;
 import java.io.IOException;
 import dev.piper.runtime.redis.Info;
@@ -56,9 +57,18 @@ final class FenceCheck {
             findings.problem(other + " has a fence and " + target.findings().resource() + " has none, so no switchover can run."
                     + " Give it spec.fence.");
         }
-        if (theirs != null && ours != null && theirs.initiallyPrimary() && ours.initiallyPrimary()) {
-            findings.problem("Its source, " + other + ", starts as the primary too. Set initialRole to Standby at one site.");
+        if (theirs == null || ours == null || theirs.initiallyPrimary() != ours.initiallyPrimary()) {
+            return;
         }
+        if (ours.initiallyPrimary()) {
+            findings.problem("Its source, " + other + ", starts as the primary too. Set initialRole to Standby at one site.");
+        } else if (hearsOneSite(source) && hearsOneSite(target)) {
+            findings.problem("Its source, " + other + ", starts as a standby too. Set initialRole to Primary at one site.");
+        }
+    }
+
+    private static boolean hearsOneSite(CheckedListen listen) {
+        return Collections.frequency(listen.piper().twoWayListens().values(), listen.name()) == 1;
     }
 
     private void checkNode(Address node) throws IOException {

@@ -70,8 +70,13 @@ public final class Preflight implements AutoCloseable {
 
     private void checkFence(CheckedListen listen) {
         FenceSettings fence = listen.fence();
-        if (fence != null) {
-            listen.findings().attempt(new FenceCheck(fence, listen.redis(), piperUsersAt(listen.redis()), listen.findings())::run);
+        if (fence == null) {
+            return;
+        }
+        // A listen may read from a replica, and its fence starts from the master all the same.
+        Survey redis = fence.redis().equals(listen.redis().access()) ? listen.redis() : survey(fence.redis(), listen.findings());
+        if (redis != null) {
+            listen.findings().attempt(new FenceCheck(fence, redis, piperUsersAt(redis), listen.findings())::run);
         }
     }
 

@@ -23,6 +23,7 @@ import io.fabric8.kubernetes.client.Config;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.PiperSync;
 import java.net.HttpURLConnection;
+import java.nio.channels.ClosedChannelException;
 
 /** A site on Kubernetes: one namespace of the cluster that kubectl would use, or of the one in which this runs. */
 final class SiteInCluster implements SwitchoverSite {
@@ -130,9 +131,12 @@ final class SiteInCluster implements SwitchoverSite {
         if (failure.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
             return new IOException(server + " does not know Piper's resources. Choose the right cluster with --context.");
         }
-        return failure.getStatus() == null
-                ? new IOException(Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer").getMessage() + ".")
-                : new IOException(server + " refused: " + failure.getStatus().getMessage() + ".");
+        if (failure.getStatus() != null) {
+            return new IOException(server + " refused: " + failure.getStatus().getMessage() + ".");
+        }
+        // The JDK's client gives no words for a connection that was refused.
+        String cause = Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer").getMessage();
+        return new IOException(cause.replace(ClosedChannelException.class.getSimpleName(), "cannot connect") + ".");
     }
 
     @Override

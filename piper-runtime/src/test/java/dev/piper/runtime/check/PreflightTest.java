@@ -87,6 +87,16 @@ class PreflightTest {
         assertThat(String.join("\n", problems)).doesNotContain("PASSWORD", "sesame");
     }
 
+    @Test
+    void findsAPairOfWhichNoSiteTakesWrites() throws ConfigException {
+        config.putSecret("login", TargetAcl.SECRET);
+        Map<String, Object> fence = Map.of("users", List.of("app"), "initialRole", "Standby", "standbyWrites", "Revert");
+        addSite("east", east, "west", fence);
+        addSite("west", west, "east", fence);
+
+        assertThat(problems()).hasSize(2).allMatch(problem -> problem.contains("starts as a standby too"));
+    }
+
     private void addSite(String name, RedisServer redis, String other, Map<String, Object> fence) {
         redis.call("ACL", "SETUSER", "piper", "on", ">PASSWORD", "~*", "&*", "+@all");
         redis.call("ACL", "SETUSER", "app", "on", ">secret", "~*", "+@all");
