@@ -1,12 +1,12 @@
 package dev.piper.e2e;
 
-import java.util.stream.Collectors;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
 import dev.piper.fixtures.PiperProcess;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** The runbooks of docs/switchover.md. */
 public final class Runbook {
@@ -14,10 +14,16 @@ public final class Runbook {
 
     /** Each block of commands, as a script in which {@code piper} is this build. */
     public static List<String> steps(String title) throws IOException {
-        String piper = PiperProcess.command().stream().map(word -> "'" + word + "'").collect(Collectors.joining(" ", "piper() { ", " \"$@\"; }\n"));
+        String piper = PiperProcess.command().stream()
+                .map(word -> "'" + word + "'")
+                .collect(Collectors.joining(" ", "piper() { ", " \"$@\"; }\n"));
         String section = Files.readString(Path.of("..", "docs", "switchover.md"))
                 .split("## Runbook: " + title, -1)[1]
                 .split("\n## ", -1)[0];
-        return Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL).matcher(section).results().map(block -> piper + block.group(1)).toList();
+        return Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL)
+                .matcher(section)
+                .results()
+                .map(block -> piper + block.group(1))
+                .toList();
     }
 }

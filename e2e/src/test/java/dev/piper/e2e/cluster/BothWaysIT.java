@@ -1,10 +1,9 @@
 package dev.piper.e2e.cluster;
 
-import dev.piper.e2e.Runbook;
-
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Runbook;
 import java.io.IOException;
 import java.util.List;
 import java.util.LongSummaryStatistics;
@@ -83,7 +82,8 @@ class BothWaysIT {
         String rights = sites.source().call("ACL", "GETUSER", "app");
         cluster.script(steps.get(0));
 
-        assertThat(cluster.script(steps.get(1))).contains("RedisListen east/east/orders", "PiperSync west/west/orders-from-east");
+        assertThat(cluster.script(steps.get(1)))
+                .contains("RedisListen east/east/orders", "PiperSync west/west/orders-from-east");
         Writer east = new Writer(sites.east(), "app", "secret");
         Writer west = new Writer(sites.west(), "app", "secret");
         try (east;
@@ -114,7 +114,9 @@ class BothWaysIT {
                 times(east).filter(time -> time >= atWest.getMax()).min().orElseThrow() - atWest.getMax());
 
         assertThat(cluster.script(steps.get(4))).contains("(Forced)", "Succeeded");
-        assertThat(cluster.script("kubectl apply --dry-run=server -o name -f samples/switchover/").lines()).hasSize(3);
+        assertThat(cluster.script("kubectl apply --dry-run=server -o name -f samples/switchover/")
+                        .lines())
+                .hasSize(3);
         await().untilAsserted(() -> assertThat(sites.east()
                         .namespace()
                         .get("redislisten/orders", "{.status.fence.role} {.status.fence.epoch}"))

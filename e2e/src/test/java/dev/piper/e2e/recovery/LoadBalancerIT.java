@@ -1,18 +1,19 @@
 package dev.piper.e2e.recovery;
 
-import dev.piper.fixtures.ChildProcess;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.piper.e2e.Lengthy;
-import java.util.List;
+import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Loopback;
 import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisServer;
-import org.junit.jupiter.api.Test;
 import dev.piper.fixtures.Tool;
-import java.io.UncheckedIOException;
 import dev.piper.fixtures.Wait;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 
 /** The sample for HAProxy, with nothing changed but its addresses. */
 @Lengthy
@@ -24,26 +25,28 @@ class LoadBalancerIT extends FenceStory {
     void ridesOutTheLossOfThePrimarysPiperAndFollowsASwitchover() {
         String haproxy = Tool.HAPROXY.path();
         start("Revert");
-        ChildProcess balancer = new Terminal(bed).start(List.of(
-                "env",
-                "CLIENTS=" + Loopback.address(port),
-                "CHOICE_PORT=" + choicePort,
-                "LISTEN=" + Mesh.LISTEN,
-                "EAST_REDIS=" + east.address(),
-                "WEST_REDIS=" + west.address(),
-                "EAST_PIPER=" + mesh.piper("east").url("").replace("http://", ""),
-                "WEST_PIPER=" + mesh.piper("west").url("").replace("http://", ""),
-                haproxy,
-                "-db",
-                "-f",
-                "../samples/standby/haproxy.cfg"));
+        ChildProcess balancer = new Terminal(bed)
+                .start(List.of(
+                        "env",
+                        "CLIENTS=" + Loopback.address(port),
+                        "CHOICE_PORT=" + choicePort,
+                        "LISTEN=" + Mesh.LISTEN,
+                        "EAST_REDIS=" + east.address(),
+                        "WEST_REDIS=" + west.address(),
+                        "EAST_PIPER=" + mesh.piper("east").url("").replace("http://", ""),
+                        "WEST_PIPER=" + mesh.piper("west").url("").replace("http://", ""),
+                        haproxy,
+                        "-db",
+                        "-f",
+                        "../samples/standby/haproxy.cfg"));
         balancer.awaitWhileAlive("a choice", () -> balancer.log().contains("redis/west is DOWN"));
         awaitNewClientsAt(east);
         RedisClient application = bed.own(logIn());
         int logged = balancer.log().length();
 
         mesh.piper("east").kill();
-        balancer.awaitWhileAlive("a failed check", () -> balancer.log().substring(logged).contains("backend 'pipers' has no server"));
+        balancer.awaitWhileAlive(
+                "a failed check", () -> balancer.log().substring(logged).contains("backend 'pipers' has no server"));
         long writes = application.number("INCR", "app:n");
         try (RedisClient newcomer = logIn()) {
             assertThat(newcomer.number("INCR", "app:n")).isEqualTo(++writes);
@@ -57,7 +60,9 @@ class LoadBalancerIT extends FenceStory {
         switchTo("west", "to-west", "Planned");
         assertThat(awaitEnd("west", "to-west").phase()).isEqualTo("Succeeded");
         awaitNewClientsAt(west);
-        Wait.await().untilAsserted(() -> assertThatThrownBy(() -> application.call("PING")).isInstanceOf(UncheckedIOException.class));
+        Wait.await()
+                .untilAsserted(() ->
+                        assertThatThrownBy(() -> application.call("PING")).isInstanceOf(UncheckedIOException.class));
         try (RedisClient again = logIn()) {
             assertThat(again.number("INCR", "app:n")).isEqualTo(writes + 1);
         }

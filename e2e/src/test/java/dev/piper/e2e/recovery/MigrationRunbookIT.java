@@ -1,16 +1,17 @@
 package dev.piper.e2e.recovery;
 
-import java.io.IOException;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.piper.e2e.Lengthy;
-import java.util.List;
+import dev.piper.e2e.Runbook;
+import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.ResourceState;
-import dev.piper.e2e.Runbook;
-import dev.piper.e2e.sync.Story;
-import org.junit.jupiter.api.Test;
 import dev.piper.fixtures.Wait;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 
 @Lengthy
 class MigrationRunbookIT extends Story {
@@ -54,14 +55,16 @@ class MigrationRunbookIT extends Story {
     }
 
     private String run(PiperProcess piper, String step) {
-        return Terminal.finish(0, terminal.start(List.of(
-                "env",
-                "--chdir=" + piper.configFile().getParent(),
-                "OLD=redis://" + source.address(),
-                "NEW=redis://" + target.address(),
-                "HTTP=" + piper.url("").replace("http://", ""),
-                "bash",
-                "-euc",
-                step)));
+        return Terminal.finish(
+                0,
+                terminal.start(List.of(
+                        "env",
+                        "--chdir=" + piper.configFile().getParent(),
+                        "OLD=redis://" + source.address(),
+                        "NEW=redis://" + target.address(),
+                        "HTTP=" + piper.url("").replace("http://", ""),
+                        "bash",
+                        "-euc",
+                        step)));
     }
 }

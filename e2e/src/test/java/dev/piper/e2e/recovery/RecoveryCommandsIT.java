@@ -1,19 +1,19 @@
 package dev.piper.e2e.recovery;
 
-import dev.piper.fixtures.RedisClient;
-import java.util.Set;
+import static org.assertj.core.api.Assertions.assertThat;
 
-import java.nio.file.Files;
-import java.io.IOException;
 import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.Loopback;
 import dev.piper.fixtures.Mesh;
-import java.nio.file.Path;
 import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisClient;
+import dev.piper.fixtures.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import dev.piper.fixtures.Wait;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** {@code check}, {@code switchover} and {@code cleanup} on two fenced sites without Kubernetes. */
 @Lengthy
@@ -27,14 +27,19 @@ class RecoveryCommandsIT extends FenceStory {
         Path westFile = mesh.piper("west").configFile();
         Set<String> rights = commandsOf("__piper__:fenced:" + Mesh.LISTEN + ":app");
         assertThat(commandsOf("app")).isNotEqualTo(rights);
-        assertThat(terminal.piper(0, "check", "-f", eastFile, "-f", westFile)).contains("No problem").doesNotContain("other site's file");
+        assertThat(terminal.piper(0, "check", "-f", eastFile, "-f", westFile))
+                .contains("No problem")
+                .doesNotContain("other site's file");
 
-        assertThat(switchover(2, "west", "from-west")).contains("There is no PiperSync from-west", "There is: from-east.");
-        assertThat(switchover(0, "west", "from-east")).contains("(Planned)", "Succeeded   This site became the primary.");
+        assertThat(switchover(2, "west", "from-west"))
+                .contains("There is no PiperSync from-west", "There is: from-east.");
+        assertThat(switchover(0, "west", "from-east"))
+                .contains("(Planned)", "Succeeded   This site became the primary.");
         assertThat(role("west")).isEqualTo("Primary");
 
         mesh.cutAll();
-        assertThat(terminal.piper(1, "check", "-f", eastFile)).contains("Problem: Cannot reach", "Not checked: The source's version");
+        assertThat(terminal.piper(1, "check", "-f", eastFile))
+                .contains("Problem: Cannot reach", "Not checked: The source's version");
         assertThat(switchover(1, "east", "from-west")).contains("Checking", "RolledBack  Nothing was changed.");
         assertThat(switchover(0, "east", "from-west", "--force")).contains("(Forced)", "Succeeded");
         // It has lost its source, and writes nothing.
@@ -47,7 +52,8 @@ class RecoveryCommandsIT extends FenceStory {
         String before = Files.readString(westFile);
         assertThat(switchover(2, "west", "from-east", "--force")).contains("No status from");
         assertThat(westFile).hasContent(before);
-        assertThat(cleanup(0, "--sync", "from-east")).contains("__piper__:checkpoint:default/west/from-east", "Removed.");
+        assertThat(cleanup(0, "--sync", "from-east"))
+                .contains("__piper__:checkpoint:default/west/from-east", "Removed.");
         assertThat(cleanup(0, "--listen", "default/west/" + Mesh.LISTEN)).contains("Removed.");
         assertThat(west.list("KEYS", "__piper__*")).isEmpty();
         assertThat(commandsOf("app")).isEqualTo(rights);
@@ -70,17 +76,23 @@ class RecoveryCommandsIT extends FenceStory {
                 .isEqualTo("piper: The kubeconfig has no context wset. \"kubectl config get-contexts\" lists them.\n");
         assertThat(terminal.piper(2, "switchover", "orders", "--kubeconfig", kubeconfig))
                 .contains(server, "does not answer: cannot connect.")
-.doesNotContain("sesame", "Exception");
+                .doesNotContain("sesame", "Exception");
     }
 
     private String switchover(int exitCode, String site, String... arguments) {
         PiperProcess piper = mesh.piper(site);
-        return terminal.piper(exitCode, Stream.concat(
-                Stream.of("switchover", "-f", piper.configFile(), "--http", piper.url("")), Stream.of(arguments)).toArray());
+        return terminal.piper(
+                exitCode,
+                Stream.concat(
+                                Stream.of("switchover", "-f", piper.configFile(), "--http", piper.url("")),
+                                Stream.of(arguments))
+                        .toArray());
     }
 
     private Set<String> commandsOf(String user) {
-        return Set.of(String.valueOf(RedisClient.asMap(west.call("ACL", "GETUSER", user)).get("commands")).split(" ", -1));
+        return Set.of(String.valueOf(
+                        RedisClient.asMap(west.call("ACL", "GETUSER", user)).get("commands"))
+                .split(" ", -1));
     }
 
     private String cleanup(int exitCode, String option, String name) {

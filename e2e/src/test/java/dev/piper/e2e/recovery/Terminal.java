@@ -1,14 +1,15 @@
 package dev.piper.e2e.recovery;
 
-import java.util.concurrent.atomic.AtomicInteger;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.piper.fixtures.ChildProcess;
-import java.time.Duration;
-import java.util.List;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.ScratchDirectory;
-import java.util.stream.Stream;
 import dev.piper.fixtures.Testbed;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 /** Runs commands as a user would, and gives what they print. */
 final class Terminal {
@@ -32,7 +33,8 @@ final class Terminal {
     }
 
     ChildProcess startPiper(Object... arguments) {
-        return start(PiperProcess.command(Stream.of(arguments).map(Object::toString).toArray(String[]::new)));
+        return start(
+                PiperProcess.command(Stream.of(arguments).map(Object::toString).toArray(String[]::new)));
     }
 
     ChildProcess start(List<String> command) {

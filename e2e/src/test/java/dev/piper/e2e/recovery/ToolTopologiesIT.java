@@ -1,10 +1,11 @@
 package dev.piper.e2e.recovery;
 
-import dev.piper.fixtures.ChildProcess;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.piper.e2e.Lengthy;
-import java.util.List;
+import dev.piper.e2e.sync.Story;
+import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Manifest;
-import java.util.Map;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisCluster;
 import dev.piper.fixtures.RedisServer;
@@ -12,10 +13,10 @@ import dev.piper.fixtures.RedisVersion;
 import dev.piper.fixtures.ResourceState;
 import dev.piper.fixtures.SentinelGroup;
 import dev.piper.fixtures.SourceAcl;
-import dev.piper.e2e.sync.Story;
-import org.junit.jupiter.api.Test;
 import dev.piper.fixtures.Wait;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 /** {@code check} and {@code cleanup} on a Cluster and a Sentinel group, and {@code check} on other versions. */
 @Lengthy
@@ -28,7 +29,8 @@ class ToolTopologiesIT extends Story {
         SentinelGroup group = bed.own(new SentinelGroup(null, null));
         config.remove(sync);
         Manifest toCluster = config.addSync("to-cluster", listen.name(), cluster.address());
-        Manifest toGroup = config.addSync("to-group", listen.name(), group.address()).set("target.masterName", SentinelGroup.NAME);
+        Manifest toGroup =
+                config.addSync("to-group", listen.name(), group.address()).set("target.masterName", SentinelGroup.NAME);
         source.pipeline(100, i -> List.of("SET", "key:" + i, i));
         PiperProcess piper = bed.piper(config);
         piper.awaitSync("to-cluster", ResourceState::isReady);
@@ -47,7 +49,10 @@ class ToolTopologiesIT extends Story {
         terminal.piper(0, "cleanup", "--target", sentinels, "--sync", "to-group");
         Terminal.finish(0, inCluster);
 
-        assertThat(cluster.masters().stream().mapToLong(master -> master.number("DBSIZE")).sum()).isEqualTo(100);
+        assertThat(cluster.masters().stream()
+                        .mapToLong(master -> master.number("DBSIZE"))
+                        .sum())
+                .isEqualTo(100);
         assertThat(group.master().number("DBSIZE")).isEqualTo(100);
     }
 
@@ -56,7 +61,8 @@ class ToolTopologiesIT extends Story {
         RedisServer newest = bed.own(RedisServer.startWithClockAhead(60));
         RedisServer oldest = bed.redis(RedisVersion.REDIS_6_2);
         RedisServer valkey = bed.redis(RedisVersion.VALKEY);
-        RedisCluster cluster = bed.own(RedisCluster.start(RedisVersion.REDIS_8_8, 1, 0, SourceAcl.CLUSTER.setting(RedisVersion.REDIS_8_8)));
+        RedisCluster cluster = bed.own(
+                RedisCluster.start(RedisVersion.REDIS_8_8, 1, 0, SourceAcl.CLUSTER.setting(RedisVersion.REDIS_8_8)));
         config.remove(sync);
         config.remove(listen);
         Map.of("newest", newest, "oldest", oldest, "valkey", valkey).forEach((name, redis) -> {
@@ -69,7 +75,10 @@ class ToolTopologiesIT extends Story {
 
         assertThat(report)
                 .contains("cluster: OK", "/newest: OK", "/oldest: OK", "/valkey: OK")
-                .contains("The source is Redis 8.8 and the target is Redis 6.2", "the target is Valkey 9.1", "about 60 s behind")
+                .contains(
+                        "The source is Redis 8.8 and the target is Redis 6.2",
+                        "the target is Valkey 9.1",
+                        "about 60 s behind")
                 .doesNotContain("refused");
         assertThat(List.of(newest, oldest, valkey)).allSatisfy(redis -> {
             assertThat(redis.infoNumber("sync_full")).isZero();

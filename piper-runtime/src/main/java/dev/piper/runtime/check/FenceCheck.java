@@ -1,23 +1,24 @@
 package dev.piper.runtime.check;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.piper.runtime.fence.Acl;
-import dev.piper.runtime.redis.Address;
-import java.util.ArrayList;
 import dev.piper.runtime.fence.Fence;
 import dev.piper.runtime.fence.FenceSettings;
+import dev.piper.runtime.fence.Rights;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
+import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.resp.Reply;
+import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
-import java.io.IOException;
-import dev.piper.runtime.redis.Info;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.fence.Rights;
 import java.util.Set;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
 
 /** Whether a fence keeps every application from writing at a standby, and fits the fence at the other site. */
 final class FenceCheck {
@@ -54,16 +55,18 @@ final class FenceCheck {
         FenceSettings ours = target.fence();
         String other = source.findings().resource();
         if (theirs != null && !target.piper().fences().containsKey(target.name())) {
-            findings.problem(other + " has a fence and " + target.findings().resource() + " has none, so no switchover can run."
-                    + " Give it spec.fence.");
+            findings.problem(other + " has a fence and " + target.findings().resource()
+                    + " has none, so no switchover can run." + " Give it spec.fence.");
         }
         if (theirs == null || ours == null || theirs.initiallyPrimary() != ours.initiallyPrimary()) {
             return;
         }
         if (ours.initiallyPrimary()) {
-            findings.problem("Its source, " + other + ", starts as the primary too. Set initialRole to Standby at one site.");
+            findings.problem(
+                    "Its source, " + other + ", starts as the primary too. Set initialRole to Standby at one site.");
         } else if (hearsOneSite(source) && hearsOneSite(target)) {
-            findings.problem("Its source, " + other + ", starts as a standby too. Set initialRole to Primary at one site.");
+            findings.problem(
+                    "Its source, " + other + ", starts as a standby too. Set initialRole to Primary at one site.");
         }
     }
 
@@ -83,14 +86,16 @@ final class FenceCheck {
         }
         Map<String, Rights> rights = Rights.parse(users);
         Set<String> writers = new HashSet<>(rights.keySet());
-        writers.removeIf(user -> writes.stream().noneMatch(command -> command.isAllowedBy(requireNonNull(rights.get(user)))));
+        writers.removeIf(
+                user -> writes.stream().noneMatch(command -> command.isAllowedBy(requireNonNull(rights.get(user)))));
         for (String user : fence.users()) {
             String saved = Acl.SAVED + fence.listen() + ":" + user;
             if (!rights.containsKey(user)) {
                 findings.problem("spec.fence: " + Acl.noSuchUser(user, node));
             } else if (!writers.contains(rights.containsKey(saved) ? saved : user)) {
-                findings.problem("spec.fence: users names " + user + ", which could not write at " + node
-                        + " even as the primary. Name the user that the applications write as, or give this one its rights.");
+                findings.problem(
+                        "spec.fence: users names " + user + ", which could not write at " + node
+                                + " even as the primary. Name the user that the applications write as, or give this one its rights.");
             }
         }
         findUnfencedClients(node, clients.text(), writers);
@@ -105,13 +110,22 @@ final class FenceCheck {
             boolean mayBePiper = piperUsers.contains(user) && (client.text("name") + client.text("lib-name")).isEmpty();
             // One that has not logged in yet shows as default.
             boolean hasBegun = !client.text("cmd").matches("NULL|auth|hello");
-            if (writers.contains(user) && !fence.users().contains(user) && hasBegun && !mayBePiper && !client.text("name").startsWith("sentinel-")) {
+            if (writers.contains(user)
+                    && !fence.users().contains(user)
+                    && hasBegun
+                    && !mayBePiper
+                    && !client.text("name").startsWith("sentinel-")) {
                 byUser.computeIfAbsent(user, any -> new ArrayList<>()).add(client.text("addr"));
             }
         }
-        byUser.forEach((user, addresses) -> findings.problem("spec.fence: users does not name " + user + ", which may write, and as whom "
-                + (addresses.size() == 1 ? "the client at " + addresses.get(0) + " is" : addresses.size() + " clients such as " + addresses.get(0) + " are")
-                + " logged in to " + node + ". A standby would take such writes. "
-                + (piperUsers.contains(user) ? "Give Piper, or the applications, a user of their own." : "Add that user, or take its write rights away.")));
+        byUser.forEach((user, addresses) ->
+                findings.problem("spec.fence: users does not name " + user + ", which may write, and as whom "
+                        + (addresses.size() == 1
+                                ? "the client at " + addresses.get(0) + " is"
+                                : addresses.size() + " clients such as " + addresses.get(0) + " are")
+                        + " logged in to " + node + ". A standby would take such writes. "
+                        + (piperUsers.contains(user)
+                                ? "Give Piper, or the applications, a user of their own."
+                                : "Add that user, or take its write rights away.")));
     }
 }

@@ -1,13 +1,12 @@
 package dev.piper.runtime.check;
 
+import dev.piper.runtime.config.Config;
 import dev.piper.runtime.fault.Fault;
 import java.io.IOException;
 import java.util.LinkedHashSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
-
-import dev.piper.runtime.config.Config;
+import org.jspecify.annotations.Nullable;
 
 /** What has been found out about one resource. Every text is safe for a terminal. */
 public final class Findings {
@@ -61,7 +60,10 @@ public final class Findings {
         if (order instanceof Config.Run<T> run) {
             return run.settings();
         }
-        problem(order instanceof Config.Wait<T> wait ? wait.message() : "It is suspended. Set its spec.suspend to false.");
+        problem(
+                order instanceof Config.Wait<T> wait
+                        ? wait.message()
+                        : "It is suspended. Set its spec.suspend to false.");
         return null;
     }
 }

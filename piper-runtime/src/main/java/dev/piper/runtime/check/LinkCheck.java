@@ -1,20 +1,19 @@
 package dev.piper.runtime.check;
 
-import dev.piper.runtime.redis.Address;
-import java.time.Clock;
-import dev.piper.runtime.feed.Description;
+import dev.piper.runtime.config.Config;
 import dev.piper.runtime.fault.Fault;
-import java.util.HashSet;
-import java.io.IOException;
-import dev.piper.runtime.link.LinkAccess;
-import java.util.List;
-import dev.piper.runtime.redis.Network;
-import dev.piper.runtime.link.RemoteSource;
-import java.util.Set;
+import dev.piper.runtime.feed.Description;
 import dev.piper.runtime.feed.Source;
 import dev.piper.runtime.feed.Tick;
-
-import dev.piper.runtime.config.Config;
+import dev.piper.runtime.link.LinkAccess;
+import dev.piper.runtime.link.RemoteSource;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Network;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 
 /**
  * Asks another site's piper for the state of a listen. It says nothing to that site's fence, which would take any message for

@@ -1,16 +1,16 @@
 package dev.piper.runtime.check;
 
-import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.capture.BacklogSize;
-import java.io.IOException;
-import dev.piper.runtime.redis.Info;
-import java.util.LinkedHashMap;
 import dev.piper.runtime.capture.ListenSettings;
+import dev.piper.runtime.dialect.Release;
+import dev.piper.runtime.fault.Worker;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
+import java.io.IOException;
+import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
-import dev.piper.runtime.dialect.Release;
 import java.util.concurrent.TimeUnit;
-import dev.piper.runtime.fault.Worker;
 
 /** Whether a listen can capture its Redis, and go on after a takeover without a new snapshot. */
 final class ListenCheck {
@@ -46,7 +46,8 @@ final class ListenCheck {
                 findings.notChecked("The backlog of " + node.getKey() + ", whose INFO does not give its size.");
                 continue;
             }
-            String warning = BacklogSize.warning(size, written(node.getValue(), now), TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
+            String warning = BacklogSize.warning(
+                    size, written(node.getValue(), now), TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
             if (warning == null && size < USUAL_BACKLOG_BYTES) {
                 warning = String.format(
                         Locale.ROOT,

@@ -1,24 +1,24 @@
 package dev.piper.runtime.check;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.time.Clock;
-import java.util.Collections;
-import dev.piper.runtime.fence.Fence;
-import dev.piper.runtime.fence.FenceSettings;
-import java.util.HashSet;
-import dev.piper.runtime.link.LinkKeys;
-import java.util.List;
-import dev.piper.runtime.capture.ListenSettings;
-import dev.piper.runtime.redis.Network;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Predicate;
-import dev.piper.runtime.redis.RedisAccess;
-import java.util.Set;
-import dev.piper.runtime.apply.SyncSettings;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.apply.SyncSettings;
+import dev.piper.runtime.capture.ListenSettings;
 import dev.piper.runtime.config.Config;
+import dev.piper.runtime.fence.Fence;
+import dev.piper.runtime.fence.FenceSettings;
+import dev.piper.runtime.link.LinkKeys;
+import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.redis.RedisAccess;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Checks every resource of some pipers, and compares the two ends of each sync whose source is among them. */
 public final class Preflight implements AutoCloseable {
@@ -74,7 +74,9 @@ public final class Preflight implements AutoCloseable {
             return;
         }
         // A listen may read from a replica, and its fence starts from the master all the same.
-        Survey redis = fence.redis().equals(listen.redis().access()) ? listen.redis() : survey(fence.redis(), listen.findings());
+        Survey redis = fence.redis().equals(listen.redis().access())
+                ? listen.redis()
+                : survey(fence.redis(), listen.findings());
         if (redis != null) {
             listen.findings().attempt(new FenceCheck(fence, redis, piperUsersAt(redis), listen.findings())::run);
         }
@@ -90,10 +92,12 @@ public final class Preflight implements AutoCloseable {
         Config.Remote remote = work.remote();
         for (String listen : Arrays.asList(remote == null ? sync.listen() : null, sync.twoWayListen())) {
             if (listen != null && !piper.listens().containsKey(listen)) {
-                findings.problem("PiperReplica " + piper.piper() + " has no RedisListen " + listen + ". Create it, or correct the sync's spec.");
+                findings.problem("PiperReplica " + piper.piper() + " has no RedisListen " + listen
+                        + ". Create it, or correct the sync's spec.");
             }
         }
-        LinkCheck link = remote == null ? null : new LinkCheck(remote, sync.listen(), insecureLink, network, clock, findings);
+        LinkCheck link =
+                remote == null ? null : new LinkCheck(remote, sync.listen(), insecureLink, network, clock, findings);
         Survey target = survey(sync.target(), findings);
         if (target != null) {
             new SyncCheck(sync, target, findings).checkTarget();
@@ -101,14 +105,17 @@ public final class Preflight implements AutoCloseable {
         }
     }
 
-    private void compare(Config piper, Config.SyncWork work, @Nullable LinkCheck link, Survey target, Findings findings) {
+    private void compare(
+            Config piper, Config.SyncWork work, @Nullable LinkCheck link, Survey target, Findings findings) {
         SyncSettings sync = work.settings();
         SyncCheck check = new SyncCheck(sync, target, findings);
         CheckedListen source = link == null ? listenOf(piper, sync.listen()) : remoteListen(piper, work, link);
         if (source == null) {
             check.compareClocks(link == null ? Set.of() : link.clockOffsets());
             findings.notChecked("The source's version and users, against the target's. "
-                    + (link == null ? "Its listen has a problem." : "That takes the other site's file as well, and a way to its Redis."));
+                    + (link == null
+                            ? "Its listen has a problem."
+                            : "That takes the other site's file as well, and a way to its Redis."));
             return;
         }
         check.compareClocks(source.redis().clockOffsets());
@@ -131,7 +138,8 @@ public final class Preflight implements AutoCloseable {
                         ? !listen.piper().equals(piper)
                                 && listen.piper().link() instanceof Config.Run<LinkKeys> served
                                 && served.settings().token().equals(token)
-                        : !Collections.disjoint(link.replicationIds(), listen.redis().replicationIds())));
+                        : !Collections.disjoint(
+                                link.replicationIds(), listen.redis().replicationIds())));
     }
 
     private @Nullable CheckedListen only(Predicate<CheckedListen> wanted) {

@@ -1,27 +1,28 @@
 package dev.piper.runtime.check;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.crds.FlushPolicy;
+import dev.piper.runtime.apply.SyncSettings;
+import dev.piper.runtime.dialect.Dialect;
+import dev.piper.runtime.dialect.ScriptRights;
 import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.redis.AtomicMigration;
-import java.util.stream.Collectors;
-import dev.piper.runtime.dialect.Dialect;
-import dev.piper.crds.FlushPolicy;
-import java.io.IOException;
 import dev.piper.runtime.redis.Info;
+import dev.piper.runtime.redis.RedisConnection;
+import dev.piper.runtime.resp.Reply;
+import dev.piper.runtime.resp.RespWriter;
+import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Pattern;
-import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.resp.RespWriter;
-import dev.piper.runtime.dialect.ScriptRights;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import dev.piper.runtime.apply.SyncSettings;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Finds the rights that Piper's user lacks on one node, by asking the server and not by reading rules. A command that changes
@@ -79,7 +80,8 @@ final class RightsCheck {
 
     void ofSync(SyncSettings sync, Findings findings) throws IOException {
         addCommon();
-        reads.addAll(List.of("MULTI", "DISCARD", "WATCH k", "GET k", "EXISTS k", "SCAN 0 count 1", "SCARD k", "SSCAN k 0"));
+        reads.addAll(
+                List.of("MULTI", "DISCARD", "WATCH k", "GET k", "EXISTS k", "SCAN 0 count 1", "SCARD k", "SSCAN k 0"));
         reads.addAll(info.isCluster() ? List.of("MGET k", "ASKING") : List.of());
         if (sync.twoWayListen() != null) {
             reads.addAll(List.of("DUMP k", "MEMORY USAGE k"));
@@ -93,7 +95,8 @@ final class RightsCheck {
         writes.addAll(info.isCluster() ? List.of() : List.of("EVALSHA k 0"));
         try (RedisConnection server = redis.open(node)) {
             for (WriteCommand command : WriteCommand.allOf(server)) {
-                if (command.isReplicated() && (sync.flush() == FlushPolicy.Apply || !command.verb().startsWith("FLUSH"))) {
+                if (command.isReplicated()
+                        && (sync.flush() == FlushPolicy.Apply || !command.verb().startsWith("FLUSH"))) {
                     String name = command.name().toUpperCase(Locale.ROOT).replace('|', ' ');
                     int words = command.arity() > 0 ? command.arity() : 1 - command.arity();
                     writes.add(name + " k".repeat(Math.max(0, words - name.split(" ", -1).length)));
@@ -111,8 +114,10 @@ final class RightsCheck {
 
     /** On top of those of the listen or the sync. */
     void ofVerification(Findings findings) throws IOException {
-        reads.addAll(List.of("SCAN 0 count 1", "EXISTS k", "TYPE k", "DUMP k", "MEMORY USAGE k", "STRLEN k", "GETRANGE k 0 0"));
-        reads.addAll(List.of("LRANGE k 0 0", "SSCAN k 0", "SCARD k", "HSCAN k 0", "HLEN k", "ZRANGE k 0 0", "XRANGE k - +"));
+        reads.addAll(List.of(
+                "SCAN 0 count 1", "EXISTS k", "TYPE k", "DUMP k", "MEMORY USAGE k", "STRLEN k", "GETRANGE k 0 0"));
+        reads.addAll(
+                List.of("LRANGE k 0 0", "SSCAN k 0", "SCARD k", "HSCAN k 0", "HLEN k", "ZRANGE k 0 0", "XRANGE k - +"));
         reads.addAll(List.of("XINFO STREAM k", "XPENDING k k"));
         addFromRedis7("PEXPIRETIME k");
         run(findings);
@@ -147,12 +152,16 @@ final class RightsCheck {
             queueWrites();
         }
         Map<Boolean, List<String>> byCause = refusals.keySet().stream()
-                .collect(Collectors.partitioningBy(name -> requireNonNull(refusals.get(name)).startsWith("NOPERM")));
+                .collect(Collectors.partitioningBy(
+                        name -> requireNonNull(refusals.get(name)).startsWith("NOPERM")));
         for (List<String> names : byCause.values()) {
             if (!names.isEmpty()) {
                 String named = names.stream().limit(MOST_NAMED).collect(Collectors.joining(", "))
                         + (names.size() > MOST_NAMED ? " and " + (names.size() - MOST_NAMED) + " more" : "");
-                findings.problem(redis.access().side().refusal(node, named, requireNonNull(refusals.get(names.get(0)))).getMessage());
+                findings.problem(redis.access()
+                        .side()
+                        .refusal(node, named, requireNonNull(refusals.get(names.get(0))))
+                        .getMessage());
             }
         }
     }
@@ -176,7 +185,8 @@ final class RightsCheck {
 
     /** Any other error, such as a redirect or a full memory, comes only after the right has been checked. */
     private void note(String command, Reply reply) {
-        if (reply.isError() && (reply.text().startsWith("NOPERM") || reply.text().contains("unknown command"))) {
+        if (reply.isError()
+                && (reply.text().startsWith("NOPERM") || reply.text().contains("unknown command"))) {
             refusals.putIfAbsent(command.replaceFirst(" [^A-Z].*", ""), reply.text());
         }
     }
@@ -187,20 +197,25 @@ final class RightsCheck {
         try (RedisConnection server = redis.open(node)) {
             server.require("MULTI");
             Reply answer = server.call(command, "?", -1);
-            // From Redis 7 on, that is refused before the right is checked. An offset that is no number is refused after,
+            // From Redis 7 on, that is refused before the right is checked. An offset that is no number is refused
+            // after,
             // but only under the command's own name.
             if (answer.text().contains("inside a transaction") && command.equalsIgnoreCase("PSYNC")) {
                 server.call("EXEC");
                 answer = server.call(command, "?", "none");
             }
-            if (answer.isError() && (answer.text().startsWith("NOPERM") || answer.text().contains("unknown command"))) {
+            if (answer.isError()
+                    && (answer.text().startsWith("NOPERM") || answer.text().contains("unknown command"))) {
                 // The new name of a renamed command is a secret.
-                throw server.refusal("PSYNC", answer.text().replaceAll("(?i)'" + Pattern.quote(command) + "'", "'psync'"));
+                throw server.refusal(
+                        "PSYNC", answer.text().replaceAll("(?i)'" + Pattern.quote(command) + "'", "'psync'"));
             }
         }
     }
 
     private static Object[] words(String command) {
-        return Stream.of(command.split(" ", -1)).map(word -> word.equals("k") ? KEY : word).toArray();
+        return Stream.of(command.split(" ", -1))
+                .map(word -> word.equals("k") ? KEY : word)
+                .toArray();
     }
 }

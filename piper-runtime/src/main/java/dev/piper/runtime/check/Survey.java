@@ -1,25 +1,26 @@
 package dev.piper.runtime.check;
 
-import dev.piper.runtime.redis.Address;
-import java.time.Clock;
-import java.util.stream.Collectors;
-import dev.piper.runtime.redis.Credentials;
-import java.time.Duration;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.runtime.fault.Fault;
-import java.util.HashSet;
-import java.io.IOException;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Credentials;
 import dev.piper.runtime.redis.Info;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
 import dev.piper.runtime.redis.Network;
 import dev.piper.runtime.redis.RedisAccess;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Reply;
-import java.util.Set;
 import dev.piper.runtime.store.Store;
-import static java.util.Objects.requireNonNullElse;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** One Redis of any topology, as it showed itself to the user that a resource logs in as. */
 final class Survey implements AutoCloseable {
@@ -42,7 +43,8 @@ final class Survey implements AutoCloseable {
         List<Address> masters = store.masters();
         Set<Address> all = new LinkedHashSet<>(masters);
         // Piper never turns to a replica of a plain server, unless the spec names it.
-        findings.attempt(() -> all.addAll(store.isCluster() || access.sentinels() != null ? store.others() : access.addresses()));
+        findings.attempt(() ->
+                all.addAll(store.isCluster() || access.sentinels() != null ? store.others() : access.addresses()));
         for (Address node : all) {
             findings.attempt(() -> nodes.put(node, store.at(node).inspect()));
         }
@@ -55,7 +57,12 @@ final class Survey implements AutoCloseable {
         }
         for (Address sentinel : access.sentinels() == null ? List.<Address>of() : access.addresses()) {
             RedisAccess alone = new RedisAccess(
-                    access.side(), List.of(sentinel), access.credentials(), access.tls(), access.sentinels(), access.psyncCommand());
+                    access.side(),
+                    List.of(sentinel),
+                    access.credentials(),
+                    access.tls(),
+                    access.sentinels(),
+                    access.psyncCommand());
             try (Store byOne = new Store(network, alone, PATIENCE)) {
                 findings.attempt(byOne::info);
             }
@@ -82,7 +89,10 @@ final class Survey implements AutoCloseable {
 
     /** They tell whether two addresses lead to one Redis. */
     Set<String> replicationIds() {
-        return nodes.values().stream().map(info -> info.text("master_replid")).filter(id -> !id.isEmpty()).collect(Collectors.toSet());
+        return nodes.values().stream()
+                .map(info -> info.text("master_replid"))
+                .filter(id -> !id.isEmpty())
+                .collect(Collectors.toSet());
     }
 
     String user() {

@@ -1,19 +1,18 @@
 package dev.piper.runtime.check;
 
-import dev.piper.runtime.fence.Acl;
-import dev.piper.runtime.redis.Address;
 import dev.piper.runtime.apply.ClockDifference;
-import java.util.Comparator;
-import java.io.IOException;
-import dev.piper.runtime.redis.Info;
-import java.util.List;
-import dev.piper.runtime.dialect.Release;
-import dev.piper.runtime.fence.Rights;
-import java.util.Set;
-import dev.piper.runtime.apply.SyncSettings;
-import java.util.TreeSet;
-
 import dev.piper.runtime.apply.Session;
+import dev.piper.runtime.apply.SyncSettings;
+import dev.piper.runtime.dialect.Release;
+import dev.piper.runtime.fence.Acl;
+import dev.piper.runtime.fence.Rights;
+import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 
 /** Whether a sync's target takes and keeps all that its source has, and could stand in for it. */
 final class SyncCheck {
@@ -39,7 +38,8 @@ final class SyncCheck {
             String eviction = Session.evictionWarning(List.of(info));
             String policy = info.text("maxmemory_policy");
             if (eviction == null && info.number("maxmemory") > 0 && policy.startsWith("volatile")) {
-                eviction = "The target's maxmemory-policy is " + policy + ", so eviction may drop keys that have a deadline."
+                eviction = "The target's maxmemory-policy is " + policy
+                        + ", so eviction may drop keys that have a deadline."
                         + " Unless it is a cache, set it to noeviction.";
             }
             findings.problem(eviction == null ? null : node + ": " + eviction);
@@ -62,8 +62,9 @@ final class SyncCheck {
         for (Info from : source.nodes().values()) {
             for (Info to : target.nodes().values()) {
                 if (mayLackFeatures(Release.of(to), Release.of(from))) {
-                    findings.problem("The source is " + Release.of(from) + " and the target is " + Release.of(to)
-                            + ", so a command or a value that the target lacks would halt the sync. Run the same release at both.");
+                    findings.problem(
+                            "The source is " + Release.of(from) + " and the target is " + Release.of(to)
+                                    + ", so a command or a value that the target lacks would halt the sync. Run the same release at both.");
                 }
             }
         }
@@ -74,7 +75,9 @@ final class SyncCheck {
 
     private void checkVerification(Survey side) {
         if (sync.verify() != null) {
-            side.nodes().forEach((node, info) -> findings.attempt(() -> new RightsCheck(side, node, info).ofVerification(findings)));
+            side.nodes()
+                    .forEach((node, info) ->
+                            findings.attempt(() -> new RightsCheck(side, node, info).ofVerification(findings)));
         }
     }
 
@@ -98,8 +101,9 @@ final class SyncCheck {
                 Set<String> lacking = new TreeSet<>(wanted);
                 lacking.removeAll(usersOf(target, node));
                 if (!lacking.isEmpty()) {
-                    findings.problem(node + ", the target, lacks users that the source has: " + String.join(", ", lacking)
-                            + ". Users are not synced, so create them there before applications move.");
+                    findings.problem(
+                            node + ", the target, lacks users that the source has: " + String.join(", ", lacking)
+                                    + ". Users are not synced, so create them there before applications move.");
                 }
             }
         } catch (IOException e) {

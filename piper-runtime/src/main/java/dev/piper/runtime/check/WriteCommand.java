@@ -1,15 +1,15 @@
 package dev.piper.runtime.check;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.io.IOException;
-import java.util.List;
-import java.util.Locale;
+import dev.piper.runtime.fence.Rights;
 import dev.piper.runtime.redis.RedisConnection;
 import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.fence.Rights;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * A command that writes, as a server's {@code COMMAND} lists it.
@@ -34,7 +34,8 @@ record WriteCommand(String name, int arity, Set<String> categories) {
         for (Reply entry : table) {
             List<Reply> fields = entry.elements();
             if (fields.size() > CATEGORIES && words(fields.get(FLAGS)).contains("write")) {
-                writes.add(new WriteCommand(fields.get(0).text(), (int) fields.get(1).number(), words(fields.get(CATEGORIES))));
+                writes.add(new WriteCommand(
+                        fields.get(0).text(), (int) fields.get(1).number(), words(fields.get(CATEGORIES))));
             }
             if (fields.size() > SUBCOMMANDS) {
                 collect(fields.get(SUBCOMMANDS).elements(), writes);
@@ -65,7 +66,10 @@ record WriteCommand(String name, int arity, Set<String> categories) {
             }
             String rule = word.replaceAll("^\\(|\\)$", "");
             String subject = rule.startsWith("+") || rule.startsWith("-") ? rule.substring(1) : "";
-            if (subject.equals("@all") || categories.contains(subject) || subject.equalsIgnoreCase(name) || subject.equalsIgnoreCase(verb())) {
+            if (subject.equals("@all")
+                    || categories.contains(subject)
+                    || subject.equalsIgnoreCase(name)
+                    || subject.equalsIgnoreCase(verb())) {
                 allowed = rule.startsWith("+");
             }
         }

@@ -1,18 +1,17 @@
 package dev.piper.runtime.cli;
 
-import java.util.ArrayList;
-import java.time.Clock;
-import picocli.CommandLine;
-import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.check.Findings;
-import java.util.List;
-import dev.piper.runtime.redis.Network;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
 import dev.piper.runtime.check.Preflight;
-
 import dev.piper.runtime.config.Config;
+import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.config.ConfigFile;
+import dev.piper.runtime.redis.Network;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 
 /** {@code piper check}. */
 @CommandLine.Command(
@@ -38,7 +37,10 @@ final class CheckCommand extends Tool {
             description = "Resources and their Secrets. Give one for each site, and the sites are compared too.")
     List<Path> files = new ArrayList<>();
 
-    @CommandLine.Option(names = "--piper", paramLabel = "NAME", description = "Checks only this piper. Default: all that are named.")
+    @CommandLine.Option(
+            names = "--piper",
+            paramLabel = "NAME",
+            description = "Checks only this piper. Default: all that are named.")
     @Nullable
     String piper;
 
@@ -60,7 +62,8 @@ final class CheckCommand extends Tool {
                 problems += findings.problems().size();
             }
         }
-        System.out.println(problems == 0 ? "No problem was found." : problems == 1 ? "1 problem." : problems + " problems.");
+        System.out.println(
+                problems == 0 ? "No problem was found." : problems == 1 ? "1 problem." : problems + " problems.");
         return problems == 0 ? 0 : PROBLEMS;
     }
 }

@@ -1,19 +1,19 @@
 package dev.piper.runtime.cli;
 
-import dev.piper.runtime.toolbox.Belongings;
-import dev.piper.runtime.toolbox.Cleanup;
-import picocli.CommandLine;
-import java.time.Duration;
-import java.io.IOException;
-import dev.piper.runtime.toolbox.Inventory;
-import dev.piper.runtime.redis.Network;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.toolbox.Owner;
-import dev.piper.runtime.redis.Side;
-import dev.piper.runtime.store.Store;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.redis.Network;
+import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.store.Store;
 import dev.piper.runtime.territory.Claims;
+import dev.piper.runtime.toolbox.Belongings;
+import dev.piper.runtime.toolbox.Cleanup;
+import dev.piper.runtime.toolbox.Inventory;
+import dev.piper.runtime.toolbox.Owner;
+import java.io.IOException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 
 /** {@code piper cleanup}. */
 @CommandLine.Command(
@@ -36,7 +36,10 @@ final class CleanupCommand extends Tool {
     @CommandLine.Mixin
     RedisOptions.OfTarget target = new RedisOptions.OfTarget();
 
-    @CommandLine.Option(names = "--sync", paramLabel = "NAME", description = "Removes a deleted sync's keys. Its name, or NAMESPACE/PIPER/NAME.")
+    @CommandLine.Option(
+            names = "--sync",
+            paramLabel = "NAME",
+            description = "Removes a deleted sync's keys. Its name, or NAMESPACE/PIPER/NAME.")
     @Nullable
     String sync;
 
@@ -50,7 +53,8 @@ final class CleanupCommand extends Tool {
     @Override
     int run() throws IOException {
         if (sync != null && listen != null) {
-            throw new IOException("Give --sync or --listen, not both. Remove a site's syncs first, and then its listen.");
+            throw new IOException(
+                    "Give --sync or --listen, not both. Remove a site's syncs first, and then its listen.");
         }
         try (Network network = new Network();
                 Store redis = new Store(network, target.access(Side.TARGET, "target"), PATIENCE)) {

@@ -28,7 +28,10 @@ public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
             StatusCommand.class,
-            CheckCommand.class, WaitCommand.class, SwitchoverCommand.class, CleanupCommand.class,
+            CheckCommand.class,
+            WaitCommand.class,
+            SwitchoverCommand.class,
+            CleanupCommand.class,
             VerifyCommand.class,
             RdbCommand.class,
             LogCommand.class,

@@ -1,29 +1,29 @@
 package dev.piper.runtime.cli;
 
-import dev.piper.runtime.fault.Fault;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.fabric8.kubernetes.client.KubernetesClient;
-import io.fabric8.kubernetes.client.KubernetesClientBuilder;
-import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
-import dev.piper.runtime.fault.Reason;
-import java.util.TreeMap;
+import dev.piper.crds.PiperSync;
+import dev.piper.crds.RedisListen;
 import dev.piper.crds.TwoWaySpec;
-import static java.util.Objects.requireNonNullElse;
-
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.Reason;
 import io.fabric8.kubernetes.api.model.NamedContext;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.client.Config;
-import dev.piper.crds.RedisListen;
-import dev.piper.crds.PiperSync;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.nio.channels.ClosedChannelException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** A site on Kubernetes: one namespace of the cluster that kubectl would use, or of the one in which this runs. */
 final class SiteInCluster implements SwitchoverSite {
@@ -65,10 +65,12 @@ final class SiteInCluster implements SwitchoverSite {
         // Without these two checks, the library would go on with a cluster that nobody has named.
         NamedContext chosen = config.getCurrentContext();
         if (context != null && (chosen == null || !context.equals(chosen.getName()))) {
-            throw new IOException("The kubeconfig has no context " + context + ". \"kubectl config get-contexts\" lists them.");
+            throw new IOException(
+                    "The kubeconfig has no context " + context + ". \"kubectl config get-contexts\" lists them.");
         }
         if (chosen == null && (kubeconfig != null || System.getenv("KUBERNETES_SERVICE_HOST") == null)) {
-            throw new IOException("No kubeconfig names a cluster. Give --kubeconfig or --context, or -f FILE for a piper without Kubernetes.");
+            throw new IOException(
+                    "No kubeconfig names a cluster. Give --kubeconfig or --context, or -f FILE for a piper without Kubernetes.");
         }
         return config;
     }
@@ -84,17 +86,23 @@ final class SiteInCluster implements SwitchoverSite {
             throw explain(e);
         }
         try {
-            client.resources(PiperSwitchover.class).inNamespace(namespace).resource(switchover).create();
+            client.resources(PiperSwitchover.class)
+                    .inNamespace(namespace)
+                    .resource(switchover)
+                    .create();
         } catch (KubernetesClientException e) {
             boolean refused = e.getCode() > 0 && e.getCode() < HttpURLConnection.HTTP_INTERNAL_ERROR;
-            throw refused ? explain(e) : new IOException(explain(e).getMessage() + " It may have been written, and would then run."
-                    + " To call it off, " + howToDelete(name));
+            throw refused
+                    ? explain(e)
+                    : new IOException(explain(e).getMessage() + " It may have been written, and would then run."
+                            + " To call it off, " + howToDelete(name));
         }
     }
 
     private void requireFence(String sync) throws IOException {
         Map<String, String> listens = new TreeMap<>();
-        for (PiperSync each : client.resources(PiperSync.class).inNamespace(namespace).list().getItems()) {
+        for (PiperSync each :
+                client.resources(PiperSync.class).inNamespace(namespace).list().getItems()) {
             TwoWaySpec twoWay = each.getSpec().twoWay;
             if (twoWay != null) {
                 listens.put(each.getMetadata().getName(), twoWay.listen);
@@ -104,7 +112,10 @@ final class SiteInCluster implements SwitchoverSite {
         if (name == null) {
             throw SwitchoverSite.noSuchSync(sync, "namespace " + namespace, listens.keySet());
         }
-        RedisListen listen = client.resources(RedisListen.class).inNamespace(namespace).withName(name).get();
+        RedisListen listen = client.resources(RedisListen.class)
+                .inNamespace(namespace)
+                .withName(name)
+                .get();
         if (listen == null || listen.getSpec().fence == null) {
             throw SwitchoverSite.noFence(name, "namespace " + namespace);
         }
@@ -113,7 +124,10 @@ final class SiteInCluster implements SwitchoverSite {
     @Override
     public PiperSwitchoverStatus status(String name) throws IOException {
         try {
-            PiperSwitchover switchover = client.resources(PiperSwitchover.class).inNamespace(namespace).withName(name).get();
+            PiperSwitchover switchover = client.resources(PiperSwitchover.class)
+                    .inNamespace(namespace)
+                    .withName(name)
+                    .get();
             if (switchover == null) {
                 throw new IOException("Someone has deleted it. The listens' status says which site is the primary.");
             }
@@ -129,13 +143,15 @@ final class SiteInCluster implements SwitchoverSite {
     private IOException explain(KubernetesClientException failure) {
         String server = "The API server " + client.getMasterUrl();
         if (failure.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
-            return new IOException(server + " does not know Piper's resources. Choose the right cluster with --context.");
+            return new IOException(
+                    server + " does not know Piper's resources. Choose the right cluster with --context.");
         }
         if (failure.getStatus() != null) {
             return new IOException(server + " refused: " + failure.getStatus().getMessage() + ".");
         }
         // The JDK's client gives no words for a connection that was refused.
-        String cause = Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer").getMessage();
+        String cause = Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer")
+                .getMessage();
         return new IOException(cause.replace(ClosedChannelException.class.getSimpleName(), "cannot connect") + ".");
     }
 

@@ -1,20 +1,19 @@
 package dev.piper.runtime.cli;
 
-import dev.piper.runtime.redis.Address;
-import dev.piper.runtime.config.ConfigException;
-import dev.piper.runtime.config.DocumentAppender;
-import java.time.Duration;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusClient;
 import dev.piper.crds.PiperApi;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
-import dev.piper.console.status.Report;
-import dev.piper.console.status.StatusClient;
-
 import dev.piper.runtime.config.Config;
+import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.config.ConfigFile;
+import dev.piper.runtime.config.DocumentAppender;
+import dev.piper.runtime.redis.Address;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** A site without Kubernetes. A switchover goes into its piper's file, and that piper's {@code /status} tells of it. */
 final class SiteInFile implements SwitchoverSite {
@@ -45,13 +44,15 @@ final class SiteInFile implements SwitchoverSite {
         String sync = spec.syncRef.name;
         String listen = config.twoWayListens().get(sync);
         if (listen == null) {
-            throw SwitchoverSite.noSuchSync(sync, file.toString(), config.twoWayListens().keySet());
+            throw SwitchoverSite.noSuchSync(
+                    sync, file.toString(), config.twoWayListens().keySet());
         }
         if (!config.fences().containsKey(listen)) {
             throw SwitchoverSite.noFence(listen, file.toString());
         }
         if (!report().syncs().containsKey(sync)) {
-            throw new IOException("The piper at " + http + " has no sync " + sync + ". Give the --http of the piper that runs " + file + ".");
+            throw new IOException("The piper at " + http + " has no sync " + sync
+                    + ". Give the --http of the piper that runs " + file + ".");
         }
         DocumentAppender.append(
                 file,
@@ -72,7 +73,8 @@ final class SiteInFile implements SwitchoverSite {
         try {
             return client.fetch(http.toString());
         } catch (IOException e) {
-            throw new IOException("No status from " + http + ": " + e.getMessage() + ". Is that the --http of a running piper?", e);
+            throw new IOException(
+                    "No status from " + http + ": " + e.getMessage() + ". Is that the --http of a running piper?", e);
         }
     }
 

@@ -1,24 +1,25 @@
 package dev.piper.runtime.cli;
 
-import dev.piper.runtime.redis.Address;
-import picocli.CommandLine;
-import dev.piper.runtime.config.ConfigException;
-import java.time.format.DateTimeFormatter;
-import java.time.Duration;
-import dev.piper.runtime.fault.Fault;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.console.status.Verdict;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
-import dev.piper.runtime.fence.Switchover;
 import dev.piper.crds.SwitchoverMode;
-import java.util.UUID;
-import dev.piper.console.status.Verdict;
+import dev.piper.runtime.config.ConfigException;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fence.Switchover;
+import dev.piper.runtime.redis.Address;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.ZoneOffset;
-import static java.util.Objects.requireNonNullElse;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 
 /** {@code piper switchover}. */
 @CommandLine.Command(
@@ -43,10 +44,14 @@ final class SwitchoverCommand extends Tool {
 
     private static final int LONGEST_PREFIX = 40;
 
-    @CommandLine.Parameters(paramLabel = "SYNC", description = "The PiperSync from the present primary into the new one.")
+    @CommandLine.Parameters(
+            paramLabel = "SYNC",
+            description = "The PiperSync from the present primary into the new one.")
     String sync = "";
 
-    @CommandLine.Option(names = "--force", description = "Does not ask the old primary, whose last writes may be missing. For when it is gone.")
+    @CommandLine.Option(
+            names = "--force",
+            description = "Does not ask the old primary, whose last writes may be missing. For when it is gone.")
     boolean force;
 
     @CommandLine.Option(
@@ -56,26 +61,44 @@ final class SwitchoverCommand extends Tool {
     @Nullable
     Duration drainTimeout;
 
-    @CommandLine.Option(names = "--timeout", paramLabel = "DURATION", description = "How long to wait for its end. Default: 2m.")
+    @CommandLine.Option(
+            names = "--timeout",
+            paramLabel = "DURATION",
+            description = "How long to wait for its end. Default: 2m.")
     Duration timeout = Duration.ofMinutes(2);
 
-    @CommandLine.Option(names = {"-n", "--namespace"}, paramLabel = "NAME", description = "The sync's namespace. Default: the context's.")
+    @CommandLine.Option(
+            names = {"-n", "--namespace"},
+            paramLabel = "NAME",
+            description = "The sync's namespace. Default: the context's.")
     @Nullable
     String namespace;
 
-    @CommandLine.Option(names = "--context", paramLabel = "NAME", description = "The kubeconfig's context for the new primary's cluster.")
+    @CommandLine.Option(
+            names = "--context",
+            paramLabel = "NAME",
+            description = "The kubeconfig's context for the new primary's cluster.")
     @Nullable
     String context;
 
-    @CommandLine.Option(names = "--kubeconfig", paramLabel = "FILE", description = "Default: KUBECONFIG, ~/.kube/config, or the pod's service account.")
+    @CommandLine.Option(
+            names = "--kubeconfig",
+            paramLabel = "FILE",
+            description = "Default: KUBECONFIG, ~/.kube/config, or the pod's service account.")
     @Nullable
     Path kubeconfig;
 
-    @CommandLine.Option(names = {"-f", "--file"}, paramLabel = "FILE", description = "Without Kubernetes: the file that the sync's piper runs.")
+    @CommandLine.Option(
+            names = {"-f", "--file"},
+            paramLabel = "FILE",
+            description = "Without Kubernetes: the file that the sync's piper runs.")
     @Nullable
     Path file;
 
-    @CommandLine.Option(names = "--piper", paramLabel = "NAME", description = "With -f: which piper, if the file names several.")
+    @CommandLine.Option(
+            names = "--piper",
+            paramLabel = "NAME",
+            description = "With -f: which piper, if the file names several.")
     @Nullable
     String piper;
 
@@ -117,21 +140,27 @@ final class SwitchoverCommand extends Tool {
 
     /** A name that any site has seen before would do nothing, and still succeed. */
     private String newName() {
-        String prefix = sync.substring(0, Math.min(sync.length(), LONGEST_PREFIX)).replace('.', '-');
-        String time = DateTimeFormatter.ofPattern("uuuuMMdd-HHmmss", Locale.ROOT).withZone(ZoneOffset.UTC).format(Instant.now());
+        String prefix =
+                sync.substring(0, Math.min(sync.length(), LONGEST_PREFIX)).replace('.', '-');
+        String time = DateTimeFormatter.ofPattern("uuuuMMdd-HHmmss", Locale.ROOT)
+                .withZone(ZoneOffset.UTC)
+                .format(Instant.now());
         return prefix + "-" + time + "-" + UUID.randomUUID().toString().substring(0, 4);
     }
 
     private int follow(SwitchoverSite site, String name) throws InterruptedException {
         long start = System.nanoTime();
         String shown = "";
-        for (Duration waited = Duration.ZERO; waited.compareTo(timeout) < 0; waited = Duration.ofNanos(System.nanoTime() - start)) {
+        for (Duration waited = Duration.ZERO;
+                waited.compareTo(timeout) < 0;
+                waited = Duration.ofNanos(System.nanoTime() - start)) {
             String phase = "";
             String line;
             try {
                 PiperSwitchoverStatus status = site.status(name);
                 phase = requireNonNullElse(status.phase, "");
-                line = String.format(Locale.ROOT, "%-10s  %s", phase, Verdict.of(status).message());
+                line = String.format(
+                        Locale.ROOT, "%-10s  %s", phase, Verdict.of(status).message());
             } catch (IOException e) {
                 line = waited.compareTo(QUIET) < 0 ? shown : "Waiting     " + e.getMessage();
             }

@@ -1,10 +1,10 @@
 package dev.piper.runtime.cli;
 
-import java.util.Collection;
-import dev.piper.runtime.config.ConfigException;
-import java.io.IOException;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
+import dev.piper.runtime.config.ConfigException;
+import java.io.IOException;
+import java.util.Collection;
 
 /** Where the site that is to become the primary keeps its resources: in a cluster, or in a file. */
 interface SwitchoverSite extends AutoCloseable {
@@ -28,6 +28,7 @@ interface SwitchoverSite extends AutoCloseable {
     }
 
     static IOException noFence(String listen, String where) {
-        return new IOException("There is no RedisListen " + listen + " with spec.fence in " + where + ". Give each site a fence first.");
+        return new IOException("There is no RedisListen " + listen + " with spec.fence in " + where
+                + ". Give each site a fence first.");
     }
 }

@@ -1,7 +1,6 @@
 package dev.piper.runtime.cli;
 
 import dev.piper.runtime.config.ConfigException;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.toolbox.Warnings;
 import java.io.BufferedOutputStream;

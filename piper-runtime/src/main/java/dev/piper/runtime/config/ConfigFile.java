@@ -1,13 +1,12 @@
 package dev.piper.runtime.config;
 
-import java.util.List;
-
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The file that a piper runs. It is compared by content, which also follows the links that Kubernetes swaps. */

@@ -1,21 +1,21 @@
 package dev.piper.runtime.config;
 
-import java.util.Arrays;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.channels.Channels;
-import java.nio.charset.Charset;
 import dev.piper.runtime.log.Disk;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Adds a document to the end of a piper's file, in the file's own encoding and line ends, and changes nothing else of it. */
 public final class DocumentAppender {
@@ -29,7 +29,8 @@ public final class DocumentAppender {
         } catch (ConfigException e) {
             throw new ConfigException(file + ": " + e.getMessage() + " Nothing was written.");
         } catch (IOException e) {
-            throw new ConfigException(file + ": cannot be replaced (" + e + "). That takes the right to write to it and to its folder.");
+            throw new ConfigException(
+                    file + ": cannot be replaced (" + e + "). That takes the right to write to it and to its folder.");
         }
     }
 
@@ -37,7 +38,8 @@ public final class DocumentAppender {
         Charset charset = YamlDocuments.charsetOf(before);
         String text = new String(before, charset);
         String addition = (text.endsWith("\n") ? "" : "\n") + "---\n" + document;
-        byte[] added = addition.replace("\n", text.contains("\r\n") ? "\r\n" : "\n").getBytes(charset);
+        byte[] added =
+                addition.replace("\n", text.contains("\r\n") ? "\r\n" : "\n").getBytes(charset);
         byte[] after = Arrays.copyOf(before, before.length + added.length);
         System.arraycopy(added, 0, after, before.length, added.length);
         if (after.length > ConfigFile.MAX_BYTES) {
@@ -46,7 +48,8 @@ public final class DocumentAppender {
         ConfigParser.parse(after, piper);
         List<YamlDocuments.Document> known = YamlDocuments.parse(before);
         if (!YamlDocuments.parse(after).subList(0, known.size()).equals(known)) {
-            throw new ConfigException("a line break at its end would become part of its last value. Write that value with |- or in quotes.");
+            throw new ConfigException(
+                    "a line break at its end would become part of its last value. Write that value with |- or in quotes.");
         }
         return after;
     }
@@ -83,7 +86,8 @@ public final class DocumentAppender {
         PosixFileAttributes wanted = Files.readAttributes(file, PosixFileAttributes.class);
         PosixFileAttributes made = Files.readAttributes(draft, PosixFileAttributes.class);
         if (!made.owner().equals(wanted.owner()) || !made.group().equals(wanted.group())) {
-            throw new ConfigException("it belongs to " + wanted.owner().getName() + ":" + wanted.group().getName()
+            throw new ConfigException("it belongs to " + wanted.owner().getName() + ":"
+                    + wanted.group().getName()
                     + ", and would lose that owner. Run this command as that user, or as root.");
         }
         Files.setPosixFilePermissions(draft, wanted.permissions());

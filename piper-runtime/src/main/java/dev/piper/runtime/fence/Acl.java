@@ -37,7 +37,8 @@ public final class Acl {
     }
 
     public static String noSuchUser(String user, Address node) {
-        return "users names " + user + ", and " + node + " has no such user. Correct the name, or create the user there.";
+        return "users names " + user + ", and " + node
+                + " has no such user. Correct the name, or create the user there.";
     }
 
     boolean hasFenced(Address node) throws IOException {

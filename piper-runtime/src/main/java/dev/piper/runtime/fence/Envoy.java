@@ -1,7 +1,5 @@
 package dev.piper.runtime.fence;
 
-import dev.piper.runtime.fault.Step;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.apply.Progress;
@@ -87,8 +85,7 @@ final class Envoy {
             }
             return gone;
         });
-        String found =
-                inflows.isEmpty() ? Fence.NO_INFLOW : null;
+        String found = inflows.isEmpty() ? Fence.NO_INFLOW : null;
         for (Map.Entry<String, Inflow> inflow : inflows.entrySet()) {
             try {
                 Answer answer = ask(inflow.getValue(), Request.Verb.SHARE, "", "", 0);

@@ -1,20 +1,21 @@
 package dev.piper.runtime.toolbox;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.piper.runtime.batch.Key;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.fault.Escapes;
 import dev.piper.runtime.redis.Address;
 import java.util.ArrayList;
-import java.util.stream.Collectors;
-import dev.piper.runtime.fault.Escapes;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import dev.piper.runtime.batch.Key;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import dev.piper.runtime.batch.OwnKeys;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.stream.Collectors;
 
 /** What one {@link Owner} has in a Redis. */
 public final class Belongings {
@@ -29,25 +30,32 @@ public final class Belongings {
     final Map<String, Set<Address>> savedUsers = new TreeMap<>();
 
     List<Key> keysOfKind(String... kinds) {
-        return keys.stream().filter(key -> List.of(kinds).contains(Owner.kindOf(key.bytes()))).toList();
+        return keys.stream()
+                .filter(key -> List.of(kinds).contains(Owner.kindOf(key.bytes())))
+                .toList();
     }
 
     /** One line for each thing, which is safe for a terminal. */
     public List<String> describe() {
         List<String> lines = new ArrayList<>();
         Map<String, List<Key>> byKind = new TreeMap<>();
-        keys.forEach(key -> byKind.computeIfAbsent(Owner.kindOf(key.bytes()), any -> new ArrayList<>()).add(key));
+        keys.forEach(key -> byKind.computeIfAbsent(Owner.kindOf(key.bytes()), any -> new ArrayList<>())
+                .add(key));
         for (List<Key> alike : byKind.values()) {
-            alike.stream().limit(MOST_NAMED).forEach(key -> lines.add("db " + key.database() + "  \"" + Escapes.of(key.bytes()) + "\""));
+            alike.stream()
+                    .limit(MOST_NAMED)
+                    .forEach(key -> lines.add("db " + key.database() + "  \"" + Escapes.of(key.bytes()) + "\""));
             if (alike.size() > MOST_NAMED) {
                 lines.add(String.format(Locale.ROOT, "and %,d more of that kind", alike.size() - MOST_NAMED));
             }
         }
         if (!claims.isEmpty()) {
-            lines.add(claims.size() + (claims.size() == 1 ? " member" : " members") + " of " + new String(OwnKeys.claims(), UTF_8));
+            lines.add(claims.size() + (claims.size() == 1 ? " member" : " members") + " of "
+                    + new String(OwnKeys.claims(), UTF_8));
         }
-        savedUsers.forEach((user, nodes) -> lines.add("the saved rights of user " + Escapes.of(user.getBytes(ISO_8859_1)) + ", on "
-                + nodes.stream().map(Address::toString).collect(Collectors.joining(", "))));
+        savedUsers.forEach(
+                (user, nodes) -> lines.add("the saved rights of user " + Escapes.of(user.getBytes(ISO_8859_1)) + ", on "
+                        + nodes.stream().map(Address::toString).collect(Collectors.joining(", "))));
         return lines;
     }
 }

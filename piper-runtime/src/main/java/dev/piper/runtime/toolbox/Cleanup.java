@@ -1,26 +1,27 @@
 package dev.piper.runtime.toolbox;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.batch.Key;
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.fault.Worker;
 import dev.piper.runtime.fence.Acl;
 import dev.piper.runtime.redis.Address;
-import java.util.ArrayList;
-import java.time.Duration;
-import java.util.HashMap;
-import java.io.IOException;
-import dev.piper.runtime.batch.Key;
-import java.util.List;
-import java.util.Map;
-import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.redis.RedisConnection;
-import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.resp.RespWriter;
-import java.util.Set;
 import dev.piper.runtime.redis.Side;
 import dev.piper.runtime.redis.Slots;
+import dev.piper.runtime.resp.Reply;
+import dev.piper.runtime.resp.RespWriter;
 import dev.piper.runtime.store.Store;
-import java.util.concurrent.TimeUnit;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
-import dev.piper.runtime.fault.Worker;
-import static java.util.Objects.requireNonNull;
+import java.util.concurrent.TimeUnit;
 
 /** Removes what one sync or listen has left in a Redis, once it has shown no sign of life for a while. */
 public final class Cleanup {
@@ -45,7 +46,8 @@ public final class Cleanup {
         belongings = requireNonNull(inventory.owners().get(owner));
         boolean horizonMayBeInUse = !belongings.keysOfKind("horizon").isEmpty()
                 && inventory.owners().keySet().stream()
-                        .anyMatch(other -> other.kind() == Owner.Kind.SYNC && other.piper().equals(owner.piper()));
+                        .anyMatch(other ->
+                                other.kind() == Owner.Kind.SYNC && other.piper().equals(owner.piper()));
         this.silence = horizonMayBeInUse ? silence.multipliedBy(HORIZON_SILENCES) : silence;
     }
 
@@ -58,7 +60,10 @@ public final class Cleanup {
     public void run() throws IOException {
         requireSilence(signsOfLife());
         Acl acl = new Acl(redis, owner.shortName(), List.of());
-        for (Address node : belongings.savedUsers.values().stream().flatMap(Set::stream).distinct().toList()) {
+        for (Address node : belongings.savedUsers.values().stream()
+                .flatMap(Set::stream)
+                .distinct()
+                .toList()) {
             acl.enforce(node, true);
         }
         // The checkpoint goes first, so that a sync which comes back never trusts it without the keys that go with it.
@@ -73,7 +78,9 @@ public final class Cleanup {
     private List<byte[]> signsOfLife() {
         List<byte[]> keys = new ArrayList<>();
         inventory.owners().forEach((other, its) -> {
-            boolean mayOwnTheUsers = !belongings.savedUsers.isEmpty() && other.kind() == owner.kind() && other.shortName().equals(owner.shortName());
+            boolean mayOwnTheUsers = !belongings.savedUsers.isEmpty()
+                    && other.kind() == owner.kind()
+                    && other.shortName().equals(owner.shortName());
             if (other.equals(owner) || mayOwnTheUsers) {
                 its.keysOfKind("checkpoint", "fence", "primary", "horizon").forEach(key -> keys.add(key.bytes()));
             }
@@ -90,7 +97,8 @@ public final class Cleanup {
         Map<Address, List<byte[]>> byNode = new HashMap<>();
         for (byte[] key : keys) {
             redis.require(0, new Store.Call(key, "WATCH", key));
-            byNode.computeIfAbsent(redis.ownerOf(Slots.slotOf(key)), any -> new ArrayList<>()).add(key);
+            byNode.computeIfAbsent(redis.ownerOf(Slots.slotOf(key)), any -> new ArrayList<>())
+                    .add(key);
         }
         long start = System.nanoTime();
         for (long waited = 0; waited < silence.toNanos(); ) {
@@ -101,7 +109,8 @@ public final class Cleanup {
                 runs = runs || wasWritten(redis.at(node.getKey()), node.getValue());
             }
             if (runs) {
-                throw new IOException("Nothing was removed: " + owner + " is still running. Delete it from its piper first.");
+                throw new IOException(
+                        "Nothing was removed: " + owner + " is still running. Delete it from its piper first.");
             }
         }
     }
@@ -124,7 +133,11 @@ public final class Cleanup {
 
     /** A sync that is halted, or cut off from its source, writes nothing. It does read its checkpoint at each attempt. */
     private boolean wasRead(List<byte[]> keys, long withinSeconds) throws IOException {
-        for (Reply idle : redis.ask(0, keys.stream().map(key -> new Store.Call(key, "OBJECT", "IDLETIME", key)).toList())) {
+        for (Reply idle : redis.ask(
+                0,
+                keys.stream()
+                        .map(key -> new Store.Call(key, "OBJECT", "IDLETIME", key))
+                        .toList())) {
             if (idle.isError() && idle.text().startsWith("NOPERM")) {
                 throw Side.TARGET.refusal(redis.ownerOf(0), "OBJECT IDLETIME", idle.text());
             }
@@ -139,7 +152,9 @@ public final class Cleanup {
     private void delete(List<Key> keys) throws IOException {
         Map<Integer, List<Store.Call>> byDatabase = new TreeMap<>();
         for (Key key : keys) {
-            byDatabase.computeIfAbsent(key.database(), any -> new ArrayList<>()).add(new Store.Call(key.bytes(), "UNLINK", key.bytes()));
+            byDatabase
+                    .computeIfAbsent(key.database(), any -> new ArrayList<>())
+                    .add(new Store.Call(key.bytes(), "UNLINK", key.bytes()));
         }
         for (Map.Entry<Integer, List<Store.Call>> database : byDatabase.entrySet()) {
             List<Store.Call> calls = database.getValue();

@@ -1,24 +1,25 @@
 package dev.piper.runtime.toolbox;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.batch.Key;
+import dev.piper.runtime.batch.OwnKeys;
 import dev.piper.runtime.fence.Acl;
+import dev.piper.runtime.fence.Rights;
 import dev.piper.runtime.redis.Address;
+import dev.piper.runtime.redis.Info;
+import dev.piper.runtime.resp.Reply;
+import dev.piper.runtime.store.Store;
+import dev.piper.runtime.territory.Claim;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.piper.runtime.territory.Claim;
-import java.util.stream.Collectors;
-import java.io.IOException;
-import dev.piper.runtime.redis.Info;
-import dev.piper.runtime.batch.Key;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.NavigableMap;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.batch.OwnKeys;
-import dev.piper.runtime.resp.Reply;
-import dev.piper.runtime.fence.Rights;
-import dev.piper.runtime.store.Store;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Finds all that Piper keeps in a Redis: keys, claims and the saved rights of fenced users. */
 public final class Inventory {
@@ -69,12 +70,17 @@ public final class Inventory {
             return wanted;
         }
         List<Owner> alike = owners.keySet().stream()
-                .filter(owner -> owner.kind() == kind && (owner.shortName().equals(name) || owner.name().equals(wanted.shortName())))
+                .filter(owner -> owner.kind() == kind
+                        && (owner.shortName().equals(name) || owner.name().equals(wanted.shortName())))
                 .toList();
         if (alike.size() != 1) {
-            throw new IOException(alike.isEmpty()
-                    ? "That Redis holds nothing of " + wanted + ". Without --sync and --listen, this command lists what it holds."
-                    : "That name fits " + alike.stream().map(Owner::toString).collect(Collectors.joining(" and ")) + ". Give it in full.");
+            throw new IOException(
+                    alike.isEmpty()
+                            ? "That Redis holds nothing of " + wanted
+                                    + ". Without --sync and --listen, this command lists what it holds."
+                            : "That name fits "
+                                    + alike.stream().map(Owner::toString).collect(Collectors.joining(" and "))
+                                    + ". Give it in full.");
         }
         return alike.get(0);
     }
@@ -82,7 +88,9 @@ public final class Inventory {
     private void scan(Address master, int database) throws IOException {
         String cursor = "0";
         do {
-            List<Reply> page = redis.require(master, database, "SCAN", cursor, "MATCH", "__piper__*", "COUNT", PAGE_KEYS).elements();
+            List<Reply> page = redis.require(
+                            master, database, "SCAN", cursor, "MATCH", "__piper__*", "COUNT", PAGE_KEYS)
+                    .elements();
             cursor = page.get(0).text();
             for (Reply key : page.get(1).elements()) {
                 add(database, requireNonNull(key.data()));
@@ -93,30 +101,43 @@ public final class Inventory {
     private void add(int database, byte[] key) throws IOException {
         if (database == 0 && Arrays.equals(key, OwnKeys.claims())) {
             // Unlike SMEMBERS, this is among a sync's least rights.
-            for (Reply member : redis.require(0, new Store.Call(key, "SRANDMEMBER", key, Integer.MAX_VALUE)).elements()) {
+            for (Reply member : redis.require(0, new Store.Call(key, "SRANDMEMBER", key, Integer.MAX_VALUE))
+                    .elements()) {
                 Claim claim = Claim.parse(member.text());
-                belongings(claim == null ? Owner.UNKNOWN : new Owner(Owner.Kind.SYNC, claim.sync())).claims.add(member.text());
+                belongings(claim == null ? Owner.UNKNOWN : new Owner(Owner.Kind.SYNC, claim.sync()))
+                        .claims
+                        .add(member.text());
             }
             return;
         }
         Owner owner = Owner.of(key);
         if (Owner.kindOf(key).equals("relay")) {
-            Reply holder = redis.ask(database, List.of(new Store.Call(key, "GET", key))).get(0);
-            owner = holder.isError() || holder.text().isEmpty() ? Owner.UNKNOWN : new Owner(Owner.Kind.SYNC, holder.text());
+            Reply holder = redis.ask(database, List.of(new Store.Call(key, "GET", key)))
+                    .get(0);
+            owner = holder.isError() || holder.text().isEmpty()
+                    ? Owner.UNKNOWN
+                    : new Owner(Owner.Kind.SYNC, holder.text());
         }
         belongings(owner).keys.add(Key.of(database, key));
     }
 
     private void findSavedUsers(Address node, boolean isMaster) {
         try {
-            for (String name : Rights.parse(redis.require(node, 0, "ACL", "LIST")).keySet()) {
-                String[] parts = name.startsWith(Acl.SAVED) ? name.substring(Acl.SAVED.length()).split(":", 2) : new String[0];
+            for (String name :
+                    Rights.parse(redis.require(node, 0, "ACL", "LIST")).keySet()) {
+                String[] parts = name.startsWith(Acl.SAVED)
+                        ? name.substring(Acl.SAVED.length()).split(":", 2)
+                        : new String[0];
                 if (parts.length == 2) {
-                    belongings(listenNamed(parts[0])).savedUsers.computeIfAbsent(parts[1], any -> new LinkedHashSet<>()).add(node);
+                    belongings(listenNamed(parts[0]))
+                            .savedUsers
+                            .computeIfAbsent(parts[1], any -> new LinkedHashSet<>())
+                            .add(node);
                 }
             }
         } catch (IOException e) {
-            gaps.add("The users of " + node + " were left out, so any that are fenced there stay so. " + e.getMessage());
+            gaps.add(
+                    "The users of " + node + " were left out, so any that are fenced there stay so. " + e.getMessage());
             mastersUsersUnread = isMaster ? e : mastersUsersUnread;
         }
     }
@@ -124,7 +145,8 @@ public final class Inventory {
     /** A saved user bears only its listen's last name, which the listens of two pipers can share. */
     private Owner listenNamed(String shortName) {
         List<Owner> alike = owners.keySet().stream()
-                .filter(owner -> owner.kind() == Owner.Kind.LISTEN && owner.shortName().equals(shortName))
+                .filter(owner ->
+                        owner.kind() == Owner.Kind.LISTEN && owner.shortName().equals(shortName))
                 .toList();
         return alike.size() == 1 ? alike.get(0) : new Owner(Owner.Kind.LISTEN, shortName);
     }

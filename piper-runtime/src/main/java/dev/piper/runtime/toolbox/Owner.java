@@ -1,11 +1,12 @@
 package dev.piper.runtime.toolbox;
 
-import java.util.Comparator;
-import dev.piper.runtime.fault.Escapes;
-import java.util.Locale;
-import dev.piper.runtime.batch.OwnKeys;
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.piper.runtime.batch.OwnKeys;
+import dev.piper.runtime.fault.Escapes;
+import java.util.Comparator;
+import java.util.Locale;
+import java.util.Set;
 
 /**
  * Whose something of Piper's in a Redis is.
@@ -56,6 +57,8 @@ public record Owner(Kind kind, String name) implements Comparable<Owner> {
 
     @Override
     public String toString() {
-        return kind == Kind.UNKNOWN ? "no known owner" : kind.name().toLowerCase(Locale.ROOT) + " " + Escapes.of(name.getBytes(UTF_8));
+        return kind == Kind.UNKNOWN
+                ? "no known owner"
+                : kind.name().toLowerCase(Locale.ROOT) + " " + Escapes.of(name.getBytes(UTF_8));
     }
 }

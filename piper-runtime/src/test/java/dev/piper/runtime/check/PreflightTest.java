@@ -1,24 +1,24 @@
 package dev.piper.runtime.check;
 
-import org.junit.jupiter.api.AfterEach;
-import java.time.Clock;
-import dev.piper.runtime.config.ConfigException;
-import java.util.List;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.piper.fixtures.Loopback;
-import java.util.Map;
-import dev.piper.runtime.redis.Network;
-import java.nio.file.Path;
 import dev.piper.fixtures.PiperConfig;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.TargetAcl;
-import org.junit.jupiter.api.Test;
 import dev.piper.fixtures.Testbed;
-import static org.assertj.core.api.Assertions.assertThat;
-
+import dev.piper.runtime.config.ConfigException;
 import dev.piper.runtime.config.ConfigFile;
+import dev.piper.runtime.redis.Network;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 class PreflightTest {
     private final Testbed bed = new Testbed();
@@ -50,7 +50,11 @@ class PreflightTest {
     void namesEachMistakeOfAFencedPair() throws ConfigException {
         config.putSecret("login", TargetAcl.SECRET);
         addSite("east", east, "west", Map.of("users", List.of("ap", "viewer"), "initialRole", "Primary"));
-        addSite("west", west, "east", Map.of("users", List.of("app"), "initialRole", "Primary", "standbyWrites", "Revert"));
+        addSite(
+                "west",
+                west,
+                "east",
+                Map.of("users", List.of("app"), "initialRole", "Primary", "standbyWrites", "Revert"));
         config.putSecret("far", Map.of("token", "sesame"));
         String nowhere = Loopback.address(Loopback.freePort());
         config.addRemoteSync("far", "orders", nowhere, nowhere, "far");
@@ -83,14 +87,16 @@ class PreflightTest {
                 "PiperSync default/solo/to-west: .*maxmemory-policy is allkeys-lru.*",
                 "PiperSync default/solo/to-west: .*lacks users that the source has: viewer\\..*",
                 "PiperSync default/solo/to-west: .*starts as the primary too.*");
-        assertThat(problems).zipSatisfy(expected, (problem, pattern) -> assertThat(problem).matches(pattern));
+        assertThat(problems)
+                .zipSatisfy(expected, (problem, pattern) -> assertThat(problem).matches(pattern));
         assertThat(String.join("\n", problems)).doesNotContain("PASSWORD", "sesame");
     }
 
     @Test
     void findsAPairOfWhichNoSiteTakesWrites() throws ConfigException {
         config.putSecret("login", TargetAcl.SECRET);
-        Map<String, Object> fence = Map.of("users", List.of("app"), "initialRole", "Standby", "standbyWrites", "Revert");
+        Map<String, Object> fence =
+                Map.of("users", List.of("app"), "initialRole", "Standby", "standbyWrites", "Revert");
         addSite("east", east, "west", fence);
         addSite("west", west, "east", fence);
 
@@ -102,15 +108,20 @@ class PreflightTest {
         redis.call("ACL", "SETUSER", "app", "on", ">secret", "~*", "+@all");
         // The test's own connection is no application.
         redis.call("ACL", "SETUSER", "default", "-@write");
-        config.addListen(name, redis.address()).set("redis.auth.secretRef.name", "login").set("fence", fence);
-        config.addSync("to-" + name, other, redis.address()).set("target.auth.secretRef.name", "login").set("twoWay.listen", name);
+        config.addListen(name, redis.address())
+                .set("redis.auth.secretRef.name", "login")
+                .set("fence", fence);
+        config.addSync("to-" + name, other, redis.address())
+                .set("target.auth.secretRef.name", "login")
+                .set("twoWay.listen", name);
     }
 
     private List<String> problems() throws ConfigException {
         Path file = bed.own(new ScratchDirectory("check")).write("piper.yaml", config.toYaml());
         try (Network network = new Network()) {
             return Preflight.run(new ConfigFile(file, null).readAll(), network, Clock.systemUTC(), false).stream()
-                    .flatMap(findings -> findings.problems().stream().map(problem -> findings.resource() + ": " + problem))
+                    .flatMap(findings ->
+                            findings.problems().stream().map(problem -> findings.resource() + ": " + problem))
                     .toList();
         }
     }
