@@ -93,9 +93,9 @@ final class FenceCheck {
             if (!rights.containsKey(user)) {
                 findings.problem("spec.fence: " + Acl.noSuchUser(user, node));
             } else if (!writers.contains(rights.containsKey(saved) ? saved : user)) {
-                findings.problem(
-                        "spec.fence: users names " + user + ", which could not write at " + node
-                                + " even as the primary. Name the user that the applications write as, or give this one its rights.");
+                findings.problem("spec.fence: users names " + user + ", which could not write at " + node
+                        + " even as the primary."
+                        + " Name the user that the applications write as, or give this one its rights.");
             }
         }
         findUnfencedClients(node, clients.text(), writers);

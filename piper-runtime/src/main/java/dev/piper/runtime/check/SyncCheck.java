@@ -62,9 +62,9 @@ final class SyncCheck {
         for (Info from : source.nodes().values()) {
             for (Info to : target.nodes().values()) {
                 if (mayLackFeatures(Release.of(to), Release.of(from))) {
-                    findings.problem(
-                            "The source is " + Release.of(from) + " and the target is " + Release.of(to)
-                                    + ", so a command or a value that the target lacks would halt the sync. Run the same release at both.");
+                    findings.problem("The source is " + Release.of(from) + " and the target is " + Release.of(to)
+                            + ", so a command or a value that the target lacks would halt the sync."
+                            + " Run the same release at both.");
                 }
             }
         }
