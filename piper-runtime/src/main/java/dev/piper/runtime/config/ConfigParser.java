@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -172,8 +173,8 @@ public final class ConfigParser {
         return configs;
     }
 
-    private static TreeSet<String> pipersIn(List<Manifest> manifests) throws ConfigException {
-        TreeSet<String> named = new TreeSet<>();
+    private static NavigableSet<String> pipersIn(List<Manifest> manifests) throws ConfigException {
+        NavigableSet<String> named = new TreeSet<>();
         for (Manifest manifest : manifests) {
             String piper = piperOf(manifest);
             if (piper != null) {
@@ -184,7 +185,7 @@ public final class ConfigParser {
     }
 
     private static String choosePiper(List<Manifest> manifests, @Nullable String wanted) throws ConfigException {
-        TreeSet<String> named = pipersIn(manifests);
+        NavigableSet<String> named = pipersIn(manifests);
         if (wanted != null && (named.isEmpty() || named.contains(wanted))) {
             return wanted;
         }
