@@ -7,6 +7,7 @@ import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.PiperProcess;
+import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.RedisCluster;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.RedisVersion;
@@ -16,6 +17,7 @@ import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.Wait;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** {@code check} and {@code cleanup} on a Cluster and a Sentinel group, and {@code check} on other versions. */
@@ -54,6 +56,42 @@ class ToolTopologiesIT extends Story {
                         .sum())
                 .isEqualTo(100);
         assertThat(group.master().number("DBSIZE")).isEqualTo(100);
+    }
+
+    @Test
+    void givesAFencedUserItsRightsBackOnEveryNode() {
+        RedisCluster cluster = bed.own(RedisCluster.start(RedisVersion.REDIS_8_8, 2, 1));
+        SentinelGroup group = bed.own(new SentinelGroup(null, null));
+        List<RedisServer> nodes = Stream.concat(cluster.servers().stream(), group.servers().stream())
+                .toList();
+        nodes.forEach(node -> node.call("ACL", "SETUSER", "app", "on", ">secret", "~*", "+@all"));
+        config.remove(sync);
+        config.remove(listen);
+        Map<String, Object> fence = Map.of("users", List.of("app"), "initialRole", "Standby");
+        config.addListen("cluster", cluster.address()).set("fence", fence);
+        config.addListen("group", group.address())
+                .set("redis.masterName", SentinelGroup.NAME)
+                .set("fence", fence);
+        PiperProcess piper = bed.piper(config);
+        Wait.await().until(() -> nodes.stream().noneMatch(ToolTopologiesIT::hasItsOwnRights));
+        String sentinels = "redis-sentinel://" + group.address() + "/" + SentinelGroup.NAME;
+
+        assertThat(terminal.piper(2, "cleanup", "--target", cluster.address(), "--listen", "cluster"))
+                .contains("is still running");
+        piper.kill();
+        ChildProcess inCluster = terminal.startPiper("cleanup", "--target", cluster.address(), "--listen", "cluster");
+        terminal.piper(0, "cleanup", "--target", sentinels, "--listen", "group");
+        Terminal.finish(0, inCluster);
+
+        assertThat(nodes).allMatch(ToolTopologiesIT::hasItsOwnRights);
+        assertThat(nodes)
+                .allSatisfy(node -> assertThat(node.list("ACL", "USERS")).hasSize(2));
+        Wait.await().until(() -> nodes.stream().allMatch(node -> node.number("DBSIZE") == 0));
+    }
+
+    private static boolean hasItsOwnRights(RedisServer node) {
+        return "+@all"
+                .equals(RedisClient.asMap(node.call("ACL", "GETUSER", "app")).get("commands"));
     }
 
     @Test
