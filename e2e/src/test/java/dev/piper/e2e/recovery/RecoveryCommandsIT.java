@@ -75,7 +75,7 @@ class RecoveryCommandsIT extends FenceStory {
         assertThat(terminal.piper(2, "switchover", "orders", "--kubeconfig", kubeconfig, "--context", "wset"))
                 .isEqualTo("piper: The kubeconfig has no context wset. \"kubectl config get-contexts\" lists them.\n");
         assertThat(terminal.piper(2, "switchover", "orders", "--kubeconfig", kubeconfig))
-                .contains(server, "does not answer: cannot connect.")
+                .contains(server, "does not answer: no connection")
                 .doesNotContain("sesame", "Exception");
     }
 

@@ -18,7 +18,6 @@ import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.io.IOException;
 import java.net.HttpURLConnection;
-import java.nio.channels.ClosedChannelException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -149,10 +148,7 @@ final class SiteInCluster implements SwitchoverSite {
         if (failure.getStatus() != null) {
             return new IOException(server + " refused: " + failure.getStatus().getMessage() + ".");
         }
-        // The JDK's client gives no words for a connection that was refused.
-        String cause = Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer")
-                .getMessage();
-        return new IOException(cause.replace(ClosedChannelException.class.getSimpleName(), "cannot connect") + ".");
+        return Fault.of(failure, Reason.INVALID_CONFIG, server + " does not answer");
     }
 
     @Override
