@@ -11,7 +11,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps some users of a Redis from writing, unless its site is the primary. */
-@JsonInclude(JsonInclude.Include.NON_NULL)
+// Defaults stay out of a piper's file, since an earlier release refuses a field that it does not know.
+@JsonInclude(JsonInclude.Include.NON_DEFAULT)
 public class FenceSpec {
     @JsonPropertyDescription("The ACL users that may write only at the primary site. Piper's own cannot be among them.")
     @Required

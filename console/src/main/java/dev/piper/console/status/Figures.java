@@ -73,7 +73,13 @@ public final class Figures {
     public static String verification(VerifyStatus verify) {
         String last = verify.finishedAt == null
                 ? "none yet"
-                : count(verify.differingKeys) + " of " + count(verify.keys) + " keys differed";
+                : count(verify.differingKeys) + (hasMoreThanTheSource(verify) ? "" : " of " + count(verify.keys))
+                        + " keys differed";
         return last + (verify.percent == null ? "" : ", next at " + verify.percent + "%");
+    }
+
+    /** Keys that only the target has differ too, and are not among those compared. */
+    private static boolean hasMoreThanTheSource(VerifyStatus verify) {
+        return verify.differingKeys != null && verify.keys != null && verify.differingKeys > verify.keys;
     }
 }
