@@ -1,8 +1,8 @@
 package dev.piper.console;
 
-import dev.piper.console.page.History;
-import dev.piper.console.page.Page;
-import dev.piper.console.page.Templates;
+import dev.piper.console.page.ConsolePage;
+import dev.piper.console.page.PageTemplates;
+import dev.piper.console.page.SyncHistory;
 import dev.piper.console.view.GroupView;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -26,7 +26,7 @@ public final class Console implements AutoCloseable {
     private static final String POLICY = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self';"
             + " connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-    private record Sample(List<GroupView> groups, History history, Instant at) {}
+    private record Sample(List<GroupView> groups, SyncHistory history, Instant at) {}
 
     private final String scope;
     private final Supplier<Optional<List<GroupView>>> groups;
@@ -79,7 +79,7 @@ public final class Console implements AutoCloseable {
     private void keep(List<GroupView> seen) {
         Instant now = clock.instant();
         Sample before = newest;
-        newest = new Sample(seen, (before == null ? History.EMPTY : before.history()).with(seen, now), now);
+        newest = new Sample(seen, (before == null ? SyncHistory.EMPTY : before.history()).with(seen, now), now);
     }
 
     private void sendPage(RoutingContext request) {
@@ -95,12 +95,13 @@ public final class Console implements AutoCloseable {
             send(
                     request,
                     "text/html",
-                    Templates.render(Page.of(scope, sample.groups(), sample.history(), sample.at(), clock.instant())));
+                    PageTemplates.render(
+                            ConsolePage.of(scope, sample.groups(), sample.history(), sample.at(), clock.instant())));
         }
     }
 
     private static void serveFile(Router router, String name, String type) {
-        String text = Templates.file(name);
+        String text = PageTemplates.file(name);
         router.get("/console/" + name).handler(request -> send(request, type, text));
     }
 

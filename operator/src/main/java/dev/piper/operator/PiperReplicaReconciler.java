@@ -4,18 +4,18 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.operator.apply.ChildWriter;
-import dev.piper.operator.apply.ClaimGrowth;
-import dev.piper.operator.apply.ConfigRefresh;
-import dev.piper.operator.model.Children;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Group;
-import dev.piper.operator.model.Observation;
-import dev.piper.operator.model.Pipers;
+import dev.piper.operator.apply.PodConfigRefresher;
+import dev.piper.operator.apply.VolumeClaimResizer;
+import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.model.GroupObservation;
+import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.VolumeClaims;
 import dev.piper.operator.observe.GroupObserver;
-import dev.piper.operator.observe.Observations;
+import dev.piper.operator.observe.ObservationCache;
 import dev.piper.operator.observe.PiperObserver;
-import dev.piper.operator.observe.Secrets;
+import dev.piper.operator.observe.SecretCache;
 import dev.piper.operator.render.ConfigFile;
 import dev.piper.operator.render.DisruptionBudgets;
 import dev.piper.operator.render.Elections;
@@ -24,7 +24,7 @@ import dev.piper.operator.render.Services;
 import dev.piper.operator.render.StatefulSets;
 import dev.piper.operator.status.ReplicaStatuses;
 import dev.piper.operator.status.StatusWriter;
-import dev.piper.operator.validate.Checks;
+import dev.piper.operator.validate.ReplicaChecks;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceAccount;
@@ -52,22 +52,22 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
 
     private final GroupObserver observer;
     private final PiperObserver pipers;
-    private final Secrets secrets;
+    private final SecretCache secrets;
     private final ChildWriter writer;
-    private final ConfigRefresh refresh;
-    private final ClaimGrowth growth;
-    private final Observations observations;
+    private final PodConfigRefresher refresh;
+    private final VolumeClaimResizer growth;
+    private final ObservationCache observations;
     private final StatusWriter statuses;
     private final RuntimeSettings runtime;
 
     PiperReplicaReconciler(
             GroupObserver observer,
             PiperObserver pipers,
-            Secrets secrets,
+            SecretCache secrets,
             ChildWriter writer,
-            ConfigRefresh refresh,
-            ClaimGrowth growth,
-            Observations observations,
+            PodConfigRefresher refresh,
+            VolumeClaimResizer growth,
+            ObservationCache observations,
             StatusWriter statuses,
             @ConfigProperty(name = "piper.runtime.image") String image,
             @ConfigProperty(name = "piper.runtime.pull-policy", defaultValue = "IfNotPresent") String pullPolicy,
@@ -86,8 +86,8 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
 
     @Override
     public UpdateControl<PiperReplica> reconcile(PiperReplica replica, Context<PiperReplica> context) {
-        Group group = observer.group(replica, context);
-        Claims claims = observer.claims(replica, context);
+        ReplicaGroup group = observer.group(replica, context);
+        VolumeClaims claims = observer.claims(replica, context);
         Problem blocked;
         Problem cannotGrow = null;
         try {
@@ -99,25 +99,26 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
         } catch (KubernetesClientException e) {
             blocked = refused(e);
         }
-        Pipers found = pipers.observe(replica, context);
+        PiperStates found = pipers.observe(replica, context);
 
-        Observation seen = new Observation(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
+        GroupObservation seen =
+                new GroupObservation(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
         observations.put(replica, seen);
         statuses.publish(replica, ReplicaStatuses.of(replica, seen), seen.at());
         return UpdateControl.<PiperReplica>noUpdate().rescheduleAfter(POLL_INTERVAL);
     }
 
-    private Optional<Problem> converge(Group group, Claims claims, Context<PiperReplica> context) {
+    private Optional<Problem> converge(ReplicaGroup group, VolumeClaims claims, Context<PiperReplica> context) {
         PiperReplica replica = group.replica();
-        Children children = observer.children(group.names(), context);
-        Optional<Problem> taken = Checks.ownership(replica, children);
+        ExistingChildren children = observer.children(group.names(), context);
+        Optional<Problem> taken = ReplicaChecks.ownership(replica, children);
         if (taken.isPresent()) {
             return taken;
         }
 
         writer.ensureLinkSecret(replica, Instant.now());
         byte[] config = ConfigFile.render(group, claims, secrets.namedBy(group));
-        Optional<Problem> tooLarge = Checks.size(group, config);
+        Optional<Problem> tooLarge = ReplicaChecks.size(group, config);
         if (tooLarge.isPresent()) {
             return tooLarge;
         }
@@ -143,17 +144,17 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     @Override
     public List<EventSource<?, PiperReplica>> prepareEventSources(EventSourceContext<PiperReplica> context) {
         return List.of(
-                Watches.members(RedisListen.class, listen -> listen.getSpec().piperRef, context),
-                Watches.members(PiperSync.class, sync -> sync.getSpec().piperRef, context),
-                Watches.switchovers(context),
-                Watches.children(StatefulSet.class, context),
-                Watches.children(Service.class, context),
-                Watches.children(ServiceAccount.class, context),
-                Watches.children(Role.class, context),
-                Watches.children(RoleBinding.class, context),
-                Watches.children(PodDisruptionBudget.class, context),
-                Watches.children(Pod.class, context),
-                Watches.leases(context),
-                Watches.claims(context));
+                Informers.members(RedisListen.class, listen -> listen.getSpec().piperRef, context),
+                Informers.members(PiperSync.class, sync -> sync.getSpec().piperRef, context),
+                Informers.switchovers(context),
+                Informers.children(StatefulSet.class, context),
+                Informers.children(Service.class, context),
+                Informers.children(ServiceAccount.class, context),
+                Informers.children(Role.class, context),
+                Informers.children(RoleBinding.class, context),
+                Informers.children(PodDisruptionBudget.class, context),
+                Informers.children(Pod.class, context),
+                Informers.leases(context),
+                Informers.claims(context));
     }
 }

@@ -3,7 +3,7 @@ package dev.piper.operator;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
-import dev.piper.operator.observe.Caches;
+import dev.piper.operator.observe.InformerCaches;
 import dev.piper.operator.status.MemberStatuses;
 import dev.piper.operator.status.MemberView;
 import dev.piper.operator.status.StatusWriter;
@@ -20,10 +20,10 @@ import java.util.Optional;
 /** Publishes the status of a PiperSwitchover. The pipers of its sync carry it out. */
 @ControllerConfiguration(name = "piperswitchover")
 public class PiperSwitchoverReconciler implements Reconciler<PiperSwitchover> {
-    private final Members members;
+    private final MemberViewLookup members;
     private final StatusWriter statuses;
 
-    PiperSwitchoverReconciler(Members members, StatusWriter statuses) {
+    PiperSwitchoverReconciler(MemberViewLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -32,19 +32,22 @@ public class PiperSwitchoverReconciler implements Reconciler<PiperSwitchover> {
     public UpdateControl<PiperSwitchover> reconcile(PiperSwitchover switchover, Context<PiperSwitchover> context) {
         Instant now = Instant.now();
         String syncName = switchover.getSpec().syncRef.name;
-        Caches.named(PiperSync.class, syncName, switchover, context)
+        InformerCaches.named(PiperSync.class, syncName, switchover, context)
                 .map(sync -> sync.getSpec().piperRef)
                 .map(piper -> members.view(
-                        switchover, piper, Caches.named(PiperReplica.class, piper.name, switchover, context), now))
+                        switchover,
+                        piper,
+                        InformerCaches.named(PiperReplica.class, piper.name, switchover, context),
+                        now))
                 .orElseGet(() -> Optional.of(MemberView.withoutSync(syncName)))
                 .ifPresent(view -> statuses.publish(switchover, MemberStatuses.of(switchover, view), now));
-        return Members.lookAgain();
+        return MemberViewLookup.lookAgain();
     }
 
     @Override
     public List<EventSource<?, PiperSwitchover>> prepareEventSources(EventSourceContext<PiperSwitchover> context) {
         return List.of(
-                Watches.all(PiperSync.class, PiperSwitchover.class, context),
-                Watches.all(PiperReplica.class, PiperSwitchover.class, context));
+                Informers.all(PiperSync.class, PiperSwitchover.class, context),
+                Informers.all(PiperReplica.class, PiperSwitchover.class, context));
     }
 }

@@ -16,10 +16,10 @@ import java.util.List;
 /** Publishes the status of a PiperSync. */
 @ControllerConfiguration(name = "pipersync")
 public class PiperSyncReconciler implements Reconciler<PiperSync> {
-    private final Members members;
+    private final MemberViewLookup members;
     private final StatusWriter statuses;
 
-    PiperSyncReconciler(Members members, StatusWriter statuses) {
+    PiperSyncReconciler(MemberViewLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -30,11 +30,11 @@ public class PiperSyncReconciler implements Reconciler<PiperSync> {
         Duration sincePublished = statuses.sincePublished(sync, now);
         members.view(sync, sync.getSpec().piperRef, context, now)
                 .ifPresent(view -> statuses.publish(sync, MemberStatuses.of(sync, view, sincePublished), now));
-        return Members.lookAgain();
+        return MemberViewLookup.lookAgain();
     }
 
     @Override
     public List<EventSource<?, PiperSync>> prepareEventSources(EventSourceContext<PiperSync> context) {
-        return List.of(Watches.replicas(PiperSync.class, sync -> sync.getSpec().piperRef, context));
+        return List.of(Informers.replicas(PiperSync.class, sync -> sync.getSpec().piperRef, context));
     }
 }

@@ -15,10 +15,10 @@ import java.util.List;
 /** Publishes the status of a RedisListen. */
 @ControllerConfiguration(name = "redislisten")
 public class RedisListenReconciler implements Reconciler<RedisListen> {
-    private final Members members;
+    private final MemberViewLookup members;
     private final StatusWriter statuses;
 
-    RedisListenReconciler(Members members, StatusWriter statuses) {
+    RedisListenReconciler(MemberViewLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -28,11 +28,11 @@ public class RedisListenReconciler implements Reconciler<RedisListen> {
         Instant now = Instant.now();
         members.view(listen, listen.getSpec().piperRef, context, now)
                 .ifPresent(view -> statuses.publish(listen, MemberStatuses.of(listen, view), now));
-        return Members.lookAgain();
+        return MemberViewLookup.lookAgain();
     }
 
     @Override
     public List<EventSource<?, RedisListen>> prepareEventSources(EventSourceContext<RedisListen> context) {
-        return List.of(Watches.replicas(RedisListen.class, listen -> listen.getSpec().piperRef, context));
+        return List.of(Informers.replicas(RedisListen.class, listen -> listen.getSpec().piperRef, context));
     }
 }

@@ -81,7 +81,7 @@ final class GroupNotices {
     }
 
     private void checkPipers(Instant now) {
-        Subject subject = Subject.group(group);
+        AffectedResource subject = AffectedResource.group(group);
         add(subject, Verdict.of(group.status()));
         if (!notices.isEmpty()) {
             return;
@@ -103,10 +103,10 @@ final class GroupNotices {
         Optional<SyncView> sync = group.syncs().stream()
                 .filter(it -> it.name().equals(switchover.sync()))
                 .findFirst();
-        Subject subject = Subject.switchover(
+        AffectedResource subject = AffectedResource.switchover(
                 group,
                 switchover.name(),
-                sync.isPresent() ? Subject.sync(group, switchover.sync()) : Subject.group(group));
+                sync.isPresent() ? AffectedResource.sync(group, switchover.sync()) : AffectedResource.group(group));
         Verdict verdict = Verdict.of(switchover.status());
         if (!verdict.reason().equals("RolledBack")) {
             add(subject, verdict);
@@ -120,7 +120,7 @@ final class GroupNotices {
     }
 
     private void check(ListenView listen) {
-        Subject subject = Subject.listen(group, listen.name());
+        AffectedResource subject = AffectedResource.listen(group, listen.name());
         Verdict verdict = verdictOf(listen.status());
         add(subject, verdict);
         addWarnings(subject, listen.status().warnings);
@@ -132,7 +132,7 @@ final class GroupNotices {
     }
 
     private void checkReaders(ListenView listen) {
-        Subject subject = Subject.listen(group, listen.name());
+        AffectedResource subject = AffectedResource.listen(group, listen.name());
         if (verdictOf(listen.status()).tone() != Tone.READY) {
             return;
         }
@@ -161,7 +161,7 @@ final class GroupNotices {
     }
 
     private void check(SyncView sync) {
-        Subject subject = Subject.sync(group, sync.name());
+        AffectedResource subject = AffectedResource.sync(group, sync.name());
         PiperSyncStatus status = sync.status();
         Verdict verdict = verdictOf(status);
         SourceTrouble source =
@@ -178,7 +178,7 @@ final class GroupNotices {
         }
         addWarnings(subject, status.warnings);
         if (status.verify != null) {
-            notices.addAll(new Verification(status.verify).notices(subject));
+            notices.addAll(new VerificationSummary(status.verify).notices(subject));
         }
     }
 
@@ -192,13 +192,13 @@ final class GroupNotices {
         };
     }
 
-    private void addWarnings(Subject subject, @Nullable List<String> warnings) {
+    private void addWarnings(AffectedResource subject, @Nullable List<String> warnings) {
         if (warnings != null) {
             warnings.forEach(text -> add(subject, new Verdict(Tone.WARNING, "Warning", text)));
         }
     }
 
-    private void add(Subject subject, Verdict verdict) {
+    private void add(AffectedResource subject, Verdict verdict) {
         if (verdict.tone() != Tone.READY) {
             notices.add(new Notice(verdict, List.of(subject)));
         }

@@ -18,7 +18,8 @@ public record ListenCard(ListenView view, String anchor, Verdict verdict) {
     public record Reader(String name, Verdict verdict, String lag, String behind, String piper, String since) {}
 
     static ListenCard of(GroupView group, ListenView listen) {
-        return new ListenCard(listen, Subject.listen(group, listen.name()).anchor(), Verdict.of(listen.status()));
+        return new ListenCard(
+                listen, AffectedResource.listen(group, listen.name()).anchor(), Verdict.of(listen.status()));
     }
 
     public List<Fact> facts() {

@@ -8,12 +8,12 @@ import java.util.List;
 import java.util.Map;
 
 /** One cause of trouble, with the resources that it affects. Its message names the cause and the way out. */
-public record Notice(Verdict verdict, List<Subject> subjects) {
+public record Notice(Verdict verdict, List<AffectedResource> subjects) {
     private static final int NAMED_AT_ONCE = 4;
 
     /** One for each cause, the most urgent first. */
     static List<Notice> merge(List<Notice> notices) {
-        Map<Verdict, List<Subject>> byCause = new LinkedHashMap<>();
+        Map<Verdict, List<AffectedResource>> byCause = new LinkedHashMap<>();
         for (Notice notice : notices) {
             byCause.computeIfAbsent(notice.verdict(), any -> new ArrayList<>()).addAll(notice.subjects());
         }
@@ -23,11 +23,11 @@ public record Notice(Verdict verdict, List<Subject> subjects) {
                 .toList();
     }
 
-    public List<Subject> first() {
+    public List<AffectedResource> first() {
         return subjects.subList(0, Math.min(NAMED_AT_ONCE, subjects.size()));
     }
 
-    public List<Subject> others() {
+    public List<AffectedResource> others() {
         return subjects.subList(first().size(), subjects.size());
     }
 }

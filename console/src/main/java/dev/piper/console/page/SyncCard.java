@@ -1,6 +1,6 @@
 package dev.piper.console.page;
 
-import dev.piper.console.page.History.Sample;
+import dev.piper.console.page.SyncHistory.Sample;
 import dev.piper.console.status.Figures;
 import dev.piper.console.status.Verdict;
 import dev.piper.console.view.GroupView;
@@ -12,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One sync in detail. */
-public record SyncCard(SyncView view, String anchor, Verdict verdict, List<Plot> plots) {
+public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeSeriesPlot> plots) {
     /** A labelled figure. */
     public record Fact(String label, String value) {}
 
@@ -33,14 +33,14 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<Plot>
     static SyncCard of(GroupView group, SyncView sync, List<Sample> samples, Instant now) {
         return new SyncCard(
                 sync,
-                Subject.sync(group, sync.name()).anchor(),
+                AffectedResource.sync(group, sync.name()).anchor(),
                 Verdict.of(sync.status()),
                 List.of(
-                        Plot.of("Lag", samples, Sample::lagSeconds, Figures::seconds, now),
+                        TimeSeriesPlot.of("Lag", samples, Sample::lagSeconds, Figures::seconds, now),
                         sync.status().copy == null
-                                ? Plot.of(
+                                ? TimeSeriesPlot.of(
                                         "Commands applied", samples, Sample::commandsPerSecond, Figures::perSecond, now)
-                                : Plot.of(
+                                : TimeSeriesPlot.of(
                                         "Copy rate",
                                         samples,
                                         Sample::copyBytesPerSecond,
@@ -60,13 +60,13 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<Plot>
                         Figures.timeLeft(copy));
     }
 
-    public @Nullable Verification verification() {
+    public @Nullable VerificationSummary verification() {
         var verify = view.status().verify;
-        return verify == null || verify.finishedAt == null ? null : new Verification(verify);
+        return verify == null || verify.finishedAt == null ? null : new VerificationSummary(verify);
     }
 
     public boolean namesKeys() {
-        Verification verification = verification();
+        VerificationSummary verification = verification();
         return !conflicts().isEmpty()
                 || (verification != null && !verification.rows().isEmpty());
     }

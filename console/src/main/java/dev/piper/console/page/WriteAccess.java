@@ -14,15 +14,15 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Whether a site takes writes, for those of its listens that have a fence or a two-way sync and are in the same state. */
-public record WriteAccess(Verdict verdict, List<Subject> listens) {
+public record WriteAccess(Verdict verdict, List<AffectedResource> listens) {
     /** Standbys that are well, and sites with no fence, come last. */
     static List<WriteAccess> of(List<GroupView> groups) {
-        Map<Verdict, List<Subject>> byState = new LinkedHashMap<>();
+        Map<Verdict, List<AffectedResource>> byState = new LinkedHashMap<>();
         for (GroupView group : groups) {
             for (ListenView listen : group.listens()) {
                 if (listen.wiring().fenced() || !group.syncsInto(listen).isEmpty()) {
                     byState.computeIfAbsent(verdictOf(group, listen), any -> new ArrayList<>())
-                            .add(Subject.listen(group, listen.name()).with(detail(listen)));
+                            .add(AffectedResource.listen(group, listen.name()).with(detail(listen)));
                 }
             }
         }

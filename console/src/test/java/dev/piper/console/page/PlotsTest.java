@@ -13,7 +13,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class PlotsTest {
-    private History history = History.EMPTY;
+    private SyncHistory history = SyncHistory.EMPTY;
 
     @Test
     void aRateIsUnknownAcrossATakeoverOrARestart() {
@@ -36,7 +36,7 @@ class PlotsTest {
         assertThat(rateAt(302, "a-0", 30_030).top()).isEqualTo("20/s");
     }
 
-    private Plot rateAt(int second, String master, long applied) {
+    private TimeSeriesPlot rateAt(int second, String master, long applied) {
         Instant now = Instant.ofEpochSecond(second);
         PiperSyncStatus status = new PiperSyncStatus();
         status.appliedCommands = applied;

@@ -67,14 +67,16 @@ class SummaryTest {
 
     @Test
     void noGroup() {
-        assertThat(Page.of("all", List.of(), History.EMPTY, NOW, NOW).summary()).isEqualTo("Nothing to sync");
+        assertThat(ConsolePage.of("all", List.of(), SyncHistory.EMPTY, NOW, NOW).summary())
+                .isEqualTo("Nothing to sync");
     }
 
     private String summaryAt(Instant now) {
         Wiring wiring = new Wiring(List.of("target:6379"), null, "orders", List.of("east:7400"), null, false);
         GroupView group = new GroupView(
                 "shop", "a", replica, List.of(), List.of(new SyncView("copy", wiring, sync, NOW)), List.of(), Map.of());
-        return Page.of("all", List.of(group), History.EMPTY, NOW, now).summary();
+        return ConsolePage.of("all", List.of(group), SyncHistory.EMPTY, NOW, now)
+                .summary();
     }
 
     private static void setReady(ResourceStatus status, String ready, String reason) {

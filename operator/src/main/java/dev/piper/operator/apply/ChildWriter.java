@@ -3,10 +3,10 @@ package dev.piper.operator.apply;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.piper.crds.PiperReplica;
-import dev.piper.operator.model.Children;
-import dev.piper.operator.model.Names;
-import dev.piper.operator.observe.Secrets;
-import dev.piper.operator.render.LinkSecrets;
+import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.observe.SecretCache;
+import dev.piper.operator.render.LinkSecretGenerator;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Secret;
@@ -26,18 +26,18 @@ public class ChildWriter {
     private record Applied(HasMetadata wanted, String resourceVersion) {}
 
     private final KubernetesClient client;
-    private final Secrets secrets;
+    private final SecretCache secrets;
     private final SecureRandom random = new SecureRandom();
     private final Cache<String, Applied> appliedByUid =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofMinutes(10)).build();
 
-    ChildWriter(KubernetesClient client, Secrets secrets) {
+    ChildWriter(KubernetesClient client, SecretCache secrets) {
         this.client = client;
         this.secrets = secrets;
     }
 
     /** Returns the object's resource version. The caller has checked that the children are its own. */
-    public String apply(HasMetadata wanted, Children children) {
+    public String apply(HasMetadata wanted, ExistingChildren children) {
         ObjectMeta live =
                 children.namesakeOf(wanted).map(HasMetadata::getMetadata).orElse(null);
         if (live != null
@@ -47,7 +47,7 @@ public class ChildWriter {
         // Force undoes edits to our own object. Without it, one that someone made a moment ago is a conflict.
         PatchContext patch = new PatchContext.Builder()
                 .withPatchType(PatchType.SERVER_SIDE_APPLY)
-                .withFieldManager(Names.OPERATOR)
+                .withFieldManager(ResourceNames.OPERATOR)
                 .withForce(live != null)
                 .build();
         ObjectMeta written = client.resource(wanted).patch(patch).getMetadata();
@@ -60,16 +60,16 @@ public class ChildWriter {
 
     /** Other sites hold copies of the link Secret, so one that exists is never touched, whoever made it. */
     public void ensureLinkSecret(PiperReplica replica, Instant now) {
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         if (secrets.get(names.namespace(), names.link()).isPresent()) {
             return;
         }
-        create(LinkSecrets.generate(replica, now, random));
+        create(LinkSecretGenerator.generate(replica, now, random));
         secrets.forget(names.namespace(), names.link());
     }
 
     /** For an object whose content is the pipers' to write. */
-    public void ensure(HasMetadata wanted, Children children) {
+    public void ensure(HasMetadata wanted, ExistingChildren children) {
         if (children.namesakeOf(wanted).isEmpty()) {
             create(wanted);
         }

@@ -12,7 +12,7 @@ import java.time.Clock;
 class ConsoleRoute {
     private final Console console;
 
-    ConsoleRoute(AllGroups groups) {
+    ConsoleRoute(CachedGroupReader groups) {
         console = new Console("all groups", groups::read, Clock.systemUTC());
     }
 

@@ -8,7 +8,7 @@ public sealed interface PiperState {
     String pod();
 
     /** Where a pod stands with its StatefulSet. */
-    enum Standing {
+    enum RolloutState {
         /** It has the newest settings, and could be master. */
         READY,
         /** It has yet to pass its readiness probe. */
@@ -19,12 +19,12 @@ public sealed interface PiperState {
         LEAVING
     }
 
-    record Answering(String pod, String address, Standing standing, Report report) implements PiperState {
+    record Answering(String pod, String address, RolloutState rollout, Report report) implements PiperState {
         /** The part that it believes it has. */
         public String role() {
             PiperReplicaStatus own = report.replica();
             String role = own == null || own.pipers.isEmpty() ? null : own.pipers.get(0).role;
-            return role == null ? Pipers.UNDECIDED : role;
+            return role == null ? PiperStates.UNDECIDED : role;
         }
     }
 

@@ -4,10 +4,10 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
-import dev.piper.operator.model.Children;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Group;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -31,22 +31,22 @@ import java.util.stream.IntStream;
 @Singleton
 public class GroupObserver {
     private final KubernetesClient client;
-    private final Secrets secrets;
+    private final SecretCache secrets;
 
-    GroupObserver(KubernetesClient client, Secrets secrets) {
+    GroupObserver(KubernetesClient client, SecretCache secrets) {
         this.client = client;
         this.secrets = secrets;
     }
 
-    public Group group(PiperReplica replica, Context<PiperReplica> context) {
-        return new Group(
+    public ReplicaGroup group(PiperReplica replica, Context<PiperReplica> context) {
+        return new ReplicaGroup(
                 replica,
                 List.copyOf(context.getSecondaryResources(RedisListen.class)),
                 List.copyOf(context.getSecondaryResources(PiperSync.class)),
-                Caches.beside(PiperSwitchover.class, replica, context));
+                InformerCaches.beside(PiperSwitchover.class, replica, context));
     }
 
-    public Children children(Names names, Context<PiperReplica> context) {
+    public ExistingChildren children(ResourceNames names, Context<PiperReplica> context) {
         List<HasMetadata> found = new ArrayList<>();
         find(StatefulSet.class, names.namespace(), names.statefulSet(), context).ifPresent(found::add);
         find(Service.class, names.namespace(), names.link(), context).ifPresent(found::add);
@@ -58,7 +58,7 @@ public class GroupObserver {
         find(PodDisruptionBudget.class, names.namespace(), names.disruptionBudget(), context)
                 .ifPresent(found::add);
         secrets.get(names.namespace(), names.config()).ifPresent(found::add);
-        return new Children(found);
+        return new ExistingChildren(found);
     }
 
     /** The pods of the replica's own StatefulSet. Anyone can put a label on a pod, so the owners decide. */
@@ -69,19 +69,19 @@ public class GroupObserver {
                 .toList();
     }
 
-    public Claims claims(PiperReplica replica, Context<PiperReplica> context) {
-        return new Claims(IntStream.range(0, replica.getSpec().replicas)
-                .mapToObj(Names.of(replica)::claim)
+    public VolumeClaims claims(PiperReplica replica, Context<PiperReplica> context) {
+        return new VolumeClaims(IntStream.range(0, replica.getSpec().replicas)
+                .mapToObj(ResourceNames.of(replica)::claim)
                 .flatMap(name -> cached(PersistentVolumeClaim.class, name, context).stream())
                 .toList());
     }
 
-    Optional<String> leaseHolder(Names names, Context<PiperReplica> context) {
+    Optional<String> leaseHolder(ResourceNames names, Context<PiperReplica> context) {
         return cached(Lease.class, names.lease(), context).map(Lease::getSpec).map(LeaseSpec::getHolderIdentity);
     }
 
     Optional<StatefulSet> statefulSet(PiperReplica replica, Context<PiperReplica> context) {
-        return cached(StatefulSet.class, Names.of(replica).statefulSet(), context)
+        return cached(StatefulSet.class, ResourceNames.of(replica).statefulSet(), context)
                 .filter(set -> set.hasOwnerReferenceFor(replica));
     }
 

@@ -2,11 +2,11 @@ package dev.piper.operator.observe;
 
 import dev.piper.console.status.StatusClient;
 import dev.piper.crds.PiperReplica;
-import dev.piper.operator.model.Names;
 import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.PiperState.Standing;
-import dev.piper.operator.model.Pipers;
+import dev.piper.operator.model.PiperState.RolloutState;
+import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.readiness.Readiness;
@@ -33,8 +33,8 @@ public class PiperObserver {
         this.groups = groups;
     }
 
-    public Pipers observe(PiperReplica replica, Context<PiperReplica> context) {
-        Names names = Names.of(replica);
+    public PiperStates observe(PiperReplica replica, Context<PiperReplica> context) {
+        ResourceNames names = ResourceNames.of(replica);
         List<String> wanted = IntStream.range(0, replica.getSpec().replicas)
                 .mapToObj(names::pod)
                 .toList();
@@ -49,18 +49,18 @@ public class PiperObserver {
         Executor pool = context.getWorkflowExecutorService();
         for (Pod pod : pods) {
             String name = pod.getMetadata().getName();
-            Standing standing = set.filter(owner -> wanted.contains(name))
-                    .map(owner -> standing(pod, owner))
-                    .orElse(Standing.LEAVING);
-            states.put(name, CompletableFuture.supplyAsync(() -> ask(pod, standing), pool));
+            RolloutState rollout = set.filter(owner -> wanted.contains(name))
+                    .map(owner -> rollout(pod, owner))
+                    .orElse(RolloutState.LEAVING);
+            states.put(name, CompletableFuture.supplyAsync(() -> ask(pod, rollout), pool));
         }
-        return new Pipers(
+        return new PiperStates(
                 states.values().stream().map(CompletableFuture::join).toList(),
                 pods.size(),
                 groups.leaseHolder(names, context).orElse(null));
     }
 
-    private PiperState ask(Pod pod, Standing standing) {
+    private PiperState ask(Pod pod, RolloutState rollout) {
         String name = pod.getMetadata().getName();
         Optional<Problem> notRunning = PodProblems.of(pod);
         if (notRunning.isPresent()) {
@@ -70,20 +70,23 @@ public class PiperObserver {
         String host = ip.contains(":") ? "[" + ip + "]" : ip;
         try {
             return new PiperState.Answering(
-                    name, host + ":" + Names.LINK_PORT, standing, statusClient.fetch(host + ":" + Names.HTTP_PORT));
+                    name,
+                    host + ":" + ResourceNames.LINK_PORT,
+                    rollout,
+                    statusClient.fetch(host + ":" + ResourceNames.HTTP_PORT));
         } catch (IOException e) {
             return new PiperState.Silent(name, PodProblems.unanswered(pod, e));
         }
     }
 
-    private static Standing standing(Pod pod, StatefulSet set) {
+    private static RolloutState rollout(Pod pod, StatefulSet set) {
         if (pod.isMarkedForDeletion()) {
-            return Standing.LEAVING;
+            return RolloutState.LEAVING;
         }
         if (isOutdated(pod, set)) {
-            return Standing.OUTDATED;
+            return RolloutState.OUTDATED;
         }
-        return Readiness.isPodReady(pod) ? Standing.READY : Standing.CATCHING_UP;
+        return Readiness.isPodReady(pod) ? RolloutState.READY : RolloutState.CATCHING_UP;
     }
 
     private static boolean isOutdated(Pod pod, StatefulSet set) {

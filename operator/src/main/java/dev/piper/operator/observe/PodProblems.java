@@ -1,7 +1,7 @@
 package dev.piper.operator.observe;
 
-import dev.piper.operator.model.Names;
 import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -17,7 +17,7 @@ final class PodProblems {
 
     private PodProblems() {}
 
-    static Problem missing(Names names, String pod) {
+    static Problem missing(ResourceNames names, String pod) {
         return new Problem(
                 STARTING,
                 "Pod %s does not exist yet. If this lasts, see: kubectl -n %s describe statefulset %s"
@@ -54,7 +54,8 @@ final class PodProblems {
         if (booting) {
             return starting(pod);
         }
-        String what = "does not answer the operator on port %d (%s).".formatted(Names.HTTP_PORT, cause.getMessage());
+        String what =
+                "does not answer the operator on port %d (%s).".formatted(ResourceNames.HTTP_PORT, cause.getMessage());
         return problem(UNREACHABLE, pod, what, "logs");
     }
 

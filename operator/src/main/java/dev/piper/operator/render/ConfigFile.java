@@ -6,9 +6,9 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaSpec;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Group;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Secret;
@@ -31,7 +31,7 @@ public final class ConfigFile {
     private ConfigFile() {}
 
     /** A Secret or a key that is missing is left out: the piper reports it on the one resource that needs it. */
-    public static byte[] render(Group group, Claims claims, Map<String, Secret> secrets) {
+    public static byte[] render(ReplicaGroup group, VolumeClaims claims, Map<String, Secret> secrets) {
         StringBuilder file = new StringBuilder(resource(
                 group.replica(), withoutKubernetesSettings(group.replica().getSpec(), claims)));
         group.listens().forEach(listen -> file.append(resource(listen, listen.getSpec())));
@@ -48,12 +48,13 @@ public final class ConfigFile {
 
     public static Secret asSecret(PiperReplica replica, byte[] file) {
         return new SecretBuilder()
-                .withMetadata(Metadata.ofChild(replica, Names.of(replica).config()))
+                .withMetadata(
+                        ChildMetadata.ofChild(replica, ResourceNames.of(replica).config()))
                 .addToData(NAME, Base64.getEncoder().encodeToString(file))
                 .build();
     }
 
-    private static Map<String, Object> withoutKubernetesSettings(PiperReplicaSpec spec, Claims claims) {
+    private static Map<String, Object> withoutKubernetesSettings(PiperReplicaSpec spec, VolumeClaims claims) {
         return Map.of("storage", Map.of("size", claims.usableSize(spec)), "log", spec.log);
     }
 

@@ -1,7 +1,7 @@
 package dev.piper.operator.render;
 
 import dev.piper.crds.PiperReplica;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.IntOrString;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudgetBuilder;
@@ -11,9 +11,9 @@ public final class DisruptionBudgets {
     private DisruptionBudgets() {}
 
     public static PodDisruptionBudget of(PiperReplica replica) {
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         return new PodDisruptionBudgetBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.disruptionBudget()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.disruptionBudget()))
                 .withNewSpec()
                 .withMaxUnavailable(new IntOrString(1))
                 .withUnhealthyPodEvictionPolicy("AlwaysAllow")

@@ -1,7 +1,7 @@
 package dev.piper.operator.render;
 
 import dev.piper.crds.PiperReplica;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ServiceAccountBuilder;
 import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
@@ -18,24 +18,25 @@ public final class Elections {
 
     public static Lease lease(PiperReplica replica) {
         return new LeaseBuilder()
-                .withMetadata(Metadata.ofChild(replica, Names.of(replica).lease()))
+                .withMetadata(
+                        ChildMetadata.ofChild(replica, ResourceNames.of(replica).lease()))
                 .build();
     }
 
     /** The ServiceAccount, its Role and their binding, in the order in which they can be made. */
     public static List<HasMetadata> access(PiperReplica replica) {
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         return List.of(
                 new ServiceAccountBuilder()
-                        .withMetadata(Metadata.ofChild(replica, names.account()))
+                        .withMetadata(ChildMetadata.ofChild(replica, names.account()))
                         .build(),
                 role(replica, names),
                 binding(replica, names));
     }
 
-    private static Role role(PiperReplica replica, Names names) {
+    private static Role role(PiperReplica replica, ResourceNames names) {
         return new RoleBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.account()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.account()))
                 .addNewRule()
                 .withApiGroups("coordination.k8s.io")
                 .withResources("leases")
@@ -45,9 +46,9 @@ public final class Elections {
                 .build();
     }
 
-    private static RoleBinding binding(PiperReplica replica, Names names) {
+    private static RoleBinding binding(PiperReplica replica, ResourceNames names) {
         return new RoleBindingBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.account()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.account()))
                 .withNewRoleRef("rbac.authorization.k8s.io", "Role", names.account())
                 .addNewSubject()
                 .withKind("ServiceAccount")

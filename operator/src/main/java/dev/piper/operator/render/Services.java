@@ -2,7 +2,7 @@ package dev.piper.operator.render;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.ServiceSpec;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.IntOrString;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
@@ -13,10 +13,10 @@ public final class Services {
 
     /** What other sites connect to. It carries the link alone: status and metrics stay inside the cluster. */
     public static Service link(PiperReplica replica) {
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         ServiceSpec wanted = replica.getSpec().service;
         return new ServiceBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.link()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.link()))
                 .editMetadata()
                 .addToAnnotations(wanted.annotations)
                 .endMetadata()
@@ -26,7 +26,7 @@ public final class Services {
                 .withSelector(names.selector())
                 .addNewPort()
                 .withName("link")
-                .withPort(Names.LINK_PORT)
+                .withPort(ResourceNames.LINK_PORT)
                 .withTargetPort(new IntOrString("link"))
                 .endPort()
                 .endSpec()
@@ -35,16 +35,16 @@ public final class Services {
 
     /** The StatefulSet's headless Service. Pipers find their peers by it, before any is ready. */
     public static Service pods(PiperReplica replica) {
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         return new ServiceBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.pods()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.pods()))
                 .withNewSpec()
                 .withClusterIP("None")
                 .withPublishNotReadyAddresses(true)
                 .withSelector(names.selector())
                 .addNewPort()
                 .withName("http")
-                .withPort(Names.HTTP_PORT)
+                .withPort(ResourceNames.HTTP_PORT)
                 .withTargetPort(new IntOrString("http"))
                 .endPort()
                 .endSpec()

@@ -2,9 +2,9 @@ package dev.piper.operator.render;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.StorageSpec;
-import dev.piper.operator.model.Children;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -16,11 +16,11 @@ import java.util.Optional;
 public final class StatefulSets {
     private StatefulSets() {}
 
-    public static StatefulSet of(PiperReplica replica, RuntimeSettings runtime, Children children) {
+    public static StatefulSet of(PiperReplica replica, RuntimeSettings runtime, ExistingChildren children) {
         StorageSpec storage = replica.getSpec().storage;
-        Names names = Names.of(replica);
+        ResourceNames names = ResourceNames.of(replica);
         return new StatefulSetBuilder()
-                .withMetadata(Metadata.ofChild(replica, names.statefulSet()))
+                .withMetadata(ChildMetadata.ofChild(replica, names.statefulSet()))
                 .withNewSpec()
                 .withReplicas(replica.getSpec().replicas)
                 .withServiceName(names.pods())
@@ -29,7 +29,7 @@ public final class StatefulSets {
                 .withNewSelector()
                 .withMatchLabels(names.selector())
                 .endSelector()
-                .withTemplate(Pods.template(names, replica.getSpec().podTemplate, runtime))
+                .withTemplate(PodTemplates.template(names, replica.getSpec().podTemplate, runtime))
                 .withVolumeClaimTemplates(claim(storage, firstSize(children).orElse(new Quantity(storage.size))))
                 // Kubernetes deletes the claims, so nothing waits for the operator.
                 .withNewPersistentVolumeClaimRetentionPolicy(storage.whenDeleted.name(), storage.whenDeleted.name())
@@ -38,16 +38,16 @@ public final class StatefulSets {
     }
 
     /** The template cannot be changed, so it keeps its first size, and each claim is grown by itself. */
-    private static Optional<Quantity> firstSize(Children children) {
+    private static Optional<Quantity> firstSize(ExistingChildren children) {
         return children.statefulSet()
                 .flatMap(set -> set.getSpec().getVolumeClaimTemplates().stream().findFirst())
-                .map(Claims::request);
+                .map(VolumeClaims::request);
     }
 
     private static PersistentVolumeClaim claim(StorageSpec storage, Quantity size) {
         return new PersistentVolumeClaimBuilder()
                 .withNewMetadata()
-                .withName(Names.DATA_VOLUME)
+                .withName(ResourceNames.DATA_VOLUME)
                 .endMetadata()
                 .withNewSpec()
                 .withAccessModes("ReadWriteOnce")

@@ -4,7 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.ResourceStatus;
-import dev.piper.operator.model.Names;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.EventBuilder;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class EventWriter {
     private static final Logger LOG = Logger.getLogger(EventWriter.class);
 
-    private record Sent(String uid, Event event) {}
+    private record Sent(String uid, StatusEvent event) {}
 
     private final KubernetesClient client;
     private final Cache<String, String> masterByUid =
@@ -38,14 +38,14 @@ final class EventWriter {
         if (before instanceof PiperReplicaStatus group && group.master != null) {
             masterByUid.put(uid, group.master);
         }
-        for (Event event : Event.between(before, status, masterByUid.getIfPresent(uid))) {
+        for (StatusEvent event : StatusEvent.between(before, status, masterByUid.getIfPresent(uid))) {
             if (recent.asMap().putIfAbsent(new Sent(uid, event), now) == null) {
                 send(resource, event, now.truncatedTo(ChronoUnit.SECONDS).toString());
             }
         }
     }
 
-    private void send(HasMetadata resource, Event event, String time) {
+    private void send(HasMetadata resource, StatusEvent event, String time) {
         ObjectMeta about = resource.getMetadata();
         EventBuilder builder = new EventBuilder()
                 .withNewMetadata()
@@ -62,7 +62,7 @@ final class EventWriter {
                 .withType(event.warning() ? "Warning" : "Normal")
                 .withReason(event.reason())
                 .withMessage(event.message())
-                .withNewSource(Names.OPERATOR, null)
+                .withNewSource(ResourceNames.OPERATOR, null)
                 .withFirstTimestamp(time)
                 .withLastTimestamp(time)
                 .withCount(1);

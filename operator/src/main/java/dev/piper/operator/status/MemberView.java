@@ -1,7 +1,7 @@
 package dev.piper.operator.status;
 
 import dev.piper.console.status.Report;
-import dev.piper.operator.model.Observation;
+import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.PiperState;
 import dev.piper.operator.model.Problem;
 import io.fabric8.kubernetes.api.model.Condition;
@@ -32,7 +32,7 @@ public sealed interface MemberView {
                 "There is no PiperReplica " + name + " in this namespace. This resource starts once there is.")));
     }
 
-    static MemberView of(HasMetadata member, String replica, Observation seen, Instant now) {
+    static MemberView of(HasMetadata member, String replica, GroupObservation seen, Instant now) {
         if (Duration.between(seen.at(), now).compareTo(MAX_AGE) > 0) {
             return new Unknown(Conditions.reconciling(new Problem(
                     "PiperUnreachable",

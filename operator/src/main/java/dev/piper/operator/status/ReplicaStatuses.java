@@ -3,11 +3,11 @@ package dev.piper.operator.status;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
-import dev.piper.operator.model.Names;
-import dev.piper.operator.model.Observation;
+import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.Pipers;
+import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 public final class ReplicaStatuses {
     private ReplicaStatuses() {}
 
-    public static PiperReplicaStatus of(PiperReplica replica, Observation seen) {
+    public static PiperReplicaStatus of(PiperReplica replica, GroupObservation seen) {
         PiperReplicaStatus status = new PiperReplicaStatus();
         status.conditions = conditions(replica, seen);
         status.master = seen.pipers().master().map(PiperState::pod).orElse(null);
@@ -28,13 +28,14 @@ public final class ReplicaStatuses {
                         : lastSeen(piper.pod(), replica))
                 .toList();
         status.replicas = seen.pipers().pods();
-        status.selector = Names.REPLICA_LABEL + "=" + replica.getMetadata().getName();
+        status.selector =
+                ResourceNames.REPLICA_LABEL + "=" + replica.getMetadata().getName();
         status.storageSize = seen.claims().largestRequest().orElse(null);
         return status;
     }
 
-    private static List<Condition> conditions(PiperReplica replica, Observation seen) {
-        Pipers pipers = seen.pipers();
+    private static List<Condition> conditions(PiperReplica replica, GroupObservation seen) {
+        PiperStates pipers = seen.pipers();
         Optional<Problem> stalled = Optional.ofNullable(seen.blocked())
                 .or(() -> pipers.answering().stream()
                         .flatMap(piper -> ownFault(piper).stream())
@@ -69,7 +70,7 @@ public final class ReplicaStatuses {
         if (waiting.isPresent()) {
             return waiting.map(why -> new Problem(why.getReason(), pod + ": " + why.getMessage()));
         }
-        return switch (piper.standing()) {
+        return switch (piper.rollout()) {
             case LEAVING -> Optional.of(new Problem("PiperStopping", pod + " is stopping."));
             case OUTDATED ->
                 Optional.of(new Problem("Updating", pod + " is about to be replaced by one with the new settings."));
@@ -83,8 +84,8 @@ public final class ReplicaStatuses {
         };
     }
 
-    private static PiperStatus heard(PiperState.Answering piper, Observation seen) {
-        boolean deposed = Pipers.MASTER.equals(piper.role())
+    private static PiperStatus heard(PiperState.Answering piper, GroupObservation seen) {
+        boolean deposed = PiperStates.MASTER.equals(piper.role())
                 && seen.pipers()
                         .master()
                         .filter(master -> master.pod().equals(piper.pod()))
@@ -92,7 +93,7 @@ public final class ReplicaStatuses {
         PiperStatus status = new PiperStatus();
         status.name = piper.pod();
         status.address = piper.address();
-        status.role = deposed ? Pipers.UNDECIDED : piper.role();
+        status.role = deposed ? PiperStates.UNDECIDED : piper.role();
         status.heartbeat = seen.at().truncatedTo(ChronoUnit.SECONDS).toString();
         return status;
     }

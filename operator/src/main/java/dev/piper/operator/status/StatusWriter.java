@@ -22,23 +22,24 @@ public class StatusWriter {
 
     private final KubernetesClient client;
     private final EventWriter events;
-    private final ResourceMeters meters;
-    private final TakeoverGrace grace = new TakeoverGrace();
+    private final ResourceGauges meters;
+    private final TakeoverGracePeriod grace = new TakeoverGracePeriod();
     private final Cache<String, Instant> writtenByUid =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofMinutes(10)).build();
 
     StatusWriter(KubernetesClient client, MeterRegistry registry) {
         this.client = client;
         events = new EventWriter(client);
-        meters = new ResourceMeters(registry);
+        meters = new ResourceGauges(registry);
     }
 
     public <S extends ResourceStatus, R extends CustomResource<?, S>> void publish(R resource, S status, Instant now) {
         meters.saw(resource);
         S published = resource.getStatus();
-        S stamped = Publication.stamp(status, published, resource.getMetadata().getGeneration(), now);
+        S stamped = StatusWritePolicy.stamp(
+                status, published, resource.getMetadata().getGeneration(), now);
         if (grace.covers(resource.getMetadata().getUid(), stamped, published, now)
-                || !Publication.isDue(stamped, published, sincePublished(resource, now))) {
+                || !StatusWritePolicy.isDue(stamped, published, sincePublished(resource, now))) {
             return;
         }
         R updated = client.getKubernetesSerialization().clone(resource);
@@ -54,7 +55,7 @@ public class StatusWriter {
         }
         writtenByUid.put(resource.getMetadata().getUid(), now);
         events.record(resource, published, stamped, now);
-        if (Publication.changesState(stamped, published)) {
+        if (StatusWritePolicy.changesState(stamped, published)) {
             Conditions.find(stamped, Conditions.READY)
                     .ifPresent(ready -> LOG.infof(
                             "%s: %s: %s", describe(resource), ready.getReason(), oneLine(ready.getMessage())));

@@ -10,8 +10,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.RedisListenStatus;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Group;
+import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.Secret;
 import java.io.IOException;
 import java.util.List;
@@ -19,8 +19,8 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ConfigFileTest {
-    private final Group group =
-            new Group(replica(), List.of(listen("orders", "auth")), List.of(sync("copy", "west-link")));
+    private final ReplicaGroup group =
+            new ReplicaGroup(replica(), List.of(listen("orders", "auth")), List.of(sync("copy", "west-link")));
 
     @Test
     void holdsEachResourceWithItsGenerationAndLeavesOutMissingSecrets() throws IOException {
@@ -52,28 +52,28 @@ class ConfigFileTest {
         RedisListen observed = listen("a", "auth");
         observed.setStatus(new RedisListenStatus());
         observed.getMetadata().setResourceVersion("18");
-        Group before = new Group(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
-        Group after = new Group(replica(), List.of(listen("b", "auth"), observed), List.of());
+        ReplicaGroup before = new ReplicaGroup(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
+        ReplicaGroup after = new ReplicaGroup(replica(), List.of(listen("b", "auth"), observed), List.of());
 
-        assertThat(ConfigFile.render(after, new Claims(List.of()), Map.of()))
-                .isEqualTo(ConfigFile.render(before, new Claims(List.of()), Map.of()));
+        assertThat(ConfigFile.render(after, new VolumeClaims(List.of()), Map.of()))
+                .isEqualTo(ConfigFile.render(before, new VolumeClaims(List.of()), Map.of()));
     }
 
     @Test
     void neverCopiesItselfOrAMemberThatIsBeingDeleted() throws IOException {
         RedisListen leaving = listen("leaving", "auth");
         leaving.getMetadata().setDeletionTimestamp("2026-01-01T00:00:00Z");
-        Group odd = new Group(replica(), List.of(listen("orders", "east-config"), leaving), List.of());
+        ReplicaGroup odd = new ReplicaGroup(replica(), List.of(listen("orders", "east-config"), leaving), List.of());
 
         assertThat(documents(odd, Map.of("east-config", secret("east-config", Map.of("password", "p")))))
                 .extracting(document -> document.at("/metadata/name").asText())
                 .containsExactly("east", "orders");
     }
 
-    private static List<JsonNode> documents(Group group, Map<String, Secret> secrets) throws IOException {
+    private static List<JsonNode> documents(ReplicaGroup group, Map<String, Secret> secrets) throws IOException {
         return new YAMLMapper()
                 .readerFor(JsonNode.class)
-                .<JsonNode>readValues(ConfigFile.render(group, new Claims(List.of()), secrets))
+                .<JsonNode>readValues(ConfigFile.render(group, new VolumeClaims(List.of()), secrets))
                 .readAll();
     }
 }

@@ -6,7 +6,7 @@ import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.ServiceType;
 import dev.piper.operator.Examples;
-import dev.piper.operator.model.Children;
+import dev.piper.operator.model.ExistingChildren;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
@@ -60,7 +60,7 @@ class WorkloadTest {
         StatefulSet before = statefulSet();
         replica.getSpec().storage.size = "20Gi";
 
-        assertThat(StatefulSets.of(replica, RUNTIME, new Children(List.of(before))))
+        assertThat(StatefulSets.of(replica, RUNTIME, new ExistingChildren(List.of(before))))
                 .isEqualTo(before);
     }
 
@@ -128,6 +128,6 @@ class WorkloadTest {
     }
 
     private StatefulSet statefulSet() {
-        return StatefulSets.of(replica, RUNTIME, new Children(List.of()));
+        return StatefulSets.of(replica, RUNTIME, new ExistingChildren(List.of()));
     }
 }

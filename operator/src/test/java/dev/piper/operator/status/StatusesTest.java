@@ -11,12 +11,12 @@ import dev.piper.crds.PiperSync;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.operator.Examples;
-import dev.piper.operator.model.Claims;
-import dev.piper.operator.model.Observation;
+import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.PiperState.Standing;
-import dev.piper.operator.model.Pipers;
+import dev.piper.operator.model.PiperState.RolloutState;
+import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.VolumeClaims;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -36,7 +36,7 @@ class StatusesTest {
     private final PiperState answering = new PiperState.Answering(
             "east-0",
             "192.0.2.1:7400",
-            Standing.READY,
+            RolloutState.READY,
             new Report(running, Map.of(), Map.of("copy", streaming), Map.of()));
 
     @BeforeEach
@@ -111,19 +111,19 @@ class StatusesTest {
         assertThat(before.master).isEqualTo("east-0");
         assertThat(during.master).isEqualTo("east-1");
         assertThat(during.pipers).extracting(piper -> piper.role).containsExactly("Undecided", "Master");
-        assertThat(Publication.isDue(during, before, Duration.ZERO)).isTrue();
+        assertThat(StatusWritePolicy.isDue(during, before, Duration.ZERO)).isTrue();
     }
 
     @Test
     void aSyncStaysReadyThroughATakeoverButNotThroughALongerGap() {
         MemberView masterless = MemberView.of(sync, "east", seen(SILENT, second("Slave")), NOW);
         PiperSyncStatus electing =
-                Publication.stamp(MemberStatuses.of(sync, masterless, Duration.ZERO), streaming, 1, NOW);
-        TakeoverGrace grace = new TakeoverGrace();
+                StatusWritePolicy.stamp(MemberStatuses.of(sync, masterless, Duration.ZERO), streaming, 1, NOW);
+        TakeoverGracePeriod grace = new TakeoverGracePeriod();
 
         assertThat(ready(electing)).isEqualTo("False Electing");
         assertThat(grace.covers("copy", electing, streaming, NOW)).isTrue();
-        assertThat(grace.covers("copy", electing, streaming, NOW.plus(TakeoverGrace.LENGTH)))
+        assertThat(grace.covers("copy", electing, streaming, NOW.plus(TakeoverGracePeriod.LENGTH)))
                 .isFalse();
         assertThat(grace.covers("copy", streaming, streaming, NOW.plusSeconds(20)))
                 .isFalse();
@@ -137,26 +137,28 @@ class StatusesTest {
         standby.observedGeneration = 1;
         standby.conditions = Conditions.reconciling(new Problem("Standby", "This piper is not the master."));
 
-        assertThat(new TakeoverGrace().covers("copy", standby, streaming, NOW)).isTrue();
+        assertThat(new TakeoverGracePeriod().covers("copy", standby, streaming, NOW))
+                .isTrue();
     }
 
     @Test
     void withNoPiperLeftToTakeOverThereIsNoGrace() {
-        PiperSyncStatus alone = Publication.stamp(syncStatus(SILENT, NOW), streaming, 1, NOW);
+        PiperSyncStatus alone = StatusWritePolicy.stamp(syncStatus(SILENT, NOW), streaming, 1, NOW);
 
-        assertThat(new TakeoverGrace().covers("copy", alone, streaming, NOW)).isFalse();
+        assertThat(new TakeoverGracePeriod().covers("copy", alone, streaming, NOW))
+                .isFalse();
     }
 
     private PiperSyncStatus syncStatus(PiperState piper, Instant now) {
         return MemberStatuses.of(sync, MemberView.of(sync, "east", seen(piper), now), Duration.ofSeconds(10));
     }
 
-    private static Observation seen(PiperState... pipers) {
-        return new Observation(
+    private static GroupObservation seen(PiperState... pipers) {
+        return new GroupObservation(
                 NOW,
                 Set.of("uid-copy"),
-                new Pipers(List.of(pipers), pipers.length, "east-1"),
-                new Claims(List.of()),
+                new PiperStates(List.of(pipers), pipers.length, "east-1"),
+                new VolumeClaims(List.of()),
                 null,
                 null);
     }
@@ -166,7 +168,7 @@ class StatusesTest {
         own.observedGeneration = 1;
         own.pipers = as(role);
         return new PiperState.Answering(
-                "east-1", "192.0.2.2:7400", Standing.READY, new Report(own, Map.of(), Map.of(), Map.of()));
+                "east-1", "192.0.2.2:7400", RolloutState.READY, new Report(own, Map.of(), Map.of(), Map.of()));
     }
 
     private static List<PiperStatus> as(String role) {

@@ -1,0 +1,117 @@
+package dev.piper.operator;
+
+import dev.piper.crds.NameRef;
+import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperSwitchover;
+import dev.piper.operator.model.ResourceNames;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
+import io.fabric8.kubernetes.api.model.coordination.v1.LeaseSpec;
+import io.javaoperatorsdk.operator.api.config.informer.InformerEventSourceConfiguration;
+import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
+import io.javaoperatorsdk.operator.processing.event.ResourceID;
+import io.javaoperatorsdk.operator.processing.event.source.EventSource;
+import io.javaoperatorsdk.operator.processing.event.source.PrimaryToSecondaryMapper;
+import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEventSource;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** The watches that fill the reconcilers' caches. */
+final class Informers {
+    private static final String OURS =
+            ResourceNames.MANAGED_BY_LABEL + "=" + ResourceNames.OPERATOR + "," + ResourceNames.REPLICA_LABEL;
+
+    private Informers() {}
+
+    /** The listens or syncs of each PiperReplica. A change of their status is no reason for a pass. */
+    static <M extends HasMetadata> EventSource<M, PiperReplica> members(
+            Class<M> type, Function<M, NameRef> piperRef, EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(
+                InformerEventSourceConfiguration.from(type, PiperReplica.class)
+                        .withSecondaryToPrimaryMapper(member -> beside(member, piperRef.apply(member).name))
+                        .withOnUpdateFilter((now, before) -> !now.getMetadata()
+                                .getGeneration()
+                                .equals(before.getMetadata().getGeneration()))
+                        .build(),
+                context);
+    }
+
+    /** A new switchover wakes every PiperReplica of its namespace, since it names only a sync. */
+    static EventSource<PiperSwitchover, PiperReplica> switchovers(EventSourceContext<PiperReplica> context) {
+        PrimaryToSecondaryMapper<PiperReplica> none = replica -> Set.of();
+        return new InformerEventSource<>(
+                InformerEventSourceConfiguration.from(PiperSwitchover.class, PiperReplica.class)
+                        .withPrimaryToSecondaryMapper(none)
+                        .withSecondaryToPrimaryMapper(switchover -> context.getPrimaryCache()
+                                .list(switchover.getMetadata().getNamespace())
+                                .map(ResourceID::fromResource)
+                                .collect(Collectors.toSet()))
+                        .withOnUpdateFilter((now, before) -> false)
+                        .build(),
+                context);
+    }
+
+    /** Fills a cache for {@link InformerCaches}, and wakes nobody. */
+    static <T extends HasMetadata, M extends HasMetadata> EventSource<T, M> all(
+            Class<T> type, Class<M> reconciled, EventSourceContext<M> context) {
+        return new InformerEventSource<>(
+                InformerEventSourceConfiguration.from(type, reconciled)
+                        .withSecondaryToPrimaryMapper(any -> Set.of())
+                        .build(),
+                context);
+    }
+
+    /** What the operator made for each PiperReplica, and none of the cluster's other objects. */
+    static <C extends HasMetadata> EventSource<C, PiperReplica> children(
+            Class<C> type, EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(labelled(type, OURS).build(), context);
+    }
+
+    /** A Lease is renewed all the time, and only a new holder is a reason for a pass. */
+    static EventSource<Lease, PiperReplica> leases(EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(
+                labelled(Lease.class, OURS)
+                        .withOnUpdateFilter((now, before) -> !holder(now).equals(holder(before)))
+                        .build(),
+                context);
+    }
+
+    /** A StatefulSet makes the claims, and gives them its selector's label alone. */
+    static EventSource<PersistentVolumeClaim, PiperReplica> claims(EventSourceContext<PiperReplica> context) {
+        return new InformerEventSource<>(
+                labelled(PersistentVolumeClaim.class, ResourceNames.REPLICA_LABEL)
+                        .build(),
+                context);
+    }
+
+    /** The PiperReplica that each member names. It wakes nobody: members look every second anyway. */
+    static <M extends HasMetadata> EventSource<PiperReplica, M> replicas(
+            Class<M> type, Function<M, NameRef> piperRef, EventSourceContext<M> context) {
+        PrimaryToSecondaryMapper<M> named = member -> beside(member, piperRef.apply(member).name);
+        return new InformerEventSource<>(
+                InformerEventSourceConfiguration.from(PiperReplica.class, type)
+                        .withPrimaryToSecondaryMapper(named)
+                        .withSecondaryToPrimaryMapper(replica -> Set.of())
+                        .build(),
+                context);
+    }
+
+    private static <C extends HasMetadata> InformerEventSourceConfiguration.Builder<C> labelled(
+            Class<C> type, String selector) {
+        return InformerEventSourceConfiguration.from(type, PiperReplica.class)
+                .withLabelSelector(selector)
+                .withSecondaryToPrimaryMapper(child ->
+                        beside(child, child.getMetadata().getLabels().getOrDefault(ResourceNames.REPLICA_LABEL, "")));
+    }
+
+    private static Optional<String> holder(Lease lease) {
+        return Optional.ofNullable(lease.getSpec()).map(LeaseSpec::getHolderIdentity);
+    }
+
+    private static Set<ResourceID> beside(HasMetadata object, String name) {
+        return Set.of(new ResourceID(name, object.getMetadata().getNamespace()));
+    }
+}

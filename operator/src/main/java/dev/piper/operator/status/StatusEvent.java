@@ -1,0 +1,65 @@
+package dev.piper.operator.status;
+
+import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.ResourceStatus;
+import io.fabric8.kubernetes.api.model.Condition;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A change of status that someone would want to find afterwards. A resource that is well has none. */
+record StatusEvent(boolean warning, String reason, String message) {
+    private static final Set<String> OUTAGES = Set.of("SourceUnreachable", "LinkUnreachable", "TargetUnreachable");
+    private static final String COPYING = "Copying";
+    /** A copy may be over between two looks, but the piper's warning about it stays. */
+    private static final String NEW_COPY_WARNING = "A new copy began";
+
+    /** {@code lastMaster} outlasts an election, during which status names none. */
+    static List<StatusEvent> between(@Nullable ResourceStatus before, ResourceStatus now, @Nullable String lastMaster) {
+        List<StatusEvent> events = new ArrayList<>();
+        Optional<String> earlier = trouble(before).map(Condition::getReason);
+        trouble(now)
+                .filter(trouble -> !earlier.equals(Optional.of(trouble.getReason())))
+                .ifPresent(trouble -> events.add(new StatusEvent(true, trouble.getReason(), trouble.getMessage())));
+        if (now instanceof PiperReplicaStatus group
+                && group.master != null
+                && lastMaster != null
+                && !group.master.equals(lastMaster)) {
+            events.add(new StatusEvent(
+                    false, "Takeover", "Pod " + group.master + " has taken over from " + lastMaster + "."));
+        }
+        if (now instanceof PiperSyncStatus sync) {
+            PiperSyncStatus was = before instanceof PiperSyncStatus known ? known : new PiperSyncStatus();
+            newCopies(sync)
+                    .filter(warning -> newCopies(was).noneMatch(warning::equals))
+                    .forEach(warning -> events.add(new StatusEvent(true, "NewCopy", warning)));
+            if (COPYING.equals(sync.phase) && !COPYING.equals(was.phase)) {
+                events.add(new StatusEvent(false, COPYING, "Copying a snapshot of the source."));
+            }
+        }
+        if (ready(before).isEmpty()) {
+            ready(now).ifPresent(ready -> events.add(new StatusEvent(false, Conditions.READY, ready.getMessage())));
+        }
+        return events;
+    }
+
+    private static Optional<Condition> trouble(@Nullable ResourceStatus status) {
+        return Conditions.find(status, Conditions.STALLED)
+                .or(() -> Conditions.find(status, Conditions.RECONCILING)
+                        .filter(waiting -> OUTAGES.contains(waiting.getReason())));
+    }
+
+    private static Optional<Condition> ready(@Nullable ResourceStatus status) {
+        return Conditions.find(status, Conditions.READY).filter(ready -> "True".equals(ready.getStatus()));
+    }
+
+    private static Stream<String> newCopies(PiperSyncStatus sync) {
+        return Stream.ofNullable(sync.warnings)
+                .flatMap(List::stream)
+                .filter(warning -> warning.startsWith(NEW_COPY_WARNING));
+    }
+}

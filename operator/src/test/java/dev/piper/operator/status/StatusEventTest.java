@@ -1,0 +1,60 @@
+package dev.piper.operator.status;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.operator.model.Problem;
+import io.fabric8.kubernetes.api.model.Condition;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class StatusEventTest {
+    private final PiperSyncStatus streaming = sync(Conditions.ready("Streaming", "Applying."));
+
+    @Test
+    void aSyncThatStaysWellOrOnlyReadsANewSpecHasNone() {
+        PiperSyncStatus pending = sync(Conditions.reconciling(new Problem("Pending", "Soon.")));
+
+        assertThat(StatusEvent.between(streaming, streaming, null)).isEmpty();
+        assertThat(StatusEvent.between(streaming, pending, null)).isEmpty();
+    }
+
+    @Test
+    void aHaltIsToldOnceAndSoIsItsEnd() {
+        PiperSyncStatus halted = sync(Conditions.stalled(new Problem("LogGap", "Too late.")));
+
+        assertThat(StatusEvent.between(streaming, halted, null))
+                .containsExactly(new StatusEvent(true, "LogGap", "Too late."));
+        assertThat(StatusEvent.between(halted, halted, null)).isEmpty();
+        assertThat(StatusEvent.between(halted, streaming, null))
+                .containsExactly(new StatusEvent(false, "Ready", "Applying."));
+    }
+
+    @Test
+    void aNewCopyThatNobodySawRunningIsToldOnce() {
+        PiperSyncStatus copied = sync(streaming.conditions);
+        copied.warnings = List.of("A new copy began at noon.", "Something else.");
+
+        assertThat(StatusEvent.between(streaming, copied, null))
+                .containsExactly(new StatusEvent(true, "NewCopy", "A new copy began at noon."));
+        assertThat(StatusEvent.between(copied, copied, null)).isEmpty();
+    }
+
+    @Test
+    void onlyAnotherMasterIsATakeover() {
+        PiperReplicaStatus group = new PiperReplicaStatus();
+        group.master = "east-1";
+
+        assertThat(StatusEvent.between(group, group, "east-0"))
+                .containsExactly(new StatusEvent(false, "Takeover", "Pod east-1 has taken over from east-0."));
+        assertThat(StatusEvent.between(group, group, "east-1")).isEmpty();
+        assertThat(StatusEvent.between(null, group, null)).isEmpty();
+    }
+
+    private static PiperSyncStatus sync(List<Condition> conditions) {
+        PiperSyncStatus status = new PiperSyncStatus();
+        status.conditions = conditions;
+        return status;
+    }
+}

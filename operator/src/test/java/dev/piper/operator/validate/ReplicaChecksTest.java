@@ -1,0 +1,54 @@
+package dev.piper.operator.validate;
+
+import static dev.piper.operator.Examples.listen;
+import static dev.piper.operator.Examples.replica;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.crds.PiperReplica;
+import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.render.Services;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ReplicaChecksTest {
+    @Test
+    void anObjectOfAnEarlierReplicaOfTheSameNameIsNotAdopted() {
+        ExistingChildren children = new ExistingChildren(List.of(Services.link(replica())));
+        PiperReplica successor = replica();
+        successor.getMetadata().setUid("another");
+
+        assertThat(ReplicaChecks.ownership(replica(), children)).isEmpty();
+        assertThat(ReplicaChecks.ownership(successor, children)
+                        .map(Problem::message)
+                        .orElseThrow())
+                .startsWith("Service east-link exists");
+    }
+
+    @Test
+    void aConfigMayFillASecretAndNoMore() {
+        assertThat(ReplicaChecks.size(groupOf(1), new byte[1 << 20])).isEmpty();
+        assertThat(ReplicaChecks.size(groupOf(1), new byte[(1 << 20) + 1]).map(Problem::reason))
+                .contains("ConfigTooLarge");
+    }
+
+    @Test
+    void theReplicaAndItsSecretsCountAsDocuments() {
+        assertThat(ReplicaChecks.size(groupOf(997), new byte[1])).isEmpty();
+        assertThat(ReplicaChecks.size(groupOf(998), new byte[1])
+                        .map(Problem::message)
+                        .orElseThrow())
+                .contains("1001 resources and Secrets");
+    }
+
+    private static ReplicaGroup groupOf(int listens) {
+        return new ReplicaGroup(
+                replica(),
+                IntStream.range(0, listens)
+                        .mapToObj(number -> listen("l" + number, "auth"))
+                        .toList(),
+                List.of());
+    }
+}
