@@ -6,24 +6,19 @@ import dev.piper.crds.PiperSwitchover;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
-import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
-import io.fabric8.kubernetes.api.model.coordination.v1.LeaseSpec;
+import io.fabric8.kubernetes.api.model.Pod;
 import io.javaoperatorsdk.operator.api.config.informer.InformerEventSourceConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
 import io.javaoperatorsdk.operator.processing.event.ResourceID;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import io.javaoperatorsdk.operator.processing.event.source.PrimaryToSecondaryMapper;
 import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEventSource;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** The watches that fill the reconcilers' caches. */
+/** The watches that fill the reconcilers' caches, but for those that the dependent resources bring. */
 final class Informers {
-    private static final String OURS =
-            ResourceNames.MANAGED_BY_LABEL + "=" + ResourceNames.OPERATOR + "," + ResourceNames.REPLICA_LABEL;
-
     private Informers() {}
 
     /** The listens or syncs of each PiperReplica. A change of their status is no reason for a pass. */
@@ -64,19 +59,9 @@ final class Informers {
                 context);
     }
 
-    /** What the operator made for each PiperReplica, and none of the cluster's other objects. */
-    static <C extends HasMetadata> EventSource<C, PiperReplica> children(
-            Class<C> type, EventSourceContext<PiperReplica> context) {
-        return new InformerEventSource<>(labelled(type, OURS).build(), context);
-    }
-
-    /** A Lease is renewed all the time, and only a new holder is a reason for a pass. */
-    static EventSource<Lease, PiperReplica> leases(EventSourceContext<PiperReplica> context) {
+    static EventSource<Pod, PiperReplica> pods(EventSourceContext<PiperReplica> context) {
         return new InformerEventSource<>(
-                labelled(Lease.class, OURS)
-                        .withOnUpdateFilter((now, before) -> !holder(now).equals(holder(before)))
-                        .build(),
-                context);
+                labelled(Pod.class, ResourceNames.CHILD_SELECTOR).build(), context);
     }
 
     /** A StatefulSet makes the claims, and gives them its selector's label alone. */
@@ -105,10 +90,6 @@ final class Informers {
                 .withLabelSelector(selector)
                 .withSecondaryToPrimaryMapper(child ->
                         beside(child, child.getMetadata().getLabels().getOrDefault(ResourceNames.REPLICA_LABEL, "")));
-    }
-
-    private static Optional<String> holder(Lease lease) {
-        return Optional.ofNullable(lease.getSpec()).map(LeaseSpec::getHolderIdentity);
     }
 
     private static Set<ResourceID> beside(HasMetadata object, String name) {

@@ -3,85 +3,102 @@ package dev.piper.operator;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
-import dev.piper.operator.apply.ChildWriter;
-import dev.piper.operator.apply.PodConfigRefresher;
 import dev.piper.operator.apply.VolumeClaimResizer;
+import dev.piper.operator.dependent.ConfigSecretDependent;
+import dev.piper.operator.dependent.DisruptionBudgetDependent;
+import dev.piper.operator.dependent.HeadlessServiceDependent;
+import dev.piper.operator.dependent.LeaseDependent;
+import dev.piper.operator.dependent.LinkSecretDependent;
+import dev.piper.operator.dependent.LinkServiceDependent;
+import dev.piper.operator.dependent.RoleBindingDependent;
+import dev.piper.operator.dependent.RoleDependent;
+import dev.piper.operator.dependent.ServiceAccountDependent;
+import dev.piper.operator.dependent.StatefulSetDependent;
+import dev.piper.operator.dependent.WorkflowInput;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
 import dev.piper.operator.observe.GroupObserver;
 import dev.piper.operator.observe.ObservationCache;
 import dev.piper.operator.observe.PiperObserver;
 import dev.piper.operator.observe.SecretCache;
 import dev.piper.operator.render.ConfigFile;
-import dev.piper.operator.render.DisruptionBudgets;
-import dev.piper.operator.render.Elections;
-import dev.piper.operator.render.RuntimeSettings;
-import dev.piper.operator.render.Services;
-import dev.piper.operator.render.StatefulSets;
 import dev.piper.operator.status.ReplicaStatuses;
 import dev.piper.operator.status.StatusWriter;
 import dev.piper.operator.validate.ReplicaChecks;
-import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.Service;
-import io.fabric8.kubernetes.api.model.ServiceAccount;
-import io.fabric8.kubernetes.api.model.apps.StatefulSet;
-import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
-import io.fabric8.kubernetes.api.model.rbac.Role;
-import io.fabric8.kubernetes.api.model.rbac.RoleBinding;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.javaoperatorsdk.operator.AggregatedOperatorException;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
 import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
 import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
+import io.javaoperatorsdk.operator.api.reconciler.Workflow;
+import io.javaoperatorsdk.operator.api.reconciler.dependent.Dependent;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import org.eclipse.microprofile.config.inject.ConfigProperty;
 
 /** Runs a PiperReplica. A pass is repeated every few seconds, which is also how Secrets and pipers are followed. */
-@ControllerConfiguration(name = "piperreplica")
+@ControllerConfiguration(name = "piperreplica", fieldManager = ResourceNames.OPERATOR)
+@Workflow(
+        explicitInvocation = true,
+        dependents = {
+            // The config goes first, so that a Service or a pod setting that is refused holds back no listen or sync.
+            @Dependent(name = "config", type = ConfigSecretDependent.class),
+            @Dependent(name = "lease", type = LeaseDependent.class, dependsOn = "config"),
+            @Dependent(name = "account", type = ServiceAccountDependent.class, dependsOn = "config"),
+            @Dependent(name = "role", type = RoleDependent.class, dependsOn = "config"),
+            @Dependent(
+                    name = "binding",
+                    type = RoleBindingDependent.class,
+                    dependsOn = {"account", "role"}),
+            @Dependent(name = "headless-service", type = HeadlessServiceDependent.class, dependsOn = "config"),
+            @Dependent(
+                    name = "stateful-set",
+                    type = StatefulSetDependent.class,
+                    dependsOn = {"lease", "binding", "headless-service"}),
+            @Dependent(name = "budget", type = DisruptionBudgetDependent.class, dependsOn = "stateful-set"),
+            @Dependent(
+                    name = "link-service",
+                    type = LinkServiceDependent.class,
+                    dependsOn = "budget",
+                    useEventSourceWithName = "headless-service")
+        })
 public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
 
     private final GroupObserver observer;
     private final PiperObserver pipers;
     private final SecretCache secrets;
-    private final ChildWriter writer;
-    private final PodConfigRefresher refresh;
-    private final VolumeClaimResizer growth;
+    private final LinkSecretDependent linkSecret;
+    private final VolumeClaimResizer resizer;
     private final ObservationCache observations;
     private final StatusWriter statuses;
-    private final RuntimeSettings runtime;
 
     PiperReplicaReconciler(
             GroupObserver observer,
             PiperObserver pipers,
             SecretCache secrets,
-            ChildWriter writer,
-            PodConfigRefresher refresh,
-            VolumeClaimResizer growth,
+            LinkSecretDependent linkSecret,
+            VolumeClaimResizer resizer,
             ObservationCache observations,
-            StatusWriter statuses,
-            @ConfigProperty(name = "piper.runtime.image") String image,
-            @ConfigProperty(name = "piper.runtime.pull-policy", defaultValue = "IfNotPresent") String pullPolicy,
-            @ConfigProperty(name = "piper.runtime.pull-secrets") Optional<List<String>> pullSecrets,
-            @ConfigProperty(name = "piper.json-logs") boolean jsonLogs) {
+            StatusWriter statuses) {
         this.observer = observer;
         this.pipers = pipers;
         this.secrets = secrets;
-        this.writer = writer;
-        this.refresh = refresh;
-        this.growth = growth;
+        this.linkSecret = linkSecret;
+        this.resizer = resizer;
         this.observations = observations;
         this.statuses = statuses;
-        runtime = new RuntimeSettings(image, pullPolicy, pullSecrets.orElse(List.of()), jsonLogs);
     }
 
     @Override
@@ -94,7 +111,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
             blocked = converge(group, claims, context).orElse(null);
             if (blocked == null) {
                 cannotGrow =
-                        growth.growTo(replica.getSpec().storage.size, claims).orElse(null);
+                        resizer.growTo(replica.getSpec().storage.size, claims).orElse(null);
             }
         } catch (KubernetesClientException e) {
             blocked = refused(e);
@@ -116,23 +133,32 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
             return taken;
         }
 
-        writer.ensureLinkSecret(replica, Instant.now());
+        // Ahead of the workflow, because the config holds it, and the size of that is checked first.
+        linkSecret.reconcile(replica, context);
         byte[] config = ConfigFile.render(group, claims, secrets.namedBy(group));
         Optional<Problem> tooLarge = ReplicaChecks.size(group, config);
         if (tooLarge.isPresent()) {
             return tooLarge;
         }
 
-        // The config goes first, so that a Service or a pod setting that is refused holds back no listen or sync.
-        String version = writer.apply(ConfigFile.asSecret(replica, config), children);
-        observer.pods(replica, context).forEach(pod -> refresh.prompt(pod, version, Instant.now()));
-        writer.ensure(Elections.lease(replica), children);
-        Elections.access(replica).forEach(object -> writer.apply(object, children));
-        writer.apply(Services.pods(replica), children);
-        writer.apply(StatefulSets.of(replica, runtime, children), children);
-        writer.apply(DisruptionBudgets.of(replica), children);
-        writer.apply(Services.link(replica), children);
-        return Optional.empty();
+        new WorkflowInput(children, config).putIn(context);
+        try {
+            context.managedWorkflowAndDependentResourceContext().reconcileManagedWorkflow();
+            return Optional.empty();
+        } catch (AggregatedOperatorException e) {
+            return firstRefusal(e);
+        }
+    }
+
+    /** Always the same one of several, so that the status does not flap. Any other failure is a bug, and is thrown. */
+    private static Optional<Problem> firstRefusal(AggregatedOperatorException failed) {
+        Collection<Exception> failures = failed.getAggregatedExceptions().values();
+        if (!failures.stream().allMatch(KubernetesClientException.class::isInstance)) {
+            throw failed;
+        }
+        return failures.stream()
+                .map(failure -> refused((KubernetesClientException) failure))
+                .min(Comparator.comparing(Problem::message));
     }
 
     private static Problem refused(KubernetesClientException e) {
@@ -147,14 +173,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
                 Informers.members(RedisListen.class, listen -> listen.getSpec().piperRef, context),
                 Informers.members(PiperSync.class, sync -> sync.getSpec().piperRef, context),
                 Informers.switchovers(context),
-                Informers.children(StatefulSet.class, context),
-                Informers.children(Service.class, context),
-                Informers.children(ServiceAccount.class, context),
-                Informers.children(Role.class, context),
-                Informers.children(RoleBinding.class, context),
-                Informers.children(PodDisruptionBudget.class, context),
-                Informers.children(Pod.class, context),
-                Informers.leases(context),
+                Informers.pods(context),
                 Informers.claims(context));
     }
 }

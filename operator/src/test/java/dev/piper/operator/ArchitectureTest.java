@@ -26,7 +26,8 @@ class ArchitectureTest {
             .resideInAnyPackage(PURE)
             .should()
             .dependOnClassesThat()
-            .resideInAnyPackage("..operator.observe..", "..operator.apply..", "..operator.status..");
+            .resideInAnyPackage(
+                    "..operator.observe..", "..operator.apply..", "..operator.dependent..", "..operator.status..");
 
     @ArchTest
     static final ArchRule PURE_STEPS_DO_NO_IO = noClasses()

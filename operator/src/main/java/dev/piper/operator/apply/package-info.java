@@ -1,4 +1,4 @@
-/** Writes the rendered objects to the cluster. Runs on the thread that reconciles their PiperReplica. */
+/** Patches the pods and claims that a StatefulSet has made. Runs within a pass over their PiperReplica. */
 @NullMarked
 package dev.piper.operator.apply;
 

@@ -9,6 +9,9 @@ public record ResourceNames(String namespace, String replica) {
     public static final String OPERATOR = "piper-operator";
     public static final String MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
     public static final String REPLICA_LABEL = "sync.piper.dev/replica";
+    /** Selects what the operator made, and none of the cluster's other objects. */
+    public static final String CHILD_SELECTOR = MANAGED_BY_LABEL + "=" + OPERATOR + "," + REPLICA_LABEL;
+
     public static final String DATA_VOLUME = "data";
     public static final int HTTP_PORT = 8080;
     public static final int LINK_PORT = 7400;

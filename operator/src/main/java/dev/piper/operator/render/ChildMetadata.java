@@ -6,11 +6,11 @@ import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 
 /** The metadata that every child of a PiperReplica starts from. */
-final class ChildMetadata {
+public final class ChildMetadata {
     private ChildMetadata() {}
 
     /** The owner reference has Kubernetes delete the child, so that no finalizer is needed. */
-    static ObjectMeta ofChild(PiperReplica replica, String name) {
+    public static ObjectMeta of(PiperReplica replica, String name) {
         ResourceNames names = ResourceNames.of(replica);
         return new ObjectMetaBuilder()
                 .withNamespace(names.namespace())

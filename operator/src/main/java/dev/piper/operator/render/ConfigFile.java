@@ -49,7 +49,7 @@ public final class ConfigFile {
     public static Secret asSecret(PiperReplica replica, byte[] file) {
         return new SecretBuilder()
                 .withMetadata(
-                        ChildMetadata.ofChild(replica, ResourceNames.of(replica).config()))
+                        ChildMetadata.of(replica, ResourceNames.of(replica).config()))
                 .addToData(NAME, Base64.getEncoder().encodeToString(file))
                 .build();
     }

@@ -63,7 +63,7 @@ public final class LinkSecretGenerator {
         values.replaceAll((key, value) -> Base64.getEncoder().encodeToString(value.getBytes(StandardCharsets.UTF_8)));
         return new SecretBuilder()
                 .withMetadata(
-                        ChildMetadata.ofChild(replica, ResourceNames.of(replica).link()))
+                        ChildMetadata.of(replica, ResourceNames.of(replica).link()))
                 .withData(values)
                 .build();
     }

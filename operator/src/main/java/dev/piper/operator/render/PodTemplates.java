@@ -30,7 +30,7 @@ import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.util.List;
 
 /** A piper's pod. It passes the {@code restricted} Pod Security level, with a read-only root file system. */
-final class PodTemplates {
+public final class PodTemplates {
 
     private static final String DATA_PATH = "/var/lib/piper";
     private static final String CONFIG_PATH = "/etc/piper";
@@ -38,7 +38,7 @@ final class PodTemplates {
 
     private PodTemplates() {}
 
-    static PodTemplateSpec template(ResourceNames names, PodTemplate wanted, RuntimeSettings runtime) {
+    public static PodTemplateSpec template(ResourceNames names, PodTemplate wanted, RuntimeSettings runtime) {
         return new PodTemplateSpecBuilder()
                 .withNewMetadata()
                 .addToLabels(wanted.labels)

@@ -8,7 +8,8 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.ReplicaGroup;
-import dev.piper.operator.render.Services;
+import dev.piper.operator.render.ChildMetadata;
+import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -16,7 +17,9 @@ import org.junit.jupiter.api.Test;
 class ReplicaChecksTest {
     @Test
     void anObjectOfAnEarlierReplicaOfTheSameNameIsNotAdopted() {
-        ExistingChildren children = new ExistingChildren(List.of(Services.link(replica())));
+        ExistingChildren children = new ExistingChildren(List.of(new ServiceBuilder()
+                .withMetadata(ChildMetadata.of(replica(), "east-link"))
+                .build()));
         PiperReplica successor = replica();
         successor.getMetadata().setUid("another");
 

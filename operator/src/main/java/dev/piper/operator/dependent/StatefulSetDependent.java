@@ -1,26 +1,51 @@
-package dev.piper.operator.render;
+package dev.piper.operator.dependent;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.StorageSpec;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
+import dev.piper.operator.render.ChildMetadata;
+import dev.piper.operator.render.PodTemplates;
+import dev.piper.operator.render.RuntimeSettings;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.apps.StatefulSetBuilder;
+import io.javaoperatorsdk.operator.api.config.informer.Informer;
+import io.javaoperatorsdk.operator.api.reconciler.Context;
+import io.javaoperatorsdk.operator.processing.dependent.kubernetes.KubernetesDependent;
+import jakarta.inject.Singleton;
+import java.util.List;
 import java.util.Optional;
+import org.eclipse.microprofile.config.inject.ConfigProperty;
 
 /** The StatefulSet of a PiperReplica. It depends on no listen, sync or Secret, so changing those restarts no pod. */
-public final class StatefulSets {
-    private StatefulSets() {}
+@Singleton
+@KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
+public class StatefulSetDependent extends ChildDependent<StatefulSet> {
+    private final RuntimeSettings runtime;
 
-    public static StatefulSet of(PiperReplica replica, RuntimeSettings runtime, ExistingChildren children) {
+    StatefulSetDependent(
+            @ConfigProperty(name = "piper.runtime.image") String image,
+            @ConfigProperty(name = "piper.runtime.pull-policy", defaultValue = "IfNotPresent") String pullPolicy,
+            @ConfigProperty(name = "piper.runtime.pull-secrets") Optional<List<String>> pullSecrets,
+            @ConfigProperty(name = "piper.json-logs") boolean jsonLogs) {
+        super(StatefulSet.class);
+        runtime = new RuntimeSettings(image, pullPolicy, pullSecrets.orElse(List.of()), jsonLogs);
+    }
+
+    @Override
+    protected StatefulSet desired(PiperReplica replica, Context<PiperReplica> context) {
+        return render(replica, WorkflowInput.from(context).children());
+    }
+
+    StatefulSet render(PiperReplica replica, ExistingChildren children) {
         StorageSpec storage = replica.getSpec().storage;
         ResourceNames names = ResourceNames.of(replica);
         return new StatefulSetBuilder()
-                .withMetadata(ChildMetadata.ofChild(replica, names.statefulSet()))
+                .withMetadata(ChildMetadata.of(replica, names.statefulSet()))
                 .withNewSpec()
                 .withReplicas(replica.getSpec().replicas)
                 .withServiceName(names.pods())

@@ -1,4 +1,4 @@
-package dev.piper.operator.render;
+package dev.piper.operator.dependent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +7,7 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.ServiceType;
 import dev.piper.operator.Examples;
 import dev.piper.operator.model.ExistingChildren;
+import dev.piper.operator.render.ConfigFile;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
@@ -19,19 +20,20 @@ import io.fabric8.kubernetes.api.model.Toleration;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
-class WorkloadTest {
-    private static final RuntimeSettings RUNTIME = new RuntimeSettings("runtime:1", "Never", List.of(), false);
-
+class DesiredStateTest {
+    private final StatefulSetDependent statefulSets =
+            new StatefulSetDependent("runtime:1", "Never", Optional.empty(), false);
     private final PiperReplica replica = Examples.replica();
 
     @Test
     void childrenBelongToTheReplicaAndTakeNoneOfItsLabels() {
         List<HasMetadata> children = List.of(
                 statefulSet(),
-                Services.link(replica),
-                Services.pods(replica),
+                new LinkServiceDependent().desired(replica, null),
+                new HeadlessServiceDependent().desired(replica, null),
                 ConfigFile.asSecret(replica, new byte[1]));
 
         assertThat(children)
@@ -60,7 +62,7 @@ class WorkloadTest {
         StatefulSet before = statefulSet();
         replica.getSpec().storage.size = "20Gi";
 
-        assertThat(StatefulSets.of(replica, RUNTIME, new ExistingChildren(List.of(before))))
+        assertThat(statefulSets.render(replica, new ExistingChildren(List.of(before))))
                 .isEqualTo(before);
     }
 
@@ -119,7 +121,7 @@ class WorkloadTest {
         replica.getSpec().service.loadBalancerSourceRanges = List.of("192.0.2.0/24");
         replica.getSpec().service.annotations = Map.of("balancer", "internal");
 
-        Service link = Services.link(replica);
+        Service link = new LinkServiceDependent().desired(replica, null);
 
         assertThat(link.getSpec().getType()).isEqualTo("LoadBalancer");
         assertThat(link.getSpec().getPorts()).extracting(ServicePort::getPort).containsExactly(7400);
@@ -128,6 +130,6 @@ class WorkloadTest {
     }
 
     private StatefulSet statefulSet() {
-        return StatefulSets.of(replica, RUNTIME, new ExistingChildren(List.of()));
+        return statefulSets.render(replica, new ExistingChildren(List.of()));
     }
 }
