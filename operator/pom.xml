@@ -59,6 +59,16 @@
       <artifactId>bcpkix-jdk18on</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.piper</groupId>
+      <artifactId>piper-fixtures</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit-junit6</artifactId>
       <scope>test</scope>
@@ -75,7 +85,13 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <argLine>@{argLine} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
+            <piper.root>${maven.multiModuleProjectDirectory}</piper.root>
+            <!-- The tests must never find the developer's own cluster. -->
+            <kubernetes.disable.autoConfig>true</kubernetes.disable.autoConfig>
+            <quarkus.http.test-port>0</quarkus.http.test-port>
+            <quarkus.http.host>127.0.0.1</quarkus.http.host>
             <java.util.logging.manager>org.jboss.logmanager.LogManager</java.util.logging.manager>
           </systemPropertyVariables>
         </configuration>

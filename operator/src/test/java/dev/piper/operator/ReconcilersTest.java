@@ -1,0 +1,333 @@
+package dev.piper.operator;
+
+import static dev.piper.fixtures.Wait.await;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperSwitchover;
+import dev.piper.crds.PiperSync;
+import dev.piper.crds.RedisListen;
+import dev.piper.crds.ResourceStatus;
+import dev.piper.fixtures.Tool;
+import dev.piper.operator.observe.ObservationCache;
+import io.fabric8.kubernetes.api.model.Event;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.ManagedFieldsEntry;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.Secret;
+import io.fabric8.kubernetes.api.model.Service;
+import io.fabric8.kubernetes.api.model.ServiceAccount;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.api.model.coordination.v1.Lease;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.kubernetes.api.model.rbac.Role;
+import io.fabric8.kubernetes.api.model.rbac.RoleBinding;
+import io.fabric8.kubernetes.client.CustomResource;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.dsl.Resource;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
+import io.quarkus.test.common.WithTestResource;
+import io.quarkus.test.junit.QuarkusTest;
+import jakarta.inject.Inject;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIf;
+import org.opentest4j.TestAbortedException;
+
+/** The operator against a real API server, with the chart's rights. The cluster tests add running pipers. */
+@QuarkusTest
+@WithTestResource(ApiServer.class)
+@EnabledIf("apiServerIsInstalled")
+class ReconcilersTest {
+    private static final String LISTEN = "piperRef: {name: east}, redis: {addresses: ['redis:6379']}";
+
+    private final String namespace = "test-" + UUID.randomUUID();
+
+    KubernetesClient admin;
+
+    @Inject
+    ObservationCache observations;
+
+    /** {@link Tool} reports what is left out, or fails where nothing may be. */
+    static boolean apiServerIsInstalled() {
+        try {
+            return Tool.ETCD.path() != null && Tool.KUBE_APISERVER.path() != null;
+        } catch (TestAbortedException leftOut) {
+            return false;
+        }
+    }
+
+    @BeforeEach
+    void createTheNamespace() {
+        create("{apiVersion: v1, kind: Namespace, metadata: {name: " + namespace + "}}");
+    }
+
+    @AfterEach
+    void endThePasses() {
+        admin.resources(PiperReplica.class).inNamespace(namespace).delete();
+    }
+
+    @Test
+    void aReplicaGetsItsChildrenAndAnIdlePassWritesNoneOfThem() {
+        PiperReplica replica = startReplica("podTemplate: {resources: {requests: {cpu: '0.5'}}}");
+
+        List<HasMetadata> children = List.of(
+                get(Secret.class, "east-link"),
+                get(Secret.class, "east-config"),
+                get(Lease.class, "east"),
+                get(ServiceAccount.class, "east-piper"),
+                get(Role.class, "east-piper"),
+                get(RoleBinding.class, "east-piper"),
+                get(Service.class, "east-pods"),
+                get(Service.class, "east-link"),
+                get(StatefulSet.class, "east"),
+                get(PodDisruptionBudget.class, "east"));
+        assertThat(children)
+                .allSatisfy(child -> assertThat(child.getMetadata().getOwnerReferences())
+                        .singleElement()
+                        .matches(owner ->
+                                owner.getUid().equals(replica.getMetadata().getUid()) && owner.getController()));
+        assertThat(get(StatefulSet.class, "east").getMetadata().getManagedFields())
+                .extracting(ManagedFieldsEntry::getManager)
+                .containsExactly("piper-operator");
+        assertThat(get(PiperReplica.class, "east").getMetadata().getFinalizers())
+                .isEmpty();
+
+        long applies = appliesSoFar();
+        awaitAWholePass(replica);
+        assertThat(applies).isPositive().isEqualTo(appliesSoFar());
+    }
+
+    @Test
+    void anEditOrADeletionIsUndoneButTheLeaseIsLeftToThePipers() {
+        startReplica("replicas: 2");
+
+        patch(Lease.class, "east", "{spec: {holderIdentity: east-1}}");
+        patch(StatefulSet.class, "east", "{metadata: {labels: null}, spec: {replicas: 5}}");
+        named(Service.class, "east-link").delete();
+
+        await().until(() -> get(StatefulSet.class, "east").getSpec().getReplicas() == 2);
+        get(Service.class, "east-link");
+        assertThat(get(StatefulSet.class, "east").getMetadata().getLabels()).containsKey("sync.piper.dev/replica");
+        assertThat(get(Lease.class, "east").getSpec().getHolderIdentity()).isEqualTo("east-1");
+    }
+
+    @Test
+    void aLinkSecretThatExistsIsUsedAndNeverTouched() {
+        HasMetadata own =
+                create("{apiVersion: v1, kind: Secret, metadata: {name: east-link}, data: {token: bWluZQ==}}");
+
+        startReplica("");
+
+        assertThat(get(Secret.class, "east-link")).isEqualTo(own);
+        assertThat(config()).contains("bWluZQ==");
+    }
+
+    @Test
+    void nothingIsMadeWhileANameIsTaken() {
+        HasMetadata stranger = create("{apiVersion: v1, kind: ServiceAccount, metadata: {name: east-piper}}");
+
+        create("PiperReplica", "east", "");
+
+        assertThat(awaitReason(PiperReplica.class, "east", "NameTaken")).contains("ServiceAccount east-piper");
+        assertThat(get(ServiceAccount.class, "east-piper")).isEqualTo(stranger);
+        assertThat(admin.secrets().inNamespace(namespace).list().getItems()).isEmpty();
+        await().untilAsserted(() -> assertThat(
+                        admin.v1().events().inNamespace(namespace).list().getItems())
+                .extracting(Event::getReason)
+                .contains("NameTaken"));
+
+        admin.resource(stranger).delete();
+        awaitReason(PiperReplica.class, "east", "PiperStarting");
+    }
+
+    @Test
+    void aPodSettingThatIsRefusedHoldsBackNoConfig() {
+        create("PiperReplica", "east", "podTemplate: {labels: {team: 'a b'}}");
+        assertThat(awaitReason(PiperReplica.class, "east", "ApplyFailed")).contains("a b");
+
+        create("RedisListen", "orders", LISTEN);
+
+        await().untilAsserted(() -> assertThat(config()).contains("orders"));
+        awaitReason(RedisListen.class, "orders", "ApplyFailed");
+    }
+
+    @Test
+    void aConfigThatIsTooLargeLeavesTheLastOneInUse() {
+        create("{apiVersion: v1, kind: Secret, metadata: {name: large}, stringData: {password: %s}}"
+                .formatted("x".repeat(900_000)));
+        startReplica("");
+        String before = config();
+
+        create("RedisListen", "orders", LISTEN.replace("redis: {", "redis: {auth: {secretRef: {name: large}}, "));
+
+        awaitReason(PiperReplica.class, "east", "ConfigTooLarge");
+        assertThat(config()).isEqualTo(before);
+    }
+
+    @Test
+    void aNewListenReachesARunningPodAndRestartsNone() {
+        startReplica("");
+        StatefulSet set = get(StatefulSet.class, "east");
+        Pod pod = new Pod();
+        pod.setMetadata(set.getSpec()
+                .getTemplate()
+                .getMetadata()
+                .edit()
+                .withName("east-0")
+                .withNamespace(namespace)
+                .build());
+        pod.addOwnerReference(set);
+        pod.setSpec(set.getSpec()
+                .getTemplate()
+                .getSpec()
+                .edit()
+                .editFirstContainer()
+                .withVolumeMounts()
+                .endContainer()
+                .build());
+        admin.resource(pod).create();
+
+        create("RedisListen", "orders", LISTEN);
+
+        await().untilAsserted(() -> assertThat(config()).contains("orders"));
+        String version = get(Secret.class, "east-config").getMetadata().getResourceVersion();
+        await().untilAsserted(
+                        () -> assertThat(get(Pod.class, "east-0").getMetadata().getAnnotations())
+                                .containsEntry("sync.piper.dev/config-version", version));
+        assertThat(get(StatefulSet.class, "east").getSpec()).isEqualTo(set.getSpec());
+    }
+
+    @Test
+    void aLargerSizeGrowsTheClaimAndLeavesItsTemplate() {
+        create("{apiVersion: storage.k8s.io/v1, kind: StorageClass, metadata: {name: growing},"
+                + " provisioner: none, allowVolumeExpansion: true}");
+        create("""
+                {apiVersion: v1, kind: PersistentVolumeClaim,
+                 metadata: {name: data-east-0, labels: {sync.piper.dev/replica: east}},
+                 spec: {storageClassName: growing, accessModes: [ReadWriteOnce], resources: {requests: {storage: 2Gi}}}}""");
+        named(PersistentVolumeClaim.class, "data-east-0")
+                .subresource("status")
+                .patch(
+                        PatchContext.of(PatchType.JSON_MERGE),
+                        json("{status: {phase: Bound, capacity: {storage: 2Gi}}}"));
+        startReplica("storage: {size: 2Gi, storageClassName: growing}");
+        StatefulSet set = get(StatefulSet.class, "east");
+
+        patch(PiperReplica.class, "east", "{spec: {storage: {size: 3Gi}}}");
+
+        await().untilAsserted(() -> assertThat(get(PersistentVolumeClaim.class, "data-east-0")
+                        .getSpec()
+                        .getResources()
+                        .getRequests())
+                .containsEntry("storage", new Quantity("3Gi")));
+        assertThat(get(StatefulSet.class, "east").getSpec()).isEqualTo(set.getSpec());
+    }
+
+    @Test
+    void resourcesSayWhatTheyWaitForAndFollowItsArrival() {
+        create("PiperSwitchover", "move", "syncRef: {name: copy}");
+        assertThat(awaitReason(PiperSwitchover.class, "move", "PiperSyncNotFound"))
+                .contains("copy");
+
+        create("RedisListen", "orders", LISTEN);
+        create(
+                "PiperSync",
+                "copy",
+                "piperRef: {name: east}, source: {listen: orders}, target: {addresses: ['other:6379']}");
+        awaitReasonOfEachMember("PiperReplicaNotFound");
+
+        startReplica("");
+        awaitReasonOfEachMember("PiperStarting");
+    }
+
+    private void awaitReasonOfEachMember(String reason) {
+        awaitReason(RedisListen.class, "orders", reason);
+        awaitReason(PiperSync.class, "copy", reason);
+        awaitReason(PiperSwitchover.class, "move", reason);
+    }
+
+    private PiperReplica startReplica(String spec) {
+        create("PiperReplica", "east", spec);
+        awaitReason(PiperReplica.class, "east", "PiperStarting");
+        return get(PiperReplica.class, "east");
+    }
+
+    /** Returns the message. */
+    private String awaitReason(
+            Class<? extends CustomResource<?, ? extends ResourceStatus>> kind, String name, String reason) {
+        return await().until(
+                        () -> Optional.ofNullable(get(kind, name).getStatus())
+                                .flatMap(status -> status.conditions.stream().findFirst()),
+                        ready -> ready.isPresent() && ready.get().getReason().equals(reason))
+                .orElseThrow()
+                .getMessage();
+    }
+
+    private void awaitAWholePass(PiperReplica replica) {
+        for (int ends = 0; ends < 2; ends++) {
+            Instant now = Instant.now();
+            await().until(() -> observations.of(replica).orElseThrow().at().isAfter(now));
+        }
+    }
+
+    /** An apply that changes nothing leaves no trace on its object, but the API server counts it. */
+    private long appliesSoFar() {
+        return admin.raw("/metrics")
+                .lines()
+                .filter(line -> line.startsWith("apiserver_request_total{") && line.contains("verb=\"APPLY\""))
+                .filter(line -> line.contains("subresource=\"\""))
+                .mapToLong(line -> Long.parseLong(line.substring(line.lastIndexOf(' ') + 1)))
+                .sum();
+    }
+
+    private String config() {
+        return new String(
+                Base64.getDecoder()
+                        .decode(get(Secret.class, "east-config").getData().get("piper.yaml")),
+                UTF_8);
+    }
+
+    private void create(String kind, String name, String spec) {
+        create("{apiVersion: sync.piper.dev/v1alpha1, kind: %s, metadata: {name: %s}, spec: {%s}}"
+                .formatted(kind, name, spec));
+    }
+
+    private HasMetadata create(String yaml) {
+        return admin.resource(json(yaml)).inNamespace(namespace).create();
+    }
+
+    private void patch(Class<? extends HasMetadata> kind, String name, String yaml) {
+        named(kind, name).patch(PatchContext.of(PatchType.JSON_MERGE), json(yaml));
+    }
+
+    /** Waits until it exists. */
+    private <T extends HasMetadata> T get(Class<T> kind, String name) {
+        return await(kind.getSimpleName() + " " + name).until(named(kind, name)::get, Objects::nonNull);
+    }
+
+    private <T extends HasMetadata> Resource<T> named(Class<T> kind, String name) {
+        return admin.resources(kind).inNamespace(namespace).withName(name);
+    }
+
+    private static String json(String yaml) {
+        try {
+            return new YAMLMapper().readTree(yaml).toString();
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException(yaml, e);
+        }
+    }
+}
