@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The runbooks of docs/switchover.md. */
+/** The runbooks of docs/migrate.md and docs/disaster-recovery.md. */
 public final class Runbook {
     private Runbook() {}
 
@@ -17,7 +17,8 @@ public final class Runbook {
         String piper = PiperProcess.command().stream()
                 .map(word -> "'" + word + "'")
                 .collect(Collectors.joining(" ", "piper() { ", " \"$@\"; }\n"));
-        String section = Files.readString(Path.of("..", "docs", "switchover.md"))
+        String page = title.equals("a migration") ? "migrate.md" : "disaster-recovery.md";
+        String section = Files.readString(Path.of("..", "docs", page))
                 .split("## Runbook: " + title, -1)[1]
                 .split("\n## ", -1)[0];
         return Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL)
