@@ -10,53 +10,81 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaMethodCall;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
     private static final String ROOT = "dev.piper.runtime.";
+    /** The folders that show the product. A folder may use only those before it. */
+    private static final List<String> GROUPS =
+            List.of("fault", "redis", "listen", "sync", "switchover", "tools", "app");
     /** Along the path of a write. A package may use only those before it. */
     private static final List<String> ORDER = List.of(
             "fault",
-            "resp",
-            "rdb",
-            "redis",
-            "dialect",
-            "store",
-            "log",
-            "feed",
-            "scan",
-            "capture",
-            "link",
-            "scope",
-            "batch",
-            "conflict",
-            "cluster",
-            "territory",
-            "repair",
-            "copy",
-            "twoway",
-            "verify",
-            "apply",
-            "fence",
-            "toolbox",
-            "config",
-            "check",
-            "election",
-            "group",
-            "http",
-            "cli");
+            "redis.resp",
+            "redis.rdb",
+            "redis.connection",
+            "redis.dialect",
+            "redis.keyspace",
+            "listen.log",
+            "listen.feed",
+            "listen.scan",
+            "listen.capture",
+            "listen.link",
+            "sync.scope",
+            "sync.batch",
+            "sync.conflict",
+            "sync.cluster",
+            "sync.ownership",
+            "sync.repair",
+            "sync.copy",
+            "sync.twoway",
+            "sync.verify",
+            "sync.apply",
+            "switchover",
+            "tools",
+            "app.config",
+            "app.check",
+            "app.election",
+            "app.group",
+            "app.http",
+            "app.cli");
 
-    private static final String[] DATA_PATH = packages(ORDER.subList(0, ORDER.indexOf("config")));
+    private static final String[] DATA_PATH = packages(ORDER.subList(0, ORDER.indexOf("app.config")));
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.piper.runtime");
 
     @Test
     void everyPackageHasItsPlaceInTheOrder() {
-        classes().should().resideInAnyPackage(packages(ORDER)).check(CLASSES);
+        classes()
+                .that()
+                .doNotHaveSimpleName("package-info")
+                .should()
+                .resideInAnyPackage(packages(ORDER))
+                .check(CLASSES);
+    }
+
+    @Test
+    void theOrderGoesThroughTheGroupsOneByOne() {
+        assertThat(ORDER.stream()
+                        .map(name -> GROUPS.indexOf(name.split("\\.")[0]))
+                        .toList())
+                .doesNotContain(-1)
+                .isSorted();
+    }
+
+    @Test
+    void everyPackageSaysWhatItIsFor() {
+        assertThat(Stream.concat(GROUPS.stream(), ORDER.stream()))
+                .allSatisfy(name -> assertThat(
+                                Path.of("src/main/java", (ROOT + name).replace('.', '/'), "package-info.java"))
+                        .content()
+                        .startsWith("/**"));
     }
 
     @Test
@@ -77,27 +105,35 @@ class ArchitectureTest {
         noClasses()
                 .that()
                 .resideInAnyPackage(packages(List.of(
-                        "link",
-                        "scope",
-                        "batch",
-                        "cluster",
-                        "territory",
-                        "repair",
-                        "copy",
-                        "conflict",
-                        "twoway",
-                        "apply")))
+                        "listen.link",
+                        "sync.scope",
+                        "sync.batch",
+                        "sync.cluster",
+                        "sync.ownership",
+                        "sync.repair",
+                        "sync.copy",
+                        "sync.conflict",
+                        "sync.twoway",
+                        "sync.apply")))
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage(ROOT + "capture")
+                .resideInAPackage(ROOT + "listen.capture")
                 .check(CLASSES);
         noClasses()
                 .that()
                 .resideInAnyPackage(packages(List.of(
-                        "scope", "batch", "cluster", "territory", "repair", "copy", "conflict", "twoway", "apply")))
+                        "sync.scope",
+                        "sync.batch",
+                        "sync.cluster",
+                        "sync.ownership",
+                        "sync.repair",
+                        "sync.copy",
+                        "sync.conflict",
+                        "sync.twoway",
+                        "sync.apply")))
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage(ROOT + "link")
+                .resideInAPackage(ROOT + "listen.link")
                 .check(CLASSES);
     }
 

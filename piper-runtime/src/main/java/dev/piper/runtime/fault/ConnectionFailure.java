@@ -35,7 +35,7 @@ final class ConnectionFailure {
     }
 
     /** Null if the failure is not one of a connection. */
-    static @Nullable String explain(Throwable failure, Reason reason) {
+    static @Nullable String explain(Throwable failure, FaultReason reason) {
         ConnectionFailure found = new ConnectionFailure(failure);
         String opening = found.whileOpening();
         if (opening != null) {

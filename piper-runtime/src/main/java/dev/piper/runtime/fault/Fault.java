@@ -8,17 +8,17 @@ public final class Fault extends IOException {
     private static final long serialVersionUID = 1L;
     private static final int MAX_MESSAGE_LENGTH = 1000;
 
-    private final Reason reason;
+    private final FaultReason reason;
     private final String message;
 
-    public Fault(Reason reason, String message) {
+    public Fault(FaultReason reason, String message) {
         this.reason = reason;
         this.message = printable(message);
     }
 
     /** The fault behind a failure, or else a new one that puts the failure in context. */
-    public static Fault of(Throwable failure, Reason reason, String context) {
-        Crash.onErrorIn(failure);
+    public static Fault of(Throwable failure, FaultReason reason, String context) {
+        CrashHandler.onErrorIn(failure);
         Throwable root = failure;
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof Fault fault) {
@@ -37,7 +37,7 @@ public final class Fault extends IOException {
 
     /** The fault behind a failure. Where there is none, the failure is a bug, and its trace goes to the log. */
     public static Fault unexpected(Throwable failure) {
-        Fault fault = of(failure, Reason.INTERNAL_ERROR, "Piper met an error of its own, and is trying again");
+        Fault fault = of(failure, FaultReason.INTERNAL_ERROR, "Piper met an error of its own, and is trying again");
         if (failure.equals(fault.getCause())) {
             Logger.getLogger(Fault.class).error(fault.getMessage(), failure);
         }
@@ -50,7 +50,7 @@ public final class Fault extends IOException {
         return bounded.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
     }
 
-    public Reason reason() {
+    public FaultReason reason() {
         return reason;
     }
 

@@ -1,8 +1,2 @@
-/**
- * Connections to Redis: Netty for the replication stream and the batches, Lettuce for questions on the side. Calls
- * block the worker thread that makes them, until a connection is handed over to its event loop.
- */
-@NullMarked
+/** All that knows Redis and nothing of Piper: its protocol, its RDB files, its topologies and its versions. */
 package dev.piper.runtime.redis;
-
-import org.jspecify.annotations.NullMarked;

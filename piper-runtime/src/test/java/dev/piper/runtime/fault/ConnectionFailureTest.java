@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.piper.fixtures.DeadAddress;
-import dev.piper.runtime.redis.Address;
-import dev.piper.runtime.redis.Network;
-import dev.piper.runtime.redis.Side;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisSide;
 import io.lettuce.core.RedisCommandTimeoutException;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ConnectTimeoutException;
@@ -28,13 +28,13 @@ import org.junit.jupiter.api.Test;
 class ConnectionFailureTest {
     @Test
     void aStoppedRedisIsExplainedInWords() {
-        try (Network network = new Network();
+        try (NetworkThreads network = new NetworkThreads();
                 DeadAddress nowhere = new DeadAddress()) {
             Address address = Address.parse(nowhere.address());
 
             assertThatThrownBy(
                             () -> network.connect(address, network.loopFor("any"), new ChannelInboundHandlerAdapter()))
-                    .satisfies(failure -> assertThat(Side.SOURCE.unreachable(address, failure))
+                    .satisfies(failure -> assertThat(RedisSide.SOURCE.unreachable(address, failure))
                             .hasMessage("Cannot reach the source " + address
                                     + " (spec.redis.addresses): it refuses the"
                                     + " connection. Check that it is running,"
@@ -67,7 +67,7 @@ class ConnectionFailureTest {
                                 "another name"),
                         Map.entry(new SSLException("Received fatal alert: certificate_required"), "client certificate"))
                 .forEach((failure, words) -> assertThat(
-                                Fault.of(new IOException(failure), Reason.TARGET_UNREACHABLE, "Cannot reach it")
+                                Fault.of(new IOException(failure), FaultReason.TARGET_UNREACHABLE, "Cannot reach it")
                                         .getMessage())
                         .contains(words)
                         .matches(".+\\. (Check|Renew|Connect) .+\\."));
@@ -75,7 +75,7 @@ class ConnectionFailureTest {
 
     @Test
     void aFileThatEndsIsNoConnectionFailure() {
-        assertThat(Fault.of(new ClosedChannelException(), Reason.STORAGE_FAILED, "Cannot write"))
+        assertThat(Fault.of(new ClosedChannelException(), FaultReason.STORAGE_FAILED, "Cannot write"))
                 .hasMessage("Cannot write: ClosedChannelException");
     }
 }

@@ -1,0 +1,114 @@
+package dev.piper.runtime.app.check;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.Credentials;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.ServerInfo;
+import dev.piper.runtime.redis.keyspace.Store;
+import dev.piper.runtime.redis.resp.Reply;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** One Redis of any topology, as it showed itself to the user that a resource logs in as. */
+final class InspectedRedis implements AutoCloseable {
+    static final Duration PATIENCE = Duration.ofSeconds(5);
+
+    private final NetworkThreads network;
+    private final RedisAccess access;
+    private final Store store;
+    private final Map<Address, ServerInfo> nodes = new LinkedHashMap<>();
+    private final Set<Long> clockOffsets = new HashSet<>();
+
+    InspectedRedis(NetworkThreads network, RedisAccess access) {
+        this.network = network;
+        this.access = access;
+        store = new Store(network, access, PATIENCE);
+    }
+
+    /** Throws if the Redis cannot be used at all. A node that is away is one of the findings. */
+    void connect(CheckFindings findings, Clock clock) throws IOException {
+        List<Address> masters = store.masters();
+        Set<Address> all = new LinkedHashSet<>(masters);
+        // Piper never turns to a replica of a plain server, unless the spec names it.
+        findings.attempt(() ->
+                all.addAll(store.isCluster() || access.sentinels() != null ? store.others() : access.addresses()));
+        for (Address node : all) {
+            findings.attempt(() -> nodes.put(node, store.at(node).inspect()));
+        }
+        for (Address master : masters) {
+            // A node that is away has been named, and a right that is missing will be.
+            Reply time = nodes.containsKey(master) ? store.at(master).call("TIME") : null;
+            if (time != null && !time.isError()) {
+                clockOffsets.add(time.epochMillis() - clock.millis());
+            }
+        }
+        for (Address sentinel : access.sentinels() == null ? List.<Address>of() : access.addresses()) {
+            RedisAccess alone = new RedisAccess(
+                    access.side(),
+                    List.of(sentinel),
+                    access.credentials(),
+                    access.tls(),
+                    access.sentinels(),
+                    access.psyncCommand());
+            try (Store byOne = new Store(network, alone, PATIENCE)) {
+                findings.attempt(byOne::info);
+            }
+        }
+    }
+
+    RedisAccess access() {
+        return access;
+    }
+
+    Store store() {
+        return store;
+    }
+
+    /** The masters, and the nodes that may become one. */
+    Map<Address, ServerInfo> nodes() {
+        return nodes;
+    }
+
+    /** How far each master's clock is ahead of this machine's, in milliseconds. */
+    Set<Long> clockOffsets() {
+        return clockOffsets;
+    }
+
+    /** They tell whether two addresses lead to one Redis. */
+    Set<String> replicationIds() {
+        return nodes.values().stream()
+                .map(info -> info.text("master_replid"))
+                .filter(id -> !id.isEmpty())
+                .collect(Collectors.toSet());
+    }
+
+    String user() {
+        Credentials login = access.credentials();
+        return login == null ? "default" : requireNonNullElse(login.username(), "default");
+    }
+
+    /** A connection of the caller's own, which it may leave in any state. */
+    RedisConnection open(Address node) throws Fault {
+        RedisConnection connection = RedisConnection.open(network, network.loopFor(""), access, node);
+        connection.patience(PATIENCE);
+        return connection;
+    }
+
+    @Override
+    public void close() {
+        store.close();
+    }
+}

@@ -1,0 +1,181 @@
+package dev.piper.runtime.app.check;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.app.config.PiperConfig;
+import dev.piper.runtime.listen.capture.ListenSettings;
+import dev.piper.runtime.listen.link.LinkSecret;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.switchover.Fence;
+import dev.piper.runtime.switchover.FenceSettings;
+import dev.piper.runtime.sync.apply.SyncSettings;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Checks every resource of some pipers, and compares the two ends of each sync whose source is among them. */
+public final class PreflightCheck implements AutoCloseable {
+    private final NetworkThreads network;
+    private final Clock clock;
+    private final boolean insecureLink;
+    private final List<CheckFindings> all = new ArrayList<>();
+    private final List<CheckedListen> listens = new ArrayList<>();
+    private final List<InspectedRedis> surveys = new ArrayList<>();
+    private final List<Runnable> comparisons = new ArrayList<>();
+
+    private PreflightCheck(NetworkThreads network, Clock clock, boolean insecureLink) {
+        this.network = network;
+        this.clock = clock;
+        this.insecureLink = insecureLink;
+    }
+
+    /** Returns the findings of each resource, also of those that have no problem. */
+    public static List<CheckFindings> run(
+            List<PiperConfig> pipers, NetworkThreads network, Clock clock, boolean insecureLink) {
+        try (PreflightCheck preflight = new PreflightCheck(network, clock, insecureLink)) {
+            for (PiperConfig piper : pipers) {
+                if (piper.link() instanceof PiperConfig.Wait<LinkSecret> wait) {
+                    preflight.findings("Secret", piper, piper.piper() + "-link").problem(wait.message());
+                }
+                piper.listens().forEach((name, listen) -> preflight.checkListen(piper, name, listen.order()));
+                piper.syncs().forEach((name, sync) -> preflight.checkSync(piper, name, sync.order()));
+            }
+            // These need to know every Redis, and every user that Piper logs in as.
+            preflight.listens.forEach(preflight::checkFence);
+            preflight.comparisons.forEach(Runnable::run);
+            return preflight.all;
+        }
+    }
+
+    private void checkListen(PiperConfig piper, String name, PiperConfig.Order<ListenSettings> order) {
+        CheckFindings findings = findings("RedisListen", piper, name);
+        ListenSettings listen = findings.settingsOf(order);
+        PiperConfig.Resource<FenceSettings> fenced = piper.fences().get(name);
+        FenceSettings fence = fenced == null ? null : findings.settingsOf(fenced.order());
+        if (fenced != null && !piper.twoWayListens().containsValue(name)) {
+            findings.problem(Fence.NO_INBOUND_SYNC);
+        }
+        InspectedRedis redis = listen == null ? null : survey(listen.redis(), findings);
+        if (listen != null && redis != null) {
+            ListenCheck.run(listen, redis, findings);
+            listens.add(new CheckedListen(piper, name, redis, fence, findings));
+        }
+    }
+
+    private void checkFence(CheckedListen listen) {
+        FenceSettings fence = listen.fence();
+        if (fence == null) {
+            return;
+        }
+        // A listen may read from a replica, and its fence starts from the master all the same.
+        InspectedRedis redis = fence.redis().equals(listen.redis().access())
+                ? listen.redis()
+                : survey(fence.redis(), listen.findings());
+        if (redis != null) {
+            listen.findings().attempt(new FenceCheck(fence, redis, piperUsersAt(redis), listen.findings())::run);
+        }
+    }
+
+    private void checkSync(PiperConfig piper, String name, PiperConfig.Order<PiperConfig.SyncWork> order) {
+        CheckFindings findings = findings("PiperSync", piper, name);
+        PiperConfig.SyncWork work = findings.settingsOf(order);
+        if (work == null) {
+            return;
+        }
+        SyncSettings sync = work.settings();
+        PiperConfig.Remote remote = work.remote();
+        for (String listen : Arrays.asList(remote == null ? sync.listen() : null, sync.twoWayListen())) {
+            if (listen != null && !piper.listens().containsKey(listen)) {
+                findings.problem("PiperReplica " + piper.piper() + " has no RedisListen " + listen
+                        + ". Create it, or correct the sync's spec.");
+            }
+        }
+        LinkCheck link =
+                remote == null ? null : new LinkCheck(remote, sync.listen(), insecureLink, network, clock, findings);
+        InspectedRedis target = survey(sync.target(), findings);
+        if (target != null) {
+            new SyncCheck(sync, target, findings).checkTarget();
+            comparisons.add(() -> compare(piper, work, link, target, findings));
+        }
+    }
+
+    private void compare(
+            PiperConfig piper,
+            PiperConfig.SyncWork work,
+            @Nullable LinkCheck link,
+            InspectedRedis target,
+            CheckFindings findings) {
+        SyncSettings sync = work.settings();
+        SyncCheck check = new SyncCheck(sync, target, findings);
+        CheckedListen source = link == null ? listenOf(piper, sync.listen()) : remoteListen(piper, work, link);
+        if (source == null) {
+            check.compareClocks(link == null ? Set.of() : link.clockOffsets());
+            findings.notChecked("The source's version and users, against the target's. "
+                    + (link == null
+                            ? "Its listen has a problem."
+                            : "That takes the other site's file as well, and a way to its Redis."));
+            return;
+        }
+        check.compareClocks(source.redis().clockOffsets());
+        check.compareWith(source.redis(), piperUsersAt(source.redis()));
+        CheckedListen own = listenOf(piper, sync.twoWayListen());
+        if (own != null) {
+            FenceCheck.compare(source, own, findings);
+        }
+    }
+
+    private @Nullable CheckedListen listenOf(PiperConfig piper, @Nullable String name) {
+        return only(listen -> listen.piper().equals(piper) && listen.name().equals(name));
+    }
+
+    /** The listen whose Redis the link has named. Before that piper runs, the one that the sync's token is for. */
+    private @Nullable CheckedListen remoteListen(PiperConfig piper, PiperConfig.SyncWork work, LinkCheck link) {
+        String token = requireNonNull(work.remote()).keys().token();
+        return only(listen -> listen.name().equals(work.settings().listen())
+                && (link.replicationIds().isEmpty()
+                        ? !listen.piper().equals(piper)
+                                && listen.piper().link() instanceof PiperConfig.Run<LinkSecret> served
+                                && served.settings().token().equals(token)
+                        : !Collections.disjoint(
+                                link.replicationIds(), listen.redis().replicationIds())));
+    }
+
+    private @Nullable CheckedListen only(Predicate<CheckedListen> wanted) {
+        List<CheckedListen> found = listens.stream().filter(wanted).toList();
+        return found.size() == 1 ? found.get(0) : null;
+    }
+
+    private Set<String> piperUsersAt(InspectedRedis redis) {
+        Set<String> users = new HashSet<>(Set.of(redis.user()));
+        surveys.stream()
+                .filter(other -> !Collections.disjoint(other.replicationIds(), redis.replicationIds()))
+                .forEach(other -> users.add(other.user()));
+        return users;
+    }
+
+    /** Null if it cannot be used, which is among the findings. */
+    private @Nullable InspectedRedis survey(RedisAccess access, CheckFindings findings) {
+        InspectedRedis inspected = new InspectedRedis(network, access);
+        surveys.add(inspected);
+        findings.attempt(() -> inspected.connect(findings, clock));
+        return inspected.nodes().isEmpty() ? null : inspected;
+    }
+
+    private CheckFindings findings(String kind, PiperConfig piper, String name) {
+        CheckFindings findings = new CheckFindings(kind, piper, name);
+        all.add(findings);
+        return findings;
+    }
+
+    @Override
+    public void close() {
+        surveys.forEach(InspectedRedis::close);
+    }
+}

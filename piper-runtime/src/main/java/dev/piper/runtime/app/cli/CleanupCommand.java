@@ -1,0 +1,91 @@
+package dev.piper.runtime.app.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.keyspace.Store;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.tools.LeftoverCleanup;
+import dev.piper.runtime.tools.LeftoverFinder;
+import dev.piper.runtime.tools.LeftoverOwner;
+import dev.piper.runtime.tools.PiperLeftovers;
+import java.io.IOException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+
+/** {@code piper cleanup}. */
+@CommandLine.Command(
+        name = "cleanup",
+        description = {
+            "Lists Piper's keys and saved ACL users in a Redis, by owner.",
+            "With --sync or --listen it removes those of that owner, unless it still runs."
+        },
+        footer = {
+            "%n" + RedisUri.HELP,
+            "%nExamples:",
+            "  piper cleanup --target redis://new:6379",
+            "  piper cleanup --target redis://new:6379 --sync orders-from-east",
+            "%nExits with 0, or with 2 if it could not do as asked."
+        },
+        sortOptions = false,
+        abbreviateSynopsis = true)
+final class CleanupCommand extends OneShotCommand {
+
+    @CommandLine.Mixin
+    RedisOptions.OfTarget target = new RedisOptions.OfTarget();
+
+    @CommandLine.Option(
+            names = "--sync",
+            paramLabel = "NAME",
+            description = "Removes a deleted sync's keys. Its name, or NAMESPACE/PIPER/NAME.")
+    @Nullable
+    String sync;
+
+    @CommandLine.Option(
+            names = "--listen",
+            paramLabel = "NAME",
+            description = "Removes a deleted listen's keys, and gives the users that it fenced their rights back.")
+    @Nullable
+    String listen;
+
+    @Override
+    int run() throws IOException {
+        if (sync != null && listen != null) {
+            throw new IOException(
+                    "Give --sync or --listen, not both. Remove a site's syncs first, and then its listen.");
+        }
+        try (NetworkThreads network = new NetworkThreads();
+                Store redis = new Store(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
+            LeftoverFinder inventory = LeftoverFinder.of(redis);
+            if (sync == null) {
+                inventory.gaps().forEach(warnings::add);
+            }
+            if (sync != null) {
+                remove(redis, inventory, inventory.find(LeftoverOwner.Kind.SYNC, sync));
+            } else if (listen != null) {
+                remove(redis, inventory, inventory.find(LeftoverOwner.Kind.LISTEN, listen));
+            } else if (inventory.owners().isEmpty()) {
+                System.out.println("Nothing of Piper's was found.");
+            } else {
+                inventory.owners().forEach(CleanupCommand::show);
+            }
+        }
+        return 0;
+    }
+
+    private static void remove(Store redis, LeftoverFinder inventory, LeftoverOwner owner) throws IOException {
+        show(owner, requireNonNull(inventory.owners().get(owner)));
+        LeftoverCleanup cleanup =
+                new LeftoverCleanup(redis, inventory, owner, Duration.ofMillis(TargetClaims.SILENT_MILLIS));
+        System.out.println("Watching for " + cleanup.silence().toSeconds() + " s whether it still runs.");
+        cleanup.run();
+        System.out.println("Removed.");
+    }
+
+    private static void show(LeftoverOwner owner, PiperLeftovers leftovers) {
+        System.out.println(owner);
+        leftovers.describe().forEach(line -> System.out.println("  " + line));
+    }
+}

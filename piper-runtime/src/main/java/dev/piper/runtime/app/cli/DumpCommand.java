@@ -1,0 +1,49 @@
+package dev.piper.runtime.app.cli;
+
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.keyspace.Store;
+import dev.piper.runtime.tools.RdbDump;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Locale;
+import picocli.CommandLine;
+
+/** {@code piper rdb dump}. */
+@CommandLine.Command(
+        name = "dump",
+        description = {
+            "Saves a running Redis, or all shards of a Cluster, as one RDB file.",
+            "It needs PSYNC, and room for the file twice."
+        },
+        footer = {"%n" + RedisUri.HELP, "%nExample:", "  piper rdb dump --source redis://old:6379 --out backup.rdb"},
+        sortOptions = false,
+        abbreviateSynopsis = true)
+final class DumpCommand extends OneShotCommand {
+    @CommandLine.Mixin
+    RedisOptions.OfSource source = new RedisOptions.OfSource();
+
+    @CommandLine.Option(names = "--out", required = true, paramLabel = "FILE", description = "The file to write.")
+    Path out = Path.of("");
+
+    @CommandLine.Option(names = "--force", description = "Replaces it if it exists.")
+    boolean force;
+
+    @CommandLine.Mixin
+    FilterOptions filter = new FilterOptions();
+
+    @Override
+    int run() throws IOException {
+        RedisAccess access = source.access(RedisSide.SOURCE, "source");
+        try (NetworkThreads network = new NetworkThreads();
+                Store store = new Store(network, access, PATIENCE)) {
+            System.out.printf(
+                    Locale.ROOT,
+                    "%s: %,d keys%n",
+                    out,
+                    RdbDump.run(store, access, filter.scope(warnings), out, force, scratch(), warnings));
+        }
+        return 0;
+    }
+}

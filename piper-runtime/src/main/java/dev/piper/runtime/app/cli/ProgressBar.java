@@ -1,0 +1,43 @@
+package dev.piper.runtime.app.cli;
+
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine;
+
+/** A bar on standard error, where that is a terminal or it is asked for. */
+final class ProgressBar {
+    private static final int WIDTH = 30;
+    private static final long REDRAW_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private final boolean shown;
+    private long drawnAt = System.nanoTime() - REDRAW_NANOS;
+    private int length;
+
+    ProgressBar(boolean forced) {
+        shown = forced || CommandLine.Help.Ansi.AUTO.enabled();
+    }
+
+    void show(long done, long total) {
+        if (shown && System.nanoTime() - drawnAt >= REDRAW_NANOS) {
+            int percent = (int) (100 * done / Math.max(1, total));
+            int filled = percent * WIDTH / 100;
+            String bar = String.format(
+                    Locale.ROOT,
+                    "[%s%s] %3d%%  %,d keys read",
+                    "#".repeat(filled),
+                    ".".repeat(WIDTH - filled),
+                    percent,
+                    done);
+            System.err.print("\r" + bar);
+            length = bar.length();
+            drawnAt = System.nanoTime();
+        }
+    }
+
+    void clear() {
+        if (length > 0) {
+            System.err.print("\r" + " ".repeat(length) + "\r");
+            length = 0;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+package dev.piper.runtime.app.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.console.status.Figures;
+import dev.piper.console.status.Report;
+import dev.piper.console.status.Verdict;
+import dev.piper.crds.ConflictStatus;
+import dev.piper.crds.PiperReplicaStatus;
+import dev.piper.crds.PiperStatus;
+import dev.piper.crds.PiperSyncStatus;
+import dev.piper.crds.RedisListenStatus;
+import dev.piper.crds.ResourceStatus;
+import dev.piper.runtime.fault.Fault;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A piper's status for a terminal: tables, and under them what is wrong. All text is made printable. */
+final class StatusTable {
+    private final List<String> tables = new ArrayList<>();
+    private final StringBuilder notes = new StringBuilder();
+
+    private StatusTable() {}
+
+    static String of(Report report) {
+        StatusTable text = new StatusTable();
+        if (report.replica() != null) {
+            text.pipers(report.replica());
+        }
+        text.listens(report.listens());
+        text.syncs(report.syncs());
+        report.switchovers()
+                .forEach((name, switchover) -> text.note(
+                        "Switchover " + name,
+                        Verdict.of(switchover).reason(),
+                        Verdict.of(switchover).message()));
+        return String.join("\n", text.tables) + (text.notes.isEmpty() ? "" : "\n" + text.notes);
+    }
+
+    private void pipers(PiperReplicaStatus replica) {
+        List<List<String>> rows = new ArrayList<>(List.of(row("PIPER", "ROLE", "MASTER", "LINK")));
+        for (PiperStatus piper : replica.pipers) {
+            rows.add(row(piper.name, piper.role, replica.master, piper.address));
+            explain("Piper " + piper.name, replica, null);
+        }
+        table(rows);
+    }
+
+    private void listens(Map<String, RedisListenStatus> listens) {
+        List<List<String>> rows = new ArrayList<>(List.of(row("LISTEN", "PHASE", "SOURCE", "LOG")));
+        listens.forEach((name, listen) -> {
+            String source = listen.shards == null ? listen.source : "Cluster of " + listen.shards.size();
+            rows.add(row(name, listen.phase, source, Figures.bytes(listen.logBytes)));
+            explain("Listen " + name, listen, listen.warnings);
+            if (listen.fence != null) {
+                note(
+                        "Listen " + name,
+                        "Fence",
+                        "this site is " + listen.fence.role + ", at epoch " + listen.fence.epoch);
+            }
+        });
+        table(rows);
+    }
+
+    private void syncs(Map<String, PiperSyncStatus> syncs) {
+        List<List<String>> rows = new ArrayList<>(
+                List.of(row("SYNC", "PHASE", "LAG", "BEHIND", "APPLIED", "OWED", "CONFLICTS", "UNSETTLED")));
+        syncs.forEach((name, sync) -> {
+            rows.add(row(
+                    name,
+                    sync.copy == null ? sync.phase : sync.phase + " " + Figures.percent(sync.copy) + "%",
+                    Figures.seconds(sync.lagSeconds),
+                    Figures.bytes(sync.lagBytes),
+                    Figures.count(sync.appliedCommands),
+                    Figures.count(sync.owedKeys),
+                    Figures.count(sync.conflicts),
+                    Figures.count(sync.unsettledKeys)));
+            explain("Sync " + name, sync, sync.warnings);
+            if (sync.verify != null) {
+                note("Sync " + name, "Verification", Figures.verification(sync.verify));
+            }
+            if (sync.recentConflicts != null && !sync.recentConflicts.isEmpty()) {
+                ConflictStatus last = sync.recentConflicts.get(0);
+                note(
+                        "Sync " + name,
+                        "Latest conflict",
+                        "key " + last.key + " at " + last.time + ", won by " + last.winner);
+            }
+        });
+        if (syncs.values().stream().allMatch(sync -> sync.conflicts == null)) {
+            int firstTwoWayColumn = rows.get(0).indexOf("CONFLICTS");
+            rows.replaceAll(row -> row.subList(0, firstTwoWayColumn));
+        }
+        table(rows);
+    }
+
+    private void explain(String subject, ResourceStatus status, @Nullable List<String> warnings) {
+        Verdict verdict = Verdict.of(status);
+        if (verdict.needsAttention()) {
+            note(subject, verdict.reason(), verdict.message());
+        }
+        if (warnings != null) {
+            warnings.forEach(warning -> note(subject, "Warning", warning));
+        }
+    }
+
+    private void note(String subject, String reason, String message) {
+        notes.append(String.join(": ", row(subject, reason, message))).append('\n');
+    }
+
+    /** A table with nothing under its heading is left out. */
+    private void table(List<List<String>> rows) {
+        if (rows.size() == 1) {
+            return;
+        }
+        int[] widths = new int[rows.get(0).size()];
+        Arrays.setAll(
+                widths,
+                column -> rows.stream()
+                        .mapToInt(row -> row.get(column).length())
+                        .max()
+                        .orElse(0));
+        String pattern =
+                Arrays.stream(widths).mapToObj(width -> "%-" + width + "s").collect(Collectors.joining("   "));
+        tables.add(rows.stream()
+                .map(row -> String.format(pattern, row.toArray()).stripTrailing() + "\n")
+                .collect(Collectors.joining()));
+    }
+
+    private static List<String> row(@Nullable String... cells) {
+        return Stream.of(cells)
+                .map(cell -> Fault.printable(requireNonNullElse(cell, Figures.UNKNOWN)))
+                .toList();
+    }
+}

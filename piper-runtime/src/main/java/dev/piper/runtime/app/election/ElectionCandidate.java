@@ -1,0 +1,14 @@
+package dev.piper.runtime.app.election;
+
+import dev.piper.runtime.redis.connection.Address;
+
+/** The piper that stands for election. */
+public interface ElectionCandidate {
+    /** Whether it could take over without a new snapshot, or has no peer that might. */
+    boolean isFit();
+
+    /** Whether a piper answers at this link. It blocks. */
+    boolean reaches(Address link);
+
+    void assume(PiperRole role);
+}

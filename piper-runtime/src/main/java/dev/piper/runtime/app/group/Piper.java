@@ -1,0 +1,247 @@
+package dev.piper.runtime.app.group;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.runtime.app.config.ConfigException;
+import dev.piper.runtime.app.config.ConfigFile;
+import dev.piper.runtime.app.config.PiperConfig;
+import dev.piper.runtime.app.election.ElectionCandidate;
+import dev.piper.runtime.app.election.LeaderElection;
+import dev.piper.runtime.app.election.PiperRole;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.capture.Listen;
+import dev.piper.runtime.listen.link.LinkSecret;
+import dev.piper.runtime.listen.link.LinkServer;
+import dev.piper.runtime.listen.log.DataVolume;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.switchover.Fence;
+import dev.piper.runtime.sync.apply.Sync;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** A running piper. A bad edit of its file leaves the last good one in force. */
+public final class Piper implements AutoCloseable {
+    private static final Logger LOG = Logger.getLogger(Piper.class);
+    private static final long REREAD_MILLIS = 200;
+    /** Time for a successor to reach the source, before this piper's readers are sent to it. */
+    private static final long OVERLAP_MILLIS = 300;
+
+    private final PiperOptions options;
+    private final ConfigFile file;
+    private final DataVolume volume;
+    private final NetworkThreads network = new NetworkThreads();
+    private final PeerPipers peers;
+    private final RunningResources running;
+    private final LinkServer link;
+    private final CopyRates copyRates;
+    private volatile PiperConfig config;
+    private volatile @Nullable Fault fileFault;
+    private volatile @Nullable Fault linkFault;
+    private volatile Runnable onChange = () -> {};
+    private volatile @Nullable LeaderElection election;
+    private volatile boolean hasBeenReady;
+    private volatile boolean closed;
+    private @Nullable WorkerThread watcher;
+
+    private Piper(PiperOptions options, Clock clock, ConfigFile file, PiperConfig config, DataVolume volume) {
+        this.options = options;
+        this.file = file;
+        this.config = config;
+        this.volume = volume;
+        copyRates = new CopyRates(clock);
+        peers = new PeerPipers(options, network, clock);
+        running = new RunningResources(volume, network, peers, options.insecureLink(), clock);
+        link = new LinkServer(options.link(), options.insecureLink(), running, network, clock);
+    }
+
+    /** Throws if the file, the data folder or the link's address cannot be used. */
+    public static Piper start(PiperOptions options, Clock clock) throws ConfigException, Fault {
+        ConfigFile file = new ConfigFile(options.file(), options.piper());
+        PiperConfig config = file.read();
+        Piper piper = new Piper(
+                options,
+                clock,
+                file,
+                config,
+                DataVolume.open(options.dataFolderOf(config.piper()), config.log(), clock));
+        PiperOptions.Membership membership = options.membership();
+
+        piper.apply(config, membership == null ? new PiperRole.Master() : new PiperRole.Undecided());
+        Fault fault = piper.linkFault;
+        if (membership != null) {
+            piper.election = new LeaderElection(
+                    config.namespace(),
+                    config.piper(),
+                    membership.identity(),
+                    membership.advertised(),
+                    piper.new Candidacy(),
+                    clock);
+        } else if (fault != null) {
+            piper.close();
+            throw fault;
+        }
+        piper.watcher = WorkerThread.start("config", piper::watch);
+        return piper;
+    }
+
+    /** Called after the role, or the set of listens and syncs, may have changed. */
+    public void onChange(Runnable listener) {
+        onChange = listener;
+    }
+
+    public List<ResourceStatuses.Item> status() {
+        LeaderElection current = election;
+        Fault leaseFault = current == null ? null : current.trouble();
+        return new ResourceStatuses(config, options, running, link.readers(), copyRates)
+                .items(fileFault != null ? fileFault : linkFault != null ? linkFault : leaseFault);
+    }
+
+    /** The last good file. */
+    public PiperConfig config() {
+        return config;
+    }
+
+    /** The links of the group's other pipers. It looks names up, and so blocks. */
+    public List<Address> peers() {
+        return peers.addresses();
+    }
+
+    public Map<String, Listen> listens() {
+        return running.listens().works();
+    }
+
+    public Map<String, Sync> syncs() {
+        return running.syncs().works();
+    }
+
+    public DataVolume volume() {
+        return volume;
+    }
+
+    /** By their listens. */
+    public Map<String, Fence> fences() {
+        return running.fences().byListen();
+    }
+
+    public boolean isMaster() {
+        return running.role() instanceof PiperRole.Master;
+    }
+
+    /** A slave is ready once it could take over, so a rolling update waits for it. It then stays ready. */
+    public boolean isReady() {
+        hasBeenReady =
+                hasBeenReady || isMaster() || (running.role() instanceof PiperRole.Slave && running.isCaughtUp());
+        return hasBeenReady && !closed;
+    }
+
+    public boolean isResponsive() {
+        return network.isResponsive();
+    }
+
+    private void watch(WorkerThread worker) throws InterruptedException {
+        while (!worker.stopping()) {
+            Thread.sleep(REREAD_MILLIS);
+            copyRates.sample(syncs());
+            try {
+                PiperConfig next = file.readIfChanged();
+                if (next != null) {
+                    apply(next, null);
+                    fileFault = null;
+                    LOG.infof("Running the changed %s", options.file());
+                } else if (linkFault != null) {
+                    openLink();
+                }
+            } catch (ConfigException e) {
+                fileFault = changed(
+                        fileFault,
+                        new Fault(FaultReason.INVALID_CONFIG, e.getMessage() + " The last good file stays in force."));
+            } catch (RuntimeException e) {
+                fileFault = changed(fileFault, Fault.unexpected(e));
+            }
+        }
+    }
+
+    /** What is null stays as it is. */
+    private synchronized void apply(@Nullable PiperConfig next, @Nullable PiperRole role) {
+        config = requireNonNullElse(next, config);
+        volume.configure(config.log());
+        volume.declare(config.listens().keySet());
+        if (config.link() instanceof PiperConfig.Run<LinkSecret> run) {
+            peers.use(run.settings());
+        }
+        running.apply(config, requireNonNullElse(role, running.role()));
+        openLink();
+        onChange.run();
+    }
+
+    private synchronized void openLink() {
+        PiperConfig.Order<LinkSecret> order = config.link();
+        try {
+            if (order instanceof PiperConfig.Run<LinkSecret> run) {
+                link.open(run.settings());
+            } else if (order instanceof PiperConfig.Wait<LinkSecret> wait) {
+                throw wait.fault();
+            } else {
+                link.close();
+            }
+            linkFault = null;
+        } catch (Fault fault) {
+            linkFault = changed(linkFault, fault);
+        }
+    }
+
+    private static Fault changed(@Nullable Fault before, Fault now) {
+        if (before == null || !before.getMessage().equals(now.getMessage())) {
+            LOG.warn(now.toString());
+        }
+        return now;
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        if (watcher != null) {
+            watcher.close();
+        }
+        LeaderElection current = election;
+        boolean succeeded =
+                current != null && current.handOver(!peers.addresses().isEmpty());
+        running.stopSyncs();
+        if (succeeded && !listens().isEmpty()) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(OVERLAP_MILLIS));
+        }
+        link.close();
+        running.close();
+        if (current != null) {
+            current.close();
+        }
+        network.close();
+        volume.close();
+    }
+
+    private final class Candidacy implements ElectionCandidate {
+        @Override
+        public boolean isFit() {
+            return (running.role() instanceof PiperRole.Slave && running.isCaughtUp())
+                    || peers.addresses().isEmpty();
+        }
+
+        @Override
+        public boolean reaches(Address master) {
+            return peers.answers(master);
+        }
+
+        @Override
+        public void assume(PiperRole role) {
+            apply(null, role);
+        }
+    }
+}

@@ -1,0 +1,232 @@
+package dev.piper.runtime.app.group;
+
+import dev.piper.crds.Relay;
+import dev.piper.runtime.app.config.PiperConfig;
+import dev.piper.runtime.app.election.PiperRole;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.capture.Listen;
+import dev.piper.runtime.listen.capture.ListenSettings;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.link.LinkAccess;
+import dev.piper.runtime.listen.link.LinkServer;
+import dev.piper.runtime.listen.link.RemoteLogSource;
+import dev.piper.runtime.listen.log.DataVolume;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.sync.apply.Sync;
+import dev.piper.runtime.sync.apply.SyncSettings;
+import dev.piper.runtime.sync.conflict.Conflict;
+import dev.piper.runtime.sync.twoway.EchoBlanker;
+import dev.piper.runtime.sync.twoway.TwoWaySite;
+import java.time.Clock;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A piper's listens and syncs, each doing what its resource and the piper's role call for. */
+final class RunningResources implements LinkServer.Sources, AutoCloseable {
+    private final DataVolume volume;
+    private final NetworkThreads network;
+    private final PeerPipers peers;
+    private final boolean insecureLink;
+    private final Clock clock;
+    private final RunningSet<Listen, ListenSettings> listens = new RunningSet<>(new Listens());
+    private final RunningSet<Sync, PiperConfig.SyncWork> syncs = new RunningSet<>(new Syncs());
+    private final TwoWaySites sites = new TwoWaySites(this::twoWaySiteSettings);
+    private final RunningFences fences;
+    private volatile Map<String, String> twoWayListens = Map.of();
+    private volatile Set<String> syncNames = Set.of();
+    private volatile PiperRole role = new PiperRole.Undecided();
+    private volatile String piper = "";
+
+    RunningResources(DataVolume volume, NetworkThreads network, PeerPipers peers, boolean insecureLink, Clock clock) {
+        this.volume = volume;
+        this.network = network;
+        this.peers = peers;
+        this.insecureLink = insecureLink;
+        this.clock = clock;
+        fences = new RunningFences(this, volume, network, clock);
+    }
+
+    void apply(PiperConfig config, PiperRole next) {
+        boolean newRole = !next.equals(role);
+        piper = config.piper();
+        role = next;
+        twoWayListens = config.twoWayListens();
+        syncNames = Set.copyOf(config.syncs().keySet());
+        listens.apply(config.listens(), newRole);
+        sites.prepare(config);
+        syncs.apply(config.syncs(), newRole);
+        sites.retire(config, next instanceof PiperRole.Master);
+        fences.apply(config, newRole);
+    }
+
+    RunningFences fences() {
+        return fences;
+    }
+
+    /** The two-way syncs that write to this listen's Redis. */
+    Map<String, Sync> syncsInto(@Nullable String listen) {
+        Map<String, Sync> into = new TreeMap<>(syncs.works());
+        into.keySet().removeIf(name -> listen == null || !listen.equals(twoWayListens.get(name)));
+        return into;
+    }
+
+    private TwoWaySite.Settings twoWaySiteSettings(String name) {
+        String listen = name.substring(name.lastIndexOf('/') + 1);
+        Sync.Sources own = () -> open(listen, false);
+        return new TwoWaySite.Settings(
+                name,
+                shard -> (shard.isEmpty() ? own : own.ofShard(shard)).open(),
+                network,
+                volume.folder("scratch"),
+                clock,
+                this::count);
+    }
+
+    private void count(Conflict conflict) {
+        RunningSet.Member<Sync, PiperConfig.SyncWork> sync =
+                syncs.all().get(conflict.site().substring(conflict.site().lastIndexOf('/') + 1));
+        if (sync != null) {
+            sync.work().progress().conflicts().add(conflict);
+        }
+    }
+
+    PiperRole role() {
+        return role;
+    }
+
+    RunningSet<Listen, ListenSettings> listens() {
+        return listens;
+    }
+
+    RunningSet<Sync, PiperConfig.SyncWork> syncs() {
+        return syncs;
+    }
+
+    /** Whether every log has been a full copy of the master's. */
+    boolean isCaughtUp() {
+        return listens.all().values().stream()
+                .allMatch(member -> !(member.order() instanceof PiperConfig.Run)
+                        || member.work().hasCaughtUp());
+    }
+
+    /** A peer gets this piper's own log, so that no request goes round in circles. */
+    @Override
+    public LogSource open(String name, boolean forPeer) throws Fault {
+        RunningSet.Member<Listen, ListenSettings> member = listens.all().get(name);
+        if (member == null) {
+            throw new Fault(
+                    FaultReason.LISTEN_NOT_FOUND,
+                    "PiperReplica " + piper + " has no RedisListen " + name
+                            + ". Create it, or correct the sync's spec.");
+        }
+        return forPeer ? member.work().ownLog() : member.work().openSource();
+    }
+
+    @Override
+    public Consumer<StreamFrame> echoRemover() {
+        return new EchoBlanker();
+    }
+
+    void stopSyncs() {
+        fences.close();
+        syncs.works().values().forEach(Sync::close);
+        sites.close();
+    }
+
+    @Override
+    public void close() {
+        stopSyncs();
+        listens.works().values().forEach(Listen::close);
+    }
+
+    private static Fault undecided() {
+        return new Fault(FaultReason.STARTING, "The group is electing its master.");
+    }
+
+    private final class Listens implements RunningSet.Kind<Listen, ListenSettings> {
+        @Override
+        public Listen create(String name) {
+            return new Listen(name, volume, network, peers, clock);
+        }
+
+        @Override
+        public void direct(String name, Listen listen, PiperConfig.Order<ListenSettings> order) {
+            if (order instanceof PiperConfig.Wait<ListenSettings> wait) {
+                listen.hold(wait.fault());
+            } else if (!(order instanceof PiperConfig.Run<ListenSettings> run)) {
+                listen.hold(new Fault(
+                        FaultReason.LISTEN_SUSPENDED, "The listen is suspended. Set its spec.suspend to false."));
+            } else if (role instanceof PiperRole.Slave slave) {
+                listen.mirror(run.settings(), slave.link(), () -> peers.source(slave.link(), name));
+            } else if (role instanceof PiperRole.Master) {
+                listen.capture(run.settings());
+            } else {
+                listen.hold(undecided());
+            }
+        }
+
+        @Override
+        public void remove(Listen listen) {
+            listen.close();
+        }
+    }
+
+    private final class Syncs implements RunningSet.Kind<Sync, PiperConfig.SyncWork> {
+        @Override
+        public Sync create(String name) {
+            return new Sync(name, other -> syncNames.contains(other), volume, network, clock);
+        }
+
+        @Override
+        public void direct(String name, Sync sync, PiperConfig.Order<PiperConfig.SyncWork> order) {
+            if (order instanceof PiperConfig.Wait<PiperConfig.SyncWork> wait) {
+                sync.hold(wait.fault());
+            } else if (!(order instanceof PiperConfig.Run<PiperConfig.SyncWork> run)) {
+                sync.suspend();
+            } else if (role instanceof PiperRole.Master) {
+                SyncSettings settings = run.settings().settings();
+                sync.run(
+                        settings,
+                        sources(run.settings()),
+                        sites.of(settings.twoWayListen()),
+                        () -> syncsInto(settings.twoWayListen()).values().stream()
+                                .map(Sync::progress)
+                                .toList());
+            } else {
+                sync.standBy(run.settings().settings(), sources(run.settings()));
+            }
+        }
+
+        private Sync.Sources sources(PiperConfig.SyncWork work) {
+            String listen = work.settings().listen();
+            PiperConfig.Remote remote = work.remote();
+            if (remote == null) {
+                return () -> open(listen, false);
+            }
+            LinkAccess access = new LinkAccess(remote.addresses(), listen, remote.keys(), insecureLink, false);
+            boolean dropsEchoes =
+                    work.settings().twoWayListen() != null && work.settings().relay() != Relay.Always;
+            return new Sync.Sources() {
+                @Override
+                public LogSource open() {
+                    return new RemoteLogSource(access, network, clock).droppingEchoes(dropsEchoes);
+                }
+
+                @Override
+                public String site() {
+                    return remote.addresses().toString();
+                }
+            };
+        }
+
+        @Override
+        public void remove(Sync sync) {
+            sync.forget();
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** {@code piper check}: finds what would go wrong with a piper's file, and changes nothing. All runs on the caller's thread. */
-@NullMarked
-package dev.piper.runtime.check;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The command line. It runs on the main thread, before Quarkus starts. */
-@NullMarked
-package dev.piper.runtime.cli;
-
-import org.jspecify.annotations.NullMarked;

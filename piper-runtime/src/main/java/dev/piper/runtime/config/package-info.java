@@ -1,5 +1,0 @@
-/** Turns a file of resources and Secrets into settings, or into an error that names what is wrong. Used by one thread. */
-@NullMarked
-package dev.piper.runtime.config;
-
-import org.jspecify.annotations.NullMarked;

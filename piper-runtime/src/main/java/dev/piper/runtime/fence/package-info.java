@@ -1,5 +1,0 @@
-/** Which site is primary, the ACL fence at the others, and switchovers. Each fenced listen has workers of its own. */
-@NullMarked
-package dev.piper.runtime.fence;
-
-import org.jspecify.annotations.NullMarked;

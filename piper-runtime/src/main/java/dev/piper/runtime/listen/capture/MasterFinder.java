@@ -1,0 +1,24 @@
+package dev.piper.runtime.listen.capture;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import java.io.IOException;
+
+/** Finds the server that one log is filled from, and notices when another takes its place. One thread uses it. */
+interface MasterFinder extends AutoCloseable {
+    ServerLocator.Found connect() throws IOException;
+
+    void requireUnmoved(Address master) throws Fault;
+
+    /** Throws if this server has come to hold other data than the log is about. */
+    void requireMember(Address server) throws IOException;
+
+    OffsetReader offsetReader(Address master);
+
+    /** How long a sample may stand, as things are now. */
+    long sampleMillis();
+
+    @Override
+    void close();
+}

@@ -1,0 +1,116 @@
+package dev.piper.runtime.listen.capture;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.EventLoopSignal;
+import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogFeed;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ListenLog;
+import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamPosition;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Appends another piper's log of the same source to this one's. */
+final class PeerLogCopier implements LogFeed.Handler {
+    private static final int EVENTS_IN_ONE_TURN = 256;
+
+    private final Listen listen;
+    private final LogRun run;
+    private final Consumer<OffsetSample> onSample;
+    private final EventLoopSignal wake;
+    private final CompletableFuture<Void> ended = new CompletableFuture<>();
+    private volatile @Nullable LogFeed feed;
+
+    PeerLogCopier(Listen listen, LogRun run, Consumer<OffsetSample> onSample) {
+        this.listen = listen;
+        this.run = run;
+        this.onSample = onSample;
+        wake = new EventLoopSignal(listen.loop(), this::pump);
+    }
+
+    /**
+     * The run that the other log goes on from. Where it goes on from none, a new one starts at {@code otherwise}.
+     *
+     * @param other as described for the end of this log
+     */
+    static LogRun runToExtend(ListenLog log, LogDescription other, StreamPosition otherwise) throws Fault {
+        LogRun run = log.current();
+        if (run == null) {
+            return log.beginRun(otherwise, ReplicationIdHistory.of(otherwise.replicationId()));
+        }
+        if (other.continues()) {
+            return run;
+        }
+        StreamPosition end = run.endPosition();
+        StreamPosition fork = new StreamPosition(
+                end.replicationId(), other.history().forks().getOrDefault(end.replicationId(), -1L), 0);
+        return fork.offset() < end.offset() && run.reaches(fork)
+                ? log.beginRun(fork, other.history())
+                : log.beginRun(otherwise, ReplicationIdHistory.of(otherwise.replicationId()));
+    }
+
+    /** Blocks until the feed fails, or {@code enough}, which is asked several times a second, says so. */
+    void copy(LogSource from, BooleanSupplier enough) throws IOException {
+        try (LogFeed opened = from.follow(run.endPosition(), wake)) {
+            feed = opened;
+            try {
+                wake.later();
+                while (!enough.getAsBoolean() && !WorkerThread.ended(ended, 50)) {
+                    // The event loop does the work.
+                }
+            } finally {
+                listen.loop().submit(() -> ended.complete(null)).awaitUninterruptibly();
+            }
+        }
+    }
+
+    private void pump() {
+        LogFeed opened = feed;
+        if (opened == null || ended.isDone()) {
+            return;
+        }
+        int events = 0;
+        try {
+            while (events < EVENTS_IN_ONE_TURN && opened.poll(this)) {
+                events++;
+            }
+        } catch (IOException | RuntimeException e) {
+            ended.completeExceptionally(e);
+        }
+        if (events == EVENTS_IN_ONE_TURN) {
+            wake.later();
+        }
+        listen.captureState().wakeReaders();
+    }
+
+    @Override
+    public void history(ReplicationIdHistory history) throws Fault {
+        if (!history.equals(run.history())) {
+            run.adopt(history);
+        }
+    }
+
+    @Override
+    public void writes(StreamFrame frame) throws Fault {
+        run.append(frame);
+    }
+
+    @Override
+    public void offsetSample(OffsetSample offsetSample) {
+        onSample.accept(offsetSample);
+    }
+
+    @Override
+    public void images(KeyImages images) {
+        throw new IllegalStateException("a copy of a log asks for no images");
+    }
+}

@@ -1,0 +1,122 @@
+package dev.piper.runtime.listen.capture;
+
+import dev.piper.runtime.fault.CrashHandler;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.LogCursor;
+import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamFramer;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Appends a master's stream to a run as it arrives, and acknowledges only what is in the log. */
+final class ReplicationStreamReceiver implements RedisConnection.Receiver {
+    /** After a diskless snapshot a master waits for an acknowledgement, and may miss the very first. */
+    private static final long[] EARLY_ACK_MILLIS = {10, 50, 200};
+
+    private static final byte[] REPLCONF = RespCommand.word("REPLCONF");
+    private static final byte[] ACK = RespCommand.word("ACK");
+
+    private final RedisConnection connection;
+    private final LogRun run;
+    private final CaptureState captureState;
+    private final Clock clock;
+    private final StreamFramer framer;
+    private final RespWriter ack = new RespWriter();
+    private final CompletableFuture<Void> ended = new CompletableFuture<>();
+    private @Nullable ScheduledFuture<?> acking;
+    private @Nullable OffsetSample awaited;
+    private long completeAsOf;
+    private volatile long heardAt;
+
+    /** Reads the log from {@code boundary} to its end, to take up a command or a transaction that was cut off. */
+    ReplicationStreamReceiver(
+            RedisConnection connection, LogRun run, StreamPosition boundary, CaptureState captureState, Clock clock)
+            throws IOException {
+        this.connection = connection;
+        this.run = run;
+        this.captureState = captureState;
+        this.clock = clock;
+        framer = new StreamFramer(boundary, run.end(), this::append);
+        LogCursor cursor = new LogCursor(run, boundary.offset());
+        for (StreamFrame frame = new StreamFrame(); cursor.next(frame, Long.MAX_VALUE); ) {
+            framer.receive(Unpooled.wrappedBuffer(frame.bytes, frame.start, frame.length()));
+        }
+        heardAt = clock.millis();
+    }
+
+    Future<Void> ended() {
+        return ended;
+    }
+
+    long heardAt() {
+        return heardAt;
+    }
+
+    @Override
+    public void start() {
+        acking = connection
+                .loop()
+                .scheduleAtFixedRate(CrashHandler.onFailureOf(this::acknowledge), 0, 1, TimeUnit.SECONDS);
+        for (long millis : EARLY_ACK_MILLIS) {
+            connection.loop().schedule(CrashHandler.onFailureOf(this::acknowledge), millis, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    @Override
+    public void receive(ByteBuf bytes) throws IOException {
+        heardAt = clock.millis();
+        framer.receive(bytes);
+    }
+
+    private void append(StreamFrame frame) throws Fault {
+        // A sample is kept until the log gets there, or a log that is always behind would reach none.
+        if (awaited == null) {
+            awaited = captureState.offsetSample();
+        }
+        if (frame.endOffset() >= awaited.offset()) {
+            OffsetSample newest = captureState.offsetSample();
+            completeAsOf = (frame.endOffset() >= newest.offset() ? newest : awaited).takenAt();
+            awaited = null;
+        }
+        frame.capturedAt = heardAt;
+        frame.completeAsOf = completeAsOf;
+        run.append(frame);
+    }
+
+    @Override
+    public void resume() {
+        captureState.wakeReaders();
+        if (framer.takeAckRequest()) {
+            acknowledge();
+        }
+    }
+
+    private void acknowledge() {
+        if (!ended.isDone() && connection.isWritable()) {
+            ack.clear();
+            connection.send(ack.command(3).argument(REPLCONF).argument(ACK).argument(run.end()));
+        }
+    }
+
+    @Override
+    public void closed(Throwable cause) {
+        if (acking != null) {
+            acking.cancel(false);
+        }
+        ended.completeExceptionally(cause);
+        captureState.wakeReaders();
+    }
+}

@@ -1,0 +1,56 @@
+package dev.piper.runtime.listen.capture;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.ServerInfo;
+import dev.piper.runtime.redis.resp.Reply;
+import dev.piper.runtime.redis.resp.RespWriter;
+import java.io.IOException;
+
+/** Reads a server's clock and its offset, in one round trip. */
+final class ServerOffsetReader implements OffsetReader {
+
+    private static final RespWriter BOTH = new RespWriter().add("TIME").add("INFO", "replication");
+    private static final RespWriter WITHOUT_TIME = new RespWriter().add("INFO", "replication");
+
+    private final OffsetReaderConnection line;
+    private boolean timeRefused;
+
+    ServerOffsetReader(Listen listen, Address master) {
+        line = new OffsetReaderConnection(listen, master);
+    }
+
+    @Override
+    public Offsets read(long now) throws Fault {
+        try {
+            RedisConnection redis = line.connection();
+            redis.send(timeRefused ? WITHOUT_TIME : BOTH);
+            Reply time = timeRefused ? null : Reply.read(redis.input());
+            Reply replication = Reply.read(redis.input());
+            if (time != null && time.isError()) {
+                Fault refusal = redis.refusal("TIME", time.text());
+                if (!refusal.reason().halts()) {
+                    throw refusal;
+                }
+                timeRefused = true;
+            }
+            if (replication.isError()) {
+                throw redis.refusal("INFO", replication.text());
+            }
+            return new Offsets(
+                    ServerInfo.parse(replication.text()),
+                    time == null || time.isError() ? now : time.epochMillis(),
+                    null);
+        } catch (Fault fault) {
+            throw fault;
+        } catch (IOException | RuntimeException e) {
+            throw line.failed(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        line.close();
+    }
+}

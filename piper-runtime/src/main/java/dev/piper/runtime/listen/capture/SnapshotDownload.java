@@ -1,0 +1,18 @@
+package dev.piper.runtime.listen.capture;
+
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Takes a snapshot of a server that no listen captures. */
+public final class SnapshotDownload {
+    private SnapshotDownload() {}
+
+    /** The connection is of no use afterwards. */
+    public static void snapshot(RedisConnection connection, RedisAccess access, OutputStream out) throws IOException {
+        PsyncHandshake psync = PsyncHandshake.forSnapshotOnly(connection, access);
+        psync.request(null);
+        psync.download(out::write);
+    }
+}

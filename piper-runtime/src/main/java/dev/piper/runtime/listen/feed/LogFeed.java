@@ -1,0 +1,32 @@
+package dev.piper.runtime.listen.feed;
+
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamFrame;
+import java.io.IOException;
+import java.util.List;
+
+/** The writes after a position, in order, with what else a reader needs between them. */
+public interface LogFeed extends AutoCloseable {
+    /** Takes a feed's events. */
+    interface Handler {
+        /** Comes first, and again before the first write under a new replication id. */
+        void history(ReplicationIdHistory history) throws IOException;
+
+        /** The frame is valid until the next poll. */
+        void writes(StreamFrame frame) throws IOException;
+
+        void offsetSample(OffsetSample offsetSample) throws IOException;
+
+        /** Comes at the exact place in the stream at which the images were taken. */
+        void images(KeyImages images) throws IOException;
+    }
+
+    /** Hands over the next event. Returns false if there is none yet. */
+    boolean poll(Handler handler) throws IOException;
+
+    /** Each request is answered once. Ask again only after that. */
+    void requestImages(int database, List<byte[]> keys);
+
+    @Override
+    void close();
+}

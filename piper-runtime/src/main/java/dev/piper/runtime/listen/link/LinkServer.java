@@ -1,0 +1,133 @@
+package dev.piper.runtime.listen.link;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.group.ChannelGroup;
+import io.netty.channel.group.DefaultChannelGroup;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.timeout.ReadTimeoutHandler;
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** Serves this piper's listens to other pipers. */
+public final class LinkServer implements AutoCloseable {
+    private static final Logger LOG = Logger.getLogger(LinkServer.class);
+    private static final int SILENT_SECONDS = 10;
+
+    /** Finds what a reader asks for. */
+    public interface Sources {
+        /** {@code peer} is true for a piper of the same group. */
+        LogSource open(String listen, boolean peer) throws Fault;
+
+        /** For one feed whose reader has said that it drops what two-way syncs wrote. */
+        default Consumer<StreamFrame> echoRemover() {
+            return frame -> {};
+        }
+    }
+
+    private record Access(LinkSecret keys, @Nullable SslContext tls) {}
+
+    private final Address address;
+    private final boolean allowInsecure;
+    private final Sources sources;
+    private final NetworkThreads network;
+    private final Clock clock;
+    private final ChannelGroup readers = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
+    private final HandshakeLimits limits = new HandshakeLimits();
+    private final OfferedSnapshots offered = new OfferedSnapshots();
+    private volatile @Nullable Access access;
+    private @Nullable Channel listener;
+
+    public LinkServer(Address address, boolean allowInsecure, Sources sources, NetworkThreads network, Clock clock) {
+        this.address = address;
+        this.allowInsecure = allowInsecure;
+        this.sources = sources;
+        this.network = network;
+        this.clock = clock;
+    }
+
+    /** Listens with these keys from now on. Readers that came in with another token are sent away. */
+    public void open(LinkSecret keys) throws Fault {
+        Access before = access;
+        if (listener != null && before != null && before.keys().equals(keys)) {
+            return;
+        }
+        try {
+            SslContext tls = keys.serverTls();
+            if (tls == null && !allowInsecure && !address.resolve().getAddress().isLoopbackAddress()) {
+                throw keys.needsTls(address, "tls.crt and tls.key");
+            }
+            access = new Access(keys, tls);
+            if (before != null && !before.keys().token().equals(keys.token())) {
+                readers.close();
+            }
+            if (listener == null) {
+                listener = network.listen(address, new ConnectionInitializer());
+                LOG.infof("The link listens on %s, %s TLS", address, tls == null ? "without" : "with");
+            }
+        } catch (IOException e) {
+            throw Fault.of(e, FaultReason.INVALID_CONFIG, "The link cannot listen on " + address + " (--link)");
+        }
+    }
+
+    /** Those from outside the group that read a snapshot or follow a log now. */
+    public List<LinkReaderState> readers() {
+        return readers.stream()
+                .flatMap(channel -> Stream.ofNullable(
+                        channel.attr(ReaderProgress.OF_CHANNEL).get()))
+                .map(ReaderProgress::report)
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        access = null;
+        if (listener != null) {
+            listener.close().awaitUninterruptibly();
+            listener = null;
+        }
+        readers.close();
+    }
+
+    private final class ConnectionInitializer extends ChannelInitializer<Channel> {
+        @Override
+        protected void initChannel(Channel channel) {
+            readers.add(channel);
+            Access current = access;
+            if (current == null) {
+                channel.close();
+                return;
+            }
+            HandshakeLimits.Handshake handshake = limits.enter(channel);
+            channel.pipeline().addLast(handshake, new ReadTimeoutHandler(SILENT_SECONDS));
+            if (current.tls() != null) {
+                channel.pipeline().addLast(current.tls().newHandler(channel.alloc()));
+            }
+            LinkMessageDecoder splitter = new LinkMessageDecoder();
+            channel.pipeline()
+                    .addLast(
+                            splitter,
+                            new LinkServerSession(
+                                    channel,
+                                    splitter,
+                                    handshake,
+                                    current.keys(),
+                                    sources,
+                                    offered,
+                                    network.background(),
+                                    clock));
+        }
+    }
+}

@@ -1,0 +1,315 @@
+package dev.piper.runtime.listen.log;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** All that a piper keeps of one source: its runs, of which the newest grows, and its snapshots. */
+public final class ListenLog {
+    private static final Logger LOG = Logger.getLogger(ListenLog.class);
+    private static final String RUN_PREFIX = "run-";
+
+    private final Path folder;
+    private final DataVolume volume;
+    private final BlockFilePreallocator preallocator;
+    private final List<LogRun> runs = new CopyOnWriteArrayList<>();
+    private final List<SnapshotFile> snapshots = new CopyOnWriteArrayList<>();
+    private volatile @Nullable LogRun current;
+    private long lastRunNumber;
+
+    private ListenLog(Path folder, DataVolume volume) {
+        this.folder = folder;
+        this.volume = volume;
+        preallocator = new BlockFilePreallocator(folder, volume);
+    }
+
+    static ListenLog open(Path folder, DataVolume volume) throws IOException {
+        ListenLog log = new ListenLog(Files.createDirectories(folder), volume);
+        try {
+            log.recover();
+            return log;
+        } catch (IOException e) {
+            log.close();
+            throw e;
+        }
+    }
+
+    private void recover() throws IOException {
+        for (Path unfinished : DurableFiles.list(folder, ".*\\.tmp")) {
+            Files.delete(unfinished);
+        }
+        for (Path path : DurableFiles.list(folder, RUN_PREFIX + "\\d{10}")) {
+            lastRunNumber = Long.parseLong(path.getFileName().toString().substring(RUN_PREFIX.length()));
+            LogRun run = LogRun.recover(path, preallocator);
+            if (run == null) {
+                LOG.warnf("Deleting %s: it is unfinished or damaged", path);
+                DurableFiles.deleteTree(path);
+            } else {
+                runs.add(run);
+                current = run;
+            }
+        }
+        for (Path path : DurableFiles.list(folder, ".*\\" + SnapshotFile.SUFFIX)) {
+            SnapshotFile file = SnapshotFile.open(path);
+            if (file == null) {
+                Files.delete(path);
+            } else {
+                snapshots.add(file);
+            }
+        }
+        snapshots.sort(Comparator.comparingLong(file -> file.snapshot().takenAt()));
+    }
+
+    /** The run that grows. */
+    public @Nullable LogRun current() {
+        return current;
+    }
+
+    /** The newest run from which a reader can go on at this position, if only for a while. */
+    public @Nullable LogRun find(StreamPosition position) {
+        StreamPosition sought = position;
+        List<LogRun> all = List.copyOf(runs);
+        for (int index = all.size() - 1; index >= 0; index--) {
+            LogRun run = all.get(index);
+            if (run.reaches(sought) && (run == current || sought.offset() < readableEnd(run))) {
+                return run;
+            }
+            LogRun earlier = index == 0 ? null : all.get(index - 1);
+            if (earlier != null
+                    && sought.offset() < run.start()
+                    && run.history().includes(sought)
+                    && run.branchesFrom(earlier)) {
+                // A new id stands for the stream before its fork too.
+                sought = new StreamPosition(earlier.history().currentId(), sought.offset(), sought.database());
+            }
+        }
+        return null;
+    }
+
+    /** As {@link #find}, or else a run that can be read from this position up to damage. */
+    public @Nullable LogRun findEvenBeforeDamage(StreamPosition position) {
+        LogRun found = find(position);
+        return found != null
+                ? found
+                : runs.stream()
+                        .filter(run -> run.holds(position) && run.isDamagedFrom(position.offset()))
+                        .findFirst()
+                        .orElse(null);
+    }
+
+    /** Where the stream goes on after a gap here. With null, or once retention has passed it, the oldest place of all. */
+    public @Nullable StreamPosition startAfter(@Nullable StreamPosition gap) {
+        List<LogRun> all = List.copyOf(runs);
+        int holder = all.size() - 1;
+        while (holder >= 0 && (gap == null || !all.get(holder).holds(gap))) {
+            holder--;
+        }
+        if (gap != null && holder >= 0 && all.get(holder).isDamagedFrom(gap.offset())) {
+            StreamPosition next = all.get(holder).fileStartAfter(gap.offset());
+            if (next != null || holder == all.size() - 1) {
+                return next == null ? all.get(holder).lastBoundary() : next;
+            }
+        }
+        for (LogRun run : all.subList(holder + 1, all.size())) {
+            StreamPosition first = run.fileStartAfter(-1);
+            if (first != null && first.offset() < run.end()) {
+                return first;
+            }
+        }
+        return holder < all.size() - 1 ? all.get(all.size() - 1).firstBoundary() : null;
+    }
+
+    /** The run that branches from this one. That happens when a failover loses the end of the stream. */
+    public @Nullable LogRun successor(LogRun run) {
+        LogRun previous = null;
+        for (LogRun next : runs) {
+            if (previous == run) {
+                return next.branchesFrom(run) ? next : null;
+            }
+            previous = next;
+        }
+        return null;
+    }
+
+    /** Where reading a run that no longer grows must stop. */
+    public long readableEnd(LogRun run) {
+        LogRun next = successor(run);
+        return next == null ? run.end() : next.start();
+    }
+
+    /** Whether a reader gets from this position to the writes that are still to come. */
+    public boolean continues(StreamPosition position) {
+        LogRun run = find(position);
+        while (run != null && run != current) {
+            run = successor(run);
+        }
+        return run != null;
+    }
+
+    /** The oldest position that {@link #continues}. */
+    public @Nullable StreamPosition earliest() {
+        for (LogRun run : runs) {
+            StreamPosition first = run.firstBoundary();
+            if (first != null && continues(first)) {
+                return first;
+            }
+        }
+        return null;
+    }
+
+    public SnapshotWriter receiveSnapshot() throws Fault {
+        if (current == null) {
+            preallocator.prepare();
+        }
+        return new SnapshotWriter(folder, volume);
+    }
+
+    /** Starts a new run at the position of a full resync's snapshot. */
+    public LogRun beginRun(SnapshotWriter snapshot, StreamPosition position) throws Fault {
+        BlockFile.Spare spare = preallocator.take();
+        synchronized (this) {
+            try {
+                addSnapshot(snapshot, position);
+            } catch (Fault fault) {
+                DurableFiles.unmap(spare.buffer());
+                throw fault;
+            }
+            return addRun(spare, position, ReplicationIdHistory.of(position.replicationId()));
+        }
+    }
+
+    /** Starts a new run without a snapshot. */
+    public LogRun beginRun(StreamPosition position, ReplicationIdHistory history) throws Fault {
+        return addRun(preallocator.take(), position, history);
+    }
+
+    /** The spare is taken before the lock: preparing one may first have to apply retention to this log. */
+    private synchronized LogRun addRun(BlockFile.Spare spare, StreamPosition position, ReplicationIdHistory history)
+            throws Fault {
+        try {
+            Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
+            LogRun run = LogRun.begin(path, preallocator, spare, position, history, volume.now());
+            runs.add(run);
+            current = run;
+            return run;
+        } catch (IOException e) {
+            throw DurableFiles.failure(folder, e);
+        }
+    }
+
+    /** Keeps a snapshot that was taken beside the running stream. */
+    public synchronized Snapshot addSnapshot(SnapshotWriter snapshot, StreamPosition position) throws Fault {
+        try {
+            SnapshotFile file = snapshot.store(folder, position, volume.now());
+            snapshots.add(file);
+            return file.snapshot();
+        } catch (IOException e) {
+            throw DurableFiles.failure(folder, e);
+        }
+    }
+
+    /** The newest snapshot from which the log goes on. */
+    public synchronized @Nullable Snapshot newestSnapshot() {
+        Snapshot newest = null;
+        for (SnapshotFile file : snapshots) {
+            if (!file.isDamaged() && continues(file.snapshot().position())) {
+                newest = file.snapshot();
+            }
+        }
+        return newest;
+    }
+
+    public synchronized InputStream readSnapshot(String id, long from) throws Fault {
+        for (SnapshotFile file : snapshots) {
+            if (file.snapshot().id().equals(id)) {
+                return file.read(from);
+            }
+        }
+        throw new Fault(FaultReason.LOG_GAP, "The snapshot that was being copied is no longer kept.");
+    }
+
+    /** The space that the log takes on the volume. */
+    public long bytes() {
+        return runs.stream().mapToLong(LogRun::bytes).sum()
+                + snapshots.stream().mapToLong(SnapshotFile::bytes).sum()
+                + preallocator.bytes();
+    }
+
+    /** How much of the stream it can keep, if the volume's logs grow alike. */
+    public long room() {
+        return volume.share();
+    }
+
+    /** After the data folder has been deleted, the mapped files can still be read, but new writes need a new one. */
+    void restore() throws IOException {
+        if (!Files.isDirectory(folder)) {
+            Files.createDirectories(folder);
+        }
+        LogRun run = current;
+        if (run != null) {
+            run.restore();
+        }
+    }
+
+    void flush() throws IOException {
+        for (LogRun run : runs) {
+            run.flush();
+        }
+    }
+
+    void flushSnapshots() throws IOException {
+        for (SnapshotFile file : snapshots) {
+            file.flush();
+        }
+    }
+
+    /** When the oldest file that may be deleted got its last frame; {@link Long#MAX_VALUE} if there is none. */
+    synchronized long oldestFileEndedAt() {
+        boolean deletable = runs.size() > 1 || (runs.size() == 1 && runs.get(0).fileCount() > 1);
+        return deletable ? runs.get(0).oldestFileEndedAt() : Long.MAX_VALUE;
+    }
+
+    synchronized void deleteOldestFile() throws IOException {
+        LogRun oldest = runs.get(0);
+        if (oldest.fileCount() > 1) {
+            oldest.deleteOldestFile();
+        } else if (oldest != current) {
+            runs.remove(0).close();
+            DurableFiles.deleteTree(oldest.folder());
+        }
+    }
+
+    /** Deletes the snapshots that no reader has open, and that are of no use or were taken before this time. */
+    synchronized void deleteSnapshots(long takenBefore, long supersededBefore) throws IOException {
+        Snapshot newest = newestSnapshot();
+        for (SnapshotFile file : List.copyOf(snapshots)) {
+            Snapshot snapshot = file.snapshot();
+            boolean superseded = newest != null && !snapshot.equals(newest) && newest.takenAt() < supersededBefore;
+            boolean useless = file.isDamaged() || find(snapshot.position()) == null;
+            if (!file.isBeingRead() && (useless || superseded || snapshot.takenAt() < takenBefore)) {
+                snapshots.remove(file);
+                file.delete();
+            }
+        }
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    synchronized void close() {
+        runs.forEach(LogRun::close);
+        runs.clear();
+        current = null;
+        preallocator.close();
+    }
+}

@@ -1,0 +1,94 @@
+package dev.piper.runtime.listen.scan;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.log.ListenLog;
+import dev.piper.runtime.listen.log.Snapshot;
+import dev.piper.runtime.listen.log.SnapshotWriter;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.rdb.DumpPayload;
+import dev.piper.runtime.redis.rdb.RdbException;
+import dev.piper.runtime.redis.rdb.RdbReader;
+import dev.piper.runtime.redis.rdb.RdbVersion;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * An RDB file made of the keys that one scan reads. It stands for the place in the log where the scan began. Some keys are
+ * newer than that, but the log holds whole values, so replay leaves each as it was last read.
+ */
+final class ScanSnapshot implements AutoCloseable {
+    private final ListenLog log;
+    private final StreamPosition position;
+    private final Collection<byte[]> libraries;
+    private final SnapshotWriter out;
+    private final byte[] piece = new byte[64 * 1024];
+    private int version;
+    private int database;
+
+    ScanSnapshot(ListenLog log, StreamPosition position, Collection<byte[]> libraries) throws Fault {
+        this.log = log;
+        this.position = position;
+        this.libraries = List.copyOf(libraries);
+        out = log.receiveSnapshot();
+    }
+
+    void add(DumpedKey value) throws IOException {
+        if (version == 0) {
+            begin(value.rdbVersion());
+        } else if (version != value.rdbVersion()) {
+            throw new Fault(
+                    FaultReason.SNAPSHOT_UNREADABLE,
+                    "The source gives keys in both RDB versions " + version + " and " + value.rdbVersion()
+                            + ". If a proxy is in front of several servers, name the servers in spec.redis.addresses.");
+        }
+        if (value.key().database() != database) {
+            database = value.key().database();
+            out.write(RdbParts.select(database));
+        }
+        try (InputStream dump = value.open()) {
+            byte[] head = DumpPayload.readHead(dump, version);
+            out.write(RdbParts.key(value, head));
+            for (long left = value.length() - head.length - DumpedKey.FOOTER_BYTES; left > 0; left -= piece.length) {
+                out.write(piece, 0, dump.readNBytes(piece, 0, (int) Math.min(left, piece.length)));
+            }
+        }
+    }
+
+    private void begin(int rdbVersion) throws IOException {
+        version = rdbVersion;
+        try {
+            RdbReader.open(new SequenceInputStream(
+                    new ByteArrayInputStream(RdbParts.header(version)), new ByteArrayInputStream(RdbParts.end())));
+        } catch (RdbException e) {
+            throw Fault.of(e, FaultReason.SNAPSHOT_UNREADABLE, "Cannot read the source's keys");
+        }
+        out.write(RdbParts.header(version));
+        for (byte[] code : libraries) {
+            out.write(RdbParts.library(code));
+        }
+    }
+
+    Snapshot store() throws IOException {
+        if (version == 0) {
+            begin(libraries.isEmpty() ? RdbVersion.REDIS_6 : RdbVersion.REDIS_7_0);
+        }
+        out.write(RdbParts.end());
+        out.finish();
+        if (!log.continues(position)) {
+            throw new Fault(
+                    FaultReason.STORAGE_FAILED,
+                    "The log cannot hold what the source writes during one scan. Grow spec.storage.size.");
+        }
+        return log.addSnapshot(out, position);
+    }
+
+    @Override
+    public void close() throws IOException {
+        out.close();
+    }
+}

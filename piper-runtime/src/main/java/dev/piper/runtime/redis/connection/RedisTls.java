@@ -1,0 +1,49 @@
+package dev.piper.runtime.redis.connection;
+
+import dev.piper.runtime.fault.Fault;
+import io.lettuce.core.SslOptions;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
+import java.io.IOException;
+import java.util.function.Consumer;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** TLS to a Redis. Without a CA the system's are trusted, and without a server name the address's host is verified. */
+public record RedisTls(
+        String secretName,
+        @Nullable String caCertificate,
+        @Nullable String certificate,
+        @Nullable String privateKey,
+        @Nullable String serverName) {
+    String nameOf(Address address) {
+        return serverName == null ? address.host() : serverName;
+    }
+
+    /** The JDK's TLS, as for Lettuce, so that both kinds of connection accept the same servers. */
+    SslContext context() throws IOException {
+        SslContextBuilder builder =
+                SslContextBuilder.forClient().sslProvider(SslProvider.JDK).endpointIdentificationAlgorithm("HTTPS");
+        customizer().accept(builder);
+        return builder.build();
+    }
+
+    SslOptions lettuceOptions() throws Fault {
+        return SslOptions.builder().jdkSslProvider().sslContext(customizer()).build();
+    }
+
+    private Consumer<SslContextBuilder> customizer() throws Fault {
+        TrustManagerFactory trust = caCertificate == null ? null : PemReader.trust(secretName, caCertificate);
+        KeyManagerFactory identity = certificate == null && privateKey == null
+                ? null
+                : PemReader.identity(secretName, certificate, privateKey);
+        return builder -> builder.trustManager(trust).keyManager(identity);
+    }
+
+    @Override
+    public String toString() {
+        return "RedisTls[" + secretName + "]";
+    }
+}

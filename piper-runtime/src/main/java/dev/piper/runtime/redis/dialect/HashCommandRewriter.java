@@ -1,0 +1,87 @@
+package dev.piper.runtime.redis.dialect;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.dialect.TargetDialect.Fit;
+import dev.piper.runtime.redis.rdb.TargetCapabilities;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.CommandOption;
+import dev.piper.runtime.redis.resp.CommandOptions;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+
+/** The newer commands for hashes. A source sends every deadline as PXAT. Only Redis 8.4 and later take options after fields. */
+final class HashCommandRewriter {
+    private static final byte[] HDEL = RespCommand.word("HDEL");
+    private static final byte[] HSET = RespCommand.word("HSET");
+    private static final byte[] HPEXPIREAT = RespCommand.word("HPEXPIREAT");
+    private static final CommandOption[] CONDITIONS = {
+        CommandOption.NX, CommandOption.XX, CommandOption.GT, CommandOption.LT
+    };
+    private static final CommandOption[] OF_HPEXPIREAT = {
+        CommandOption.NX, CommandOption.XX, CommandOption.GT, CommandOption.LT, CommandOption.FIELDS
+    };
+
+    /** Valkey's NX and XX are about the key, and have held. */
+    private static final CommandOption[] OF_HSETEX = {
+        CommandOption.FNX,
+        CommandOption.FXX,
+        CommandOption.KEEPTTL,
+        CommandOption.EX,
+        CommandOption.PX,
+        CommandOption.EXAT,
+        CommandOption.PXAT,
+        CommandOption.FIELDS
+    };
+
+    private HashCommandRewriter() {}
+
+    /** For a target that has the command. */
+    static Fit inUsualOrder(CommandName verb, RespCommand command, RespWriter out) {
+        CommandOptions options = command.options();
+        // Valkey alone takes two conditions at once.
+        if (CommandRewrite.length(CONDITIONS, command) > 1) {
+            return Fit.BY_IMAGE;
+        }
+        CommandOption[] usual = verb == CommandName.HSETEX ? OF_HSETEX : OF_HPEXPIREAT;
+        boolean isUsual = options.endOf(CommandOption.FIELDS) == command.count()
+                && options.first() + CommandRewrite.length(usual, command) == command.count();
+        return isUsual ? Fit.AS_IS : CommandRewrite.keeping(usual, command, out);
+    }
+
+    static Fit hgetdel(RespCommand command, RespWriter out) {
+        return CommandRewrite.onTheKey(HDEL, CommandOption.FIELDS, command, out);
+    }
+
+    /** For a target without it. Redis 8 sends this for HINCRBYFLOAT too, on hashes that have never had a deadline. */
+    static Fit hsetex(RespCommand command, boolean targetHasFieldDeadlines, RespWriter out) throws Fault {
+        CommandOptions options = command.options();
+        CommandOption deadline = options.deadline();
+        if (deadline != null && !targetHasFieldDeadlines) {
+            throw noFieldDeadlines(command);
+        }
+        if ((deadline != null && deadline != CommandOption.PXAT)
+                || (targetHasFieldDeadlines && options.has(CommandOption.KEEPTTL))) {
+            return Fit.BY_IMAGE;
+        }
+        Fit fit = CommandRewrite.onTheKey(HSET, CommandOption.FIELDS, command, out);
+        if (fit == Fit.REWRITTEN && deadline != null) {
+            int fields = options.at(CommandOption.FIELDS);
+            int end = options.endOf(CommandOption.FIELDS);
+            out.command(5 + (end - fields - 2) / 2).argument(HPEXPIREAT);
+            CommandRewrite.copy(1, 2, command, out);
+            CommandRewrite.copy(options.at(deadline) + 1, options.endOf(deadline), command, out);
+            CommandRewrite.copy(fields, fields + 2, command, out);
+            for (int field = fields + 2; field < end; field += 2) {
+                CommandRewrite.copy(field, field + 1, command, out);
+            }
+        }
+        return fit;
+    }
+
+    static Fault noFieldDeadlines(RespCommand command) {
+        return TargetCapabilities.lacking(
+                "The source gave key " + CommandRewrite.quoteKey(command, 1)
+                        + " hash-field deadlines, which the target lacks",
+                TargetCapabilities.FOR_FIELD_DEADLINES);
+    }
+}

@@ -1,0 +1,162 @@
+package dev.piper.runtime.redis.keyspace;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.ServerInfo;
+import dev.piper.runtime.redis.rdb.RdbException;
+import dev.piper.runtime.redis.rdb.ValueVisitor;
+import dev.piper.runtime.redis.resp.Reply;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+/** A keyspace that is read from its Redis. One thread at a time uses it. */
+public final class RedisKeyspace implements Keyspace {
+    private static final long MOST_DUMP_BYTES = 4L * 1024 * 1024;
+    /** Under this, a key has too few elements for a sample to miss one. */
+    private static final long SURELY_SMALL_BYTES = 1024;
+
+    private static final int SIZE_SAMPLES = 64;
+    private static final Pattern CURSOR = Pattern.compile("(\\S+) ([0-9]{1,9}) ([0-9]{1,20}) ([0-9]{1,18})");
+
+    private final Store store;
+    private final Path scratch;
+    private final ValueDigester digester;
+
+    /** Closes the store in the end. */
+    public RedisKeyspace(Store store, Path scratch) {
+        this.store = store;
+        this.scratch = scratch;
+        digester = new ValueDigester(scratch);
+    }
+
+    /** A cursor is a master's address, a database, that master's own cursor, and the total. */
+    @Override
+    public Page scan(String cursor, int count) throws IOException {
+        List<Address> masters = store.masters();
+        Matcher parts = CURSOR.matcher(cursor);
+        if (!parts.matches()) {
+            long total = 0;
+            for (Address master : masters) {
+                total += databases(master).stream()
+                        .mapToLong(ServerInfo.Database::keys)
+                        .sum();
+            }
+            return new Page(0, List.of(), masters.get(0) + " 0 0 " + total, total);
+        }
+        int node = masters.stream().map(Address::toString).toList().indexOf(parts.group(1));
+        if (node < 0) {
+            throw new Fault(FaultReason.STARTING, "A master has been replaced during the scan.");
+        }
+        int database = Integer.parseInt(parts.group(2));
+        List<Reply> page = store.require(
+                        masters.get(node),
+                        database,
+                        "SCAN",
+                        parts.group(3),
+                        "COUNT",
+                        Math.max(1, Math.min(count, MOST_KEYS)))
+                .elements();
+        String next = masters.get(node) + " " + database + " " + page.get(0).text();
+        if (page.get(0).text().equals("0")) {
+            next = databases(masters.get(node)).stream()
+                    .filter(other -> other.index() > database)
+                    .findFirst()
+                    .map(other -> masters.get(node) + " " + other.index() + " 0")
+                    .orElse(node + 1 < masters.size() ? masters.get(node + 1) + " 0 0" : null);
+        }
+        List<byte[]> keys = page.get(1).elements().stream()
+                .map(key -> requireNonNull(key.data()))
+                .toList();
+        return new Page(
+                database, keys, next == null ? null : next + " " + parts.group(4), Long.parseLong(parts.group(4)));
+    }
+
+    private List<ServerInfo.Database> databases(Address master) throws IOException {
+        return store.databases(master);
+    }
+
+    @Override
+    public List<KeyDigest> digests(int database, List<byte[]> keys, boolean values) throws IOException {
+        if (database != 0 && store.isCluster()) {
+            return Collections.nCopies(keys.size(), KeyDigest.ABSENT);
+        }
+        List<KeyDigest> digests = new ArrayList<>();
+        if (!values) {
+            for (Reply reply : store.require(
+                    database,
+                    keys.stream().map(key -> new Store.Call(key, "EXISTS", key)).toList())) {
+                digests.add(reply.number() > 0 ? KeyDigest.UNREAD : KeyDigest.ABSENT);
+            }
+            return digests;
+        }
+        long[] sizes = sizes(database, keys);
+        while (digests.size() < keys.size()) {
+            int from = digests.size();
+            int to = from;
+            for (long bytes = 0; to < keys.size() && bytes + sizes[to] <= MOST_DUMP_BYTES; to++) {
+                bytes += sizes[to];
+            }
+            digests.addAll(
+                    to == from ? List.of(large(database, keys.get(from))) : dumped(database, keys.subList(from, to)));
+        }
+        return digests;
+    }
+
+    /** Zero for each key if the server does not tell. */
+    private long[] sizes(int database, List<byte[]> keys) throws IOException {
+        long[] sizes = new long[keys.size()];
+        List<Integer> asked = IntStream.range(0, keys.size()).boxed().toList();
+        // An exact size takes long for a huge key, and one large element can fool a sample.
+        for (int samples : new int[] {SIZE_SAMPLES, 0}) {
+            List<Reply> replies = store.ask(
+                    database,
+                    asked.stream()
+                            .map(keys::get)
+                            .map(key -> new Store.Call(key, "MEMORY", "USAGE", key, "SAMPLES", samples))
+                            .toList());
+            for (int i = 0; i < asked.size(); i++) {
+                sizes[asked.get(i)] =
+                        replies.get(i).type() == ':' ? replies.get(i).number() : 0;
+            }
+            asked = asked.stream()
+                    .filter(i -> sizes[i] > SURELY_SMALL_BYTES && sizes[i] <= MOST_DUMP_BYTES)
+                    .toList();
+        }
+        return sizes;
+    }
+
+    private List<KeyDigest> dumped(int database, List<byte[]> keys) throws IOException {
+        long[] deadlines = store.deadlines(database, keys);
+        List<KeyDigest> digests = new ArrayList<>();
+        for (Reply dump : store.require(
+                database,
+                keys.stream().map(key -> new Store.Call(key, "DUMP", key)).toList())) {
+            try {
+                digests.add(digester.ofDump(dump.data(), deadlines[digests.size()]));
+            } catch (RdbException unknownFormat) {
+                digests.add(large(database, keys.get(digests.size())));
+            }
+        }
+        return digests;
+    }
+
+    private KeyDigest large(int database, byte[] key) throws IOException {
+        digester.begin();
+        ValueVisitor.Type type = new LargeKeyReader(store, database, key, digester, scratch).read();
+        return type == null ? KeyDigest.UNREAD : digester.finish(type, store.deadlines(database, List.of(key))[0]);
+    }
+
+    @Override
+    public void close() {
+        store.close();
+    }
+}

@@ -1,0 +1,199 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.feed.FrameCommandReader;
+import dev.piper.runtime.listen.feed.MultiKeySplitter;
+import dev.piper.runtime.redis.dialect.TargetDialect;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespException;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.repair.ExpiryGuard;
+import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.TwoWayStream;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Puts commands that have their target's names into the open batch, in the target's dialect and behind their checks. */
+final class BatchWriter implements FrameCommandReader.Handler {
+    private final Target target;
+    private final BatchSender batches;
+    private final OwedKeys owed;
+    private final ExpiryGuard expiry;
+    private final CommandKeys roles;
+    private final @Nullable TwoWayStream inbound;
+    private final RespWriter rewritten = new RespWriter();
+    private final RespCommand standIn = new RespCommand();
+    private final MultiKeySplitter splitter = new MultiKeySplitter(this::oweOne);
+    private boolean splitting;
+    private int database;
+    private long unitOffset;
+    private long capturedAt;
+    private boolean owesOnly;
+    private boolean passing;
+    private boolean emitted;
+
+    BatchWriter(
+            Target target,
+            BatchSender batches,
+            OwedKeys owed,
+            DeadlineIndex deadlines,
+            @Nullable TwoWayStream inbound) {
+        this.inbound = inbound;
+        this.target = target;
+        this.batches = batches;
+        this.owed = owed;
+        expiry = new ExpiryGuard(deadlines, owed, target);
+        roles = new CommandKeys(target.dialect());
+    }
+
+    /** For each command of the source. With {@code byImages} it is not sent, and the keys that it writes are owed. */
+    void prepare(long startOfUnit, long captured, boolean byImages) {
+        unitOffset = startOfUnit;
+        capturedAt = captured;
+        owesOnly = byImages;
+        passing = false;
+        splitting = false;
+        emitted = false;
+    }
+
+    void select(int targetDatabase) {
+        database = targetDatabase;
+    }
+
+    /** Whether the batch has gained anything since {@link #prepare}. */
+    boolean hasEmitted() {
+        return emitted;
+    }
+
+    @Override
+    public void begin(RespCommand command) throws IOException {
+        begin(command.verb(), command);
+    }
+
+    void begin(CommandName verb, RespCommand command) throws IOException {
+        passing = false;
+        splitting = verb == CommandName.MSETEX && !command.isWhole();
+        if (splitting) {
+            // Its deadline and its condition come too late to be checked.
+            splitter.beginMsetex(command);
+            return;
+        }
+        if (owesOnly) {
+            oweWrittenKeys(verb, command);
+            return;
+        }
+        int slot = slotOf(verb, command);
+        if (target.hasApplied(slot, unitOffset)) {
+            return;
+        }
+        emitted = true;
+        rewritten.clear();
+        if (inbound != null && hasKeys(verb) && !isAdmitted(inbound, verb, command, slot)) {
+            return;
+        }
+        switch (TargetDialect.isRepeatable(verb, command)
+                ? target.dialect().fit(verb, command, rewritten)
+                : TargetDialect.Fit.BY_IMAGE) {
+            case BY_IMAGE -> oweWrittenKeys(verb, command);
+            case REWRITTEN -> sendRewritten(slot);
+            default -> {
+                expiry.before(verb, command, database, capturedAt);
+                batches.in(database, slot);
+                passing = true;
+            }
+        }
+    }
+
+    /** Sends these in place of the source's command. */
+    void replace(RespWriter commands) throws IOException {
+        RespCommand next = new RespCommand();
+        for (int at = 0; at < commands.size(); ) {
+            int end = next.parse(commands.bytes(), at, commands.size());
+            begin(next);
+            bytes(commands.bytes(), at, end);
+            end(end);
+            at = end;
+        }
+    }
+
+    private static boolean hasKeys(CommandName verb) {
+        return !CommandKeys.isKeyless(verb) && verb != CommandName.PUBLISH && verb != CommandName.SPUBLISH;
+    }
+
+    /** Returns whether the command goes on as it is. What a two-way site leaves of one is plain in every version. */
+    private boolean isAdmitted(TwoWayStream site, CommandName verb, RespCommand command, int slot) throws IOException {
+        IncomingWriteFilter.Verdict verdict = site.admit(verb, command, database, slot, rewritten);
+        if (verdict == IncomingWriteFilter.Verdict.REWRITTEN) {
+            batches.in(database, slot).raw(rewritten.bytes(), 0, rewritten.size());
+        }
+        return verdict == IncomingWriteFilter.Verdict.AS_IS;
+    }
+
+    void owe(int inDatabase, byte[] bytes, int offset, int length) throws Fault {
+        if (target.hasApplied(target.slotOf(bytes, offset, length), unitOffset)) {
+            return;
+        }
+        emitted = true;
+        if (inbound == null) {
+            owed.owe(inDatabase, bytes, offset, length);
+        } else {
+            inbound.passOver(inDatabase, bytes, offset, length);
+        }
+    }
+
+    private boolean oweOne(byte[] key, int length, RespWriter unused) throws Fault {
+        owe(database, key, 0, length);
+        return false;
+    }
+
+    private void oweWrittenKeys(CommandName verb, RespCommand command) throws IOException {
+        roles.forEachWritten(
+                verb,
+                command,
+                database,
+                (in, key) -> owe(in, command.bytes(), command.offset(key), command.length(key)));
+    }
+
+    private void sendRewritten(int slot) throws IOException {
+        for (int at = 0; at < rewritten.size(); ) {
+            int end = standIn.parse(rewritten.bytes(), at, rewritten.size());
+            expiry.before(standIn.verb(), standIn, database, capturedAt);
+            expiry.after(batches.in(database, slot).raw(rewritten.bytes(), at, end - at));
+            at = end;
+        }
+    }
+
+    private int slotOf(CommandName verb, RespCommand command) throws RespException {
+        if (!target.isCluster()) {
+            return 0;
+        }
+        if (CommandKeys.isKeyless(verb) || command.count() < 2) {
+            return BatchSender.EVERY_NODE;
+        }
+        int key = roles.firstKey(verb, command);
+        return target.slotOf(command.bytes(), command.offset(key), command.length(key));
+    }
+
+    @Override
+    public void bytes(byte[] bytes, int from, int to) throws IOException {
+        if (passing) {
+            batches.rest().raw(bytes, from, to - from);
+        } else if (splitting) {
+            splitter.take(bytes, from, to, rewritten);
+        }
+    }
+
+    @Override
+    public void end(long offset) {
+        if (passing) {
+            expiry.after(batches.rest());
+            passing = false;
+        }
+    }
+}

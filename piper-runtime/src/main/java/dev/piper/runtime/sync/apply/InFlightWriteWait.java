@@ -1,0 +1,60 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.keyspace.Store;
+import dev.piper.runtime.sync.batch.DatabaseKey;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.verify.UnchangedKeyDiffCheck;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Tells a verification when the writes that were under way have reached a sync's target. */
+final class InFlightWriteWait implements UnchangedKeyDiffCheck.Traffic {
+    private static final long LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long PATIENCE_MILLIS = TimeUnit.MINUTES.toMillis(5);
+
+    private final SyncContext context;
+    private final Store target;
+    private final Supplier<List<SyncProgress>> syncs;
+
+    InFlightWriteWait(SyncContext context, Store target, Supplier<List<SyncProgress>> syncs) {
+        this.context = context;
+        this.target = target;
+        this.syncs = syncs;
+    }
+
+    @Override
+    public void await() throws IOException {
+        long since = context.clock().millis();
+        while (!syncs.get().stream()
+                .allMatch(sync -> sync.state() instanceof SyncState.Streaming && sync.asOf() > since)) {
+            if (context.clock().millis() - since > PATIENCE_MILLIS) {
+                throw new Fault(
+                        FaultReason.STARTING,
+                        "This sync, or another two-way sync into its target, is not catching up.");
+            }
+            WorkerThread.pause(LOOK_NANOS);
+        }
+    }
+
+    @Override
+    public boolean isUnsettled(DatabaseKey key) throws IOException {
+        if (context.twoWaySite() != null) {
+            return context.twoWaySite().remembers(key.database(), key.bytes());
+        }
+        PiperKeys whole = target.isCluster() ? context.keys().forCluster() : context.keys();
+        int slot = target.isCluster() ? SlotSet.slotOf(key.bytes()) : 0;
+        List<Store.Call> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
+                .map(whole::forShard)
+                .map(subtask -> new Store.Call(key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
+                .toList();
+        return target.ask(key.database(), calls).stream()
+                .anyMatch(reply -> reply.text().equals("1"));
+    }
+}

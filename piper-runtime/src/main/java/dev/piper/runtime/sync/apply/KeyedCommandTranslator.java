@@ -1,0 +1,254 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.FrameCommandReader;
+import dev.piper.runtime.listen.feed.MultiKeySplitter;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.CommandOption;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.scope.SyncScope;
+import java.io.IOException;
+import java.util.BitSet;
+import java.util.regex.Pattern;
+
+/**
+ * Fits a command with keys to a sync's scope and to a Cluster's slots. It passes whole, renamed if need be, or is split by
+ * key. One that makes a key from another across either edge cannot be replayed, so that key gets an image.
+ */
+final class KeyedCommandTranslator {
+    private static final byte[] SET = RespCommand.word("SET");
+    private static final byte[] UNLINK = RespCommand.word("UNLINK");
+
+    /** In these, a long first value hides that more keys follow. */
+    private static final Pattern KEYS_BETWEEN_VALUES = Pattern.compile("(?i).*\\.MSET|TS\\.MADD");
+
+    private enum Way {
+        DROP,
+        PASS,
+        RENAME,
+        SPLIT
+    }
+
+    private final ManagedKeys managedKeys;
+    private final SyncScope scope;
+    private final boolean takesEveryKey;
+    private final BatchWriter writer;
+    private final CommandKeys roles;
+    private final FrameCommandReader reader;
+    private final MultiKeySplitter splitter = new MultiKeySplitter(this::startOne);
+    private final CommandKeys.Visitor survey = this::survey;
+    private final RespWriter out = new RespWriter();
+    private final StreamFrame frame = new StreamFrame();
+    private final BitSet keys = new BitSet();
+    private RespCommand command = new RespCommand();
+    private int database;
+    private int step;
+    private Way way = Way.DROP;
+    private int admitted;
+    private int firstKey;
+    /** Negative until a second key makes it matter. */
+    private int firstSlot;
+
+    private boolean crosses;
+    /** How many of the command's first bytes have been written anew. */
+    private int replaced;
+
+    KeyedCommandTranslator(ManagedKeys managedKeys, BatchWriter writer) {
+        this.managedKeys = managedKeys;
+        scope = managedKeys.scope();
+        takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
+        this.writer = writer;
+        roles = new CommandKeys(managedKeys.target().dialect());
+        reader = new FrameCommandReader(writer);
+    }
+
+    /** Whether there is nothing to fit, as with most commands of a two-way sync of a whole server. */
+    boolean letsPass(CommandName verb, RespCommand next) {
+        boolean plain = takesEveryKey
+                && (verb == CommandName.SET || verb == CommandName.OTHER)
+                && next.isWhole()
+                && next.count() > 1;
+        for (int at = 1; plain && at < next.count(); at++) {
+            plain = !PiperKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
+        }
+        return plain;
+    }
+
+    void begin(CommandName verb, RespCommand next, int selected) throws IOException {
+        command = next;
+        database = selected;
+        step = CommandKeys.step(verb);
+        way = Way.DROP;
+        keys.clear();
+        admitted = 0;
+        crosses = false;
+        if (step > 0 && !command.isWhole()) {
+            split();
+            return;
+        }
+        if (verb == CommandName.MSETEX && !command.isWhole()) {
+            way = Way.SPLIT;
+            splitter.beginMsetex(command);
+            return;
+        }
+        if (command.count() < 2) {
+            throw MultiKeySplitter.keyTooLong();
+        }
+        roles.forEachKey(verb, command, database, survey);
+        if (!command.isWhole() && hasUnseenOutputs()) {
+            throw new Fault(
+                    FaultReason.TARGET_DIVERGED,
+                    "A " + command.text(0) + " of over 512 KiB cannot be fitted to the sync's scope.");
+        }
+        if (admitted == 0) {
+            return;
+        }
+        if (!crosses && !hasUnseenInputs(verb)) {
+            writer.select(scope.targetDatabase(database));
+            way = scope.renamesKeys() ? Way.RENAME : Way.PASS;
+            if (way == Way.PASS) {
+                writer.begin(verb, command);
+            } else {
+                rename();
+            }
+        } else if (step > 0) {
+            split();
+        } else {
+            roles.forEachWritten(verb, command, database, (in, key) -> mend(verb, in, key));
+        }
+    }
+
+    private void survey(int in, int key) throws Fault {
+        keys.set(key);
+        if (!managedKeys.admits(in, command.bytes(), command.offset(key), command.length(key))) {
+            crosses = true;
+            return;
+        }
+        if (admitted++ == 0) {
+            firstKey = key;
+            firstSlot = -1;
+        } else if (key != firstKey) {
+            firstSlot = firstSlot < 0 ? slotOf(firstKey) : firstSlot;
+            crosses |= slotOf(key) != firstSlot;
+        }
+        crosses |= in != database;
+    }
+
+    private int slotOf(int key) throws Fault {
+        if (scope.renamesKeys()) {
+            byte[] renamed = targetKey(key);
+            return managedKeys.target().slotOf(renamed, 0, renamed.length);
+        }
+        return managedKeys.target().slotOf(command.bytes(), command.offset(key), command.length(key));
+    }
+
+    private boolean hasUnseenInputs(CommandName verb) {
+        return command.options().hasPatterns()
+                || (verb != CommandName.SORT
+                        && !command.isWhole()
+                        && roles.endOfInputs == command.count()
+                        && roles.output < roles.firstInput)
+                || (verb == CommandName.COPY && command.options().has(CommandOption.DB));
+    }
+
+    private boolean hasUnseenOutputs() {
+        return roles.output < 0
+                || (roles.firstInput == roles.endOfInputs && keys.cardinality() > 1)
+                || KEYS_BETWEEN_VALUES.matcher(command.text(0)).matches();
+    }
+
+    /** The key that a rename takes away is known to be gone. Any other is copied again. */
+    private void mend(CommandName verb, int in, int key) throws IOException {
+        if (!managedKeys.admits(in, command.bytes(), command.offset(key), command.length(key))) {
+            return;
+        }
+        byte[] name = targetKey(key);
+        if (key == 1
+                && in == database
+                && (verb == CommandName.RENAME || verb == CommandName.RENAMENX || verb == CommandName.MOVE)) {
+            writer.select(scope.targetDatabase(in));
+            out.command(2).argument(UNLINK).argument(name);
+            forward();
+        } else {
+            writer.owe(scope.targetDatabase(in), name, 0, name.length);
+        }
+    }
+
+    private byte[] targetKey(int key) throws Fault {
+        return scope.targetKey(command.bytes(), command.offset(key), command.length(key));
+    }
+
+    /** Writes the command up to its last key. The rest follows as it comes. */
+    private void rename() throws Fault {
+        byte[] bytes = command.bytes();
+        int start = command.offset(0);
+        while (bytes[start] != '*') {
+            start--;
+        }
+        int copied = start;
+        for (int key = keys.nextSetBit(0); key >= 0; key = keys.nextSetBit(key + 1)) {
+            out.raw(bytes, copied, endOf(key - 1) - copied).argument(targetKey(key));
+            copied = endOf(key);
+        }
+        replaced = copied - start;
+    }
+
+    private int endOf(int argument) {
+        return command.offset(argument) + command.length(argument) + 2;
+    }
+
+    private void split() {
+        way = Way.SPLIT;
+        splitter.begin(step);
+    }
+
+    private boolean startOne(byte[] key, int length, RespWriter into) throws Fault {
+        if (!managedKeys.admits(database, key, 0, length)) {
+            return false;
+        }
+        byte[] name = scope.targetKey(key, 0, length);
+        if (step == 0) {
+            // Of an MSETEX, whose deadline is still to come.
+            writer.owe(scope.targetDatabase(database), name, 0, name.length);
+            return false;
+        }
+        writer.select(scope.targetDatabase(database));
+        into.command(1 + step).argument(step == 1 ? UNLINK : SET).argument(name);
+        return true;
+    }
+
+    void bytes(byte[] bytes, int from, int to) throws IOException {
+        switch (way) {
+            case PASS -> writer.bytes(bytes, from, to);
+            case RENAME -> {
+                out.raw(bytes, from + replaced, to - from - replaced);
+                replaced = 0;
+            }
+            case SPLIT -> splitter.take(bytes, from, to, out);
+            default -> {}
+        }
+        forward();
+    }
+
+    void end(long offset) {
+        if (way == Way.PASS) {
+            writer.end(offset);
+        }
+    }
+
+    private void forward() throws IOException {
+        if (out.size() > 0) {
+            frame.bytes = out.bytes();
+            frame.start = 0;
+            frame.end = out.size();
+            reader.read(frame);
+            out.clear();
+        }
+    }
+}

@@ -1,0 +1,243 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.crds.FlushPolicy;
+import dev.piper.crds.OnExistingData;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.AtomicSlotMigration;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.dialect.TargetDialect;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.twoway.SourceFenceFilter;
+import dev.piper.runtime.sync.twoway.TwoWayStream;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Decides about the commands that change more than keys: flushes, swaps, scripts and functions. */
+final class KeylessCommandTranslator {
+    static final String SWAPPED = "The source ran SWAPDB, which cannot be replayed on a part of a target.";
+
+    private final SyncContext context;
+    private final ManagedKeys managedKeys;
+    private final BatchSender batches;
+    private final DeadlineIndex deadlines;
+    private final ScopedFlushes flushes;
+    private final BatchTotals unit;
+    private final FunctionCommandRewriter functions;
+    private final @Nullable SourceFenceFilter fence;
+    private int flushesSeen;
+    private boolean swapped;
+
+    /** The slots that the last command about slots has dropped. Redis tells of a move twice. */
+    private SlotSet justDropped = SlotSet.NONE;
+
+    KeylessCommandTranslator(
+            SyncContext context,
+            ManagedKeys managedKeys,
+            BatchSender batches,
+            DeadlineIndex deadlines,
+            ScopedFlushes flushes,
+            BatchTotals unit,
+            LoadedFunctionLibraries libraries,
+            @Nullable TwoWayStream inbound) {
+        fence = inbound == null ? null : inbound.fence();
+        functions = new FunctionCommandRewriter(libraries);
+        this.context = context;
+        this.managedKeys = managedKeys;
+        this.batches = batches;
+        this.deadlines = deadlines;
+        this.flushes = flushes;
+        this.unit = unit;
+    }
+
+    void requireUnderstood(RespCommand command) throws Fault {
+        managedKeys.target().dialect().requireUnderstood(command);
+    }
+
+    /**
+     * Throws if the command is not understood, unless an earlier attempt has sent it. Returns true for a change of a search index
+     * that cannot be made here: an index is over a whole server, and no key depends on it.
+     */
+    boolean leavesOut(RespCommand command, boolean alreadySent) throws Fault {
+        if (!TargetDialect.isAboutAnIndex(command)) {
+            if (!alreadySent) {
+                requireUnderstood(command);
+            }
+            return false;
+        }
+        if (managedKeys.isPlain() && managedKeys.target().dialect().knows(command) && !alreadySent) {
+            return false;
+        }
+        context.progress()
+                .warn(
+                        "index",
+                        "The source ran " + command.text(0) + " on \"" + command.text(1) + "\", and the target"
+                                + (alreadySent
+                                        ? " may have refused it."
+                                        : " did not: it lacks the search module, or is not a plain copy of one server.")
+                                + " Keys are not affected. Make the same change to the target's search indexes.");
+        return true;
+    }
+
+    boolean staysAtFencedSource(RespCommand command, int database) throws Fault {
+        boolean stays = fence != null && fence.keepsBehind(command.verb(), command, database);
+        unit.consumes |= stays;
+        return stays;
+    }
+
+    /** Returns whether the command itself is sent. {@code start} is that of its unit. */
+    boolean passes(CommandName verb, RespCommand command, int database, StreamPosition start) throws IOException {
+        return switch (verb) {
+            case FLUSHALL, FLUSHDB -> flush(verb, database, start);
+            case SWAPDB -> swap(command);
+            case EVAL, EVALSHA, FCALL -> requirePlain(verb);
+            default -> true;
+        };
+    }
+
+    /** For the commands about slots that move as a whole. The target loses their keys, since the new owner writes them again. */
+    void cluster(RespCommand command, StreamPosition start) throws Fault {
+        SlotSet dropped = AtomicSlotMigration.dropped(command);
+        if (holdsAny(dropped.minus(justDropped))) {
+            flush(new ScopedFlushes.Flush(ScopedFlushes.ALL_DATABASES, dropped), start);
+        } else if (!dropped.isEmpty()) {
+            // The shard may hold these slots later, so no slot of a Cluster may come to this command again.
+            unit.consumes = true;
+            batches.affectsEverySlot();
+        }
+        justDropped = dropped;
+        SlotSet imported = AtomicSlotMigration.imported(command);
+        if (!managedKeys.twoWay() && holdsAny(imported)) {
+            flush(ScopedFlushes.endOfImport(imported), start);
+        }
+    }
+
+    /** What is sent for a {@code FUNCTION} command; null if that is the command itself. */
+    @Nullable
+    RespWriter function(RespCommand command, StreamPosition start) throws IOException {
+        RespWriter out = new RespWriter();
+        if (FunctionCommandRewriter.flushes(command) && isApplied("FUNCTION FLUSH", start)) {
+            boolean unknown = !functions.loaded().isComplete();
+            boolean all = managedKeys.twoWay()
+                    || (unknown
+                            && context.settings().onExistingData() != OnExistingData.Merge
+                            && flushes.meet(start, flushesSeen++, ScopedFlushes.NO_KEYS));
+            functions.flush(all, out);
+            context.progress()
+                    .warn(
+                            "functions",
+                            all || !unknown
+                                    ? null
+                                    : "The source ran FUNCTION FLUSH, and it is not known which of the"
+                                            + " target's libraries came from it. Compare FUNCTION LIST at both,"
+                                            + " and delete those that the source no longer has.");
+        }
+        boolean translated = functions.translate(command, out);
+        unit.libraries = functions.loaded();
+        unit.consumes = true;
+        batches.affectsEverySlot();
+        return translated ? out : null;
+    }
+
+    /** For a command that the target may have run already. */
+    static void requireRepeatable(CommandName verb) throws Fault {
+        if (verb == CommandName.SWAPDB
+                || verb == CommandName.EVAL
+                || verb == CommandName.EVALSHA
+                || verb == CommandName.FCALL) {
+            throw new Fault(
+                    FaultReason.TARGET_DIVERGED,
+                    "The source ran " + verb + ", and it is not known whether the target has too.");
+        }
+    }
+
+    /** Whether a write comes before a flush that has been swept for. */
+    boolean isSweptAhead(long unitOffset) {
+        return flushes.isSweptAhead(unitOffset, flushesSeen);
+    }
+
+    void endUnit(long offset) {
+        flushesSeen = 0;
+        if (swapped) {
+            swapped = false;
+            deadlines.distrust(offset);
+        }
+    }
+
+    private boolean flush(CommandName verb, int database, StreamPosition start) throws Fault {
+        if ((verb == CommandName.FLUSHDB && !managedKeys.scope().admitsDatabase(database))
+                || !isApplied(verb.name(), start)) {
+            return false;
+        }
+        int flushed = verb == CommandName.FLUSHALL
+                ? ScopedFlushes.ALL_DATABASES
+                : managedKeys.scope().targetDatabase(database);
+        return flush(new ScopedFlushes.Flush(flushed, SlotSet.ALL), start);
+    }
+
+    private boolean isApplied(String flush, StreamPosition start) throws Fault {
+        FlushPolicy policy = context.settings().flush();
+        if (policy == FlushPolicy.Halt) {
+            throw new Fault(
+                    FaultReason.FLUSH_REFUSED,
+                    "The source ran " + flush + " after offset " + start.offset()
+                            + ", and spec.flush is Halt. Set it to Apply to flush the target too, or to Skip to keep its keys.");
+        }
+        if (policy == FlushPolicy.Skip) {
+            unit.consumes = true;
+            unit.skipped++;
+        }
+        return policy != FlushPolicy.Skip;
+    }
+
+    private boolean flush(ScopedFlushes.Flush flush, StreamPosition start) throws Fault {
+        boolean passes = flushes.meet(start, flushesSeen++, flush);
+        unit.consumes = true;
+        unit.applied += passes ? 0 : 1;
+        batches.affectsEverySlot();
+        return passes;
+    }
+
+    /** The checkpoint must not travel with database 0. The end of the batch writes it again. */
+    private boolean swap(RespCommand command) throws IOException {
+        int first = (int) command.number(1);
+        int second = (int) command.number(2);
+        if (!managedKeys.isPlain()) {
+            if (first != second
+                    && (managedKeys.scope().admitsDatabase(first)
+                            || managedKeys.scope().admitsDatabase(second))) {
+                throw new Fault(FaultReason.TARGET_DIVERGED, SWAPPED);
+            }
+            return false;
+        }
+        managedKeys.target().requireDatabase(Math.max(first, second));
+        batches.in(0, 0).add("DEL", managedKeys.target().keys().checkpoint(), PiperKeys.claims());
+        deadlines.distrust(Long.MAX_VALUE);
+        swapped = true;
+        return true;
+    }
+
+    private boolean requirePlain(CommandName verb) throws Fault {
+        if (!managedKeys.isPlain()) {
+            throw new Fault(
+                    FaultReason.SOURCE_REJECTED,
+                    "The source replicates " + verb + " itself, and not what the script wrote, so its keys"
+                            + " are unknown. Set lua-replicate-commands to yes there, and change spec.resyncToken.");
+        }
+        return true;
+    }
+
+    private boolean holdsAny(SlotSet slots) {
+        SlotOwnership ownership = managedKeys.ownership();
+        return !(ownership == null ? slots : slots.sharedWith(ownership.held())).isEmpty();
+    }
+}

@@ -1,0 +1,65 @@
+package dev.piper.runtime.sync.apply;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.scope.ScopeText;
+import java.io.IOException;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** The end of a subtask whose shard has left the source: applies what its log still holds, and gives up its slots. */
+final class RemovedShardDrain {
+    private static final Logger LOG = Logger.getLogger(RemovedShardDrain.class);
+
+    private final SyncContext context;
+    private final Streamer streamer;
+
+    RemovedShardDrain(SyncContext context, Streamer streamer) {
+        this.context = context;
+        this.streamer = streamer;
+    }
+
+    /** Returns whether it is done. */
+    boolean run(SyncEnds ends, @Nullable Checkpoint stored, @Nullable LogDescription log) throws IOException {
+        if (stored != null
+                && log != null
+                && log.continues()
+                && stored.stage() instanceof Checkpoint.Streaming
+                && stored.scope().equals(ScopeText.digest(context.settings().scope()))
+                && stored.position().offset() < log.latest().offset()
+                && !drain(ends, stored, log)) {
+            return false;
+        }
+        ManagedKeys managedKeys = ends.managedKeys();
+        SlotOwnership ownership = requireNonNull(managedKeys.ownership());
+        ownership.retire(ownership.held().isEmpty() ? SlotSet.NONE : managedKeys.slotsWithKeys());
+        ends.target().deleteKeysOf(ends.target().keys());
+        TargetClaims.withdraw(
+                ends.target(), claim -> claim.subtask().equals(context.keys().label()));
+        context.memory().forget();
+        context.lastCheckpoint().forget();
+        LOG.infof("Sync %s: the shard has left the source", context.keys().label());
+        return true;
+    }
+
+    private boolean drain(SyncEnds ends, Checkpoint stored, LogDescription log) throws IOException {
+        try (DeadlineIndex deadlines = ends.deadlines(context.scratch(), stored.deadlines())) {
+            return streamer.run(ends, deadlines, stored, log.latest().offset()) != null;
+        } catch (Fault fault) {
+            if (fault.reason() != FaultReason.LOG_GAP && fault.reason() != FaultReason.TARGET_DIVERGED) {
+                throw fault;
+            }
+            // The keys that stay behind are copied again by whoever takes their slots.
+            return true;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.FrameCommandReader;
+import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogFeed;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.scope.SyncScope;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Looks ahead in the log for repeats of a flush, with no writes between them but those that the next repeat undoes. */
+final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.Handler {
+    private static final long MOST_BYTES = 64 * 1024 * 1024;
+    private static final long MOST_IDLE_POLLS = 200;
+
+    private final SyncScope scope;
+    private final StreamPosition first;
+    private final FrameCommandReader reader = new FrameCommandReader(this);
+    private StreamPosition last;
+    private long offset;
+    private int database;
+    private boolean inTransaction;
+    private boolean over;
+
+    /** That of the first flush, once it has been read. */
+    private @Nullable CommandName flush;
+
+    private RepeatedFlushFinder(StreamPosition first, SyncScope scope) {
+        this.scope = scope;
+        this.first = first;
+        last = first;
+        offset = first.offset();
+        database = first.database();
+    }
+
+    /** Where the last flush of the series starts. That is {@code first} if there is only the one. */
+    static StreamPosition last(LogSource source, StreamPosition first, SyncScope scope) throws IOException {
+        RepeatedFlushFinder series = new RepeatedFlushFinder(first, scope);
+        LogDescription log = source.describe(null);
+        long end = Math.min(log.head(), first.offset() + MOST_BYTES);
+        series.over = !log.history().currentId().equals(first.replicationId());
+        try (LogFeed feed = source.follow(first, () -> {})) {
+            for (int idle = 0; !series.over && series.offset < end && idle < MOST_IDLE_POLLS; ) {
+                if (!feed.poll(series)) {
+                    idle++;
+                    WorkerThread.pause(TimeUnit.MILLISECONDS.toNanos(5));
+                }
+            }
+        }
+        return series.last;
+    }
+
+    @Override
+    public void begin(RespCommand command) throws IOException {
+        CommandName verb = command.verb();
+        switch (verb) {
+            case MULTI -> inTransaction = true;
+            case EXEC -> inTransaction = false;
+            case SELECT -> database = (int) command.number(1);
+            case PING, REPLCONF -> {}
+            case FLUSHALL, FLUSHDB -> {
+                flush = offset == first.offset() ? verb : flush;
+                over = verb != flush || inTransaction || !isFlushed();
+                last = over ? last : new StreamPosition(first.replicationId(), offset, database);
+            }
+            // These reach beyond the keys of one database.
+            case MOVE, COPY, PUBLISH, SPUBLISH, CLUSTER, TRIMSLOTS -> over = true;
+            default ->
+                over = flush == null
+                        || CommandKeys.isKeyless(verb)
+                        || !isAboutUsersKeys(command)
+                        || (!isFlushed() && scope.admitsDatabase(database));
+        }
+    }
+
+    private boolean isFlushed() {
+        return flush == CommandName.FLUSHALL || database == first.database();
+    }
+
+    /** Only a module's commands have a dot, and those may change more than keys. */
+    private static boolean isAboutUsersKeys(RespCommand command) {
+        return command.count() > 1
+                && !command.text(0).contains(".")
+                && !PiperKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
+    }
+
+    @Override
+    public boolean wantsMore() {
+        return !over;
+    }
+
+    @Override
+    public void bytes(byte[] bytes, int from, int to) {
+        // The start of a command says enough.
+    }
+
+    @Override
+    public void end(long after) {
+        offset = after;
+    }
+
+    @Override
+    public void writes(StreamFrame frame) throws IOException {
+        reader.read(frame);
+    }
+
+    @Override
+    public void history(ReplicationIdHistory history) {
+        over |= !history.currentId().equals(first.replicationId());
+    }
+
+    @Override
+    public void offsetSample(OffsetSample offsetSample) {
+        // Only writes count.
+    }
+
+    @Override
+    public void images(KeyImages images) {
+        // It asks for none.
+    }
+}

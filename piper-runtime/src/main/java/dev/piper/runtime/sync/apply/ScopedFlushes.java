@@ -1,0 +1,190 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.copy.StaleKeySweep;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A flush may delete the sync's own managed keys only, which takes a scan. So the event loop stops in front of the unit that
+ * holds it, the worker sweeps, and then the unit is applied. Where the sync manages all of the target, it passes as it is.
+ */
+final class ScopedFlushes {
+    static final int ALL_DATABASES = -1;
+
+    /** It passes if the sync has the target to itself, and deletes nothing otherwise. */
+    static final Flush NO_KEYS = new Flush(ALL_DATABASES, SlotSet.NONE);
+
+    /** For this long after a flush, another counts as one of a series. */
+    private static final long SERIES_MILLIS = 10_000;
+
+    /** A database of the target, and slots of the source. Slots that have been {@code imported} are only checked. */
+    record Flush(int database, SlotSet slots, boolean imported) {
+        Flush(int database, SlotSet slots) {
+            this(database, slots, false);
+        }
+
+        boolean deletes(int inDatabase, int sourceSlot) {
+            return !imported && (database == ALL_DATABASES || database == inDatabase) && slots.contains(sourceSlot);
+        }
+    }
+
+    private final SyncContext context;
+    private final Fault signal = new Fault(FaultReason.STARTING, "The sync is applying a flush.");
+    private final List<Flush> inUnit = new CopyOnWriteArrayList<>();
+    /** Where that unit starts. */
+    private volatile @Nullable StreamPosition unit;
+
+    private volatile long preparedAt = -1;
+    private volatile boolean passes;
+    private volatile long sweptAt;
+    private volatile boolean stillAlone;
+
+    ScopedFlushes(SyncContext context) {
+        this.context = context;
+    }
+
+    static Flush endOfImport(SlotSet slots) {
+        return new Flush(ALL_DATABASES, slots, true);
+    }
+
+    /**
+     * For the event loop. Throws unless this one, counted from 0 in its unit, is prepared. Returns whether it is sent
+     * as it is.
+     */
+    boolean meet(StreamPosition start, int index, Flush flush) throws Fault {
+        if (start.offset() == preparedAt && (passes || index < inUnit.size())) {
+            return passes;
+        }
+        if (stillAlone && isInSeries()) {
+            return true;
+        }
+        if (index == 0) {
+            inUnit.clear();
+        }
+        inUnit.add(flush);
+        unit = start;
+        throw signal;
+    }
+
+    /** For the worker, about once a second. */
+    void noticeNeighbours(Target target) throws IOException {
+        stillAlone = stillAlone && isInSeries() && TargetClaims.isAlone(target);
+    }
+
+    private boolean isInSeries() {
+        return context.clock().millis() - sweptAt < SERIES_MILLIS;
+    }
+
+    /** Whether a write comes before a flush that has been swept for, which it must not outlive. */
+    boolean isSweptAhead(long unitOffset, int flushesSeen) {
+        return unitOffset == preparedAt && !passes && flushesSeen < inUnit.size();
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    boolean isSignal(Fault fault) {
+        return fault == signal;
+    }
+
+    /** For the start of an attempt: the offset of the unit that was met, if the source still has it. */
+    long nextStop(LogSource source, Checkpoint at) throws IOException {
+        preparedAt = -1;
+        stillAlone = false;
+        StreamPosition start = unit;
+        if (start == null
+                || at.position().offset() > start.offset()
+                || !source.describe(null).history().includes(inside(start))) {
+            forget();
+            return Long.MAX_VALUE;
+        }
+        return start.offset();
+    }
+
+    void forget() {
+        unit = null;
+    }
+
+    /** Returns the checkpoint to go on from, which says that the unit has been begun. */
+    Checkpoint prepare(SyncEnds ends, Checkpoint at) throws IOException {
+        ManagedKeys managedKeys = ends.managedKeys();
+        for (Flush flush : inUnit) {
+            if (flush.imported()) {
+                requireWasSwept(managedKeys, flush.slots());
+            }
+        }
+        if (inUnit.stream().allMatch(Flush::imported)) {
+            passes = false;
+            preparedAt = at.position().offset();
+            return at;
+        }
+        if (managedKeys.target().furthest(at).offset() > at.position().offset()) {
+            forget();
+            throw new Fault(FaultReason.TARGET_DIVERGED, "Only a part of the target has had a flush.");
+        }
+        StaleKeySweep sweep = new StaleKeySweep(
+                managedKeys,
+                (database, key) -> inUnit.stream()
+                        .anyMatch(flush -> flush.deletes(database, managedKeys.sourceSlot(database, key))));
+        passes = managedKeys.isPlain() && sweep.isAlone();
+        Checkpoint begun = passes ? at : at.with(Checkpoint.settledAt(inside(at.position())), at.deadlines());
+        if (!passes) {
+            Checkpoint sweeping = begun;
+            try (CopyWriter writer = CopyWriter.open(managedKeys.target(), sweeping, () -> sweeping, () -> {})) {
+                boolean ofSlots =
+                        inUnit.stream().noneMatch(flush -> flush.slots().equals(SlotSet.ALL));
+                sweep.delete(writer.through(
+                        ends.peer() == null ? null : ends.peer().flushFilter(at, inside(at.position()), ofSlots)));
+                writer.drain();
+                if (isInSeries()
+                        && inUnit.size() == 1
+                        && !inUnit.contains(NO_KEYS)
+                        && ends.peer() == null
+                        && managedKeys.ownership() == null) {
+                    // One sweep does for the whole series.
+                    StreamPosition last = RepeatedFlushFinder.last(ends.source(), at.position(), managedKeys.scope());
+                    begun = at.at(last, at.asOf(), at.deadlines(), Checkpoint.settledAt(inside(last)));
+                    writer.finish(begun);
+                    unit = last;
+                }
+            }
+        }
+        stillAlone = passes;
+        sweptAt = context.clock().millis();
+        context.progress()
+                .warn(
+                        "flush",
+                        !sweep.hasSpared()
+                                ? null
+                                : "The last flush left the keys that another sync's scope covers too."
+                                        + " Give each sync a filter or a rewrite of its own.");
+        preparedAt = begun.position().offset();
+        return begun;
+    }
+
+    /** An import builds large keys by appending, so it is wrong on top of those that the old owner's sweep has spared. */
+    private void requireWasSwept(ManagedKeys managedKeys, SlotSet slots) throws IOException {
+        if (new StaleKeySweep(managedKeys, (database, key) -> slots.contains(managedKeys.sourceSlot(database, key)))
+                .wouldSpareAny()) {
+            forget();
+            throw new Fault(
+                    FaultReason.TARGET_DIVERGED,
+                    "The source has moved slots whose keys another sync's scope covers too."
+                            + " Give each sync a filter or a rewrite of its own.");
+        }
+    }
+
+    private static StreamPosition inside(StreamPosition start) {
+        return new StreamPosition(start.replicationId(), start.offset() + 1, start.database());
+    }
+}

@@ -1,0 +1,151 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.DataVolume;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.twoway.TwoWaySite;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One PiperSync on this piper. Its counters outlive changes to its spec. */
+public final class Sync implements AutoCloseable {
+    /** Finds the listen that a sync reads. */
+    public interface Sources {
+        LogSource open() throws IOException;
+
+        /** The addresses of the listen's link; empty if the listen is on this piper. */
+        default String site() {
+            return "";
+        }
+
+        default Sources ofShard(String shard) {
+            return () -> {
+                try (LogSource cluster = open()) {
+                    return cluster.shard(shard);
+                }
+            };
+        }
+    }
+
+    private final String name;
+    private final Predicate<String> isInConfig;
+    private final DataVolume volume;
+    private final NetworkThreads network;
+    private final Clock clock;
+    private final SyncProgress progress;
+    private @Nullable WorkerThread worker;
+    private @Nullable WorkerThread verifier;
+    private volatile @Nullable Sources reading;
+
+    /** {@code isInConfig} tells whether this piper has a sync of some name. */
+    public Sync(String name, Predicate<String> isInConfig, DataVolume volume, NetworkThreads network, Clock clock) {
+        this.isInConfig = isInConfig;
+        this.name = name;
+        this.volume = volume;
+        this.network = network;
+        this.clock = clock;
+        progress = new SyncProgress(name, clock, lastCheckpoint().completeAsOf());
+    }
+
+    /**
+     * Works by these settings, in place of whatever it did before. {@code siblings} are the two-way syncs into {@code
+     * twoWaySite}.
+     */
+    public void run(
+            SyncSettings settings,
+            Sources sources,
+            @Nullable TwoWaySite twoWaySite,
+            Supplier<List<SyncProgress>> siblings) {
+        hold(new Fault(FaultReason.STARTING, "The sync is starting."));
+        SyncContext context = context(settings, sources, twoWaySite);
+        reading = sources;
+        worker = WorkerThread.start("sync-" + name, new SyncSubtasks(context, sources)::run);
+        if (settings.verify() == null) {
+            progress.verification().show(null);
+        } else {
+            Supplier<List<SyncProgress>> inbound = twoWaySite == null ? () -> List.of(progress) : siblings;
+            verifier = WorkerThread.start(
+                    "verify-" + name, new BackgroundVerifier(context, settings.verify(), sources, inbound)::run);
+        }
+    }
+
+    public void standBy(SyncSettings settings, Sources sources) {
+        close();
+        progress.enter(new SyncState.Standby());
+        worker = WorkerThread.start(
+                "standby-" + name, new SlaveSyncWorker(context(settings, sources, null), sources)::run);
+    }
+
+    private SyncContext context(SyncSettings settings, Sources sources, @Nullable TwoWaySite twoWaySite) {
+        progress.at(twoWaySite);
+        return new SyncContext(
+                settings,
+                settings.keys(),
+                network,
+                volume.folder("scratch"),
+                clock,
+                progress,
+                new RateLimit(settings.maxCommandsPerSecond()),
+                memory(),
+                lastCheckpoint(),
+                new TargetClaims(isInConfig, clock),
+                sources.site(),
+                twoWaySite);
+    }
+
+    public void hold(Fault why) {
+        close();
+        progress.stop(why);
+    }
+
+    public void suspend() {
+        close();
+        progress.enter(new SyncState.Suspended());
+    }
+
+    /** For a sync that has been deleted. What it wrote to its target stays. */
+    public void forget() {
+        close();
+        memory().forget();
+        lastCheckpoint().forget();
+    }
+
+    /** Null unless it runs. */
+    public @Nullable Sources sources() {
+        return reading;
+    }
+
+    public SyncProgress progress() {
+        return progress;
+    }
+
+    private LocalCheckpointCopy lastCheckpoint() {
+        return new LocalCheckpointCopy(volume.folder("checkpoints").resolve(name), clock);
+    }
+
+    private CheckpointSeenFile memory() {
+        return new CheckpointSeenFile(volume.folder("syncs").resolve(name));
+    }
+
+    @Override
+    public void close() {
+        reading = null;
+        if (verifier != null) {
+            verifier.close();
+            verifier = null;
+        }
+        if (worker != null) {
+            worker.close();
+            worker = null;
+        }
+    }
+}

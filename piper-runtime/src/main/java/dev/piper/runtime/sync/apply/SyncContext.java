@@ -1,0 +1,75 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import dev.piper.runtime.sync.batch.KnownDatabases;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.batch.ServerTarget;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.cluster.ClusterTarget;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.twoway.TwoWaySite;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import org.jspecify.annotations.Nullable;
+
+/** What all parts of a running sync share. Of a Cluster, each shard is a <em>subtask</em> with a context of its own. */
+record SyncContext(
+        SyncSettings settings,
+        PiperKeys keys,
+        NetworkThreads network,
+        Path scratch,
+        Clock clock,
+        SyncProgress progress,
+        RateLimit pace,
+        CheckpointSeenFile memory,
+        LocalCheckpointCopy lastCheckpoint,
+        TargetClaims claims,
+        String site,
+        @Nullable TwoWaySite twoWaySite) {
+
+    SyncContext forShard(String shard) {
+        return new SyncContext(
+                settings,
+                keys.forShard(shard),
+                network,
+                scratch,
+                clock,
+                progress.subtask(shard),
+                pace,
+                memory.forShard(shard),
+                lastCheckpoint.forShard(shard),
+                claims,
+                site,
+                twoWaySite);
+    }
+
+    boolean isOfShard() {
+        return !keys.shard().isEmpty();
+    }
+
+    EventLoop loop() {
+        return network.loopFor(isOfShard() ? settings.listen() + "@" + keys.shard() : settings.listen());
+    }
+
+    ServerLocator locator() {
+        return new ServerLocator(network, loop(), settings.target());
+    }
+
+    /** Finds the target, and reads its checkpoint. */
+    Target openTarget(ServerLocator locator, KnownDatabases databases) throws IOException {
+        ServerLocator.Found found = locator.connect();
+        try {
+            return found.info().isCluster()
+                    ? ClusterTarget.open(network, settings.target(), locator, found, keys, scratch)
+                    : new ServerTarget(network, settings.target(), found, keys, databases);
+        } catch (IOException | RuntimeException e) {
+            found.connection().close();
+            throw e instanceof IOException ? found.connection().unreachable(e) : Fault.unexpected(e);
+        }
+    }
+}

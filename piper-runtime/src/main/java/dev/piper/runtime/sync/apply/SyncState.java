@@ -1,0 +1,40 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import java.util.Map;
+
+/** What a sync is doing. */
+public sealed interface SyncState {
+    /** The fault's reason says whether someone has to act. */
+    record Stopped(Fault fault) implements SyncState {}
+
+    record Copying(long doneBytes, long totalBytes) implements SyncState {}
+
+    record Streaming() implements SyncState {}
+
+    record Suspended() implements SyncState {}
+
+    /** Another piper of the group is the master. */
+    record Standby() implements SyncState {}
+
+    /** Of a sync's subtasks, by their shards: a halt, else a wait, else all copies together. */
+    static SyncState worst(Map<String, SyncState> subtasks) {
+        Fault fault = null;
+        long done = 0;
+        long total = 0;
+        for (Map.Entry<String, SyncState> subtask : subtasks.entrySet()) {
+            if (subtask.getValue() instanceof Stopped stopped
+                    && (fault == null
+                            || (stopped.fault().reason().halts()
+                                    && !fault.reason().halts()))) {
+                fault = new Fault(
+                        stopped.fault().reason(),
+                        "Shard " + subtask.getKey() + ": " + stopped.fault().getMessage());
+            } else if (subtask.getValue() instanceof Copying copying) {
+                done += copying.doneBytes();
+                total += copying.totalBytes();
+            }
+        }
+        return fault != null ? new Stopped(fault) : total > 0 ? new Copying(done, total) : new Streaming();
+    }
+}

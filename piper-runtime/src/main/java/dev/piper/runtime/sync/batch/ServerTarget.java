@@ -1,0 +1,174 @@
+package dev.piper.runtime.sync.batch;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.ServerInfo;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import dev.piper.runtime.redis.connection.SideConnection;
+import dev.piper.runtime.redis.dialect.ScriptRightsCheck;
+import dev.piper.runtime.redis.dialect.TargetDialect;
+import dev.piper.runtime.redis.resp.Reply;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
+/** A target that is one server, with one checkpoint. */
+public final class ServerTarget extends Target {
+    private final NetworkThreads network;
+    private final EventLoop loop;
+    private final RedisAccess access;
+    private final KnownDatabases databases;
+    private final ServerInfo info;
+    private final SideConnection side;
+    private final Line line;
+    private volatile byte @Nullable [] storedText;
+
+    /** Reads the checkpoint, and keeps the connection. */
+    public ServerTarget(
+            NetworkThreads network,
+            RedisAccess access,
+            ServerLocator.Found found,
+            PiperKeys keys,
+            KnownDatabases databases)
+            throws IOException {
+        super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
+        RedisConnection connection = found.connection();
+        this.network = network;
+        this.loop = connection.loop();
+        this.access = access;
+        this.databases = databases;
+        storedText = connection.require("GET", keys.checkpoint()).data();
+        // Asked after the checkpoint, so that it counts the errors of the batch which wrote that.
+        info = databases
+                .probe()
+                .complete(ServerInfo.parse(connection.require("INFO").text()), connection);
+        info.databases().forEach(database -> databases.exists(database.index()));
+        ScriptRightsCheck.require(connection, dialect(), keys.checkpoint());
+        databases.prove(connection);
+        side = new SideConnection(network, access, connection.address());
+        line = new Line(network, access, connection);
+    }
+
+    @Override
+    public List<ServerInfo> info() {
+        return List.of(info);
+    }
+
+    @Override
+    public List<ServerInfo> sample() throws IOException {
+        return List.of(info("default"));
+    }
+
+    private ServerInfo info(String section) throws IOException {
+        Question question = Question.at(new DatabaseSlot(0, 0), "INFO", section);
+        return line.withDatabases(ServerInfo.parse(ask(List.of(question)).get(0).text()), databases.probe());
+    }
+
+    @Override
+    public boolean hasCheckpoint() {
+        return storedText != null;
+    }
+
+    @Override
+    public @Nullable Checkpoint checkpoint() {
+        byte[] text = storedText;
+        return text == null ? null : Checkpoint.parse(new String(text, ISO_8859_1));
+    }
+
+    @Override
+    public boolean hasLostOneNode() {
+        return false;
+    }
+
+    @Override
+    public StreamPosition furthest(Checkpoint checkpoint) {
+        return checkpoint.position();
+    }
+
+    @Override
+    public boolean hasApplied(int slot, long offset) {
+        return false;
+    }
+
+    @Override
+    public BatchSender batches(BatchSender.Outcomes outcomes) throws IOException {
+        ServerBatchSender batches =
+                new ServerBatchSender(RedisConnection.open(network, loop, access, address()), this, outcomes);
+        try {
+            batches.start();
+            return batches;
+        } catch (IOException e) {
+            batches.close();
+            throw e;
+        }
+    }
+
+    @Override
+    public void requireDatabase(int database) throws Fault {
+        databases.require(database);
+    }
+
+    @Override
+    public void scan(PageVisitor visitor) throws IOException {
+        boolean[] more = {true};
+        for (DatabaseSlot place : placesInUse()) {
+            if (more[0]) {
+                side.scan(place.database(), page -> more[0] = visitor.visit(side, place.database(), page));
+            }
+        }
+    }
+
+    @Override
+    protected List<Reply> call(List<Question> questions) throws IOException {
+        return line.call(questions);
+    }
+
+    @Override
+    public Map<DatabaseSlot, Long> countOwedKeys() throws IOException {
+        return count("SCARD", placesInUse(), keys()::owed);
+    }
+
+    @Override
+    public List<DatabaseSlot> placesWith(IntFunction<byte[]> ownKey) throws IOException {
+        return List.copyOf(count("EXISTS", placesInUse(), ownKey).keySet());
+    }
+
+    private List<DatabaseSlot> placesInUse() throws IOException {
+        return info("keyspace").databases().stream()
+                .map(database -> new DatabaseSlot(database.index(), 0))
+                .toList();
+    }
+
+    @Override
+    public long time() throws IOException {
+        return ask(List.of(Question.at(new DatabaseSlot(0, 0), "TIME"))).get(0).epochMillis();
+    }
+
+    @Override
+    public byte @Nullable [] storedText() {
+        return storedText;
+    }
+
+    void stored(byte @Nullable [] text) {
+        storedText = text;
+    }
+
+    @Override
+    public void close() {
+        side.close();
+        line.close();
+    }
+
+    @Override
+    public List<Integer> slotOfEachMaster() {
+        return List.of(0);
+    }
+}

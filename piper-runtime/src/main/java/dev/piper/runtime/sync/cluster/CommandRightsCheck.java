@@ -1,0 +1,38 @@
+package dev.piper.runtime.sync.cluster;
+
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.resp.Reply;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.Set;
+
+/** A script finds out too late that it may not run a command. So the first of each name is queued, and then discarded. */
+final class CommandRightsCheck {
+    private final Nodes nodes;
+    private final Set<String> granted = new HashSet<>();
+
+    CommandRightsCheck(Nodes nodes) {
+        this.nodes = nodes;
+    }
+
+    void require(int slot, RespCommand command, int from, int to) throws IOException {
+        String name = command.text(0);
+        if (granted.contains(name)) {
+            return;
+        }
+        Address node = nodes.ownerOf(slot);
+        nodes.require(node, "MULTI");
+        nodes.to(node)
+                .send(new RespWriter().raw(command.bytes(), from, to - from).add("DISCARD"));
+        Reply queued = nodes.read(node);
+        nodes.read(node);
+        if (!queued.isError()) {
+            granted.add(name);
+        } else if (!Nodes.isRedirect(queued.text())) {
+            throw RedisSide.TARGET.refusal(node, name, queued.text());
+        }
+    }
+}

@@ -1,0 +1,197 @@
+package dev.piper.runtime.sync.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.log.DurableFiles;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.BatchSender;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.UUID;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The commands of one batch, in chunks that each belong to a slot. A large one lies in a scratch file.
+ *
+ * <pre>
+ * slot (4) · length (4) · bytes         a slot's chunks, put together, are whole commands
+ * </pre>
+ */
+final class CommandsBySlot {
+    /** Stands for {@link BatchSender#EVERY_NODE}. */
+    static final int KEYLESS = SlotSet.COUNT;
+
+    private static final int HEADER_BYTES = 8;
+    private static final int MOST_BEYOND_ROOM = 1024 * 1024;
+    private static final byte[] BLANK_HEADER = new byte[HEADER_BYTES];
+
+    /** Takes a chunk, which is valid during the call. */
+    interface Visitor {
+        void visit(int slot, byte[] bytes, int offset, int length) throws IOException;
+    }
+
+    private final Path scratch;
+    private final RespWriter body = new RespWriter();
+    private final BatchSizeLimit room = new BatchSizeLimit();
+    private final BitSet slots = new BitSet();
+    private int slotCount;
+    private @Nullable FileChannel file;
+    private long filed;
+    private int chunkAt = -1;
+    private int slot;
+    private long marked;
+
+    CommandsBySlot(Path scratch) {
+        this.scratch = scratch;
+    }
+
+    RespWriter in(int next) {
+        seal();
+        slot = next;
+        if (!slots.get(slot)) {
+            slots.set(slot);
+            slotCount++;
+        }
+        chunkAt = body.size();
+        return body.raw(BLANK_HEADER, 0, HEADER_BYTES);
+    }
+
+    RespWriter rest() {
+        return body;
+    }
+
+    void seal() {
+        if (chunkAt >= 0) {
+            ByteBuffer.wrap(body.bytes())
+                    .putInt(chunkAt, slot)
+                    .putInt(chunkAt + Integer.BYTES, body.size() - chunkAt - HEADER_BYTES);
+            chunkAt = -1;
+        }
+    }
+
+    long size() {
+        return filed + body.size();
+    }
+
+    boolean isFull() {
+        return room.isFilledBy(size(), slotCount);
+    }
+
+    void mark() {
+        seal();
+        marked = size();
+    }
+
+    boolean rollBack() {
+        if (marked < filed) {
+            return false;
+        }
+        body.truncate((int) (marked - filed));
+        chunkAt = -1;
+        return true;
+    }
+
+    void spill() throws Fault {
+        if (body.size() < room.bytes() + MOST_BEYOND_ROOM) {
+            return;
+        }
+        seal();
+        try {
+            if (file == null) {
+                file = FileChannel.open(
+                        Files.createDirectories(scratch).resolve(UUID.randomUUID() + ".batch"),
+                        StandardOpenOption.CREATE_NEW,
+                        StandardOpenOption.READ,
+                        StandardOpenOption.WRITE,
+                        StandardOpenOption.DELETE_ON_CLOSE);
+            }
+            for (ByteBuffer bytes = ByteBuffer.wrap(body.bytes(), 0, body.size()); bytes.hasRemaining(); ) {
+                filed += file.write(bytes);
+            }
+        } catch (IOException e) {
+            throw DurableFiles.failure(scratch, e);
+        }
+        body.truncate(0);
+        in(slot);
+    }
+
+    /** Visits the chunks of the wanted slots, in order. */
+    void forEach(IntPredicate wanted, Visitor visitor) throws IOException {
+        walk((found, at, length) -> {
+            if (wanted.test(found)) {
+                ByteBuffer bytes = read(at, length);
+                visitor.visit(found, bytes.array(), bytes.arrayOffset() + bytes.position(), length);
+            }
+        });
+    }
+
+    /** The slots that may have commands, in rising order. */
+    int[] slots() {
+        return slots.stream().toArray();
+    }
+
+    /** How many bytes each of those has. */
+    long[] sizes(int[] ofSlots) throws IOException {
+        long[] sizes = new long[ofSlots.length];
+        walk((found, at, length) -> sizes[Arrays.binarySearch(ofSlots, found)] += length);
+        return sizes;
+    }
+
+    private interface Walker {
+        void visit(int slot, long at, int length) throws IOException;
+    }
+
+    private void walk(Walker walker) throws IOException {
+        for (long at = 0; at < size(); ) {
+            ByteBuffer header = read(at, HEADER_BYTES);
+            int found = header.getInt();
+            int length = header.getInt();
+            if (length > 0) {
+                walker.visit(found, at + HEADER_BYTES, length);
+            }
+            at += HEADER_BYTES + length;
+        }
+    }
+
+    private ByteBuffer read(long at, int length) throws IOException {
+        if (at >= filed) {
+            return ByteBuffer.wrap(body.bytes(), (int) (at - filed), length);
+        }
+        ByteBuffer bytes = ByteBuffer.allocate(length);
+        while (bytes.hasRemaining()) {
+            if (requireNonNull(file).read(bytes, at + bytes.position()) < 0) {
+                throw DurableFiles.failure(scratch, new EOFException("a scratch file was cut short"));
+            }
+        }
+        return bytes.flip();
+    }
+
+    void clear() {
+        room.giveBack();
+        slots.clear();
+        slotCount = 0;
+        try {
+            if (file != null) {
+                file.close();
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        file = null;
+        filed = 0;
+        marked = 0;
+        chunkAt = -1;
+        body.clear();
+    }
+}

@@ -1,0 +1,116 @@
+package dev.piper.runtime.sync.cluster;
+
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.resp.Reply;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+/** Runs parts on their nodes, all nodes at once, and again for the slots that were being moved. */
+final class SlotWriteRunner {
+    private static final Pattern FORBIDDEN = Pattern.compile("NOPERM|can't run|can't access|permission|[Uu]nknown");
+
+    /** Hears of each part that has run. */
+    interface Listener {
+        /** {@code errors} has those of its commands, by their index. With any, its key holds {@link SlotMark#DOUBT}. */
+        void ran(SlotWrite part, boolean owes, Map<Integer, String> errors) throws IOException;
+
+        /** The part has not run, as its key is gone. */
+        default void missing(SlotWrite part, Address node) throws IOException {
+            throw SlotWrite.moved(node);
+        }
+    }
+
+    private record Call(Address node, SlotWriteScript script) {}
+
+    private final Nodes nodes;
+    private final byte[] usualMark;
+    private final Listener listener;
+    private String lastAnswer = "";
+
+    SlotWriteRunner(Nodes nodes, byte[] usualMark, Listener listener) {
+        this.nodes = nodes;
+        this.usualMark = usualMark;
+        this.listener = listener;
+    }
+
+    void runAll(List<SlotWrite> parts) throws IOException {
+        long since = System.nanoTime();
+        for (List<SlotWrite> left = runOnce(parts); !left.isEmpty(); left = runOnce(left)) {
+            nodes.awaitSlot(left.get(0).slot(), since, lastAnswer);
+        }
+    }
+
+    /** Returns the parts that no node would take just now. */
+    List<SlotWrite> runOnce(List<SlotWrite> parts) throws IOException {
+        List<Call> calls = new ArrayList<>();
+        Map<Address, SlotWriteScript> filling = new HashMap<>();
+        for (SlotWrite part : parts) {
+            Address node = nodes.ownerOf(part.slot());
+            SlotWriteScript script = filling.get(node);
+            if (script == null || script.isFull()) {
+                script = new SlotWriteScript(usualMark);
+                filling.put(node, script);
+                calls.add(new Call(node, script));
+            }
+            script.add(part);
+        }
+        for (Call call : calls) {
+            call.script().sendTo(nodes.to(call.node()));
+        }
+        List<SlotWrite> left = new ArrayList<>();
+        for (Call call : calls) {
+            take(call, nodes.read(call.node()), left);
+        }
+        return left;
+    }
+
+    private void take(Call call, Reply reply, List<SlotWrite> left) throws IOException {
+        List<SlotWrite> parts = call.script().parts();
+        if (reply.isError() && !Nodes.isRedirect(reply.text())) {
+            throw RedisSide.TARGET.refusal(call.node(), "a write", reply.text());
+        }
+        if (reply.isError()) {
+            lastAnswer = reply.text();
+            left.addAll(parts);
+            return;
+        }
+        BitSet busy = new BitSet();
+        BitSet owing = new BitSet();
+        BitSet missing = new BitSet();
+        Map<Integer, Map<Integer, String>> errors = new HashMap<>();
+        for (Reply event : reply.elements()) {
+            int part = (int) event.elements().get(0).number();
+            String text = event.elements().get(2).text();
+            switch (event.elements().get(1).text()) {
+                case "moved" -> throw SlotWrite.moved(call.node());
+                case "missing" -> missing.set(part);
+                case "owed" -> owing.set(part);
+                case "failed" ->
+                    errors.computeIfAbsent(part, any -> new HashMap<>())
+                            .put((int) event.elements().get(3).number(), text);
+                default -> {
+                    if (FORBIDDEN.matcher(text).find()) {
+                        throw RedisSide.TARGET.refusal(call.node(), "MGET", "NOPERM " + text);
+                    }
+                    lastAnswer = text;
+                    busy.set(part);
+                }
+            }
+        }
+        for (int part = 0; part < parts.size(); part++) {
+            if (busy.get(part)) {
+                left.add(parts.get(part));
+            } else if (missing.get(part)) {
+                listener.missing(parts.get(part), call.node());
+            } else {
+                listener.ran(parts.get(part), owing.get(part), errors.getOrDefault(part, Map.of()));
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+package dev.piper.runtime.sync.cluster;
+
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespException;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.MissingKeyScript;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Runs many parts on one node in one call. {@code MULTI} cannot cross slots, and could not skip a part whose mark has moved. */
+final class SlotWriteScript {
+    /** Lua's stack holds 8,000 values. */
+    static final int MAX_ARGUMENTS = 7000;
+
+    /** A millisecond or two of the node's time. */
+    private static final int FULL_ARGUMENTS = 2000;
+
+    /**
+     * ARGV is the usual new mark, and then for each part: its key, what is expected there, the new mark ('' for the usual,
+     * '=' for none), and its commands, each after its count of arguments, up to a count of 0. A script that fails keeps its
+     * earlier writes, so only the first write may raise an error. That one is refused if the node is out of memory.
+     */
+    private static final byte[] SOURCE = RespCommand.word("""
+            local function check(KEYS, ARGV) %s end
+            local ARGV, run, events, at, part = ARGV, redis.pcall, {}, 2, 0
+            while at <= #ARGV do
+              local key, mark = ARGV[at], ARGV[at + 2]
+              local found = run('MGET', key, key .. ':never')
+              local open = not found.err and (found[1] or '') == ARGV[at + 1]
+              if not open then
+                events[#events + 1] = {part, found.err and 'busy' or found[1] and 'moved' or 'missing', found.err or ''}
+              elseif mark ~= '=' then redis.call('SET', key, mark == '' and ARGV[1] or mark) end
+              at = at + 3
+              local index = 0
+              while ARGV[at] ~= '0' do
+                local last, reply = at + ARGV[at], nil
+                if open and ARGV[at + 1] == 'EVAL' then
+                  local ok, result = pcall(check, {ARGV[at + 4], ARGV[at + 5]}, {unpack(ARGV, at + 6, last)})
+                  if not ok then reply = {err = type(result) == 'table' and result.err or tostring(result)}
+                  elseif result ~= 0 then events[#events + 1] = {part, 'owed', ''} end
+                elseif open then reply = run(unpack(ARGV, at + 1, last)) end
+                if type(reply) == 'table' and reply.err then
+                  run('SET', key, '%s')
+                  events[#events + 1] = {part, 'failed', reply.err, index}
+                end
+                at, index = last + 1, index + 1
+              end
+              at, part = at + 1, part + 1
+            end
+            return events""".formatted(MissingKeyScript.SCRIPT, SlotMark.DOUBT));
+
+    private static final byte[] EVAL = RespCommand.word("EVAL");
+    private static final byte[] USUAL = new byte[0];
+    private static final byte[] KEEP = RespCommand.word("=");
+
+    private final byte[] usualMark;
+    private final List<SlotWrite> parts = new ArrayList<>();
+    private final RespWriter arguments = new RespWriter();
+    private final RespCommand command = new RespCommand();
+    private int count;
+
+    SlotWriteScript(byte[] usualMark) {
+        this.usualMark = usualMark;
+    }
+
+    void add(SlotWrite part) throws RespException {
+        parts.add(part);
+        byte[] next = part.next();
+        arguments.argument(part.key()).argument(part.expected());
+        arguments.argument(next == null ? KEEP : Arrays.equals(next, usualMark) ? USUAL : next);
+        byte[] commands = part.commands();
+        for (int at = 0; at < commands.length; ) {
+            int end = command.parse(commands, at, commands.length);
+            // The arguments are the same bytes in both commands. Only the count in front of them changes its form.
+            int first = at;
+            while (commands[first] != '$') {
+                first++;
+            }
+            arguments.argument(command.count()).raw(commands, first, end - first);
+            count += 1 + command.count();
+            at = end;
+        }
+        arguments.argument(0);
+        count += 4;
+    }
+
+    boolean isFull() {
+        return count >= FULL_ARGUMENTS;
+    }
+
+    List<SlotWrite> parts() {
+        return parts;
+    }
+
+    void sendTo(RedisConnection connection) {
+        RespWriter start = new RespWriter()
+                .command(4 + count)
+                .argument(EVAL)
+                .argument(SOURCE)
+                .argument(0)
+                .argument(usualMark);
+        connection.write(start.bytes(), 0, start.size());
+        connection.send(arguments);
+    }
+}

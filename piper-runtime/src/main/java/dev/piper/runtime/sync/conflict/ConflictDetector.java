@@ -1,0 +1,376 @@
+package dev.piper.runtime.sync.conflict;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.runtime.fault.Fault;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Follows a site's own stream, and decides from it which keys are disputed, and who has the better claim to each. */
+final class ConflictDetector {
+    private final WriteHistory history;
+    private final ReplicationIds streams;
+    private final DisputedKeys disputes;
+    private final Set<ConflictRule> rules;
+    private final ConcurrentWrites found;
+    private final boolean isPair;
+    private final Consumer<Conflict> onConflict;
+
+    /** The subtask and the stream of the last write, which are nearly always those of the next. */
+    private String subtask = "";
+
+    private String id = "";
+    private String site = "";
+    private int index;
+
+    /** Of the keys that a tied write has read: where to start again, if one of them may have differed. */
+    private long suspectSince = -1;
+
+    private boolean reading;
+
+    ConflictDetector(
+            WriteHistory history,
+            DisputedKeys disputes,
+            Set<ConflictRule> rules,
+            int otherSites,
+            Consumer<Conflict> onConflict) {
+        this.history = history;
+        this.disputes = disputes;
+        this.rules = rules;
+        this.onConflict = onConflict;
+        streams = history.streams;
+        found = new ConcurrentWrites(history);
+        isPair = otherSites == 1;
+    }
+
+    /** A write by the site's own users, or by its Redis. */
+    void own(LocalStream localStream, KeyWrite write, long print, int flags) throws Fault {
+        if (disputes.count() > 0 || write.tied) {
+            found.lookUp(print);
+            found.missed.clear();
+            if (isInput(localStream, write, found.open != null)) {
+                return;
+            }
+            abandonRedo(localStream, write);
+            openIfSuspect(localStream, write);
+        }
+        history.record(localStream, print, write, localStream.hereId, flags);
+        localStream.saw(localStream.hereId, write.offset);
+    }
+
+    /** A notice that the site has written itself. */
+    void own(LocalStream localStream, KeyWrite write, ConflictNotice notice) throws Fault {
+        found.lookUp(history.print(write));
+        found.missed.clear();
+        WriteRank rank = WriteRank.parse(notice.rank());
+        LastWrite open = found.open;
+        LastWrite overwrite = open != null && open.has(LastWrite.REDO) ? found.ownLastOverwrite() : null;
+        switch (notice.type()) {
+            case ASK -> {
+                open(localStream, write, rank);
+                disputes.asked(found, rank, localStream);
+            }
+            case PROBE -> {
+                if (overwrite == null) {
+                    abandonRedo(localStream, write);
+                } else {
+                    String shard = history.shardOf(overwrite.hereId());
+                    disputes.redo(new PendingNotice(
+                            ConflictNotice.Type.REDO,
+                            write.database,
+                            notice.key(),
+                            notice.rank(),
+                            notice.detail(),
+                            shard,
+                            overwrite.hereOffset() - 1));
+                }
+            }
+            case REDO -> {
+                if (notice.detail().isEmpty()) {
+                    // The command could not be run again.
+                    abandonRedo(localStream, write);
+                } else if (overwrite == null) {
+                    // It was no longer wanted, and ran because a later write had left the same value.
+                    open(localStream, write, rank);
+                }
+                disputes.change(found, 0, LastWrite.REDO);
+            }
+            default -> {
+                recordImage(localStream, write, localStream.hereId, rank, 0);
+                if (open != null && !open.has(LastWrite.REDO) && rank.compareTo(streams.rankOf(open)) >= 0) {
+                    disputes.close(found, localStream);
+                }
+            }
+        }
+    }
+
+    /** An event of another site, from a note. */
+    void arrived(LocalStream localStream, KeyWrite write) throws Fault {
+        if (!write.id.equals(id) || !write.subtask.equals(subtask)) {
+            id = write.id;
+            subtask = write.subtask;
+            site = ReplicationIds.siteOf(subtask);
+            index = streams.claim(id, subtask);
+        }
+        found.examine(write, site);
+        switch (write.kind) {
+            case IMAGE, COPIED -> image(localStream, write);
+            case ASK -> ask(localStream, write, requireNonNull(write.rank));
+            case DOUBT -> open(localStream, write, requireNonNull(write.rank));
+            default -> {
+                boolean differs =
+                        found.open != null || !found.missed.isEmpty() || (write.tied && isAhead(localStream, write));
+                if (!isInput(localStream, write, differs || write.skipped)) {
+                    write(localStream, write);
+                }
+            }
+        }
+    }
+
+    /** A write has failed on this key. */
+    void doubt(LocalStream localStream, KeyWrite write, String ofSubtask) throws Fault {
+        found.lookUp(history.print(write));
+        found.missed.clear();
+        open(
+                localStream,
+                write,
+                new WriteRank(
+                        WriteRank.DOUBT,
+                        0,
+                        requireNonNullElse(streams.newestIdOf(ofSubtask), streams.id(localStream.hereId))));
+    }
+
+    private void write(LocalStream localStream, KeyWrite write) throws Fault {
+        if (found.covered) {
+            if (!write.skipped) {
+                yieldTo(localStream, write, requireNonNullElse(found.imageRank(false), rankOf(write)));
+            }
+            return;
+        }
+        localStream.saw(index, write.offset);
+        boolean leftOut = write.skipped || !write.skippedFields.isEmpty();
+        if (found.rank != null) {
+            open(localStream, write, found.rank);
+        }
+        // An expiry that has met its condition was right, whatever had been written under that deadline.
+        if (leftOut || (found.beater != null && !write.expiry)) {
+            mend(localStream, write);
+        }
+        if (!found.beatenWhole) {
+            abandonRedo(localStream, write);
+        }
+        openIfSuspect(localStream, write);
+        LastWrite rival = found.rival;
+        if (rival != null) {
+            String other = streams.site(rival.id());
+            onConflict.accept(new Conflict(
+                    write.stamp, write.database, write.key(), site, other, found.rivalWins ? other : site));
+        }
+        // With one other site, nothing can arrive that has not seen this write.
+        if (!isPair || found.open != null) {
+            history.record(localStream, found.print, write, index, found.beatenWhole ? LastWrite.BEATEN : 0);
+        }
+    }
+
+    /** The sync judged the write a moment before it ran, and may have judged otherwise than the stream now shows. */
+    private void mend(LocalStream localStream, KeyWrite write) throws Fault {
+        LastWrite beater = found.beater;
+        boolean asItShould = write.skipped
+                ? found.beatenWhole
+                : !found.beatenWhole && write.skippedFields.equals(found.beatenFields);
+        if (asItShould) {
+            return;
+        }
+        if (write.skipped || beater == null) {
+            yieldTo(localStream, write, rankOf(write));
+        } else if (!streams.site(beater.id()).equals(ReplicationIds.OWN)) {
+            yieldTo(localStream, write, streams.rankOf(beater));
+        } else if (rules.contains(ConflictRule.REDO) && !write.tied && beater.equals(found.ownLastOverwrite())) {
+            open(localStream, write, requireNonNull(found.rank), found.since(localStream), LastWrite.REDO);
+        } else {
+            yieldTo(localStream, write, new WriteRank(WriteRank.WRITE, beater.stamp(), write.id));
+        }
+    }
+
+    /** Something has been written on top of the wrong value. */
+    private void abandonRedo(LocalStream localStream, KeyWrite write) throws Fault {
+        if (found.open != null && found.open.has(LastWrite.REDO)) {
+            disputes.change(found, 0, LastWrite.REDO);
+            LastWrite overran = found.entries.stream()
+                    .filter(entry -> entry.has(LastWrite.BEATEN))
+                    .max(Comparator.comparingLong(LastWrite::hereOffset))
+                    .orElse(null);
+            boolean healed = write.kind == WriteKind.OVERWRITE && !write.tied && !write.skipped;
+            if (overran != null && !healed) {
+                yieldTo(
+                        localStream,
+                        write,
+                        new WriteRank(
+                                WriteRank.WRITE, requireNonNull(found.open).stamp(), streams.id(overran.id())));
+            }
+        }
+    }
+
+    private void image(LocalStream localStream, KeyWrite write) throws Fault {
+        WriteRank rank = requireNonNullElse(write.rank, rankOf(write));
+        boolean outranked = found.open != null && streams.rankOf(found.open).compareTo(rank) >= 0;
+        if (write.unwanted && !outranked && !found.awaits(site)) {
+            open(
+                    localStream,
+                    write,
+                    new WriteRank(
+                            WriteRank.WHOLE, Math.max(write.stamp, rank.stamp() + 1), streams.id(localStream.hereId)));
+            return;
+        }
+        for (LastWrite entry : found.entries) {
+            if (entry.kind() == WriteKind.TAKING && entry.id() == index && entry.offset() <= write.offset) {
+                history.table.remove(found.print, entry);
+            }
+        }
+        if (write.skipped && found.covered) {
+            return;
+        }
+        boolean rightly = !write.skipped && history.mayTake(write, site, found);
+        LastWrite overrun = write.skipped || rightly ? null : found.ownLastOverwrite();
+        boolean redoes = rules.contains(ConflictRule.REDO) && overrun != null && found.missed.contains(overrun);
+        // A redo takes the image's writes out again, so those of third sites are judged when they arrive.
+        boolean covers = !write.skipped && !redoes && cover(localStream, write);
+        if (rightly) {
+            disputes.close(found, localStream);
+        } else if (redoes) {
+            WriteRank own =
+                    new WriteRank(WriteRank.WRITE, requireNonNull(overrun).stamp(), streams.id(overrun.id()));
+            open(localStream, write, own.orHigher(rank), found.since(localStream), LastWrite.REDO);
+        } else if (write.skipped) {
+            open(localStream, write, rank);
+        } else {
+            abandonRedo(localStream, write);
+            yieldTo(localStream, write, keeperOfOverrun(write, rank));
+        }
+        if (!rightly) {
+            disputes.change(found, 0, LastWrite.ASKED);
+        }
+        if (write.kind == WriteKind.IMAGE || covers || redoes) {
+            recordImage(localStream, write, index, rank, write.skipped || redoes ? LastWrite.BEATEN : 0);
+        } else {
+            history.forget(new LastWrite(
+                    WriteKind.OTHER, 0, index, write.offset, localStream.hereId, localStream.hereOffset, 0));
+        }
+    }
+
+    /** An image has overrun a write. A third site that made it can redo it, where the image's site may lose it in a race too. */
+    private WriteRank keeperOfOverrun(KeyWrite image, WriteRank rank) {
+        LastWrite lost = found.missed.stream()
+                .filter(entry -> !entry.kind().carries())
+                .max(Comparator.comparingLong(LastWrite::stamp))
+                .orElse(null);
+        return lost != null && lost.kind() == WriteKind.OVERWRITE && streams.isThird(streams.id(lost.id()), site)
+                ? streams.rankOf(lost)
+                : new WriteRank(
+                        WriteRank.WRITE, Math.max(lost == null ? image.stamp : lost.stamp(), rank.stamp()), image.id);
+    }
+
+    /** The value may hold writes of third sites that have yet to arrive here. Returns whether it does. */
+    private boolean cover(LocalStream localStream, KeyWrite write) throws Fault {
+        history.absorb(write.seen);
+        if (isPair) {
+            return false;
+        }
+        VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
+        boolean any = false;
+        for (Map.Entry<String, Long> stream : write.seen.offsets().entrySet()) {
+            if (streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey())) {
+                int third = streams.indexOf(stream.getKey());
+                history.table.put(
+                        found.print,
+                        new LastWrite(
+                                WriteKind.COVERED,
+                                0,
+                                third,
+                                stream.getValue(),
+                                localStream.hereId,
+                                localStream.hereOffset,
+                                0));
+                localStream.saw(third, stream.getValue());
+                any = true;
+            }
+        }
+        return any;
+    }
+
+    private void recordImage(LocalStream localStream, KeyWrite write, int publisher, WriteRank rank, int flags)
+            throws Fault {
+        history.table.put(
+                found.print,
+                new LastWrite(
+                        WriteKind.IMAGE,
+                        rank.grade() | flags,
+                        publisher,
+                        write.offset,
+                        localStream.hereId,
+                        localStream.hereOffset,
+                        rank.stamp()));
+        localStream.saw(publisher, write.offset);
+    }
+
+    private void ask(LocalStream localStream, KeyWrite write, WriteRank rank) throws Fault {
+        // An image that the asker has yet to get is answer enough. If it does not take that, it asks again.
+        boolean answered = found.missed.stream()
+                .anyMatch(entry -> entry.kind() == WriteKind.IMAGE
+                        && streams.site(entry.id()).equals(ReplicationIds.OWN)
+                        && streams.rankOf(entry).compareTo(rank) >= 0);
+        if (found.open != null || (!answered && streams.site(rank.id()).equals(ReplicationIds.OWN))) {
+            open(localStream, write, rank);
+        }
+    }
+
+    /** Whether the write's site had applied some write of a third site that has not arrived here. */
+    private boolean isAhead(LocalStream localStream, KeyWrite write) {
+        VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
+        return write.seen.offsets().entrySet().stream()
+                .anyMatch(stream ->
+                        streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey()));
+    }
+
+    private boolean isInput(LocalStream localStream, KeyWrite write, boolean differs) {
+        boolean input = write.kind == WriteKind.READ;
+        suspectSince = input && !reading ? -1 : suspectSince;
+        if (input && differs) {
+            suspectSince = Math.min(found.since(localStream), suspectSince < 0 ? Long.MAX_VALUE : suspectSince);
+        }
+        reading = input;
+        return input;
+    }
+
+    private void openIfSuspect(LocalStream localStream, KeyWrite write) throws Fault {
+        if (write.tied && suspectSince >= 0) {
+            open(localStream, write, rankOf(write), Math.min(suspectSince, found.since(localStream)), 0);
+        }
+    }
+
+    private void yieldTo(LocalStream localStream, KeyWrite write, WriteRank other) throws Fault {
+        open(
+                localStream,
+                write,
+                rules.contains(ConflictRule.YIELD)
+                        ? new WriteRank(WriteRank.INTACT, other.stamp(), other.id())
+                        : other);
+    }
+
+    private void open(LocalStream localStream, KeyWrite write, WriteRank rank) throws Fault {
+        open(localStream, write, rank, found.since(localStream), 0);
+    }
+
+    private void open(LocalStream localStream, KeyWrite write, WriteRank rank, long since, int flags) throws Fault {
+        if (rules.contains(ConflictRule.SETTLE)) {
+            disputes.open(write, found, rank, localStream, since, flags);
+        }
+    }
+
+    private static WriteRank rankOf(KeyWrite write) {
+        return new WriteRank(WriteRank.WRITE, write.stamp, write.id);
+    }
+}

@@ -1,0 +1,221 @@
+package dev.piper.runtime.sync.conflict;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.sync.batch.Fingerprints;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The writes that some site has yet to see, and what is left of the others. */
+final class WriteHistory implements AutoCloseable {
+    private static final long TAKING_MILLIS = 10_000;
+    private static final int MOST_ABSORBED_IDS = 256;
+
+    final ReplicationIds streams = new ReplicationIds();
+    final LastWriteTable table;
+    final KeyDeadlines deadlines;
+    final Map<String, LocalStream> localStreams = new TreeMap<>();
+    /** The last flush of each local stream, which counts as a delete of every key. */
+    final List<LastWrite> flushes = new ArrayList<>();
+
+    private final long seed;
+    private final Map<Integer, LastWrite> forgotten = new TreeMap<>();
+    private @Nullable LocalStream[] localStreamById = new LocalStream[0];
+    private VersionVector absorbed;
+    private VersionVector lastAbsorbed = VersionVector.NONE;
+    private boolean startedEmpty;
+    private long now;
+
+    /** {@code histories} has that of each shard which the horizon has a start for. */
+    WriteHistory(HistoryHorizon horizon, Map<String, ReplicationIdHistory> histories, Path scratch, long seed) {
+        this.seed = seed;
+        table = new LastWriteTable(scratch, this::isOver);
+        deadlines = new KeyDeadlines(scratch);
+        absorbed = horizon.absorbed();
+        startedEmpty = horizon.startedEmpty();
+        histories.forEach((shard, history) -> {
+            LocalStream localStream =
+                    new LocalStream(streams, requireNonNull(horizon.starts().get(shard)));
+            localStreams.put(shard, localStream);
+            VersionVector.of(history, 0).offsets().keySet().forEach(id -> localStream.hereId = own(localStream, id));
+        });
+        for (HistoryHorizon.Forgotten write : horizon.forgotten()) {
+            // What was in a stream that the site no longer has reaches the others by a copy, or with its keys' new
+            // shard.
+            if (streams.site(write.hereId()).equals(ReplicationIds.OWN)) {
+                int id = streams.claim(write.id(), write.subtask());
+                forget(new LastWrite(
+                        WriteKind.OTHER,
+                        0,
+                        id,
+                        write.offset(),
+                        streams.indexOf(write.hereId()),
+                        write.hereOffset(),
+                        0));
+            }
+        }
+    }
+
+    int own(LocalStream localStream, String id) {
+        int index = streams.claim(id, ReplicationIds.OWN);
+        localStreamById = Arrays.copyOf(localStreamById, Math.max(localStreamById.length, index + 1));
+        localStreamById[index] = localStream;
+        return index;
+    }
+
+    @Nullable
+    LocalStream localStreamOf(int hereId) {
+        return hereId < localStreamById.length ? localStreamById[hereId] : null;
+    }
+
+    String shardOf(int hereId) {
+        return localStreams.entrySet().stream()
+                .filter(localStream -> localStream.getValue().equals(localStreamOf(hereId)))
+                .findAny()
+                .orElseThrow()
+                .getKey();
+    }
+
+    /** Whether this site is a standby, as far as its own streams have been read. */
+    boolean isFenced() {
+        return localStreams.values().stream().anyMatch(LocalStream::isFenced);
+    }
+
+    String ownId() {
+        return streams.id(localStreams.values().iterator().next().hereId);
+    }
+
+    void flush(LocalStream localStream, long stamp) {
+        flushes.removeIf(flush -> localStream.equals(localStreamOf(flush.hereId())));
+        flushes.add(new LastWrite(
+                WriteKind.DELETE,
+                0,
+                localStream.hereId,
+                localStream.hereOffset,
+                localStream.hereId,
+                localStream.hereOffset,
+                stamp));
+        localStream.saw(localStream.hereId, localStream.hereOffset);
+    }
+
+    /** Whether an image or a copied key has every write that the key has here, and no site is known to have a better claim. */
+    boolean mayTake(KeyWrite image, String site, ConcurrentWrites key) {
+        return key.missed.isEmpty()
+                && !key.covered
+                && (key.open == null || (image.rank != null && image.rank.compareTo(streams.rankOf(key.open)) >= 0))
+                && !lacksForgotten(site, image.seen, true)
+                && !lacksForgotten(site, image.seen, false);
+    }
+
+    long print(KeyWrite write) {
+        return print(write.database, write.bytes, write.keyOffset, write.keyLength);
+    }
+
+    long print(int database, byte[] bytes, int offset, int length) {
+        return Fingerprints.of(seed, database, bytes, offset, length);
+    }
+
+    void record(LocalStream localStream, long print, KeyWrite write, int id, int flags) throws Fault {
+        long name = LastWriteTable.pack(id, write.offset);
+        table.put(print, write.kind, flags, name, localStream.here(), write.stamp);
+        for (int field = 0; field < write.fieldCount; field++) {
+            table.put(
+                    Fingerprints.join(print, write.fields[field]),
+                    write.kind,
+                    0,
+                    name,
+                    localStream.here(),
+                    write.stamp);
+        }
+    }
+
+    private boolean isOver(WriteKind kind, int hereId, long hereOffset, long stamp) {
+        if (kind == WriteKind.OPEN || kind == WriteKind.TAKING) {
+            return kind == WriteKind.TAKING && now - stamp > TAKING_MILLIS;
+        }
+        LocalStream localStream = localStreamOf(hereId);
+        return localStream != null
+                && hereOffset <= localStream.horizon.position().offset();
+    }
+
+    void forget(LastWrite write) {
+        forgotten.merge(write.id(), write, (one, other) -> one.offset() >= other.offset() ? one : other);
+    }
+
+    /** Whether a value lacks a write that can no longer be looked up: one of this site's own, or else one of a third's. */
+    boolean lacksForgotten(String site, VersionVector seen, boolean own) {
+        boolean excused = own && startedEmpty && !streams.knows(seen, ReplicationIds.OWN);
+        for (LastWrite write : forgotten.values()) {
+            if (!excused
+                    && streams.site(write.id()).equals(ReplicationIds.OWN) == own
+                    && streams.missed(site, seen, write)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    void absorb(VersionVector seen) {
+        if (!seen.equals(lastAbsorbed)) {
+            absorbed = absorbed.offsets().size() > MOST_ABSORBED_IDS ? seen : absorbed.with(seen);
+            lastAbsorbed = seen;
+        }
+    }
+
+    VersionVector absorbed() {
+        return absorbed;
+    }
+
+    /** Forgets what all these subtasks have seen, and no open key needs. */
+    void tidy(Set<String> subtasks, boolean anyOpen, long time) throws Fault {
+        now = time;
+        Map<LocalStream, Long> limits = new HashMap<>();
+        if (anyOpen && localStreams.values().stream().anyMatch(localStream -> localStream.canAdvance(subtasks))) {
+            table.forEach(
+                    WriteKind.OPEN,
+                    open -> limits.merge(requireNonNull(localStreamOf(open.hereId())), open.hereOffset(), Math::min));
+        }
+        for (LocalStream localStream : localStreams.values()) {
+            for (LastWrite write : localStream.advance(subtasks, limits.getOrDefault(localStream, Long.MAX_VALUE))) {
+                forget(write);
+                startedEmpty &= !streams.site(write.id()).equals(ReplicationIds.OWN);
+            }
+        }
+        forgotten
+                .keySet()
+                .removeIf(id ->
+                        !streams.subtask(id).equals(ReplicationIds.OWN) && !subtasks.contains(streams.subtask(id)));
+        flushes.removeIf(flush -> isOver(flush.kind(), flush.hereId(), flush.hereOffset(), 0));
+        table.tidy();
+    }
+
+    HistoryHorizon horizon() {
+        Map<String, LocalStream.Start> starts = new TreeMap<>();
+        localStreams.forEach((shard, localStream) -> starts.put(shard, localStream.horizon));
+        List<HistoryHorizon.Forgotten> writes = forgotten.values().stream()
+                .filter(write -> streams.site(streams.id(write.id())).equals(streams.site(write.id())))
+                .map(write -> new HistoryHorizon.Forgotten(
+                        streams.subtask(write.id()),
+                        streams.id(write.id()),
+                        write.offset(),
+                        streams.id(write.hereId()),
+                        write.hereOffset()))
+                .toList();
+        return new HistoryHorizon(starts, writes, absorbed, startedEmpty);
+    }
+
+    @Override
+    public void close() {
+        table.close();
+        deadlines.close();
+    }
+}

@@ -1,0 +1,245 @@
+package dev.piper.runtime.sync.copy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.rdb.KeyRestorer;
+import dev.piper.runtime.redis.rdb.RdbException;
+import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbReader;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.DatabaseSlot;
+import dev.piper.runtime.sync.batch.KeyFingerprintSet;
+import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
+import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.scope.SyncScope;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Overwrites the target's keys with a snapshot's, from where its checkpoint says that it got to. */
+public final class SnapshotCopy {
+    private static final int FIRST_VERSION_WITH_FUNCTIONS = 10;
+    private static final long SHORTEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+    /**
+     * What the spec says about a copy.
+     *
+     * @param maxSweepPercent checked before the first write; 100 lets any copy pass
+     * @param excludedCommands in upper case
+     */
+    public record Rules(
+            int maxSweepPercent,
+            Set<String> excludedCommands,
+            RateLimit pace,
+            Path scratch,
+            @Nullable CopyFilter copyFilter) {}
+
+    private final LogSource source;
+    private final ManagedKeys managedKeys;
+    private final Target target;
+    private final SyncScope scope;
+    private final boolean plain;
+    private final DeadlineIndex deadlines;
+    private final Rules rules;
+    private final Checkpoint start;
+    private final Checkpoint.Copying stage;
+    private final Set<String> leftBehind = new TreeSet<>();
+    private @Nullable RdbReader reader;
+    private LoadedFunctionLibraries libraries;
+
+    /** {@code start} is at the stage of copying. */
+    public SnapshotCopy(
+            LogSource source, ManagedKeys managedKeys, DeadlineIndex deadlines, Rules rules, Checkpoint start) {
+        this.source = source;
+        this.managedKeys = managedKeys;
+        target = managedKeys.target();
+        scope = managedKeys.scope();
+        plain = managedKeys.isPlain();
+        this.deadlines = deadlines;
+        this.rules = rules;
+        this.start = start;
+        libraries = start.libraries();
+        stage = (Checkpoint.Copying) start.stage();
+    }
+
+    /**
+     * Returns the checkpoint from which streaming starts.
+     *
+     * @param beforeWriting may object, as the preparations can take minutes
+     * @param onProgress hears how many of the snapshot's bytes are done
+     */
+    public Checkpoint run(PeriodicStep beforeWriting, LongConsumer onProgress) throws IOException {
+        try (KeyFingerprintSet kept = new KeyFingerprintSet(rules.scratch())) {
+            StaleKeySweep sweep = stage.sweep() ? prepareSweep(kept) : null;
+            RdbPosition from = stage.bookmark();
+            noteModuleRecordsBefore(from);
+            try (InputStream in = source.read(stage.snapshotId(), from == null ? 0 : from.offset())) {
+                RdbReader opened = from == null ? RdbReader.open(in) : RdbReader.resume(in, from);
+                reader = opened;
+                beforeWriting.run();
+                try (CopyWriter writer = CopyWriter.open(
+                        target,
+                        start,
+                        this::reached,
+                        () -> onProgress.accept(opened.bookmark().offset()))) {
+                    return write(opened, writer.through(rules.copyFilter()), sweep);
+                }
+            }
+        } catch (RdbException e) {
+            throw Fault.of(e, FaultReason.SNAPSHOT_UNREADABLE, "Cannot copy the source's snapshot");
+        }
+    }
+
+    /** Names what modules keep outside of keys, which the copy has left behind. Ask after {@link #run}. */
+    public Set<String> leftBehind() {
+        return leftBehind;
+    }
+
+    private void noteModuleRecordsBefore(@Nullable RdbPosition from) throws IOException {
+        if (from != null) {
+            // Such records stand before the first key, or after the last.
+            try (InputStream in = source.read(stage.snapshotId(), 0)) {
+                RdbReader head = RdbReader.open(in);
+                head.next();
+                leftBehind.addAll(head.moduleRecords());
+            }
+        }
+    }
+
+    private StaleKeySweep prepareSweep(KeyFingerprintSet kept) throws IOException {
+        try (InputStream in = source.read(stage.snapshotId(), 0)) {
+            RdbReader rdb = RdbReader.open(in);
+            for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
+                if (item == RdbItem.KEY && managedKeys.admits(rdb.database(), rdb.key(), 0, rdb.keyLength())) {
+                    byte[] key = scope.targetKey(rdb.key(), 0, rdb.keyLength());
+                    kept.add(scope.targetDatabase(rdb.database()), key, 0, key.length);
+                }
+            }
+        }
+        StaleKeySweep sweep =
+                new StaleKeySweep(managedKeys, (database, key) -> !kept.contains(database, key, 0, key.length));
+        SlotOwnership ownership = managedKeys.ownership();
+        // The keys of slots that the shard has given away are another shard's to bring back.
+        sweep.requireAtMost(
+                rules.maxSweepPercent(),
+                ownership == null
+                        ? List.of(SlotSet.ALL)
+                        : List.of(ownership.kept(), ownership.kept().sharedWith(ownership.unsound())),
+                rules.copyFilter());
+        return sweep;
+    }
+
+    private Checkpoint write(RdbReader rdb, CopyWriter writer, @Nullable StaleKeySweep sweep) throws IOException {
+        if (sweep != null) {
+            sweepFunctions(rdb, writer, sweep);
+        }
+        KeyRestorer restorer = writer.restorer(target.readsDump(rdb.version()), rules.scratch());
+        for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
+            if (item == RdbItem.KEY) {
+                copyKey(rdb, restorer, writer);
+            } else if (!rules.excludedCommands().contains(item == RdbItem.FUNCTION ? "FUNCTION" : "SCRIPT")) {
+                writer.turnTo(0, BatchSender.EVERY_NODE, restorer);
+                restorer.restore(rdb);
+                libraries = item == RdbItem.FUNCTION
+                        ? libraries.plus(LoadedFunctionLibraries.ofCode(restorer.shebang()))
+                        : libraries;
+            }
+        }
+        leftBehind.addAll(rdb.moduleRecords());
+        restorer.flush();
+        writer.drain();
+        for (DatabaseSlot place : target.placesWith(target.keys()::staging)) {
+            // An earlier copy may have been cut off in the middle of a value.
+            writer.add(place, "UNLINK", target.keys().staging(place.slot()));
+        }
+        if (sweep != null) {
+            sweep.delete(writer);
+        }
+        Checkpoint done = start.with(Checkpoint.settledAt(start.position()), deadlines.anyDeadlines())
+                .withLibraries(libraries)
+                .leavingStaleKeys(sweep != null && sweep.hasSpared());
+        done = rules.copyFilter() == null ? done : rules.copyFilter().finished(done);
+        writer.finish(done);
+        return done;
+    }
+
+    /** Functions come first and share this batch, so those that stay are never missing. */
+    private void sweepFunctions(RdbReader rdb, CopyWriter writer, StaleKeySweep sweep) throws Fault {
+        // One shard does not know which functions the others have.
+        if (stage.bookmark() != null
+                || managedKeys.ownership() != null
+                || managedKeys.twoWay()
+                || rules.excludedCommands().contains("FUNCTION")
+                || rdb.version() < FIRST_VERSION_WITH_FUNCTIONS
+                || target.info().get(0).majorVersion() < 7) {
+            return;
+        }
+        DatabaseSlot everyNode = new DatabaseSlot(0, BatchSender.EVERY_NODE);
+        if (sweep.isAlone() && scope.isWhole()) {
+            writer.add(everyNode, "FUNCTION", "FLUSH");
+            libraries = LoadedFunctionLibraries.NONE;
+        }
+        for (String name : libraries.names()) {
+            for (Object[] command : LoadedFunctionLibraries.deletion(name)) {
+                writer.add(everyNode, command);
+            }
+            libraries = libraries.minus(name);
+        }
+    }
+
+    private void copyKey(RdbReader rdb, KeyRestorer restorer, CopyWriter writer) throws IOException {
+        if (!managedKeys.admits(rdb.database(), rdb.key(), 0, rdb.keyLength())) {
+            writer.keepAlive(restorer);
+            return;
+        }
+        byte[] key = scope.renamesKeys() ? scope.targetKey(rdb.key(), 0, rdb.keyLength()) : rdb.key();
+        int length = scope.renamesKeys() ? key.length : rdb.keyLength();
+        int database = plain ? rdb.database() : scope.targetDatabase(rdb.database());
+        int slot = target.slotOf(key, 0, length);
+        SlotOwnership ownership = managedKeys.ownership();
+        if (ownership != null && !ownership.await(SlotSet.slotOf(rdb.key(), 0, rdb.keyLength()))) {
+            writer.add(new DatabaseSlot(database, slot), "SADD", target.keys().owed(slot), Arrays.copyOf(key, length));
+        } else {
+            if (rdb.deadline() >= 0) {
+                deadlines.add(database, key, 0, length);
+            }
+            writer.restore(rdb, restorer, new DatabaseSlot(database, slot), key, length);
+        }
+        rules.pace().spend(1);
+        long nanos = rules.pace().waitNanos();
+        if (writer.isFull() || nanos > SHORTEST_PAUSE_NANOS) {
+            restorer.flush();
+            writer.commit();
+            WorkerThread.pause(nanos);
+        } else if (rules.copyFilter() != null) {
+            writer.keepAlive(restorer);
+        }
+    }
+
+    private Checkpoint reached() {
+        RdbPosition bookmark = requireNonNull(reader).bookmark();
+        return start.withLibraries(libraries)
+                .with(
+                        new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()),
+                        deadlines.anyDeadlines());
+    }
+}

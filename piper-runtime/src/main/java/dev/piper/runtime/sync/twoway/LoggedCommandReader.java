@@ -1,0 +1,57 @@
+package dev.piper.runtime.sync.twoway;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.listen.feed.LogFeed;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.resp.RespCommand;
+import java.io.IOException;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one command out of a log on this piper. */
+final class LoggedCommandReader implements LogFeed.Handler {
+    private byte @Nullable [] bytes;
+
+    private LoggedCommandReader() {}
+
+    /** Null unless it is there, whole in one frame. */
+    static @Nullable RespCommand at(LogSource source, StreamPosition start) throws IOException {
+        LoggedCommandReader first = new LoggedCommandReader();
+        try (LogFeed feed = source.follow(start, () -> {})) {
+            for (boolean more = true; more && first.bytes == null; ) {
+                more = feed.poll(first);
+            }
+        } catch (Fault fault) {
+            return null;
+        }
+        RespCommand command = new RespCommand();
+        return first.bytes != null && command.parse(first.bytes, 0, first.bytes.length) != RespCommand.INCOMPLETE
+                ? command
+                : null;
+    }
+
+    @Override
+    public void writes(StreamFrame frame) {
+        bytes = Arrays.copyOfRange(frame.bytes, frame.start, frame.end);
+    }
+
+    @Override
+    public void history(ReplicationIdHistory history) {
+        // Only writes count.
+    }
+
+    @Override
+    public void offsetSample(OffsetSample offsetSample) {
+        // Only writes count.
+    }
+
+    @Override
+    public void images(KeyImages images) {
+        // It asks for none.
+    }
+}

@@ -1,0 +1,188 @@
+package dev.piper.runtime.tools;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.dialect.TargetDialect;
+import dev.piper.runtime.redis.rdb.CommandArguments;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.CommandOption;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.scope.SyncScope;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+
+/** Decides what an AOF's command becomes in a target, given a scope. It refuses one that would leave the target wrong. */
+final class AofCommandTranslator {
+    /** Takes a command that has the target's names. */
+    interface Out {
+        void send(int database, int slot, CommandArguments command) throws IOException;
+    }
+
+    private final SyncScope scope;
+    private final TargetDialect dialect;
+    private final CommandKeys roles;
+    private final boolean toCluster;
+    private final boolean mayFlush;
+    private final Out out;
+    private final CommandArguments made;
+    private final CommandArguments filled;
+    private final LargeCommandOutline outline = new LargeCommandOutline();
+    private final RespWriter rewritten = new RespWriter();
+    private RespCommand parsed = new RespCommand();
+    private int database;
+
+    /** {@code mayFlush} says that the target holds nothing but what is being restored. */
+    AofCommandTranslator(
+            SyncScope scope, TargetDialect dialect, boolean toCluster, boolean mayFlush, Path scratch, Out out) {
+        this.scope = scope;
+        this.dialect = dialect;
+        this.toCluster = toCluster;
+        this.mayFlush = mayFlush;
+        this.out = out;
+        roles = new CommandKeys(dialect);
+        made = new CommandArguments(scratch);
+        filled = new CommandArguments(scratch);
+    }
+
+    void take(CommandArguments command) throws IOException {
+        parsed = outline.of(command);
+        CommandName verb = parsed.verb();
+        switch (verb) {
+            case SELECT -> database = (int) parsed.number(1);
+            case MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
+            default -> {
+                requireUnderstood();
+                if (CommandKeys.isKeyless(verb)) {
+                    keyless(verb, command);
+                } else if (CommandKeys.step(verb) > 0) {
+                    byKey(command, CommandKeys.step(verb));
+                } else {
+                    keyed(verb, command);
+                }
+            }
+        }
+    }
+
+    private void requireUnderstood() throws IOException {
+        try {
+            if (!TargetDialect.isAboutAnIndex(parsed)) {
+                dialect.requireUnderstood(parsed);
+            }
+        } catch (Fault unknown) {
+            // Its own advice is for a sync.
+            throw refusal("is not a command, or a form of one, that Piper knows");
+        }
+    }
+
+    private void keyless(CommandName verb, CommandArguments command) throws IOException {
+        boolean flushes = verb == CommandName.FLUSHALL || verb == CommandName.FLUSHDB;
+        if (verb == CommandName.FLUSHDB && !scope.admitsDatabase(database)) {
+            return;
+        }
+        if ((flushes || verb == CommandName.SWAPDB) && !mayFlush) {
+            throw refusal("would change keys that the target had before. Restore into an empty Redis");
+        }
+        if (!flushes
+                && verb != CommandName.FUNCTION
+                && verb != CommandName.SCRIPT
+                && (toCluster || !(verb == CommandName.SWAPDB ? keepsDatabases() : scope.isWhole()))) {
+            throw refusal("cannot go into a Cluster or through a filter");
+        }
+        send(
+                verb,
+                verb == CommandName.FLUSHALL || verb == CommandName.FUNCTION || verb == CommandName.SCRIPT
+                        ? 0
+                        : scope.targetDatabase(database),
+                Pipelines.EVERY_MASTER,
+                command);
+    }
+
+    private boolean keepsDatabases() {
+        return scope.filter().databases().isEmpty()
+                && scope.rewrite().databases().isEmpty();
+    }
+
+    private void byKey(CommandArguments command, int step) throws IOException {
+        for (int index = 1; index + step <= command.count(); index += step) {
+            byte[] key = command.bytes(index);
+            if (admits(database, key)) {
+                made.close();
+                made.add(step == 1 ? "UNLINK" : "SET");
+                made.add(key, 0, key.length);
+                if (step == 2) {
+                    made.add(command, index + 1);
+                }
+                out.send(scope.targetDatabase(database), SlotSet.slotOf(key), made);
+            }
+        }
+    }
+
+    private void keyed(CommandName verb, CommandArguments command) throws IOException {
+        Set<Boolean> written = new HashSet<>();
+        Set<Boolean> all = new HashSet<>();
+        Set<Integer> slots = new HashSet<>();
+        Set<Integer> databases = new HashSet<>();
+        roles.forEachWritten(verb, parsed, database, (in, key) -> written.add(admits(in, command.bytes(key))));
+        roles.forEachKey(verb, parsed, database, (in, key) -> {
+            byte[] name = command.bytes(key);
+            all.add(admits(in, name) || (PiperKeys.isPipers(name) && !PiperKeys.staysBehind(name, 0, name.length)));
+            slots.add(SlotSet.slotOf(name));
+            databases.add(in);
+        });
+        if (!written.isEmpty() && !written.contains(true)) {
+            return;
+        }
+        boolean patterns = parsed.options().hasPatterns();
+        boolean namesADatabase = verb == CommandName.MOVE
+                || (verb == CommandName.COPY && parsed.options().has(CommandOption.DB));
+        if (all.contains(false)
+                || (patterns && !scope.isWhole())
+                || (namesADatabase && !scope.rewrite().databases().isEmpty())) {
+            throw refusal("crosses the edge of the filter");
+        }
+        if (toCluster && (slots.size() != 1 || databases.size() > 1 || patterns)) {
+            throw refusal("spans slots of the Cluster");
+        }
+        send(
+                verb,
+                scope.targetDatabase(database),
+                slots.isEmpty() ? 0 : slots.iterator().next(),
+                command);
+    }
+
+    /** A staging key of Piper's is about to become a user's, and only a restore of everything can follow that. */
+    private boolean admits(int inDatabase, byte[] key) {
+        return PiperKeys.isPipers(key)
+                ? scope.isWhole() && !PiperKeys.staysBehind(key, 0, key.length)
+                : scope.admits(inDatabase, key, 0, key.length);
+    }
+
+    private void send(CommandName verb, int inDatabase, int slot, CommandArguments command) throws IOException {
+        rewritten.clear();
+        boolean hasLargePayload = outline.hasTokens()
+                && (verb == CommandName.RESTORE || verb == CommandName.RESTORE_ASKING || verb == CommandName.FUNCTION);
+        switch (hasLargePayload ? TargetDialect.Fit.AS_IS : dialect.fit(verb, parsed, rewritten)) {
+            case AS_IS -> out.send(inDatabase, slot, command);
+            case REWRITTEN -> {
+                CommandStreamReader commands =
+                        new CommandStreamReader(new ByteArrayInputStream(rewritten.bytes(), 0, rewritten.size()), 0);
+                while (commands.next(made)) {
+                    outline.fill(made, command, filled);
+                    out.send(inDatabase, slot, filled);
+                }
+            }
+            case BY_IMAGE -> throw refusal("is too new for the target");
+        }
+    }
+
+    private IOException refusal(String problem) {
+        return new IOException(parsed.text(0) + " " + problem
+                + ". An RDB has no such limit: restore all into one server, and dump that.");
+    }
+}

@@ -1,0 +1,43 @@
+package dev.piper.runtime.tools;
+
+import dev.piper.runtime.redis.rdb.CommandArguments;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+
+/** Finds how much of an AOF Redis would load: a crash may have cut it inside a command or a transaction. */
+final class AofEndFinder {
+    private AofEndFinder() {}
+
+    /** Where the last whole transaction or lone command ends, of those from this offset on. */
+    static long find(Path file, long from, Path scratch, Warnings warnings) throws IOException {
+        long whole = from;
+        try (InputStream in = BackupInput.open(file);
+                CommandArguments command = new CommandArguments(scratch)) {
+            in.skipNBytes(from);
+            CommandStreamReader input = new CommandStreamReader(in, from);
+            boolean inTransaction = false;
+            try {
+                while (input.next(command)) {
+                    String name = command.text(0);
+                    inTransaction = name.equalsIgnoreCase("MULTI") || (inTransaction && !name.equalsIgnoreCase("EXEC"));
+                    whole = inTransaction ? whole : input.offset();
+                }
+                if (!inTransaction) {
+                    return whole;
+                }
+            } catch (CommandStreamReader.Damaged e) {
+                if (!e.isCutShort()) {
+                    throw new IOException(
+                            file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to " + whole
+                                    + " bytes.",
+                            e);
+                }
+            }
+            warnings.add(file + " ends inside a " + (inTransaction ? "transaction" : "command")
+                    + ", as after a crash. Its last " + (input.offset() - whole) + " bytes, from byte " + whole
+                    + " on, are left out, as Redis leaves them out.");
+            return whole;
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** Two-way sync at work: watches a site's own stream, screens what its syncs write, and writes the notices that settle keys. */
-@NullMarked
-package dev.piper.runtime.twoway;
-
-import org.jspecify.annotations.NullMarked;

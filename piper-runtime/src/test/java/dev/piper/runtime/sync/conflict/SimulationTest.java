@@ -1,0 +1,75 @@
+package dev.piper.runtime.sync.conflict;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.fixtures.RedisServer;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.dialect.TargetDialect;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class SimulationTest {
+    private static final int RUNS = Integer.getInteger("piper.runs", 10_000);
+    private static TargetDialect dialect;
+
+    @TempDir
+    Path scratch;
+
+    @BeforeAll
+    static void learnTheKeysOfCommands() throws IOException {
+        try (RedisServer redis = RedisServer.start();
+                NetworkThreads network = new NetworkThreads()) {
+            Address address = Address.parse(redis.address());
+            RedisAccess access = new RedisAccess(RedisSide.TARGET, List.of(address), null, null, null, "PSYNC");
+            try (RedisConnection connection = RedisConnection.open(network, network.loopFor(""), access, address)) {
+                dialect = TargetDialect.of(connection, connection.inspect());
+            }
+        }
+    }
+
+    @Test
+    void everyRunEndsRight() {
+        Map<String, List<Integer>> seedsByOutcome = IntStream.range(0, RUNS)
+                .parallel()
+                .boxed()
+                .collect(Collectors.groupingBy(seed -> run(seed, EnumSet.allOf(ConflictRule.class))));
+
+        assertThat(seedsByOutcome.remove("right")).isNotEmpty();
+        assertThat(seedsByOutcome).isEmpty();
+    }
+
+    private String run(int seed, Set<ConflictRule> rules) {
+        try {
+            return new Simulation(seed, rules, dialect, scratch).run();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(ConflictRule.class)
+    void someRunEndsWrongWithoutAnyOneRule(ConflictRule rule) {
+        String outcome = "right";
+        for (int seed = 0; seed < RUNS && outcome.equals("right"); seed++) {
+            outcome = run(seed, EnumSet.complementOf(EnumSet.of(rule)));
+        }
+        System.out.println("Without " + rule + ": " + outcome);
+        assertThat(outcome).isNotEqualTo("right");
+    }
+}
