@@ -34,8 +34,6 @@
     <operator-sdk.version>7.7.3</operator-sdk.version>
     <!-- Before 7.7.0 fabric8's leader election could name two leaders. -->
     <fabric8.version>7.7.0</fabric8.version>
-    <!-- Lettuce 7 needs Netty 4.2, and Quarkus brings 4.1. -->
-    <lettuce.version>6.8.2.RELEASE</lettuce.version>
   </properties>
 
   <dependencyManagement>
@@ -81,11 +79,6 @@
         <groupId>dev.piper</groupId>
         <artifactId>piper-fixtures</artifactId>
         <version>${project.version}</version>
-      </dependency>
-      <dependency>
-        <groupId>io.lettuce</groupId>
-        <artifactId>lettuce-core</artifactId>
-        <version>${lettuce.version}</version>
       </dependency>
       <dependency>
         <groupId>com.tngtech.archunit</groupId>

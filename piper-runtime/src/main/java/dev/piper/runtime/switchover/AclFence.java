@@ -1,10 +1,10 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.resp.Reply;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -24,13 +24,13 @@ public final class AclFence {
     private static final int FLAGS = 2;
     private static final int CATEGORIES = 6;
 
-    private final Store redis;
+    private final BlockingRedisClient redis;
     private final String prefix;
     private final List<String> users;
     /** What each user's rights were once it had been fenced, by node and user. */
     private final Map<String, AclRights> fenced = new HashMap<>();
 
-    public AclFence(Store redis, String listen, List<String> users) {
+    public AclFence(BlockingRedisClient redis, String listen, List<String> users) {
         this.redis = redis;
         this.users = users;
         prefix = SAVED + listen + ":";

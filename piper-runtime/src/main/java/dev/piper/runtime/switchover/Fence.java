@@ -1,5 +1,6 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
@@ -7,7 +8,6 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.apply.SyncProgress;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import java.io.IOException;
@@ -93,7 +93,7 @@ public final class Fence implements AutoCloseable {
     /** ACLs are not replicated. On a worker of its own, a replica that is away holds no switchover up. */
     private void followOnReplicas(WorkerThread worker, FenceSettings of, FenceEnforcer masters)
             throws InterruptedException {
-        try (Store redis = new Store(network, of.redis(), FenceEnforcer.PATIENCE)) {
+        try (BlockingRedisClient redis = new BlockingRedisClient(network, of.redis(), FenceEnforcer.PATIENCE)) {
             AclFence acl = new AclFence(redis, of.listen(), of.users());
             while (!worker.stopping()) {
                 String warning = null;
@@ -226,7 +226,7 @@ public final class Fence implements AutoCloseable {
         close();
         if (last != null) {
             network.background().execute(() -> {
-                try (Store redis = new Store(network, last.redis(), FenceEnforcer.PATIENCE)) {
+                try (BlockingRedisClient redis = new BlockingRedisClient(network, last.redis(), FenceEnforcer.PATIENCE)) {
                     AclFence acl = new AclFence(redis, last.listen(), List.of());
                     FenceAnnouncer marks = new FenceAnnouncer(last, redis);
                     for (Address master : redis.masters()) {

@@ -1,9 +1,9 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
 import java.io.IOException;
@@ -23,7 +23,7 @@ final class FenceAnnouncer {
     private record Written(String text, long at) {}
 
     private final FenceSettings settings;
-    private final Store redis;
+    private final BlockingRedisClient redis;
     private final Map<Address, Written> written = new HashMap<>();
     private final Map<Address, Long> evicted = new HashMap<>();
 
@@ -33,7 +33,7 @@ final class FenceAnnouncer {
     private boolean evicting;
     private long evictingUntil = System.nanoTime();
 
-    FenceAnnouncer(FenceSettings settings, Store redis) {
+    FenceAnnouncer(FenceSettings settings, BlockingRedisClient redis) {
         this.settings = settings;
         this.redis = redis;
     }
@@ -88,7 +88,7 @@ final class FenceAnnouncer {
         if (last == null || !last.text().equals(text) || System.nanoTime() - last.at() > AGAIN_NANOS) {
             written.remove(master);
             byte[] key = PiperKeys.fence(settings.name(), redis.isCluster(), redis.firstSlotOf(master));
-            redis.require(0, new Store.Call(key, "SET", key, text));
+            redis.require(0, key, "SET", key, text);
             written.put(master, new Written(text, System.nanoTime()));
         }
     }

@@ -1,11 +1,11 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.keyspace.Store;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;
@@ -27,7 +27,7 @@ final class FenceEnforcer implements AutoCloseable {
             + " It is filled again once it has room: raise its maxmemory.";
 
     private final FenceSettings settings;
-    private final Store redis;
+    private final BlockingRedisClient redis;
     private final AclFence acl;
     private final FenceAnnouncer marks;
     private final PrimaryRecordStore primaryRecords;
@@ -41,7 +41,7 @@ final class FenceEnforcer implements AutoCloseable {
     FenceEnforcer(FenceSettings settings, NetworkThreads network, PrimaryRecordStore primaryRecords) {
         this.settings = settings;
         this.primaryRecords = primaryRecords;
-        redis = new Store(network, settings.redis(), PATIENCE);
+        redis = new BlockingRedisClient(network, settings.redis(), PATIENCE);
         acl = new AclFence(redis, settings.listen(), settings.users());
         marks = new FenceAnnouncer(settings, redis);
     }

@@ -1,9 +1,9 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.listen.log.DurableFiles;
-import dev.piper.runtime.redis.keyspace.Store;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,7 +43,7 @@ final class PrimaryRecordStore {
     }
 
     /** Returns the text in Redis, which alone says whether the site is yielding. */
-    String read(Store redis) throws IOException {
+    String read(BlockingRedisClient redis) throws IOException {
         if (filed == null) {
             informed |= Files.exists(file);
             filed = Files.exists(file)
@@ -51,7 +51,7 @@ final class PrimaryRecordStore {
                     : PrimaryRecord.NONE;
             known = known.merged(filed);
         }
-        String text = redis.require(0, new Store.Call(key, "GET", key)).text();
+        String text = redis.require(0, key, "GET", key).text();
         PrimaryRecord stored = text.isEmpty() ? PrimaryRecord.NONE : PrimaryRecord.parse(text, new String(key, UTF_8));
         informed |= !text.isEmpty();
         known = known.merged(stored).yieldingTo(stored.yielding());
@@ -60,14 +60,14 @@ final class PrimaryRecordStore {
     }
 
     /** The change is tried again if another piper has written meanwhile. */
-    PrimaryRecord update(Store redis, UnaryOperator<PrimaryRecord> change) throws IOException {
+    PrimaryRecord update(BlockingRedisClient redis, UnaryOperator<PrimaryRecord> change) throws IOException {
         while (true) {
             String text = read(redis);
             PrimaryRecord next = change.apply(known);
             String nextText = FenceJson.write(next);
             if (nextText.equals(text)
                     || (text.isEmpty() && next.equals(PrimaryRecord.NONE))
-                    || redis.require(0, new Store.Call(key, "EVAL", SWAP, 1, key, text, nextText))
+                    || redis.require(0, key, "EVAL", SWAP, 1, key, text, nextText)
                                     .number()
                             == 1) {
                 known = next;

@@ -1,5 +1,6 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
@@ -99,7 +100,7 @@ final class AofCommandTranslator {
                 verb == CommandName.FLUSHALL || verb == CommandName.FUNCTION || verb == CommandName.SCRIPT
                         ? 0
                         : scope.targetDatabase(database),
-                Pipelines.EVERY_MASTER,
+                BlockingRedisClient.EVERY_MASTER,
                 command);
     }
 

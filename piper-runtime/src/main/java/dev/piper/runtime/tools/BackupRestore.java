@@ -1,10 +1,10 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.rdb.ArgumentsSink;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
@@ -25,13 +25,13 @@ public final class BackupRestore {
     /** What it has sent. */
     public record Result(long keys, long commands) {}
 
-    private final Store target;
+    private final BlockingRedisClient target;
     private final SyncScope scope;
     private final Path scratch;
     private final TargetDialect dialect;
     private final boolean toCluster;
     private final ExpiryPostponement postponement;
-    private final Pipelines pipelines;
+    
     private final Warnings warnings;
     private boolean wasEmpty;
     private boolean writing;
@@ -43,7 +43,7 @@ public final class BackupRestore {
     /** How much of the last file's commands is whole. The check finds out, so that a file that grows is restored as checked. */
     private long wholeUpTo;
 
-    public BackupRestore(Store target, SyncScope scope, Path scratch, Clock clock, Warnings warnings)
+    public BackupRestore(BlockingRedisClient target, SyncScope scope, Path scratch, Clock clock, Warnings warnings)
             throws IOException {
         this.target = target;
         this.scope = scope;
@@ -52,7 +52,7 @@ public final class BackupRestore {
         dialect = TargetDialect.of(target.at(target.masters().get(0)), target.info());
         toCluster = target.isCluster();
         postponement = new ExpiryPostponement(clock.millis());
-        pipelines = new Pipelines(target);
+        
     }
 
     /** With {@code merge}, the target may hold keys. */
@@ -87,7 +87,7 @@ public final class BackupRestore {
         writing = true;
         try {
             load(files, postpones);
-            pipelines.finish();
+            target.drain();
             postponement.end(target, scratch);
         } catch (IOException e) {
             throw new IOException(e.getMessage() + " The target holds a part of the backup.", e);
@@ -105,7 +105,7 @@ public final class BackupRestore {
                 postponement.apply(command.text(0).toUpperCase(Locale.ROOT), command);
             }
             if (writing) {
-                pipelines.send(inDatabase, inSlot, command);
+                target.post(inDatabase, inSlot, command);
             }
         };
         for (Path file : files) {
@@ -143,7 +143,7 @@ public final class BackupRestore {
         long end = rdb.walk((item, reader) -> {
             int nextDatabase = item == RdbItem.KEY ? scope.targetDatabase(reader.database()) : 0;
             int nextSlot = item != RdbItem.KEY
-                    ? Pipelines.EVERY_MASTER
+                    ? BlockingRedisClient.EVERY_MASTER
                     : toCluster ? SlotSet.slotOf(reader.key(), 0, reader.keyLength()) : 0;
             if (nextDatabase != database || nextSlot != slot) {
                 restorer.flush();
@@ -165,7 +165,7 @@ public final class BackupRestore {
     private void replay(Path file, long from, long to, AofCommandTranslator.Out out) throws IOException {
         AofCommandTranslator replay = new AofCommandTranslator(
                 scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
-                    if (inSlot != Pipelines.EVERY_MASTER && command.count() > 1 && command.isInMemory(1)) {
+                    if (inSlot != BlockingRedisClient.EVERY_MASTER && command.count() > 1 && command.isInMemory(1)) {
                         byte[] key = command.bytes(1);
                         warnings.matched(key, key.length);
                     }

@@ -1,10 +1,11 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.CommandOptions;
@@ -65,51 +66,47 @@ final class ExpiryPostponement {
         return true;
     }
 
-    void end(Store target, Path scratch) throws IOException {
+    void end(BlockingRedisClient target, Path scratch) throws IOException {
         Keyspace keys = new RedisKeyspace(target, scratch);
         for (String cursor = ofKeys || ofFields ? Keyspace.START : null; cursor != null; ) {
             Keyspace.Page page = keys.scan(cursor, Keyspace.MOST_KEYS);
             for (byte[] key : ofFields ? page.keys() : List.<byte[]>of()) {
                 endForFields(target, page.database(), key);
             }
-            List<Store.Call> corrections = new ArrayList<>();
-            long[] deadlines = page.keys().isEmpty() ? new long[0] : target.deadlines(page.database(), page.keys());
+            List<RedisCall> corrections = new ArrayList<>();
+            long[] deadlines = page.keys().isEmpty() ? new long[0] : RedisKeyspace.deadlines(target, page.database(), page.keys());
             for (int i = 0; i < deadlines.length; i++) {
                 if (isDelayed(deadlines[i])) {
-                    corrections.add(new Store.Call(
-                            page.keys().get(i), "PEXPIREAT", page.keys().get(i), deadlines[i] - DELAY_MILLIS));
+                    corrections.add(RedisCall.onKey(page.database(), page.keys().get(i), "PEXPIREAT", page.keys().get(i), deadlines[i] - DELAY_MILLIS));
                 }
             }
-            target.require(page.database(), corrections);
+            target.require(corrections);
             cursor = page.next();
         }
     }
 
-    private void endForFields(Store target, int database, byte[] key) throws IOException {
-        boolean isHash = target.require(database, new Store.Call(key, "TYPE", key))
+    private void endForFields(BlockingRedisClient target, int database, byte[] key) throws IOException {
+        boolean isHash = target.require(database, key, "TYPE", key)
                 .text()
                 .equals("hash");
         for (String cursor = isHash ? "0" : null; cursor != null; ) {
-            List<Reply> page = target.require(database, new Store.Call(key, "HSCAN", key, cursor, "COUNT", 100))
+            List<Reply> page = target.require(database, key, "HSCAN", key, cursor, "COUNT", 100)
                     .elements();
             List<Reply> pairs = page.get(1).elements();
             List<byte[]> fields = IntStream.range(0, pairs.size() / 2)
                     .mapToObj(i -> requireNonNull(pairs.get(2 * i).data()))
                     .toList();
-            List<Reply> deadlines = target.require(
-                    database,
-                    fields.stream()
-                            .map(field -> new Store.Call(key, "HPEXPIRETIME", key, "FIELDS", 1, field))
+            List<Reply> deadlines = target.require(fields.stream()
+                            .map(field -> RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, field))
                             .toList());
-            List<Store.Call> corrections = new ArrayList<>();
+            List<RedisCall> corrections = new ArrayList<>();
             for (int i = 0; i < fields.size(); i++) {
                 long deadline = deadlines.get(i).elements().get(0).number();
                 if (isDelayed(deadline)) {
-                    corrections.add(new Store.Call(
-                            key, "HPEXPIREAT", key, deadline - DELAY_MILLIS, "FIELDS", 1, fields.get(i)));
+                    corrections.add(RedisCall.onKey(database, key, "HPEXPIREAT", key, deadline - DELAY_MILLIS, "FIELDS", 1, fields.get(i)));
                 }
             }
-            target.require(database, corrections);
+            target.require(corrections);
             cursor = page.get(0).text().equals("0") ? null : page.get(0).text();
         }
     }

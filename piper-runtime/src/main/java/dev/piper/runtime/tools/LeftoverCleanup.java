@@ -1,5 +1,8 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import java.util.Comparator;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.WorkerThread;
@@ -7,7 +10,6 @@ import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.switchover.AclFence;
@@ -32,14 +34,14 @@ public final class LeftoverCleanup {
     /** An idle horizon is written once a minute, which is less than this many of a sync's silences. */
     private static final int HORIZON_SILENCES = 3;
 
-    private final Store redis;
+    private final BlockingRedisClient redis;
     private final LeftoverFinder inventory;
     private final LeftoverOwner owner;
     private final PiperLeftovers leftovers;
     private final Duration silence;
 
     /** {@code silence} is how long a sync that runs can leave its checkpoint alone. */
-    public LeftoverCleanup(Store redis, LeftoverFinder inventory, LeftoverOwner owner, Duration silence) {
+    public LeftoverCleanup(BlockingRedisClient redis, LeftoverFinder inventory, LeftoverOwner owner, Duration silence) {
         this.redis = redis;
         this.inventory = inventory;
         this.owner = owner;
@@ -70,7 +72,7 @@ public final class LeftoverCleanup {
         delete(leftovers.keysOfKind("checkpoint"));
         delete(List.copyOf(leftovers.keys));
         for (String claim : leftovers.claims) {
-            redis.require(0, new Store.Call(PiperKeys.claims(), "SREM", PiperKeys.claims(), claim));
+            redis.require(0, PiperKeys.claims(), "SREM", PiperKeys.claims(), claim);
         }
     }
 
@@ -96,7 +98,7 @@ public final class LeftoverCleanup {
     private void requireSilence(List<byte[]> keys) throws IOException {
         Map<Address, List<byte[]>> byNode = new HashMap<>();
         for (byte[] key : keys) {
-            redis.require(0, new Store.Call(key, "WATCH", key));
+            redis.require(0, key, "WATCH", key);
             byNode.computeIfAbsent(redis.ownerOf(SlotSet.slotOf(key)), any -> new ArrayList<>())
                     .add(key);
         }
@@ -133,10 +135,8 @@ public final class LeftoverCleanup {
 
     /** A sync that is halted, or cut off from its source, writes nothing. It does read its checkpoint at each attempt. */
     private boolean wasRead(List<byte[]> keys, long withinSeconds) throws IOException {
-        for (Reply idle : redis.ask(
-                0,
-                keys.stream()
-                        .map(key -> new Store.Call(key, "OBJECT", "IDLETIME", key))
+        for (Reply idle : redis.ask(keys.stream()
+                        .map(key -> RedisCall.onKey(0, key, "OBJECT", "IDLETIME", key))
                         .toList())) {
             if (idle.isError() && idle.text().startsWith("NOPERM")) {
                 throw RedisSide.TARGET.refusal(redis.ownerOf(0), "OBJECT IDLETIME", idle.text());
@@ -150,17 +150,9 @@ public final class LeftoverCleanup {
     }
 
     private void delete(List<DatabaseKey> keys) throws IOException {
-        Map<Integer, List<Store.Call>> byDatabase = new TreeMap<>();
-        for (DatabaseKey key : keys) {
-            byDatabase
-                    .computeIfAbsent(key.database(), any -> new ArrayList<>())
-                    .add(new Store.Call(key.bytes(), "UNLINK", key.bytes()));
-        }
-        for (Map.Entry<Integer, List<Store.Call>> database : byDatabase.entrySet()) {
-            List<Store.Call> calls = database.getValue();
-            for (int from = 0; from < calls.size(); from += PAGE_KEYS) {
-                redis.require(database.getKey(), calls.subList(from, Math.min(calls.size(), from + PAGE_KEYS)));
-            }
-        }
+        redis.require(keys.stream()
+                .sorted(Comparator.comparingInt(DatabaseKey::database))
+                .map(key -> RedisCall.onKey(key.database(), key.bytes(), "UNLINK", key.bytes()))
+                .toList());
     }
 }

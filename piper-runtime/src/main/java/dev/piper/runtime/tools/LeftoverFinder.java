@@ -1,10 +1,11 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
@@ -25,17 +26,17 @@ import org.jspecify.annotations.Nullable;
 public final class LeftoverFinder {
     private static final int PAGE_KEYS = 1000;
 
-    private final Store redis;
+    private final BlockingRedisClient redis;
     private final NavigableMap<LeftoverOwner, PiperLeftovers> owners = new TreeMap<>();
     private final List<String> gaps = new ArrayList<>();
     private @Nullable IOException mastersUsersUnread;
 
-    private LeftoverFinder(Store redis) {
+    private LeftoverFinder(BlockingRedisClient redis) {
         this.redis = redis;
     }
 
     /** It scans every key's name once, and changes nothing. */
-    public static LeftoverFinder of(Store redis) throws IOException {
+    public static LeftoverFinder of(BlockingRedisClient redis) throws IOException {
         LeftoverFinder inventory = new LeftoverFinder(redis);
         for (Address master : redis.masters()) {
             for (ServerInfo.Database database : redis.databases(master)) {
@@ -103,7 +104,7 @@ public final class LeftoverFinder {
     private void add(int database, byte[] key) throws IOException {
         if (database == 0 && Arrays.equals(key, PiperKeys.claims())) {
             // Unlike SMEMBERS, this is among a sync's least rights.
-            for (Reply member : redis.require(0, new Store.Call(key, "SRANDMEMBER", key, Integer.MAX_VALUE))
+            for (Reply member : redis.require(0, key, "SRANDMEMBER", key, Integer.MAX_VALUE)
                     .elements()) {
                 TargetClaim claim = TargetClaim.parse(member.text());
                 belongings(
@@ -117,7 +118,7 @@ public final class LeftoverFinder {
         }
         LeftoverOwner owner = LeftoverOwner.of(key);
         if (LeftoverOwner.kindOf(key).equals("relay")) {
-            Reply holder = redis.ask(database, List.of(new Store.Call(key, "GET", key)))
+            Reply holder = redis.ask(List.of(RedisCall.onKey(database, key, "GET", key)))
                     .get(0);
             owner = holder.isError() || holder.text().isEmpty()
                     ? LeftoverOwner.UNKNOWN

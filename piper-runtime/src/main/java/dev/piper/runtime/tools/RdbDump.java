@@ -1,10 +1,10 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.listen.capture.SnapshotDownload;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.RedisAccess;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -19,7 +19,7 @@ public final class RdbDump {
 
     /** Returns the count of keys. */
     public static long run(
-            Store source,
+            BlockingRedisClient source,
             RedisAccess access,
             SyncScope scope,
             Path out,
@@ -48,7 +48,7 @@ public final class RdbDump {
     }
 
     /** A key that moves between two shards' snapshots would be in both, or in neither. */
-    private static List<String> owners(Store source) throws IOException {
+    private static List<String> owners(BlockingRedisClient source) throws IOException {
         List<String> owners = new ArrayList<>();
         for (Address master : source.isCluster() ? source.masters() : List.<Address>of()) {
             ClusterTopology.Node own = ClusterTopology.read(source.at(master)).myself();

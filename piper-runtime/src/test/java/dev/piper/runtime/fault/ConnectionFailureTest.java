@@ -7,7 +7,6 @@ import dev.piper.fixtures.DeadAddress;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSide;
-import io.lettuce.core.RedisCommandTimeoutException;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ConnectTimeoutException;
 import io.netty.handler.ssl.NotSslRecordException;
@@ -53,7 +52,7 @@ class ConnectionFailureTest {
                         Map.entry(new ConnectException("Connection refused"), "refuses"),
                         Map.entry(new ConnectTimeoutException("connection timed out after 3000 ms"), "timed out"),
                         Map.entry(new SocketTimeoutException("no answer in 5 s"), "no answer in 5 s"),
-                        Map.entry(new RedisCommandTimeoutException("Command timed out after 5 second(s)"), "no answer"),
+                        Map.entry(new TimeoutException("Command timed out after 5 second(s)"), "no answer"),
                         Map.entry(new IOException("recvAddress(..) failed with error(-104)"), "was reset"),
                         Map.entry(new SocketException("Broken pipe"), "was reset"),
                         Map.entry(new EOFException("it closed the connection"), "was closed"),

@@ -1,5 +1,6 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -12,7 +13,6 @@ import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.scope.ScopeText;
@@ -28,7 +28,7 @@ class LeftoverCleanupTest {
     private final Testbed bed = new Testbed();
     private final RedisServer redis = bed.redis();
     private final NetworkThreads network = new NetworkThreads();
-    private final Store store = new Store(
+    private final BlockingRedisClient store = new BlockingRedisClient(
             network,
             new RedisAccess(RedisSide.TARGET, List.of(Address.parse(redis.address())), null, null, null, "PSYNC"),
             Wait.PATIENCE);

@@ -1,12 +1,12 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.Testbed;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -36,19 +36,19 @@ abstract class ToolFixture {
         return new RedisAccess(RedisSide.TARGET, List.of(Address.parse(address)), null, null, null, "PSYNC");
     }
 
-    Store store(String address) {
-        return new Store(network, access(address), Duration.ofSeconds(30));
+    BlockingRedisClient store(String address) {
+        return new BlockingRedisClient(network, access(address), Duration.ofSeconds(30));
     }
 
     Path dump(String address, String name) throws IOException {
-        try (Store store = store(address)) {
+        try (BlockingRedisClient store = store(address)) {
             RdbDump.run(store, access(address), SyncScope.WHOLE, folder.resolve(name), false, folder, warnings);
         }
         return folder.resolve(name);
     }
 
     void restore(Path backup, String address, SyncScope scope) throws IOException {
-        try (Store store = store(address)) {
+        try (BlockingRedisClient store = store(address)) {
             new BackupRestore(store, scope, folder, Clock.systemUTC(), warnings).run(backup, false);
         }
     }

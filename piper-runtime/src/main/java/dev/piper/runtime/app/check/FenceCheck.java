@@ -42,8 +42,8 @@ final class FenceCheck {
                     + " Give Piper a user of its own.");
         }
         // Unlike the listen, the fence also goes to the replicas of a plain server.
-        Set<Address> nodes = new LinkedHashSet<>(redis.store().masters());
-        nodes.addAll(redis.store().others());
+        Set<Address> nodes = new LinkedHashSet<>(redis.client().masters());
+        nodes.addAll(redis.client().others());
         for (Address node : nodes) {
             findings.attempt(() -> checkNode(node));
         }
@@ -75,7 +75,7 @@ final class FenceCheck {
     }
 
     private void checkNode(Address node) throws IOException {
-        RedisConnection server = redis.store().at(node);
+        RedisConnection server = redis.client().at(node);
         new RightsCheck(redis, node, server.inspect()).ofFence(findings);
         Reply users = server.call("ACL", "LIST");
         Reply clients = server.call("CLIENT", "LIST", "TYPE", "normal");

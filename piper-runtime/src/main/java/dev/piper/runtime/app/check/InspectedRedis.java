@@ -1,5 +1,6 @@
 package dev.piper.runtime.app.check;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
@@ -9,7 +10,6 @@ import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.redis.resp.Reply;
 import java.io.IOException;
 import java.time.Clock;
@@ -28,29 +28,29 @@ final class InspectedRedis implements AutoCloseable {
 
     private final NetworkThreads network;
     private final RedisAccess access;
-    private final Store store;
+    private final BlockingRedisClient client;
     private final Map<Address, ServerInfo> nodes = new LinkedHashMap<>();
     private final Set<Long> clockOffsets = new HashSet<>();
 
     InspectedRedis(NetworkThreads network, RedisAccess access) {
         this.network = network;
         this.access = access;
-        store = new Store(network, access, PATIENCE);
+        client = new BlockingRedisClient(network, access, PATIENCE);
     }
 
     /** Throws if the Redis cannot be used at all. A node that is away is one of the findings. */
     void connect(CheckFindings findings, Clock clock) throws IOException {
-        List<Address> masters = store.masters();
+        List<Address> masters = client.masters();
         Set<Address> all = new LinkedHashSet<>(masters);
         // Piper never turns to a replica of a plain server, unless the spec names it.
         findings.attempt(() ->
-                all.addAll(store.isCluster() || access.sentinels() != null ? store.others() : access.addresses()));
+                all.addAll(client.isCluster() || access.sentinels() != null ? client.others() : access.addresses()));
         for (Address node : all) {
-            findings.attempt(() -> nodes.put(node, store.at(node).inspect()));
+            findings.attempt(() -> nodes.put(node, client.at(node).inspect()));
         }
         for (Address master : masters) {
             // A node that is away has been named, and a right that is missing will be.
-            Reply time = nodes.containsKey(master) ? store.at(master).call("TIME") : null;
+            Reply time = nodes.containsKey(master) ? client.at(master).call("TIME") : null;
             if (time != null && !time.isError()) {
                 clockOffsets.add(time.epochMillis() - clock.millis());
             }
@@ -63,7 +63,7 @@ final class InspectedRedis implements AutoCloseable {
                     access.tls(),
                     access.sentinels(),
                     access.psyncCommand());
-            try (Store byOne = new Store(network, alone, PATIENCE)) {
+            try (BlockingRedisClient byOne = new BlockingRedisClient(network, alone, PATIENCE)) {
                 findings.attempt(byOne::info);
             }
         }
@@ -73,8 +73,8 @@ final class InspectedRedis implements AutoCloseable {
         return access;
     }
 
-    Store store() {
-        return store;
+    BlockingRedisClient client() {
+        return client;
     }
 
     /** The masters, and the nodes that may become one. */
@@ -109,6 +109,6 @@ final class InspectedRedis implements AutoCloseable {
 
     @Override
     public void close() {
-        store.close();
+        client.close();
     }
 }

@@ -35,12 +35,12 @@ final class ListenCheck {
     private static void weighBacklog(InspectedRedis redis, CheckFindings findings) throws IOException {
         Map<Address, ServerInfo> before = new LinkedHashMap<>();
         for (Address node : redis.nodes().keySet()) {
-            before.put(node, redis.store().at(node).inspect());
+            before.put(node, redis.client().at(node).inspect());
         }
         long start = System.nanoTime();
         WorkerThread.pause(TimeUnit.MILLISECONDS.toNanos(SAMPLE_MILLIS));
         for (Map.Entry<Address, ServerInfo> node : before.entrySet()) {
-            ServerInfo now = redis.store().at(node.getKey()).inspect();
+            ServerInfo now = redis.client().at(node.getKey()).inspect();
             long size = now.number("repl_backlog_size");
             if (size <= 0) {
                 findings.notChecked("The backlog of " + node.getKey() + ", whose INFO does not give its size.");

@@ -94,7 +94,7 @@ final class SyncCheck {
     private void compareUsers(InspectedRedis source, Set<String> piperUsers) {
         try {
             Set<String> wanted = new TreeSet<>();
-            for (Address master : source.store().masters()) {
+            for (Address master : source.client().masters()) {
                 wanted.addAll(usersOf(source, master));
             }
             wanted.removeIf(user -> piperUsers.contains(user) || user.startsWith(AclFence.SAVED));
@@ -114,6 +114,6 @@ final class SyncCheck {
     }
 
     private static Set<String> usersOf(InspectedRedis redis, Address node) throws IOException {
-        return AclRights.parse(redis.store().require(node, 0, "ACL", "LIST")).keySet();
+        return AclRights.parse(redis.client().require(node, 0, "ACL", "LIST")).keySet();
     }
 }

@@ -1,9 +1,9 @@
 package dev.piper.runtime.app.cli;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.tools.RdbDump;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -37,7 +37,7 @@ final class DumpCommand extends OneShotCommand {
     int run() throws IOException {
         RedisAccess access = source.access(RedisSide.SOURCE, "source");
         try (NetworkThreads network = new NetworkThreads();
-                Store store = new Store(network, access, PATIENCE)) {
+                BlockingRedisClient store = new BlockingRedisClient(network, access, PATIENCE)) {
             System.out.printf(
                     Locale.ROOT,
                     "%s: %,d keys%n",

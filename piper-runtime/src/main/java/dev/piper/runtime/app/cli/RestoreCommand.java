@@ -1,8 +1,8 @@
 package dev.piper.runtime.app.cli;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.tools.BackupRestore;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -47,7 +47,7 @@ final class RestoreCommand extends OneShotCommand {
     @Override
     int run() throws IOException {
         try (NetworkThreads network = new NetworkThreads();
-                Store store = new Store(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
+                BlockingRedisClient store = new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
             BackupRestore.Result result = new BackupRestore(
                             store, filter.scope(moves, warnings), scratch(), Clock.systemUTC(), warnings)
                     .run(file, merge);

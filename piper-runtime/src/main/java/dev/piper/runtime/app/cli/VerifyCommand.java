@@ -1,5 +1,6 @@
 package dev.piper.runtime.app.cli;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
@@ -10,7 +11,6 @@ import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.verify.ComparedSides;
 import dev.piper.runtime.sync.verify.DiffCheck;
@@ -95,8 +95,8 @@ final class VerifyCommand extends OneShotCommand implements KeyspaceComparison.O
         RedisAccess to = target.access(RedisSide.COMPARED, "target");
         long keys;
         try (NetworkThreads network = new NetworkThreads();
-                Keyspace one = new RedisKeyspace(new Store(network, from, PATIENCE), scratch());
-                Keyspace other = new RedisKeyspace(new Store(network, to, PATIENCE), scratch())) {
+                Keyspace one = new RedisKeyspace(new BlockingRedisClient(network, from, PATIENCE), scratch());
+                Keyspace other = new RedisKeyspace(new BlockingRedisClient(network, to, PATIENCE), scratch())) {
             ComparedSides sides = new ComparedSides(
                     one, other, filter.scope(moves, warnings), Clock.systemUTC(), tolerance.toMillis());
             DiffCheck diffCheck = new UnchangedKeyDiffCheck(sides, () -> WorkerThread.pause(settle.toNanos()), 1);

@@ -1,5 +1,6 @@
 package dev.piper.runtime.listen.capture;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
@@ -19,7 +20,6 @@ import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.keyspace.Store;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -138,7 +138,7 @@ final class LocalLogSource implements LogSource {
         if (trouble != null) {
             throw trouble;
         }
-        return new RedisKeyspace(new Store(listen.network(), listen.access(), READ_PATIENCE), listen.scratch());
+        return new RedisKeyspace(new BlockingRedisClient(listen.network(), listen.access(), READ_PATIENCE), listen.scratch());
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.piper.runtime.listen.capture;
 
+import java.time.Duration;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -7,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Asks a master how far it has written. It connects on first use, and again after a failure. */
 interface OffsetReader extends AutoCloseable {
+    Duration PATIENCE = Duration.ofSeconds(3);
+
     /** {@code slots} are a shard's, at the offset in {@code replication}. */
     record Offsets(
             ServerInfo replication,

@@ -1,5 +1,6 @@
 package dev.piper.runtime.listen.capture;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisConnection;
@@ -14,17 +15,19 @@ final class ServerOffsetReader implements OffsetReader {
     private static final RespWriter BOTH = new RespWriter().add("TIME").add("INFO", "replication");
     private static final RespWriter WITHOUT_TIME = new RespWriter().add("INFO", "replication");
 
-    private final OffsetReaderConnection line;
+    private final BlockingRedisClient client;
+    private final Address master;
     private boolean timeRefused;
 
     ServerOffsetReader(Listen listen, Address master) {
-        line = new OffsetReaderConnection(listen, master);
+        client = new BlockingRedisClient(listen.network(), listen.loop(), listen.access(), PATIENCE);
+        this.master = master;
     }
 
     @Override
     public Offsets read(long now) throws Fault {
         try {
-            RedisConnection redis = line.connection();
+            RedisConnection redis = client.at(master);
             redis.send(timeRefused ? WITHOUT_TIME : BOTH);
             Reply time = timeRefused ? null : Reply.read(redis.input());
             Reply replication = Reply.read(redis.input());
@@ -45,12 +48,12 @@ final class ServerOffsetReader implements OffsetReader {
         } catch (Fault fault) {
             throw fault;
         } catch (IOException | RuntimeException e) {
-            throw line.failed(e);
+            throw client.failed(master, e);
         }
     }
 
     @Override
     public void close() {
-        line.close();
+        client.close();
     }
 }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.listen.capture;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.AtomicSlotMigration;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ShardOffsetReader implements OffsetReader {
 
-    private final OffsetReaderConnection line;
+    private final BlockingRedisClient client;
     private final Address master;
     private final ClusterCaptureState news;
 
@@ -39,7 +40,7 @@ final class ShardOffsetReader implements OffsetReader {
     private @Nullable SlotSet claimed;
 
     ShardOffsetReader(Listen listen, Address master, ClusterCaptureState news) {
-        line = new OffsetReaderConnection(listen, master);
+        client = new BlockingRedisClient(listen.network(), listen.loop(), listen.access(), PATIENCE);
         this.master = master;
         this.news = news;
         scans = listen.settings().scanInterval() != null;
@@ -53,7 +54,7 @@ final class ShardOffsetReader implements OffsetReader {
             Offsets reading = exchange(opened, counted);
             return unclaimed().minus(counted).isEmpty() ? reading : exchange(opened, unclaimed());
         } catch (IOException | RuntimeException e) {
-            throw line.failed(e);
+            throw client.failed(master, e);
         }
     }
 
@@ -62,8 +63,8 @@ final class ShardOffsetReader implements OffsetReader {
     }
 
     private RedisConnection connected() throws IOException {
-        if (!line.isOpen()) {
-            migration = AtomicSlotMigration.of(line.connection().inspect());
+        if (!client.isConnectedTo(master)) {
+            migration = AtomicSlotMigration.of(client.at(master).inspect());
             hidesKeys = migration == AtomicSlotMigration.REDIS;
             if (scans && hidesKeys) {
                 // A scan never sees the keys of an import, and a provider that forbids PSYNC may forbid this question
@@ -73,7 +74,7 @@ final class ShardOffsetReader implements OffsetReader {
             held = SlotSet.ALL;
             claimed = null;
         }
-        return line.connection();
+        return client.at(master);
     }
 
     private Offsets exchange(RedisConnection redis, SlotSet unclaimed) throws IOException {
@@ -147,6 +148,6 @@ final class ShardOffsetReader implements OffsetReader {
 
     @Override
     public void close() {
-        line.close();
+        client.close();
     }
 }

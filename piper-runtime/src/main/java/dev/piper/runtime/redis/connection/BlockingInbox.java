@@ -16,12 +16,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Carries a connection's bytes from its event loop to a thread that blocks on them. */
 final class BlockingInbox extends InputStream {
+    static final Duration USUAL_PATIENCE = Duration.ofSeconds(5);
+
     private static final int PAUSE_BYTES = 1024 * 1024;
 
     private final ArrayDeque<ByteBuf> buffers = new ArrayDeque<>();
     private final Channel channel;
     private int queuedBytes;
-    private long patienceMillis = 5000;
+    private long patienceMillis = USUAL_PATIENCE.toMillis();
     private @Nullable IOException failure;
 
     BlockingInbox(Channel channel) {

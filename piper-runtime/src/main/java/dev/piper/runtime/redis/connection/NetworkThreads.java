@@ -1,7 +1,6 @@
 package dev.piper.runtime.redis.connection;
 
 import dev.piper.runtime.fault.WorkerThread;
-import io.lettuce.core.resource.ClientResources;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -44,11 +43,7 @@ public final class NetworkThreads implements AutoCloseable {
     private final ExecutorService background =
             Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
     private final Map<RedisTls, SslContext> contexts = new WeakHashMap<>();
-    /** For Lettuce's timeouts, which are of seconds. Its own would wake ten times a second. */
-    private final HashedWheelTimer timer =
-            new HashedWheelTimer(new DefaultThreadFactory("timer", true), 500, TimeUnit.MILLISECONDS);
-
-    private @Nullable ClientResources lettuce;
+    
 
     public NetworkThreads() {
         int count = Math.max(1, Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
@@ -114,26 +109,12 @@ public final class NetworkThreads implements AutoCloseable {
         return context;
     }
 
-    synchronized ClientResources lettuce() {
-        if (lettuce == null) {
-            // The JDK's resolver, so that both kinds of connection find the same host for a name.
-            lettuce = ClientResources.builder()
-                    .timer(timer)
-                    .ioThreadPoolSize(2)
-                    .computationThreadPoolSize(2)
-                    .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
-                    .build();
-        }
-        return lettuce;
-    }
+    
 
     @Override
-    public synchronized void close() {
+    public void close() {
         background.shutdownNow();
-        if (lettuce != null) {
-            lettuce.shutdown(0, 1, TimeUnit.SECONDS);
-        }
-        timer.stop();
+        
         group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

@@ -1,7 +1,6 @@
 package dev.piper.runtime.redis.connection;
 
 import dev.piper.runtime.fault.Fault;
-import io.lettuce.core.SslOptions;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslProvider;
@@ -22,24 +21,13 @@ public record RedisTls(
         return serverName == null ? address.host() : serverName;
     }
 
-    /** The JDK's TLS, as for Lettuce, so that both kinds of connection accept the same servers. */
     SslContext context() throws IOException {
-        SslContextBuilder builder =
-                SslContextBuilder.forClient().sslProvider(SslProvider.JDK).endpointIdentificationAlgorithm("HTTPS");
-        customizer().accept(builder);
-        return builder.build();
-    }
-
-    SslOptions lettuceOptions() throws Fault {
-        return SslOptions.builder().jdkSslProvider().sslContext(customizer()).build();
-    }
-
-    private Consumer<SslContextBuilder> customizer() throws Fault {
-        TrustManagerFactory trust = caCertificate == null ? null : PemReader.trust(secretName, caCertificate);
-        KeyManagerFactory identity = certificate == null && privateKey == null
-                ? null
-                : PemReader.identity(secretName, certificate, privateKey);
-        return builder -> builder.trustManager(trust).keyManager(identity);
+        return SslContextBuilder.forClient()
+                .sslProvider(SslProvider.JDK)
+                .endpointIdentificationAlgorithm("HTTPS")
+                .trustManager(caCertificate == null ? null : PemReader.trust(secretName, caCertificate))
+                .keyManager(certificate == null && privateKey == null ? null : PemReader.identity(secretName, certificate, privateKey))
+                .build();
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.piper.runtime.redis.connection;
 
-import io.lettuce.core.codec.CRC16;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -13,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 /** A set of a Cluster's hash slots. Its text is ranges, such as {@code 0-5460,7000}. */
 public final class SlotSet {
     private static final Pattern RANGE = Pattern.compile("([0-9]{1,5})(?:-([0-9]{1,5}))?");
+
+    private static final int[] CRC_OF_BYTE = IntStream.range(0, 256).map(SlotSet::crcOfByte).toArray();
 
     public static final int COUNT = 16384;
     public static final SlotSet NONE = new SlotSet(new BitSet());
@@ -49,7 +50,24 @@ public final class SlotSet {
         int open = indexOf(bytes, '{', offset, end);
         int close = indexOf(bytes, '}', open + 1, end);
         boolean tagged = close < end && close > open + 1;
-        return (tagged ? CRC16.crc16(bytes, open + 1, close - open - 1) : CRC16.crc16(bytes, offset, length)) % COUNT;
+        return (tagged ? crc16(bytes, open + 1, close) : crc16(bytes, offset, end)) % COUNT;
+    }
+
+    private static int crc16(byte[] bytes, int from, int to) {
+        int crc = 0;
+        for (int at = from; at < to; at++) {
+            crc = ((crc << 8) ^ CRC_OF_BYTE[(crc >> 8) ^ (bytes[at] & 0xff)]) & 0xffff;
+        }
+        return crc;
+    }
+
+    /** The XMODEM polynomial, as the Cluster's specification has it. */
+    private static int crcOfByte(int value) {
+        int crc = value << 8;
+        for (int bit = 0; bit < 8; bit++) {
+            crc = (crc << 1) ^ ((crc & 0x8000) == 0 ? 0 : 0x1021);
+        }
+        return crc & 0xffff;
     }
 
     public static int slotOf(byte[] key) {

@@ -1,5 +1,7 @@
 package dev.piper.runtime.redis.keyspace;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -24,15 +26,15 @@ final class LargeKeyReader {
     /** Of an array, unsigned. */
     private static final long PAST_THE_LAST_INDEX = -1;
 
-    private final Store store;
+    private final BlockingRedisClient redis;
     private final int database;
     private final byte[] key;
     private final ValueVisitor content;
     private final CommandArguments row;
     private int pageRows = 1;
 
-    LargeKeyReader(Store store, int database, byte[] key, ValueVisitor content, Path scratch) {
-        this.store = store;
+    LargeKeyReader(BlockingRedisClient redis, int database, byte[] key, ValueVisitor content, Path scratch) {
+        this.redis = redis;
         this.database = database;
         this.key = key;
         this.content = content;
@@ -102,7 +104,7 @@ final class LargeKeyReader {
     private boolean scan(String command, String count, ValueVisitor.Row kind) throws IOException {
         int step = kind == ValueVisitor.Row.FIELD ? 2 : 1;
         boolean deadlines = step == 2
-                && !store.ask(database, List.of(new Store.Call(key, "HPEXPIRETIME", key, "FIELDS", 1, "")))
+                && !redis.ask(List.of(RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, "")))
                         .get(0)
                         .isError();
         long rows = 0;
@@ -222,7 +224,7 @@ final class LargeKeyReader {
     }
 
     private Reply ask(Object... command) throws IOException {
-        return store.require(database, new Store.Call(key, command));
+        return redis.require(database, key, command);
     }
 
     private void emit(ValueVisitor.Row kind, List<Reply> parts) throws IOException {

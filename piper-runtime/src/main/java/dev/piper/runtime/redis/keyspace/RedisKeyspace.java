@@ -1,5 +1,7 @@
 package dev.piper.runtime.redis.keyspace;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -27,12 +29,12 @@ public final class RedisKeyspace implements Keyspace {
     private static final int SIZE_SAMPLES = 64;
     private static final Pattern CURSOR = Pattern.compile("(\\S+) ([0-9]{1,9}) ([0-9]{1,20}) ([0-9]{1,18})");
 
-    private final Store store;
+    private final BlockingRedisClient store;
     private final Path scratch;
     private final ValueDigester digester;
 
-    /** Closes the store in the end. */
-    public RedisKeyspace(Store store, Path scratch) {
+    /** Closes the client in the end. */
+    public RedisKeyspace(BlockingRedisClient store, Path scratch) {
         this.store = store;
         this.scratch = scratch;
         digester = new ValueDigester(scratch);
@@ -46,7 +48,7 @@ public final class RedisKeyspace implements Keyspace {
         if (!parts.matches()) {
             long total = 0;
             for (Address master : masters) {
-                total += databases(master).stream()
+                total += store.databases(master).stream()
                         .mapToLong(ServerInfo.Database::keys)
                         .sum();
             }
@@ -67,21 +69,28 @@ public final class RedisKeyspace implements Keyspace {
                 .elements();
         String next = masters.get(node) + " " + database + " " + page.get(0).text();
         if (page.get(0).text().equals("0")) {
-            next = databases(masters.get(node)).stream()
+            next = store.databases(masters.get(node)).stream()
                     .filter(other -> other.index() > database)
                     .findFirst()
                     .map(other -> masters.get(node) + " " + other.index() + " 0")
                     .orElse(node + 1 < masters.size() ? masters.get(node + 1) + " 0 0" : null);
         }
-        List<byte[]> keys = page.get(1).elements().stream()
-                .map(key -> requireNonNull(key.data()))
-                .toList();
-        return new Page(
-                database, keys, next == null ? null : next + " " + parts.group(4), Long.parseLong(parts.group(4)));
+        
+        return new Page(database, page.get(1).strings(), next == null ? null : next + " " + parts.group(4), Long.parseLong(parts.group(4)));
     }
 
-    private List<ServerInfo.Database> databases(Address master) throws IOException {
-        return store.databases(master);
+    /** In milliseconds since the epoch, or -1. There has to be a key. */
+    public static long[] deadlines(BlockingRedisClient redis, int database, List<byte[]> keys) throws IOException {
+        boolean absolute = redis.info().majorVersion() >= 7;
+        long base = absolute ? 0 : redis.require(database, keys.get(0), "TIME").epochMillis();
+        List<Reply> replies = redis.require(keys.stream()
+                .map(key -> RedisCall.onKey(database, key, absolute ? "PEXPIRETIME" : "PTTL", key))
+                .toList());
+        long[] deadlines = new long[keys.size()];
+        for (int i = 0; i < deadlines.length; i++) {
+            deadlines[i] = replies.get(i).number() < 0 ? -1 : base + replies.get(i).number();
+        }
+        return deadlines;
     }
 
     @Override
@@ -91,9 +100,7 @@ public final class RedisKeyspace implements Keyspace {
         }
         List<KeyDigest> digests = new ArrayList<>();
         if (!values) {
-            for (Reply reply : store.require(
-                    database,
-                    keys.stream().map(key -> new Store.Call(key, "EXISTS", key)).toList())) {
+            for (Reply reply : store.require(keys.stream().map(key -> RedisCall.onKey(database, key, "EXISTS", key)).toList())) {
                 digests.add(reply.number() > 0 ? KeyDigest.UNREAD : KeyDigest.ABSENT);
             }
             return digests;
@@ -117,11 +124,9 @@ public final class RedisKeyspace implements Keyspace {
         List<Integer> asked = IntStream.range(0, keys.size()).boxed().toList();
         // An exact size takes long for a huge key, and one large element can fool a sample.
         for (int samples : new int[] {SIZE_SAMPLES, 0}) {
-            List<Reply> replies = store.ask(
-                    database,
-                    asked.stream()
+            List<Reply> replies = store.ask(asked.stream()
                             .map(keys::get)
-                            .map(key -> new Store.Call(key, "MEMORY", "USAGE", key, "SAMPLES", samples))
+                            .map(key -> RedisCall.onKey(database, key, "MEMORY", "USAGE", key, "SAMPLES", samples))
                             .toList());
             for (int i = 0; i < asked.size(); i++) {
                 sizes[asked.get(i)] =
@@ -135,11 +140,9 @@ public final class RedisKeyspace implements Keyspace {
     }
 
     private List<KeyDigest> dumped(int database, List<byte[]> keys) throws IOException {
-        long[] deadlines = store.deadlines(database, keys);
+        long[] deadlines = deadlines(store, database, keys);
         List<KeyDigest> digests = new ArrayList<>();
-        for (Reply dump : store.require(
-                database,
-                keys.stream().map(key -> new Store.Call(key, "DUMP", key)).toList())) {
+        for (Reply dump : store.require(keys.stream().map(key -> RedisCall.onKey(database, key, "DUMP", key)).toList())) {
             try {
                 digests.add(digester.ofDump(dump.data(), deadlines[digests.size()]));
             } catch (RdbException unknownFormat) {
@@ -152,7 +155,7 @@ public final class RedisKeyspace implements Keyspace {
     private KeyDigest large(int database, byte[] key) throws IOException {
         digester.begin();
         ValueVisitor.Type type = new LargeKeyReader(store, database, key, digester, scratch).read();
-        return type == null ? KeyDigest.UNREAD : digester.finish(type, store.deadlines(database, List.of(key))[0]);
+        return type == null ? KeyDigest.UNREAD : digester.finish(type, deadlines(store, database, List.of(key))[0]);
     }
 
     @Override

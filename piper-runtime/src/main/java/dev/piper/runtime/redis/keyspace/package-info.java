@@ -1,4 +1,4 @@
-/** A Redis of any topology as a client sees it, and digests of its keys. Every call blocks its caller. */
+/** The keys of a Redis, and digests of them for comparing two. Every call blocks its caller. */
 @NullMarked
 package dev.piper.runtime.redis.keyspace;
 

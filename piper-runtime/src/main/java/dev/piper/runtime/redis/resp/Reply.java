@@ -1,5 +1,6 @@
 package dev.piper.runtime.redis.resp;
 
+import static java.util.Objects.requireNonNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
@@ -78,6 +79,11 @@ public record Reply(char type, byte @Nullable [] data, List<Reply> elements) {
 
     public String text() {
         return data == null ? "" : new String(data, UTF_8);
+    }
+
+    /** Of an array of strings. */
+    public List<byte[]> strings() {
+        return elements.stream().map(element -> requireNonNull(element.data())).toList();
     }
 
     public long number() throws RespException {

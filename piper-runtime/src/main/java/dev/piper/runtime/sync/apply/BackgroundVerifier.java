@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -7,7 +8,6 @@ import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.verify.ComparedSides;
 import dev.piper.runtime.sync.verify.VerifyResult;
 import dev.piper.runtime.sync.verify.VerifySettings;
@@ -79,11 +79,11 @@ final class BackgroundVerifier {
     }
 
     private void verifyIfDue() throws IOException {
-        Store store = new Store(context.network(), context.settings().target(), PATIENCE);
-        try (Keyspace target = new RedisKeyspace(store, context.scratch())) {
+        BlockingRedisClient redis = new BlockingRedisClient(context.network(), context.settings().target(), PATIENCE);
+        try (Keyspace target = new RedisKeyspace(redis, context.scratch())) {
             byte[] key = context.keys().verified();
             VerifyResult stored = VerifyResult.parse(
-                    store.require(0, new Store.Call(key, "GET", key)).text());
+                    redis.require(0, key, "GET", key).text());
             last = stored == null ? last : stored;
             if (!isDue()) {
                 return;
@@ -94,10 +94,10 @@ final class BackgroundVerifier {
                 ComparedSides sides =
                         new ComparedSides(keys, target, context.settings().scope(), context.clock(), TOLERANCE_MILLIS);
                 VerifyResult outcome = new VerificationPass(
-                                context, settings, sides, new InFlightWriteWait(context, store, siblings), this::show)
+                                context, settings, sides, new InFlightWriteWait(context, redis, siblings), this::show)
                         .run();
                 last = outcome;
-                store.require(0, new Store.Call(key, "SET", key, outcome.text()));
+                redis.require(0, key, "SET", key, outcome.text());
                 LOG.logf(
                         outcome.differing() > 0 ? Logger.Level.WARN : Logger.Level.INFO,
                         "Sync %s: verified %d keys. %d differ, and %d could not be checked.",

@@ -73,7 +73,7 @@ final class EmptyTargetCheck {
                 .mapToLong(ServerInfo.Database::keys)
                 .sum();
         long[] pipers = {0};
-        managedKeys.target().scan((node, database, page) -> {
+        managedKeys.target().scan((database, page) -> {
             pipers[0] += page.stream().filter(PiperKeys::isPipers).count();
             return page.stream().allMatch(PiperKeys::isPipers);
         });

@@ -1,10 +1,11 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.redis.keyspace.Store;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.verify.UnchangedKeyDiffCheck;
@@ -20,10 +21,10 @@ final class InFlightWriteWait implements UnchangedKeyDiffCheck.Traffic {
     private static final long PATIENCE_MILLIS = TimeUnit.MINUTES.toMillis(5);
 
     private final SyncContext context;
-    private final Store target;
+    private final BlockingRedisClient target;
     private final Supplier<List<SyncProgress>> syncs;
 
-    InFlightWriteWait(SyncContext context, Store target, Supplier<List<SyncProgress>> syncs) {
+    InFlightWriteWait(SyncContext context, BlockingRedisClient target, Supplier<List<SyncProgress>> syncs) {
         this.context = context;
         this.target = target;
         this.syncs = syncs;
@@ -50,11 +51,11 @@ final class InFlightWriteWait implements UnchangedKeyDiffCheck.Traffic {
         }
         PiperKeys whole = target.isCluster() ? context.keys().forCluster() : context.keys();
         int slot = target.isCluster() ? SlotSet.slotOf(key.bytes()) : 0;
-        List<Store.Call> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
+        List<RedisCall> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
                 .map(whole::forShard)
-                .map(subtask -> new Store.Call(key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
+                .map(subtask -> RedisCall.onKey(key.database(), key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
                 .toList();
-        return target.ask(key.database(), calls).stream()
+        return target.ask(calls).stream()
                 .anyMatch(reply -> reply.text().equals("1"));
     }
 }

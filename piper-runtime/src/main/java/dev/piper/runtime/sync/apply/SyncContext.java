@@ -66,7 +66,7 @@ record SyncContext(
         try {
             return found.info().isCluster()
                     ? ClusterTarget.open(network, settings.target(), locator, found, keys, scratch)
-                    : new ServerTarget(network, settings.target(), found, keys, databases);
+                    : new ServerTarget(network, settings.target(), locator, found, keys, databases);
         } catch (IOException | RuntimeException e) {
             found.connection().close();
             throw e instanceof IOException ? found.connection().unreachable(e) : Fault.unexpected(e);

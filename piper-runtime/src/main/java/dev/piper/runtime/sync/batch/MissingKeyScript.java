@@ -1,5 +1,9 @@
 package dev.piper.runtime.sync.batch;
 
+import java.security.NoSuchAlgorithmException;
+import java.security.MessageDigest;
+import java.util.HexFormat;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.piper.runtime.redis.dialect.ReplayPreconditions;
 
 /** The one script that a batch runs on the target, just before a command that reads KEYS[2], by the target's own clock. */
@@ -24,4 +28,13 @@ public final class MissingKeyScript {
             + "'} end return 0";
 
     private MissingKeyScript() {}
+
+    /** Its name for {@code EVALSHA}. */
+    public static String digest() {
+        try {
+            return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-1").digest(SCRIPT.getBytes(US_ASCII)));
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException(e);
+        }
+    }
 }

@@ -1,5 +1,8 @@
 package dev.piper.runtime.sync.batch;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
+import java.io.InterruptedIOException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
@@ -9,7 +12,6 @@ import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
-import dev.piper.runtime.redis.connection.SideConnection;
 import dev.piper.runtime.redis.dialect.ScriptRightsCheck;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.resp.Reply;
@@ -27,15 +29,13 @@ public final class ServerTarget extends Target {
     private final RedisAccess access;
     private final KnownDatabases databases;
     private final ServerInfo info;
-    private final SideConnection side;
-    private final Line line;
+    private final BlockingRedisClient client;
     private volatile byte @Nullable [] storedText;
 
     /** Reads the checkpoint, and keeps the connection. */
     public ServerTarget(
             NetworkThreads network,
-            RedisAccess access,
-            ServerLocator.Found found,
+            RedisAccess access, ServerLocator locator, ServerLocator.Found found,
             PiperKeys keys,
             KnownDatabases databases)
             throws IOException {
@@ -53,8 +53,7 @@ public final class ServerTarget extends Target {
         info.databases().forEach(database -> databases.exists(database.index()));
         ScriptRightsCheck.require(connection, dialect(), keys.checkpoint());
         databases.prove(connection);
-        side = new SideConnection(network, access, connection.address());
-        line = new Line(network, access, connection);
+        client = BlockingRedisClient.ofAttempt(network, access, locator, found);
     }
 
     @Override
@@ -68,8 +67,8 @@ public final class ServerTarget extends Target {
     }
 
     private ServerInfo info(String section) throws IOException {
-        Question question = Question.at(new DatabaseSlot(0, 0), "INFO", section);
-        return line.withDatabases(ServerInfo.parse(ask(List.of(question)).get(0).text()), databases.probe());
+        Reply reply = ask(List.of(new RedisCall(0, 0, "INFO", section))).get(0);
+        return client.withDatabases(address(), ServerInfo.parse(reply.text()), databases.probe());
     }
 
     @Override
@@ -117,18 +116,25 @@ public final class ServerTarget extends Target {
     }
 
     @Override
-    public void scan(PageVisitor visitor) throws IOException {
-        boolean[] more = {true};
+    public void scan(BlockingRedisClient.PageVisitor visitor) throws IOException {
         for (DatabaseSlot place : placesInUse()) {
-            if (more[0]) {
-                side.scan(place.database(), page -> more[0] = visitor.visit(side, place.database(), page));
+            if (!client.scan(address(), place.database(), visitor)) {
+                return;
             }
         }
     }
 
     @Override
-    protected List<Reply> call(List<Question> questions) throws IOException {
-        return line.call(questions);
+    protected List<Reply> call(List<RedisCall> questions) throws IOException {
+        try {
+            return client.ask(questions);
+        } catch (Fault fault) {
+            if (!(fault.getCause() instanceof IOException) || fault.getCause() instanceof InterruptedIOException) {
+                throw fault;
+            }
+            // A server with a timeout hangs up on a connection that has been idle through a long copy.
+            return client.ask(questions);
+        }
     }
 
     @Override
@@ -149,7 +155,7 @@ public final class ServerTarget extends Target {
 
     @Override
     public long time() throws IOException {
-        return ask(List.of(Question.at(new DatabaseSlot(0, 0), "TIME"))).get(0).epochMillis();
+        return ask(List.of(new RedisCall(0, 0, "TIME"))).get(0).epochMillis();
     }
 
     @Override
@@ -163,8 +169,7 @@ public final class ServerTarget extends Target {
 
     @Override
     public void close() {
-        side.close();
-        line.close();
+        client.close();
     }
 
     @Override

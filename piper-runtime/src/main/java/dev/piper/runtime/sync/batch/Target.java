@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.batch;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
@@ -7,7 +9,6 @@ import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.connection.SideConnection;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
@@ -30,11 +31,7 @@ public abstract class Target implements AutoCloseable {
 
     private static final byte[] PROBE = RespCommand.word("__piper__:probe");
 
-    /** Takes one page of a scan. */
-    public interface PageVisitor {
-        /** Returns whether to go on. */
-        boolean visit(SideConnection node, int database, List<byte[]> keys) throws IOException;
-    }
+    
 
     private final PiperKeys keys;
     private final Address address;
@@ -113,10 +110,10 @@ public abstract class Target implements AutoCloseable {
     public abstract List<Integer> slotOfEachMaster();
 
     /** Visits each key at least once. */
-    public abstract void scan(PageVisitor visitor) throws IOException;
+    public abstract void scan(BlockingRedisClient.PageVisitor visitor) throws IOException;
 
     /** The replies in order, errors among them. The commands may be sent twice. */
-    protected abstract List<Reply> call(List<Question> questions) throws IOException;
+    protected abstract List<Reply> call(List<RedisCall> questions) throws IOException;
 
     /** How many keys owe an image, wherever any do. */
     public abstract Map<DatabaseSlot, Long> countOwedKeys() throws IOException;
@@ -127,13 +124,13 @@ public abstract class Target implements AutoCloseable {
     @Override
     public abstract void close();
 
-    public final List<Reply> ask(List<Question> questions) throws IOException {
+    public final List<Reply> ask(List<RedisCall> questions) throws IOException {
         List<Reply> replies = call(questions);
         for (int i = 0; i < replies.size(); i++) {
             if (replies.get(i).isError()) {
                 throw RedisSide.TARGET.refusal(
                         address,
-                        questions.get(i).command().get(0).toString(),
+                        questions.get(i).name(),
                         replies.get(i).text());
             }
         }
@@ -142,14 +139,14 @@ public abstract class Target implements AutoCloseable {
 
     /** Runs a command on this key of database 0. */
     public final Reply ask(byte[] key, Object... command) throws IOException {
-        return ask(List.of(Question.at(placeOf(0, key), command))).get(0);
+        return ask(List.of(placeOf(0, key).call(command))).get(0);
     }
 
     /** Runs a command on one of the sync's keys in each place, and returns the answers above zero. */
     protected final Map<DatabaseSlot, Long> count(String command, List<DatabaseSlot> places, IntFunction<byte[]> ownKey)
             throws IOException {
         List<Reply> replies = ask(places.stream()
-                .map(place -> Question.at(place, command, ownKey.apply(place.slot())))
+                .map(place -> place.call(command, ownKey.apply(place.slot())))
                 .toList());
         Map<DatabaseSlot, Long> counts = new LinkedHashMap<>();
         for (int i = 0; i < places.size(); i++) {
@@ -168,7 +165,7 @@ public abstract class Target implements AutoCloseable {
         for (IntFunction<byte[]> kind : List.<IntFunction<byte[]>>of(
                 subtask::slotMark, subtask::owed, subtask::mending, subtask::staging, subtask::note, subtask::refill)) {
             ask(placesWith(kind).stream()
-                    .map(place -> Question.at(place, "UNLINK", kind.apply(place.slot())))
+                    .map(place -> place.call("UNLINK", kind.apply(place.slot())))
                     .toList());
         }
     }
@@ -180,8 +177,8 @@ public abstract class Target implements AutoCloseable {
     public final boolean readsDump(int rdbVersion) throws IOException {
         Boolean known = readsDump.get(rdbVersion);
         if (known == null) {
-            Question probe =
-                    Question.at(placeOf(0, PROBE), "RESTORE", PROBE, 1, KeyRestorer.probePayload(rdbVersion), "ABSTTL");
+            RedisCall probe =
+                    placeOf(0, PROBE).call("RESTORE", PROBE, 1, KeyRestorer.probePayload(rdbVersion), "ABSTTL");
             known = !call(List.of(probe)).get(0).isError();
             readsDump.put(rdbVersion, known);
         }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
@@ -24,7 +25,7 @@ final class ClusterBatchDelivery implements AutoCloseable {
     private static final long BUSY_BYTES = 8 * 1024 * 1024;
 
     private final ClusterTarget target;
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final SlotMarks marks;
     private final CheckpointStamps stamps = new CheckpointStamps();
     private final CommandRightsCheck permissions;
@@ -37,7 +38,7 @@ final class ClusterBatchDelivery implements AutoCloseable {
     private long tendedAt = System.nanoTime();
     private int lap = ThreadLocalRandom.current().nextInt(CALM_LAP_SECONDS);
 
-    ClusterBatchDelivery(ClusterTarget target, Nodes nodes, SlotMarks marks) {
+    ClusterBatchDelivery(ClusterTarget target, BlockingRedisClient nodes, SlotMarks marks) {
         this.target = target;
         this.nodes = nodes;
         this.marks = marks;

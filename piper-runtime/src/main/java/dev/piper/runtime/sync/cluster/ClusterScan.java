@@ -1,8 +1,8 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ClusterTopology;
-import dev.piper.runtime.redis.connection.SideConnection;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
@@ -11,14 +11,14 @@ import java.util.Map;
 
 /** Scans every master. A key that moves meanwhile can slip past, so the slots that have moved are scanned again. */
 final class ClusterScan {
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private boolean more = true;
 
-    ClusterScan(Nodes nodes) {
+    ClusterScan(BlockingRedisClient nodes) {
         this.nodes = nodes;
     }
 
-    void run(Target.PageVisitor visitor) throws IOException {
+    void run(BlockingRedisClient.PageVisitor visitor) throws IOException {
         SlotSet left = SlotSet.ALL;
         long stuckSince = System.nanoTime();
         while (true) {
@@ -34,32 +34,23 @@ final class ClusterScan {
                 return;
             }
             stuckSince = left.equals(wanted) ? stuckSince : System.nanoTime();
-            nodes.awaitSlot(left.stream().findFirst().orElseThrow(), stuckSince, "it cannot be scanned");
+            nodes.redirects().awaitSlot(left.stream().findFirst().orElseThrow(), stuckSince, "it cannot be scanned");
         }
     }
 
-    private void scan(Address address, SlotSet slots, Target.PageVisitor visitor) throws IOException {
+    private void scan(Address address, SlotSet slots, BlockingRedisClient.PageVisitor visitor) throws IOException {
         if (more && !slots.isEmpty()) {
-            try (SideConnection side = nodes.side(address)) {
-                side.scan(
-                        0,
-                        page -> more = visitor.visit(
-                                side,
-                                0,
-                                page.stream()
-                                        .filter(key -> slots.contains(SlotSet.slotOf(key)))
-                                        .toList()));
-            }
+            more = nodes.scan(address, 0, (database, page) -> visitor.visit(database, page.stream().filter(key -> slots.contains(SlotSet.slotOf(key))).toList()));
         }
     }
 
     /** The slots that each master says it has whole. Only it knows which it is giving away. */
     private Map<Address, SlotSet> settledSlots() throws IOException {
         Map<Address, SlotSet> settled = new HashMap<>();
-        for (ClusterTopology.Node master : nodes.refresh().masters()) {
+        for (ClusterTopology.Node master : nodes.refreshTopology().masters()) {
             if (!master.slots().isEmpty()) {
                 ClusterTopology.Node self = ClusterTopology.parse(
-                                nodes.require(master.address(), "CLUSTER", "NODES")
+                                nodes.require(master.address(), 0, "CLUSTER", "NODES")
                                         .text(),
                                 master.address())
                         .myself();

@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
@@ -21,7 +23,6 @@ import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.batch.Question;
 import dev.piper.runtime.sync.batch.Target;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -43,8 +44,8 @@ public final class ClusterTarget extends Target {
     private final NetworkThreads network;
     private final EventLoop loop;
     private final Path scratch;
-    private final Nodes nodes;
-    private final Questions questions;
+    private final BlockingRedisClient nodes;
+    
     private final DatabaseProbe probe = new DatabaseProbe();
     private final byte[] head;
     private final List<ServerInfo> info;
@@ -54,20 +55,20 @@ public final class ClusterTarget extends Target {
     private @Nullable SlotMarks marks;
     private long[] reached = new long[SlotSet.COUNT];
 
-    private ClusterTarget(NetworkThreads network, ServerLocator.Found found, Nodes nodes, PiperKeys keys, Path scratch)
+    private ClusterTarget(NetworkThreads network, ServerLocator.Found found, BlockingRedisClient nodes, PiperKeys keys, Path scratch)
             throws IOException {
         super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
         this.network = network;
         this.loop = found.connection().loop();
         this.scratch = scratch;
         this.nodes = nodes;
-        questions = new Questions(nodes);
+        
         head = requireNonNullElse(
                 ask(keys.checkpoint(), "GET", keys.checkpoint()).data(), new byte[0]);
         info = sample();
         for (ClusterTopology.Node master : nodes.topology().masters()) {
             for (int slot : master.slots().stream().limit(1).toArray()) {
-                ScriptRightsCheck.require(nodes.to(master.address()), dialect(), keys.slotMark(slot));
+                ScriptRightsCheck.require(nodes.at(master.address()), dialect(), keys.slotMark(slot));
             }
         }
         suspects.set(0, SlotSet.COUNT);
@@ -82,11 +83,7 @@ public final class ClusterTarget extends Target {
             PiperKeys keys,
             Path scratch)
             throws IOException {
-        ClusterTopology topology;
-        synchronized (locator) {
-            topology = locator.topology();
-        }
-        Nodes nodes = new Nodes(network, found.connection().loop(), access, locator, topology);
+        BlockingRedisClient nodes = BlockingRedisClient.ofAttempt(network, access, locator, found);
         try {
             return new ClusterTarget(network, found, nodes, keys.forCluster(), scratch);
         } catch (IOException | RuntimeException e) {
@@ -106,8 +103,7 @@ public final class ClusterTarget extends Target {
     public List<ServerInfo> sample() throws IOException {
         List<ServerInfo> found = new ArrayList<>();
         for (Address master : masters()) {
-            ServerInfo told = ServerInfo.parse(nodes.require(master, "INFO").text());
-            found.add(probe.complete(told, nodes.to(master)));
+            found.add(nodes.withDatabases(master, ServerInfo.parse(nodes.require(master, 0, "INFO").text()), probe));
         }
         return found;
     }
@@ -116,16 +112,14 @@ public final class ClusterTarget extends Target {
     public long time() throws IOException {
         long latest = 0;
         for (Address master : masters()) {
-            latest = Math.max(latest, nodes.require(master, "TIME").epochMillis());
+            latest = Math.max(latest, nodes.require(master, 0, "TIME").epochMillis());
         }
         return latest;
     }
 
     private List<Address> masters() throws IOException {
-        return nodes.refresh().masters().stream()
-                .filter(master -> !master.slots().isEmpty())
-                .map(ClusterTopology.Node::address)
-                .toList();
+        nodes.refresh();
+        return nodes.masters();
     }
 
     @Override
@@ -155,7 +149,7 @@ public final class ClusterTarget extends Target {
             marks = new SlotMarks(
                     head,
                     ask(EVERY_SLOT.stream()
-                            .map(place -> Question.at(place, "GET", keys().slotMark(place.slot())))
+                            .map(place -> place.call("GET", keys().slotMark(place.slot())))
                             .toList()));
             Checkpoint stored = lastStored();
             if (stored != null && stored.twoWay().isEmpty() && evictsAnyKey(info)) {
@@ -200,13 +194,13 @@ public final class ClusterTarget extends Target {
     }
 
     @Override
-    public void scan(PageVisitor visitor) throws IOException {
+    public void scan(BlockingRedisClient.PageVisitor visitor) throws IOException {
         new ClusterScan(nodes).run(visitor);
     }
 
     @Override
-    protected List<Reply> call(List<Question> asked) throws IOException {
-        return questions.call(asked);
+    protected List<Reply> call(List<RedisCall> asked) throws IOException {
+        return nodes.ask(asked);
     }
 
     /**

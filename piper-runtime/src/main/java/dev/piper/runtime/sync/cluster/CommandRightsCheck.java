@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.ClusterRedirects;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
@@ -11,10 +13,10 @@ import java.util.Set;
 
 /** A script finds out too late that it may not run a command. So the first of each name is queued, and then discarded. */
 final class CommandRightsCheck {
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final Set<String> granted = new HashSet<>();
 
-    CommandRightsCheck(Nodes nodes) {
+    CommandRightsCheck(BlockingRedisClient nodes) {
         this.nodes = nodes;
     }
 
@@ -24,14 +26,14 @@ final class CommandRightsCheck {
             return;
         }
         Address node = nodes.ownerOf(slot);
-        nodes.require(node, "MULTI");
-        nodes.to(node)
+        nodes.require(node, 0, "MULTI");
+        nodes.at(node)
                 .send(new RespWriter().raw(command.bytes(), from, to - from).add("DISCARD"));
         Reply queued = nodes.read(node);
         nodes.read(node);
         if (!queued.isError()) {
             granted.add(name);
-        } else if (!Nodes.isRedirect(queued.text())) {
+        } else if (!ClusterRedirects.isRedirect(queued.text())) {
             throw RedisSide.TARGET.refusal(node, name, queued.text());
         }
     }

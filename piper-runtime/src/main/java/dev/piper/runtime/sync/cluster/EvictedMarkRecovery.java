@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ClusterTopology;
@@ -16,13 +17,13 @@ import java.util.List;
  * placeholder.
  */
 final class EvictedMarkRecovery {
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final ClusterTopology first;
     private final CheckpointStamps stamps;
     private final PeriodicStep checkHead;
     private boolean evicts;
 
-    EvictedMarkRecovery(Nodes nodes, CheckpointStamps stamps, PeriodicStep checkHead) {
+    EvictedMarkRecovery(BlockingRedisClient nodes, CheckpointStamps stamps, PeriodicStep checkHead) {
         this.nodes = nodes;
         first = nodes.topology();
         this.stamps = stamps;
@@ -34,7 +35,7 @@ final class EvictedMarkRecovery {
         for (ClusterTopology.Node master :
                 evicts ? List.<ClusterTopology.Node>of() : nodes.topology().masters()) {
             evicts |= Target.evictsAnyKey(List.of(
-                    ServerInfo.parse(nodes.require(master.address(), "INFO").text())));
+                    ServerInfo.parse(nodes.require(master.address(), 0, "INFO").text())));
         }
         boolean failedOver = first.masters().stream()
                 .filter(before -> !before.slots().isEmpty())

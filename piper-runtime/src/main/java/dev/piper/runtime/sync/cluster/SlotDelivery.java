@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -32,7 +33,7 @@ final class SlotDelivery implements SlotWriteRunner.Listener {
     private static final SlotMark IN_DOUBT = SlotMark.parse(SlotMark.DOUBT);
 
     private final ClusterTarget target;
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final SlotMarks marks;
     private final CommandRightsCheck permissions;
     private final EvictedMarkRecovery evicted;
@@ -48,7 +49,7 @@ final class SlotDelivery implements SlotWriteRunner.Listener {
     /** Without a mark it only checks. */
     SlotDelivery(
             ClusterTarget target,
-            Nodes nodes,
+            BlockingRedisClient nodes,
             SlotMarks marks,
             CommandRightsCheck permissions,
             EvictedMarkRecovery evicted,
@@ -264,7 +265,7 @@ final class SlotDelivery implements SlotWriteRunner.Listener {
      * These commands give the same result when they are replayed, so they move no mark. One is set again, to show whose they are.
      */
     private void sendToEveryNode(CommandsBySlot commandsBySlot) throws IOException {
-        for (ClusterTopology.Node master : nodes.refresh().masters()) {
+        for (ClusterTopology.Node master : nodes.refreshTopology().masters()) {
             int slot = master.slots().stream().findFirst().orElse(CommandsBySlot.KEYLESS);
             if (slot != CommandsBySlot.KEYLESS) {
                 requireMark(slot);
@@ -298,7 +299,7 @@ final class SlotDelivery implements SlotWriteRunner.Listener {
                 return;
             }
             since = since == 0 ? System.nanoTime() : since;
-            nodes.awaitSlot(slot, since, setback);
+            nodes.redirects().awaitSlot(slot, since, setback);
         }
     }
 

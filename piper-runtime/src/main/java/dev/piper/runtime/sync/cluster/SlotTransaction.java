@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.ClusterRedirects;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
@@ -21,13 +23,13 @@ import org.jspecify.annotations.Nullable;
 final class SlotTransaction implements ReplyScanner.Listener {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final Address node;
     private boolean ended;
     private @Nullable String setback;
     private @Nullable String failure;
 
-    SlotTransaction(Nodes nodes, Address node) {
+    SlotTransaction(BlockingRedisClient nodes, Address node) {
         this.nodes = nodes;
         this.node = node;
     }
@@ -40,7 +42,7 @@ final class SlotTransaction implements ReplyScanner.Listener {
      */
     @Nullable
     String run(@Nullable SlotWrite guard, CommandsBySlot commands, int chunks) throws IOException {
-        RedisConnection connection = nodes.to(node);
+        RedisConnection connection = nodes.at(node);
         try {
             if (guard == null || watch(connection, guard)) {
                 send(connection, guard, commands, chunks);
@@ -59,7 +61,7 @@ final class SlotTransaction implements ReplyScanner.Listener {
         }
         if (setback != null) {
             // More replies may be on their way, and a key may still be watched.
-            nodes.drop(node);
+            nodes.disconnect(node);
         }
         return setback;
     }
@@ -122,7 +124,7 @@ final class SlotTransaction implements ReplyScanner.Listener {
 
     @Override
     public void refused(String error) throws Fault {
-        if (setback == null && !Nodes.isRedirect(error)) {
+        if (setback == null && !ClusterRedirects.isRedirect(error)) {
             throw RedisSide.TARGET.refusal(node, "a write", error);
         }
         setback = requireNonNullElse(setback, error);

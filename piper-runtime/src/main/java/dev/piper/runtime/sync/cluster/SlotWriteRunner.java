@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.ClusterRedirects;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
@@ -28,12 +30,12 @@ final class SlotWriteRunner {
 
     private record Call(Address node, SlotWriteScript script) {}
 
-    private final Nodes nodes;
+    private final BlockingRedisClient nodes;
     private final byte[] usualMark;
     private final Listener listener;
     private String lastAnswer = "";
 
-    SlotWriteRunner(Nodes nodes, byte[] usualMark, Listener listener) {
+    SlotWriteRunner(BlockingRedisClient nodes, byte[] usualMark, Listener listener) {
         this.nodes = nodes;
         this.usualMark = usualMark;
         this.listener = listener;
@@ -42,7 +44,7 @@ final class SlotWriteRunner {
     void runAll(List<SlotWrite> parts) throws IOException {
         long since = System.nanoTime();
         for (List<SlotWrite> left = runOnce(parts); !left.isEmpty(); left = runOnce(left)) {
-            nodes.awaitSlot(left.get(0).slot(), since, lastAnswer);
+            nodes.redirects().awaitSlot(left.get(0).slot(), since, lastAnswer);
         }
     }
 
@@ -61,7 +63,7 @@ final class SlotWriteRunner {
             script.add(part);
         }
         for (Call call : calls) {
-            call.script().sendTo(nodes.to(call.node()));
+            call.script().sendTo(nodes.at(call.node()));
         }
         List<SlotWrite> left = new ArrayList<>();
         for (Call call : calls) {
@@ -72,7 +74,7 @@ final class SlotWriteRunner {
 
     private void take(Call call, Reply reply, List<SlotWrite> left) throws IOException {
         List<SlotWrite> parts = call.script().parts();
-        if (reply.isError() && !Nodes.isRedirect(reply.text())) {
+        if (reply.isError() && !ClusterRedirects.isRedirect(reply.text())) {
             throw RedisSide.TARGET.refusal(call.node(), "a write", reply.text());
         }
         if (reply.isError()) {

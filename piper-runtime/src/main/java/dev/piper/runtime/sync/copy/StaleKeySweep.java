@@ -50,7 +50,7 @@ public final class StaleKeySweep {
         }
         long[] seen = new long[SlotSet.COUNT];
         long[] stale = new long[SlotSet.COUNT];
-        managedKeys.target().scan((node, database, page) -> {
+        managedKeys.target().scan((database, page) -> {
             for (byte[] key : page) {
                 if (managedKeys.includes(database, key) && !isShared(database, key)) {
                     int slot = managedKeys.sourceSlot(database, key);
@@ -81,7 +81,7 @@ public final class StaleKeySweep {
     }
 
     public void delete(CopyWriter writer) throws IOException {
-        managedKeys.target().scan((node, database, page) -> {
+        managedKeys.target().scan((database, page) -> {
             for (byte[] key : page) {
                 if (!managedKeys.includes(database, key) || !doomed.picks(database, key)) {
                     continue;

@@ -65,7 +65,7 @@ public record ManagedKeys(
     /** The chosen keys of the first page that has any. */
     public List<DatabaseKey> firstKeys(Choice choice) throws IOException {
         List<DatabaseKey> found = new ArrayList<>();
-        target.scan((node, database, page) -> {
+        target.scan((database, page) -> {
             page.stream()
                     .filter(key -> choice.picks(database, key))
                     .forEach(key -> found.add(DatabaseKey.of(database, key)));
@@ -76,7 +76,7 @@ public record ManagedKeys(
 
     public SlotSet slotsWithKeys() throws IOException {
         BitSet slots = new BitSet();
-        target.scan((node, database, page) -> {
+        target.scan((database, page) -> {
             page.stream().filter(key -> includes(database, key)).forEach(key -> slots.set(sourceSlot(database, key)));
             return true;
         });
@@ -98,7 +98,7 @@ public record ManagedKeys(
     /** Those of every sync that has written to the target. */
     public List<byte[]> checkpointKeys() throws IOException {
         List<byte[]> keys = new ArrayList<>();
-        target.scan((node, database, page) -> {
+        target.scan((database, page) -> {
             page.stream()
                     .filter(key -> PiperKeys.isCheckpoint(key, 0, key.length) && !PiperKeys.isSlotMark(key))
                     .forEach(keys::add);

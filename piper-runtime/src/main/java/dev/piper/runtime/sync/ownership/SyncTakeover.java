@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.ownership;
 
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.batch.Question;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
@@ -73,14 +73,11 @@ final class SyncTakeover {
             move(from.scope(), to.scope());
             inEachPlace(
                     from::slotMark,
-                    place -> Question.at(
-                            place, "EVAL", MOVE, 2, from.slotMark(place.slot()), to.slotMark(place.slot())));
+                    place -> place.call("EVAL", MOVE, 2, from.slotMark(place.slot()), to.slotMark(place.slot())));
             for (IntFunction<byte[]> owed : List.<IntFunction<byte[]>>of(from::owed, from::mending)) {
                 inEachPlace(
                         owed,
-                        place -> Question.at(
-                                place,
-                                "SUNIONSTORE",
+                        place -> place.call("SUNIONSTORE",
                                 to.owed(place.slot()),
                                 to.owed(place.slot()),
                                 owed.apply(place.slot())));
@@ -132,7 +129,7 @@ final class SyncTakeover {
         }
     }
 
-    private void inEachPlace(IntFunction<byte[]> key, Function<DatabaseSlot, Question> question) throws IOException {
+    private void inEachPlace(IntFunction<byte[]> key, Function<DatabaseSlot, RedisCall> question) throws IOException {
         target.ask(target.placesWith(key).stream().map(question).toList());
     }
 }

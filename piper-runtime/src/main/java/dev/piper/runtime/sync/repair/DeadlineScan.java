@@ -1,9 +1,10 @@
 package dev.piper.runtime.sync.repair;
 
+import dev.piper.runtime.redis.resp.Reply;
+import java.util.ArrayList;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.redis.connection.SideConnection;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
@@ -34,11 +35,11 @@ public final class DeadlineScan {
         }
         long askedAt = System.nanoTime();
         long started = target.time();
-        target.scan((node, database, page) -> {
+        target.scan((database, page) -> {
             List<byte[]> keys = page.stream()
                     .filter(key -> databases.contains(database) && !PiperKeys.staysBehind(key, 0, key.length))
                     .toList();
-            List<Long> timesToLive = timesToLive(target, node, database, keys);
+            List<Long> timesToLive = timesToLive(target, database, keys);
             long now = started + TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - askedAt) + 2;
             for (int i = 0; i < keys.size(); i++) {
                 if (timesToLive.get(i) != -1) {
@@ -50,15 +51,19 @@ public final class DeadlineScan {
         });
     }
 
-    private static List<Long> timesToLive(Target target, SideConnection node, int database, List<byte[]> keys)
+    private static List<Long> timesToLive(Target target, int database, List<byte[]> keys)
             throws IOException {
         try {
-            return keys.isEmpty() ? List.of() : node.timesToLive(database, keys);
+            List<Long> times = new ArrayList<>();
+            for (Reply reply : target.ask(keys.stream().map(key -> target.placeOf(database, key).call("PTTL", key)).toList())) {
+                times.add(reply.number());
+            }
+            return times;
         } catch (Fault fault) {
             if (!target.isCluster()) {
                 throw fault;
             }
-            // Some of them have just moved to another node, so all may have a deadline.
+            // The slot of some of them is stuck in a move, so all may have a deadline.
             return Collections.nCopies(keys.size(), 0L);
         }
     }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.repair;
 
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Backoff;
@@ -9,7 +10,6 @@ import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.Question;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import java.io.IOException;
@@ -171,7 +171,7 @@ public final class ImageRequester {
         for (DatabaseSlot place : owed.hasNews() ? target.countOwedKeys().keySet() : Set.<DatabaseSlot>of()) {
             String cursor = "0";
             do {
-                Question scan = Question.at(place, "SSCAN", target.keys().owed(place.slot()), cursor, "COUNT", 1000);
+                RedisCall scan = place.call("SSCAN", target.keys().owed(place.slot()), cursor, "COUNT", 1000);
                 List<Reply> page = target.ask(List.of(scan)).get(0).elements();
                 cursor = page.get(0).text();
                 page.get(1).elements().stream()

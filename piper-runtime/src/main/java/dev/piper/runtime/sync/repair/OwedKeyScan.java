@@ -1,12 +1,12 @@
 package dev.piper.runtime.sync.repair;
 
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.Question;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import java.io.IOException;
@@ -76,15 +76,13 @@ final class OwedKeyScan {
             chosen.add(cursors.remove());
         } while (chosen.size() < KeyImages.MAX_KEYS && target.isCluster() && !cursors.isEmpty());
         List<Reply> pages = target.ask(chosen.stream()
-                .map(at -> Question.at(
-                        at.place(),
-                        "SSCAN",
+                .map(at -> at.place().call("SSCAN",
                         owed(at.place()),
                         at.position(),
                         "COUNT",
                         KeyImages.MAX_KEYS / chosen.size()))
                 .toList());
-        List<Question> removals = new ArrayList<>();
+        List<RedisCall> removals = new ArrayList<>();
         for (int i = 0; i < chosen.size(); i++) {
             DatabaseSlot place = chosen.get(i).place();
             List<Reply> page = pages.get(i).elements();
@@ -97,7 +95,7 @@ final class OwedKeyScan {
                 byte[] key = managedKeys.scope().sourceKey(place.database(), name);
                 if (key == null || managedKeys.twoWay() || !managedKeys.admits(database, key, 0, key.length)) {
                     // It has left the scope. Or the site reads this in its own stream, and disputes the key.
-                    removals.add(Question.at(place, "SREM", owed(place), name));
+                    removals.add(place.call("SREM", owed(place), name));
                 } else if (bigKeys.contains(DatabaseKey.of(database, key))) {
                     skippedAny = true;
                 } else {

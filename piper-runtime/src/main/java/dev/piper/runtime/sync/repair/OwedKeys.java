@@ -6,7 +6,6 @@ import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.MissingKeyScript;
 import dev.piper.runtime.sync.batch.Target;
-import io.lettuce.core.codec.Base16;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -14,7 +13,7 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class OwedKeys {
     private static final byte[] CHECK = RespCommand.word(MissingKeyScript.SCRIPT);
 
-    private static final byte[] CHECK_DIGEST = RespCommand.word(Base16.digest(CHECK));
+    private static final byte[] CHECK_DIGEST = RespCommand.word(MissingKeyScript.digest());
     private static final byte[] OWED = RespCommand.word(MissingKeyScript.OWED);
     private static final byte[] EVAL = RespCommand.word("EVAL");
     private static final byte[] EVALSHA = RespCommand.word("EVALSHA");

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.twoway;
 
+import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.LogSource;
@@ -9,7 +10,6 @@ import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.CommandOptions;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.Question;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.ConflictNotice;
 import dev.piper.runtime.sync.conflict.PendingNotice;
@@ -78,7 +78,7 @@ final class ConflictNoticeWriter {
         if (!watch.resolver().hasPendingNotices()) {
             return;
         }
-        List<Question> calls = new ArrayList<>();
+        List<RedisCall> calls = new ArrayList<>();
         Map<DatabaseSlot, List<PendingNotice>> byPlace = new LinkedHashMap<>();
         for (PendingNotice pending : watch.resolver().pendingNotices(KEYS_IN_ONE_STEP, twoWaySite.subtasks())) {
             DatabaseSlot place = target.placeOf(pending.database(), pending.key());
@@ -95,7 +95,7 @@ final class ConflictNoticeWriter {
                         pending.rank(),
                         pending.digest()));
                 call.addAll(value);
-                calls.add(new Question(place, call));
+                calls.add(place.call(call.toArray()));
             }
         }
         byPlace.forEach((place, pendingNotices) -> {
@@ -109,13 +109,13 @@ final class ConflictNoticeWriter {
         }
     }
 
-    private Question notices(DatabaseSlot place, List<PendingNotice> pendingNotices) {
+    private RedisCall notices(DatabaseSlot place, List<PendingNotice> pendingNotices) {
         List<Object> call = new ArrayList<>(List.of(
                 "EVAL", NOTICES, 1 + pendingNotices.size(), target.keys().notice(place.slot())));
         pendingNotices.forEach(pending -> call.add(pending.key()));
         call.add(target.info().get(0).majorVersion() >= 7 ? 1 : 0);
         pendingNotices.forEach(pending -> call.addAll(List.of(pending.type(), pending.rank())));
-        return new Question(place, call);
+        return place.call(call.toArray());
     }
 
     /** What the write that is to be redone gave SET, from the site's log. Empty if running it again might not do the same. */

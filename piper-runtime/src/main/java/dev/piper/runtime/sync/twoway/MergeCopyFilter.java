@@ -23,7 +23,7 @@ public final class MergeCopyFilter extends TwoWayCopyFilter implements AutoClose
         existing = new KeyFingerprintSet(peer.scratch());
         try {
             if (mode != TwoWayCheckpoint.COPYING && mode != TwoWayCheckpoint.JOINING) {
-                peer.managedKeys().target().scan((node, database, page) -> {
+                peer.managedKeys().target().scan((database, page) -> {
                     for (byte[] key : page) {
                         existing.add(database, key, 0, key.length);
                     }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.redis.keyspace;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -43,7 +44,7 @@ class DigestsTest {
                         .toArray(String[]::new);
                 try (RedisServer redis = RedisServer.start(version, settings);
                         NetworkThreads network = new NetworkThreads();
-                        Store store = storeOf(network, redis)) {
+                        BlockingRedisClient store = storeOf(network, redis)) {
                     fill(redis, limit == 0);
                     List<KeyDigest> dumped = new RedisKeyspace(store, scratch).digests(0, KEYS, true);
                     assertThat(paged(store, KEYS)).as("%s", version).isEqualTo(dumped);
@@ -68,7 +69,7 @@ class DigestsTest {
         List<byte[]> keys = List.of("array".getBytes(UTF_8), "stream".getBytes(UTF_8));
         try (RedisServer redis = RedisServer.start(RedisVersion.REDIS_8_8);
                 NetworkThreads network = new NetworkThreads();
-                Store store = storeOf(network, redis)) {
+                BlockingRedisClient store = storeOf(network, redis)) {
             fill(redis, false);
             redis.pipeline(300, i -> List.of("ARSET", "array", 1000 * i, i % 2 == 0 ? i / 4.0 : "text" + i));
             Object id = redis.call("XADD", "stream", "*", "", "");
@@ -91,15 +92,15 @@ class DigestsTest {
         }
     }
 
-    private static Store storeOf(NetworkThreads network, RedisServer redis) {
+    private static BlockingRedisClient storeOf(NetworkThreads network, RedisServer redis) {
         List<Address> addresses = List.of(Address.parse(redis.address()));
-        return new Store(
+        return new BlockingRedisClient(
                 network,
                 new RedisAccess(RedisSide.SOURCE, addresses, null, null, null, "PSYNC"),
                 Duration.ofSeconds(30));
     }
 
-    private List<KeyDigest> paged(Store store, List<byte[]> keys) throws IOException {
+    private List<KeyDigest> paged(BlockingRedisClient store, List<byte[]> keys) throws IOException {
         ValueDigester digester = new ValueDigester(scratch);
         List<KeyDigest> digests = new ArrayList<>();
         for (byte[] key : keys) {
