@@ -1,5 +1,7 @@
 package dev.piper.runtime.switchover;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
@@ -95,30 +97,30 @@ public final class Fence implements AutoCloseable {
             throws InterruptedException {
         try (BlockingRedisClient redis = new BlockingRedisClient(network, of.redis(), FenceEnforcer.PATIENCE)) {
             AclFence acl = new AclFence(redis, of.listen(), of.users());
-            while (!worker.stopping()) {
-                String warning = null;
-                try {
-                    redis.refresh();
-                    for (Address node : redis.others()) {
-                        FenceState.Role role = masters.state().role();
-                        try {
-                            // One that is promoted just now, or is a master under another name, is the enforcer's.
-                            if (role != FenceState.Role.Unknown
-                                    && (redis.isCluster()
-                                            || redis.info(node, "replication").isReplica())) {
-                                acl.enforce(node, role == FenceState.Role.Primary);
-                            }
-                        } catch (IOException e) {
-                            warning = "The fence is not kept on a replica. " + e.getMessage();
-                        }
-                    }
-                } catch (IOException | RuntimeException e) {
-                    redis.close();
+            RetryLoop.run(worker::stopping, () -> enforceOnReplicas(redis, acl, masters), failure -> {
+                redis.close();
+                replicaWarning = null;
+                return Next.after(LOOK_MILLIS);
+            });
+        }
+    }
+
+    private Next enforceOnReplicas(BlockingRedisClient redis, AclFence acl, FenceEnforcer masters) throws IOException {
+        String warning = null;
+        redis.refresh();
+        for (Address node : redis.others()) {
+            FenceState.Role role = masters.state().role();
+            try {
+                // One that is promoted just now, or is a master under another name, is the enforcer's.
+                if (role != FenceState.Role.Unknown && (redis.isCluster() || redis.info(node, "replication").isReplica())) {
+                    acl.enforce(node, role == FenceState.Role.Primary);
                 }
-                replicaWarning = warning;
-                Thread.sleep(LOOK_MILLIS);
+            } catch (IOException e) {
+                warning = "The fence is not kept on a replica. " + e.getMessage();
             }
         }
+        replicaWarning = warning;
+        return Next.after(LOOK_MILLIS);
     }
 
     public FenceState state() {

@@ -1,5 +1,7 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -43,7 +45,9 @@ public final class LogTail {
     private final Set<String> crossingGaps = new HashSet<>();
 
     private final Consumer<Fault> onTrouble;
+    private final Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(5));
     private boolean fromEarliest;
+    private boolean connected;
 
     public LogTail(
             Supplier<LogSource> sources,
@@ -64,30 +68,35 @@ public final class LogTail {
 
     /** Returns only by a fault that waiting does not cure, or one before it has ever connected. */
     public void run() throws IOException, InterruptedException {
-        Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(5));
-        boolean connected = false;
-        while (true) {
-            try (LogSource listen = sources.get()) {
-                while (true) {
-                    openShards(listen);
-                    connected = true;
-                    follow();
-                    backoff.reset();
-                }
-            } catch (Fault fault) {
-                if (!connected || fault.reason().halts()) {
-                    throw fault;
-                }
-                onTrouble.accept(fault);
-            } finally {
-                for (ShardLogTail tail : tails.values()) {
-                    tail.close();
-                }
-                tails.clear();
-                saveAndRest(false);
+        RetryLoop.run(() -> false, this::attempt, this::recover);
+    }
+
+    private Next attempt() throws IOException, InterruptedException {
+        try (LogSource listen = sources.get()) {
+            while (true) {
+                openShards(listen);
+                connected = true;
+                follow();
+                backoff.reset();
             }
-            Thread.sleep(backoff.nextMillis());
+        } finally {
+            for (ShardLogTail tail : tails.values()) {
+                tail.close();
+            }
+            tails.clear();
+            saveAndRest(false);
         }
+    }
+
+    private Next recover(Exception failure) throws IOException {
+        if (failure instanceof Fault fault && connected && !fault.reason().halts()) {
+            onTrouble.accept(fault);
+            return Next.after(backoff);
+        }
+        if (failure instanceof IOException cause) {
+            throw cause;
+        }
+        throw (RuntimeException) failure;
     }
 
     /** Saves the bookmarks of all that has been written. With {@code forGood}, nothing is written after that. */

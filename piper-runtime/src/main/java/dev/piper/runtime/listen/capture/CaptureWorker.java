@@ -1,5 +1,7 @@
 package dev.piper.runtime.listen.capture;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Backoff;
@@ -52,19 +54,22 @@ final class CaptureWorker {
     void run(WorkerThread worker) throws InterruptedException {
         try (MasterFinder finder = listen.upstream();
                 scans) {
-            while (!worker.stopping()) {
-                inSnapshot = false;
-                try {
-                    attempt(finder);
-                } catch (IOException | RuntimeException e) {
-                    if (worker.stopping()) {
-                        return;
-                    }
-                    listen.trouble(Fault.unexpected(e));
-                }
-                Thread.sleep((inSnapshot ? resyncing : reconnecting).nextMillis());
-            }
+            RetryLoop.run(
+                    worker::stopping,
+                    () -> {
+                        inSnapshot = false;
+                        attempt(finder);
+                        return pause();
+                    },
+                    failure -> {
+                        listen.trouble(Fault.unexpected(failure));
+                        return pause();
+                    });
         }
+    }
+
+    private Next pause() {
+        return Next.after(inSnapshot ? resyncing : reconnecting);
     }
 
     private void attempt(MasterFinder finder) throws IOException {

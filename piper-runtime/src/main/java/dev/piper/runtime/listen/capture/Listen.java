@@ -324,28 +324,7 @@ public final class Listen implements AutoCloseable {
         return volume.folder("scratch");
     }
 
-    CompletableFuture<PositionedKeyImages> takeImages(int database, List<byte[]> keys) {
-        return CompletableFuture.supplyAsync(
-                () -> {
-                    try {
-                        return isScanning()
-                                ? WorkerThread.await(scanRequests().images(database, keys))
-                                : readImages(database, keys);
-                    } catch (IOException | RuntimeException e) {
-                        Fault fault = Fault.of(e, FaultReason.SOURCE_UNREACHABLE, "Cannot read keys from the source");
-                        return new PositionedKeyImages(KeyImages.failed(fault), null);
-                    }
-                },
-                network.background());
-    }
-
-    private PositionedKeyImages readImages(int database, List<byte[]> keys) throws IOException {
-        try (RedisConnection connection = connect(true)) {
-            return isShard()
-                    ? new ShardKeyImageReader(connection).take(database, keys)
-                    : new KeyImageReader(connection).take(database, keys);
-        }
-    }
+    
 
     ListenSettings settings() {
         return part == null ? requireNonNull(settings) : part.parent().settings();

@@ -114,7 +114,7 @@ final class LocalLogFeed implements LogFeed {
     @Override
     public void requestImages(int database, List<byte[]> keys) {
         requestedAt = run.end();
-        request = listen.takeImages(database, keys);
+        request = KeyImageFetcher.fetch(listen, database, keys);
         request.thenRun(wake);
     }
 

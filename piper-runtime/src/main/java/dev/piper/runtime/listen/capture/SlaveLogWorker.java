@@ -1,5 +1,7 @@
 package dev.piper.runtime.listen.capture;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -35,29 +37,28 @@ final class SlaveLogWorker {
     }
 
     void run(WorkerThread worker) throws InterruptedException {
-        while (!worker.stopping()) {
-            try (LogSource source = master.get()) {
-                attempt(source);
-            } catch (IOException | RuntimeException e) {
-                if (worker.stopping()) {
-                    return;
-                }
-                Fault fault = Fault.unexpected(e);
-                listen.trouble(fault);
-                switch (fault.reason()) {
-                    case LINK_UNREACHABLE, LINK_REJECTED, LOG_GAP, STORAGE_FAILED, STARTING, INTERNAL_ERROR -> {}
-                    // The master answers, and has no log to copy.
-                    default -> listen.caughtUp();
-                }
-                if (fault.reason() == FaultReason.SHARD_GONE && listen.hasLeft()) {
-                    return;
-                }
-            }
-            Thread.sleep(backoff.nextMillis());
-        }
+        RetryLoop.run(worker::stopping, this::attempt, this::recover);
     }
 
-    private void attempt(LogSource source) throws IOException {
+    private Next recover(Exception failure) {
+        Fault fault = Fault.unexpected(failure);
+        listen.trouble(fault);
+        switch (fault.reason()) {
+            case LINK_UNREACHABLE, LINK_REJECTED, LOG_GAP, STORAGE_FAILED, STARTING, INTERNAL_ERROR -> {}
+            // The master answers, and has no log to copy.
+            default -> listen.caughtUp();
+        }
+        return fault.reason() == FaultReason.SHARD_GONE && listen.hasLeft() ? Next.END : Next.after(backoff);
+    }
+
+    private Next attempt() throws IOException {
+        try (LogSource source = master.get()) {
+            follow(source);
+        }
+        return Next.after(backoff);
+    }
+
+    private void follow(LogSource source) throws IOException {
         try {
             if (listen.isCluster()) {
                 followShardList(source);

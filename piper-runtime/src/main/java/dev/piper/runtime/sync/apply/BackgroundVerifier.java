@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
@@ -48,27 +50,25 @@ final class BackgroundVerifier {
         VerificationState.State before = progress.verification().state();
         last = before == null ? null : before.last();
         show(null);
-        while (!worker.stopping()) {
-            Thread.sleep(LOOK_MILLIS);
-            if (progress.state() instanceof SyncState.Streaming && isDue()) {
-                try {
-                    verifyIfDue();
-                    trouble = null;
-                    retrying.reset();
-                    show(null);
-                } catch (IOException | RuntimeException e) {
-                    if (worker.stopping()) {
-                        return;
-                    }
-                    trouble = Fault.of(e, FaultReason.INTERNAL_ERROR, "The verification failed")
-                            .getMessage();
-                    LOG.warnf(
-                            "Sync %s: cannot verify for now. %s", context.keys().label(), trouble);
-                    show(null);
-                    Thread.sleep(retrying.nextMillis());
-                }
-            }
+        RetryLoop.run(worker::stopping, this::attempt, this::recover);
+    }
+
+    private Next attempt() throws IOException, InterruptedException {
+        Thread.sleep(LOOK_MILLIS);
+        if (progress.state() instanceof SyncState.Streaming && isDue()) {
+            verifyIfDue();
+            trouble = null;
+            retrying.reset();
+            show(null);
         }
+        return Next.AT_ONCE;
+    }
+
+    private Next recover(Exception failure) {
+        trouble = Fault.of(failure, FaultReason.INTERNAL_ERROR, "The verification failed").getMessage();
+        LOG.warnf("Sync %s: cannot verify for now. %s", context.keys().label(), trouble);
+        show(null);
+        return Next.after(retrying);
     }
 
     private boolean isDue() {

@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
@@ -35,16 +37,22 @@ final class SlaveSyncWorker {
 
     void run(WorkerThread worker) throws InterruptedException {
         try (ServerLocator locator = context.locator()) {
-            while (!worker.stopping()) {
-                readMarks = false;
-                try {
-                    lookAtEachSubtask(locator);
-                } catch (IOException | RuntimeException e) {
-                    LOG.debugf("Sync %s, on standby: %s", context.keys().label(), e);
-                }
-                Thread.sleep(readMarks ? CLUSTER_LOOK_MILLIS : LOOK_MILLIS);
-            }
+            RetryLoop.run(
+                    worker::stopping,
+                    () -> {
+                        readMarks = false;
+                        lookAtEachSubtask(locator);
+                        return pause();
+                    },
+                    failure -> {
+                        LOG.debugf("Sync %s, on standby: %s", context.keys().label(), failure);
+                        return pause();
+                    });
         }
+    }
+
+    private Next pause() {
+        return Next.after(readMarks ? CLUSTER_LOOK_MILLIS : LOOK_MILLIS);
     }
 
     private void lookAtEachSubtask(ServerLocator locator) throws IOException {

@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -38,8 +40,8 @@ final class SyncSubtasks {
         while (!worker.stopping()) {
             new SyncWorker(context, sources, shards -> {}).run(worker);
             try {
-                followShards(worker);
-            } finally {
+                RetryLoop.run(worker::stopping, this::followShards, this::recover);
+} finally {
                 running.values().forEach(WorkerThread::signalStop);
                 running.values().forEach(WorkerThread::close);
                 running.clear();
@@ -47,24 +49,24 @@ final class SyncSubtasks {
         }
     }
 
-    /** Returns when the source is no longer a Cluster. */
-    private void followShards(WorkerThread worker) throws InterruptedException {
-        while (!worker.stopping()) {
-            try (LogSource source = sources.open()) {
-                for (List<String> live = source.shards(); !live.isEmpty(); live = source.shards()) {
-                    adjust(live);
-                    Thread.sleep(LOOK_MILLIS);
-                }
-                context.progress().dropSubtasksExcept(Set.of());
-                return;
-            } catch (IOException | RuntimeException e) {
-                // Subtasks that run have faults of their own to show.
-                if (running.isEmpty() && !worker.stopping()) {
-                    context.progress().stop(Fault.unexpected(e));
-                }
+    /** Ends when the source is no longer a Cluster. */
+    private Next followShards() throws IOException, InterruptedException {
+        try (LogSource source = sources.open()) {
+            for (List<String> live = source.shards(); !live.isEmpty(); live = source.shards()) {
+                adjust(live);
+                Thread.sleep(LOOK_MILLIS);
             }
-            Thread.sleep(LOOK_MILLIS);
         }
+        context.progress().dropSubtasksExcept(Set.of());
+        return Next.END;
+    }
+
+    private Next recover(Exception failure) {
+        // Subtasks that run have faults of their own to show.
+        if (running.isEmpty()) {
+            context.progress().stop(Fault.unexpected(failure));
+        }
+        return Next.after(LOOK_MILLIS);
     }
 
     private void adjust(List<String> live) {

@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -57,6 +59,7 @@ final class SyncWorker {
     /** A copy that cannot be finished may cost a read of the whole snapshot each time. */
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
 
+    private long startedAt;
     private boolean copying;
     private long notedAt;
     private boolean evictsOwnKeys;
@@ -78,40 +81,35 @@ final class SyncWorker {
     /** Returns when the source turns out to be a Cluster, or the subtask's shard is gone and its slots are given up. */
     void run(WorkerThread worker) throws InterruptedException {
         try (ServerLocator locator = context.locator()) {
-            while (!worker.stopping()) {
-                long startedAt = context.clock().millis();
-                copying = false;
-                try {
-                    if (attempt(locator)) {
-                        return;
-                    }
-                } catch (IOException | RuntimeException e) {
-                    if (worker.stopping()) {
-                        return;
-                    }
-                    Fault fault = Fault.unexpected(e);
-                    if (fault.reason() == FaultReason.SOURCE_IS_CLUSTER && !context.isOfShard()) {
-                        return;
-                    }
-                    boolean wasWell =
-                            progress.state() instanceof SyncState.Streaming || fault.reason() == FaultReason.STARTING;
-                    if (wasWell && context.clock().millis() - startedAt >= HEALTHY_MILLIS) {
-                        backoff.reset();
-                    }
-                    // The next attempt finds out whether it was more than an eviction.
-                    if (fault.reason() == FaultReason.CHECKPOINT_MOVED && evictsOwnKeys) {
-                        backoff.reset();
-                    } else {
-                        progress.stop(fault);
-                    }
-                    boolean costly = fault.reason() == FaultReason.SNAPSHOT_UNREADABLE
-                            || (copying
-                                    && fault.reason() == FaultReason.TARGET_REJECTED
-                                    && context.clock().millis() - startedAt >= COSTLY_MILLIS);
-                    Thread.sleep((costly ? longBackoff : backoff).nextMillis());
-                }
-            }
+            RetryLoop.run(
+                    worker::stopping,
+                    () -> {
+                        startedAt = context.clock().millis();
+                        copying = false;
+                        return attempt(locator) ? Next.END : Next.AT_ONCE;
+                    },
+                    failure -> recover(Fault.unexpected(failure)));
         }
+    }
+
+    private Next recover(Fault fault) {
+        if (fault.reason() == FaultReason.SOURCE_IS_CLUSTER && !context.isOfShard()) {
+            return Next.END;
+        }
+        long ranMillis = context.clock().millis() - startedAt;
+        boolean wasWell = progress.state() instanceof SyncState.Streaming || fault.reason() == FaultReason.STARTING;
+        if (wasWell && ranMillis >= HEALTHY_MILLIS) {
+            backoff.reset();
+        }
+        // The next attempt finds out whether it was more than an eviction.
+        if (fault.reason() == FaultReason.CHECKPOINT_MOVED && evictsOwnKeys) {
+            backoff.reset();
+        } else {
+            progress.stop(fault);
+        }
+        boolean costly = fault.reason() == FaultReason.SNAPSHOT_UNREADABLE
+                || (copying && fault.reason() == FaultReason.TARGET_REJECTED && ranMillis >= COSTLY_MILLIS);
+        return Next.after(costly ? longBackoff : backoff);
     }
 
     /** Returns whether the subtask has retired. */
