@@ -1,5 +1,7 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.sync.batch.CommandScopeFit;
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -19,15 +21,16 @@ import java.util.HashSet;
 import java.util.Set;
 
 /** Decides what an AOF's command becomes in a target, given a scope. It refuses one that would leave the target wrong. */
-final class AofCommandTranslator {
+final class AofCommandTranslator implements CommandScopeFit.Keys {
     /** Takes a command that has the target's names. */
     interface Out {
         void send(int database, int slot, CommandArguments command) throws IOException;
     }
 
-    private final SyncScope scope;
+    private final TransactionTracker transactions;
+private final SyncScope scope;
     private final TargetDialect dialect;
-    private final CommandKeys roles;
+    private final CommandScopeFit fit;
     private final boolean toCluster;
     private final boolean mayFlush;
     private final Out out;
@@ -36,27 +39,31 @@ final class AofCommandTranslator {
     private final LargeCommandOutline outline = new LargeCommandOutline();
     private final RespWriter rewritten = new RespWriter();
     private RespCommand parsed = new RespCommand();
-    private int database;
+    private CommandArguments taken;
+private int database;
 
     /** {@code mayFlush} says that the target holds nothing but what is being restored. */
-    AofCommandTranslator(
-            SyncScope scope, TargetDialect dialect, boolean toCluster, boolean mayFlush, Path scratch, Out out) {
-        this.scope = scope;
+    AofCommandTranslator(TransactionTracker transactions, SyncScope scope, TargetDialect dialect, boolean toCluster, boolean mayFlush, Path scratch, Out out) {
+        this.transactions = transactions;
+this.scope = scope;
         this.dialect = dialect;
         this.toCluster = toCluster;
         this.mayFlush = mayFlush;
         this.out = out;
-        roles = new CommandKeys(dialect);
+        fit = new CommandScopeFit(new CommandKeys(dialect), this);
         made = new CommandArguments(scratch);
         filled = new CommandArguments(scratch);
+taken = filled;
     }
 
     void take(CommandArguments command) throws IOException {
         parsed = outline.of(command);
         CommandName verb = parsed.verb();
-        switch (verb) {
-            case SELECT -> database = (int) parsed.number(1);
-            case MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
+        taken = command;
+transactions.begin(parsed);
+database = transactions.database();
+switch (verb) {
+case SELECT, MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
             default -> {
                 requireUnderstood();
                 if (CommandKeys.isKeyless(verb)) {
@@ -125,36 +132,30 @@ final class AofCommandTranslator {
     }
 
     private void keyed(CommandName verb, CommandArguments command) throws IOException {
-        Set<Boolean> written = new HashSet<>();
-        Set<Boolean> all = new HashSet<>();
-        Set<Integer> slots = new HashSet<>();
-        Set<Integer> databases = new HashSet<>();
-        roles.forEachWritten(verb, parsed, database, (in, key) -> written.add(admits(in, command.bytes(key))));
-        roles.forEachKey(verb, parsed, database, (in, key) -> {
-            byte[] name = command.bytes(key);
-            all.add(admits(in, name) || (PiperKeys.isPipers(name) && !PiperKeys.staysBehind(name, 0, name.length)));
-            slots.add(SlotSet.slotOf(name));
-            databases.add(in);
-        });
-        if (!written.isEmpty() && !written.contains(true)) {
+        fit.read(verb, parsed, database);
+        if (fit.writesOnlyOutside()) {
             return;
         }
         boolean patterns = parsed.options().hasPatterns();
-        boolean namesADatabase = verb == CommandName.MOVE
-                || (verb == CommandName.COPY && parsed.options().has(CommandOption.DB));
-        if (all.contains(false)
+        if (fit.leavesScope()
                 || (patterns && !scope.isWhole())
-                || (namesADatabase && !scope.rewrite().databases().isEmpty())) {
+                || (CommandScopeFit.namesADatabase(verb, parsed) && !scope.rewrite().databases().isEmpty())) {
             throw refusal("crosses the edge of the filter");
         }
-        if (toCluster && (slots.size() != 1 || databases.size() > 1 || patterns)) {
+        if (toCluster && (!fit.hasKeyInScope() || fit.spansPlaces() || patterns)) {
             throw refusal("spans slots of the Cluster");
         }
-        send(
-                verb,
-                scope.targetDatabase(database),
-                slots.isEmpty() ? 0 : slots.iterator().next(),
-                command);
+        send(verb, scope.targetDatabase(database), fit.hasKeyInScope() ? fit.slot() : 0, command);
+    }
+
+    @Override
+    public boolean isInScope(int inDatabase, int argument) throws IOException {
+        return admits(inDatabase, taken.bytes(argument));
+    }
+
+    @Override
+    public int slotOf(int argument) throws IOException {
+        return SlotSet.slotOf(taken.bytes(argument));
     }
 
     /** A staging key of Piper's is about to become a user's, and only a restore of everything can follow that. */

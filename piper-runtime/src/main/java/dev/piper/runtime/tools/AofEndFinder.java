@@ -1,5 +1,7 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
+import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,30 +13,31 @@ final class AofEndFinder {
 
     /** Where the last whole transaction or lone command ends, of those from this offset on. */
     static long find(Path file, long from, Path scratch, Warnings warnings) throws IOException {
-        long whole = from;
+        TransactionTracker transactions = new TransactionTracker(from);
         try (InputStream in = BackupInput.open(file);
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
             CommandStreamReader input = new CommandStreamReader(in, from);
-            boolean inTransaction = false;
+            
             try {
                 while (input.next(command)) {
-                    String name = command.text(0);
-                    inTransaction = name.equalsIgnoreCase("MULTI") || (inTransaction && !name.equalsIgnoreCase("EXEC"));
-                    whole = inTransaction ? whole : input.offset();
-                }
-                if (!inTransaction) {
-                    return whole;
+                    byte[] name = command.bytes(0);
+transactions.begin(CommandName.of(name, 0, name.length));
+transactions.end(input.offset());
+}
+                if (!transactions.inTransaction()) {
+return transactions.settledOffset();
                 }
             } catch (CommandStreamReader.Damaged e) {
                 if (!e.isCutShort()) {
                     throw new IOException(
-                            file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to " + whole
+                            file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to " + transactions.settledOffset()
                                     + " bytes.",
                             e);
                 }
             }
-            warnings.add(file + " ends inside a " + (inTransaction ? "transaction" : "command")
+            long whole = transactions.settledOffset();
+warnings.add(file + " ends inside a " + (transactions.inTransaction() ? "transaction" : "command")
                     + ", as after a crash. Its last " + (input.offset() - whole) + " bytes, from byte " + whole
                     + " on, are left out, as Redis leaves them out.");
             return whole;

@@ -1,5 +1,6 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
@@ -163,8 +164,8 @@ public final class BackupRestore {
     }
 
     private void replay(Path file, long from, long to, AofCommandTranslator.Out out) throws IOException {
-        AofCommandTranslator replay = new AofCommandTranslator(
-                scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
+        TransactionTracker transactions = new TransactionTracker(from);
+AofCommandTranslator replay = new AofCommandTranslator(transactions, scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
                     if (inSlot != BlockingRedisClient.EVERY_MASTER && command.count() > 1 && command.isInMemory(1)) {
                         byte[] key = command.bytes(1);
                         warnings.matched(key, key.length);
@@ -176,15 +177,14 @@ public final class BackupRestore {
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
             CommandStreamReader input = new CommandStreamReader(in, from);
-            long transaction = -1;
+            
             for (; start < to && input.next(command); start = input.offset()) {
-                String name = command.text(0);
-                transaction = name.equalsIgnoreCase("MULTI") ? start : name.equalsIgnoreCase("EXEC") ? -1 : transaction;
                 replay.take(command);
+transactions.end(input.offset());
                 commands++;
             }
-            if (transaction >= 0) {
-                start = transaction;
+            if (transactions.inTransaction()) {
+start = transactions.settledOffset();
                 throw input.damaged("it ends inside a transaction");
             }
         } catch (IOException e) {

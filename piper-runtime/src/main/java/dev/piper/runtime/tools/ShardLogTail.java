@@ -1,5 +1,7 @@
 package dev.piper.runtime.tools;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonGenerator;
@@ -27,26 +29,24 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Writes one stream of a listen as JSON: a line for each transaction or lone write, once all of it is there. */
-final class ShardLogTail implements LogFeed.Handler, FrameCommandReader.Handler, Closeable {
+final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.Handler, Closeable {
     private static final int SMALL_UNIT_BYTES = 1024 * 1024;
 
     private final String shard;
     private final LogSource source;
     private final JsonLineWriter lines;
     private final TailPositions bookmarks;
-    private final LogFeed feed;
-    private final FrameCommandReader reader = new FrameCommandReader(this);
+    private final LogSubscription subscription = new LogSubscription(this, this);
+private final TransactionTracker transactions;
     private final RespWriter unit = new RespWriter();
     private final CommandArguments overflow;
     private final CommandArguments command;
-    private String replicationId;
-    private int database;
-    private int databaseBeforeUnit;
+    
     private long capturedAt;
-    private boolean inTransaction;
+    
     private boolean keeping;
     private boolean hasWrites;
-    private long offset;
+    
     private @Nullable OffsetSample newest;
 
     /** Closes the source in the end. */
@@ -65,41 +65,37 @@ final class ShardLogTail implements LogFeed.Handler, FrameCommandReader.Handler,
         this.bookmarks = bookmarks;
         overflow = new CommandArguments(scratch);
         command = new CommandArguments(scratch);
-        replicationId = from.replicationId();
-        database = from.database();
-        databaseBeforeUnit = database;
-        offset = from.offset();
-        feed = source.follow(from, wake);
-    }
+        transactions = new TransactionTracker(from);
+subscription.follow(source, from, LogSubscription.ENDLESS, wake);
+}
 
     boolean poll() throws IOException {
-        return feed.poll(this);
+        return subscription.poll();
     }
 
     /** After the last whole transaction or lone command that it has read. */
     StreamPosition position() {
-        return new StreamPosition(replicationId, offset, databaseBeforeUnit);
+        return transactions.settled();
     }
 
     /** Whether it has had all that the source had written at some moment. */
     boolean hasCaughtUp() {
-        return newest != null && newest.offset() > 0 && offset >= newest.offset();
+        return newest != null && newest.offset() > 0 && transactions.settledOffset() >= newest.offset();
     }
 
     /** Whether its shard has left the Cluster, and its log has nothing more. */
     boolean isOver() {
-        return newest != null && newest.isShardGone() && offset >= newest.offset();
+        return newest != null && newest.isShardGone() && transactions.settledOffset() >= newest.offset();
     }
 
     @Override
     public void history(ReplicationIdHistory history) {
-        replicationId = history.currentId();
+        transactions.follow(history.currentId());
     }
 
     @Override
-    public void writes(StreamFrame frame) throws IOException {
-        capturedAt = frame.capturedAt;
-        reader.read(frame);
+    public void writes(StreamFrame frame) {
+capturedAt = frame.capturedAt;
     }
 
     @Override
@@ -107,16 +103,12 @@ final class ShardLogTail implements LogFeed.Handler, FrameCommandReader.Handler,
         newest = offsetSample;
     }
 
-    @Override
-    public void images(KeyImages images) {
-        // It asks for none.
-    }
+    
 
     @Override
     public void begin(RespCommand next) throws RespException {
         CommandName verb = next.verb();
-        inTransaction = verb == CommandName.MULTI || (inTransaction && verb != CommandName.EXEC);
-        database = verb == CommandName.SELECT ? (int) next.number(1) : database;
+        transactions.begin(next);
         boolean isWrite = verb == CommandName.PUBLISH
                 ? !next.isSentinelHello()
                 : !verb.isControl()
@@ -138,26 +130,26 @@ final class ShardLogTail implements LogFeed.Handler, FrameCommandReader.Handler,
 
     @Override
     public void end(long endOffset) throws IOException {
-        if (inTransaction) {
+        int databaseBeforeUnit = transactions.settledDatabase();
+        if (!transactions.end(endOffset)) {
             return;
         }
-        StreamPosition position = new StreamPosition(replicationId, endOffset, database);
+        StreamPosition position = transactions.settled();
         if (hasWrites) {
-            write(position);
+            write(databaseBeforeUnit, position);
         }
         // A failover that loses only pings must leave the bookmark good, so it follows those at a distance.
         if (hasWrites
                 || endOffset - requireNonNull(bookmarks.byShard().get(shard)).offset() > 256) {
             bookmarks.byShard().put(shard, position);
         }
-        offset = endOffset;
-        databaseBeforeUnit = database;
+        
         hasWrites = false;
         unit.clear();
         overflow.close();
     }
 
-    private void write(StreamPosition position) throws IOException {
+    private void write(int databaseBeforeUnit, StreamPosition position) throws IOException {
         InputStream rest = new ByteArrayInputStream(unit.bytes(), 0, unit.size());
         CommandStreamReader input = new CommandStreamReader(
                 overflow.count() == 0 ? rest : new SequenceInputStream(overflow.open(0), rest), 0);
@@ -186,7 +178,7 @@ final class ShardLogTail implements LogFeed.Handler, FrameCommandReader.Handler,
 
     @Override
     public void close() throws IOException {
-        feed.close();
+        subscription.close();
         source.close();
         overflow.close();
         command.close();

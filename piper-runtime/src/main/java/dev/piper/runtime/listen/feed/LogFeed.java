@@ -7,18 +7,18 @@ import java.util.List;
 
 /** The writes after a position, in order, with what else a reader needs between them. */
 public interface LogFeed extends AutoCloseable {
-    /** Takes a feed's events. */
+    /** Takes those of a feed's events that it cares for. */
     interface Handler {
         /** Comes first, and again before the first write under a new replication id. */
-        void history(ReplicationIdHistory history) throws IOException;
+        default void history(ReplicationIdHistory history) throws IOException {}
 
         /** The frame is valid until the next poll. */
-        void writes(StreamFrame frame) throws IOException;
+        default void writes(StreamFrame frame) throws IOException {}
 
-        void offsetSample(OffsetSample offsetSample) throws IOException;
+        default void offsetSample(OffsetSample sample) throws IOException {}
 
         /** Comes at the exact place in the stream at which the images were taken. */
-        void images(KeyImages images) throws IOException;
+        default void images(KeyImages images) throws IOException {}
     }
 
     /** Hands over the next event. Returns false if there is none yet. */

@@ -1,5 +1,6 @@
 package dev.piper.runtime.listen.log;
 
+import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.LongCommandScanner;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
@@ -22,6 +23,7 @@ public final class StreamFramer {
     private final LongCommandScanner longCommand = new LongCommandScanner();
     private final StreamFrame frame = new StreamFrame();
     private final FrameCommandIndex.Finder commandIndex;
+    private final TransactionTracker transactions;
     private final long loggedUpTo;
     private byte[] buffer = new byte[USUAL_CAPACITY];
     /** The stream's offset at the start of the buffer. */
@@ -30,9 +32,7 @@ public final class StreamFramer {
     private int filled;
     private int scanned;
     private int boundary;
-    private int database;
-    private int boundaryDatabase;
-    private boolean inTransaction;
+    
     private boolean ackWanted;
 
     /** The bytes from {@code start} to {@code loggedUpTo} only restore the state: the sink has them already. */
@@ -40,7 +40,7 @@ public final class StreamFramer {
         this.sink = sink;
         this.loggedUpTo = loggedUpTo;
         offset = start.offset();
-        database = start.database();
+        transactions = new TransactionTracker(start);
         commandIndex = new FrameCommandIndex.Finder(offset);
     }
 
@@ -78,37 +78,29 @@ public final class StreamFramer {
                 if (end == RespCommand.INCOMPLETE) {
                     return;
                 }
-                note();
-                commandIndex.meet(command, inTransaction, offset + scanned, offset + end);
+                transactions.begin(command);
+ackWanted |= command.verb() == CommandName.REPLCONF && command.is(1, GETACK);
+commandIndex.meet(command, transactions.inTransaction(), offset + scanned, offset + end);
                 scanned = end;
             }
-            if (!inTransaction && !longCommand.isActive()) {
-                boundary = scanned;
-                boundaryDatabase = database;
-            }
+            if (!longCommand.isActive() && transactions.end(offset + scanned)) {
+boundary = scanned;
+}
         }
     }
 
-    private void note() throws RespException {
-        switch (command.verb()) {
-            case SELECT -> database = (int) command.number(1);
-            case MULTI -> inTransaction = true;
-            case EXEC -> inTransaction = false;
-            case REPLCONF -> ackWanted |= command.is(1, GETACK);
-            default -> {}
-        }
-    }
+    
 
     private void cut() throws IOException {
         if (boundary > 0) {
-            emit(boundary, boundaryDatabase, true);
+            emit(boundary, transactions.settledDatabase(), true);
         } else if (filled == StreamFrame.MAX_LENGTH) {
             if (scanned == 0) {
                 longCommand.begin();
                 scanned = longCommand.skip(buffer, 0, filled);
                 commandIndex.startAgainAt(offset + scanned);
             }
-            emit(scanned, database, false);
+            emit(scanned, transactions.database(), false);
         }
     }
 

@@ -96,7 +96,7 @@ public enum CommandName {
         };
     }
 
-    static CommandName of(byte[] bytes, int offset, int length) {
+    public static CommandName of(byte[] bytes, int offset, int length) {
         CommandName verb = BY_NAME.find(bytes, offset, length);
         return verb == null ? OTHER : verb;
     }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.batch.CommandScopeFit;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
@@ -21,7 +22,7 @@ import java.util.regex.Pattern;
  * Fits a command with keys to a sync's scope and to a Cluster's slots. It passes whole, renamed if need be, or is split by
  * key. One that makes a key from another across either edge cannot be replayed, so that key gets an image.
  */
-final class KeyedCommandTranslator {
+final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     private static final byte[] SET = RespCommand.word("SET");
     private static final byte[] UNLINK = RespCommand.word("UNLINK");
 
@@ -42,20 +43,15 @@ final class KeyedCommandTranslator {
     private final CommandKeys roles;
     private final FrameCommandReader reader;
     private final MultiKeySplitter splitter = new MultiKeySplitter(this::startOne);
-    private final CommandKeys.Visitor survey = this::survey;
+    private final CommandScopeFit fit;
     private final RespWriter out = new RespWriter();
     private final StreamFrame frame = new StreamFrame();
-    private final BitSet keys = new BitSet();
+    
     private RespCommand command = new RespCommand();
     private int database;
     private int step;
     private Way way = Way.DROP;
-    private int admitted;
-    private int firstKey;
-    /** Negative until a second key makes it matter. */
-    private int firstSlot;
-
-    private boolean crosses;
+    
     /** How many of the command's first bytes have been written anew. */
     private int replaced;
 
@@ -65,7 +61,8 @@ final class KeyedCommandTranslator {
         takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
         this.writer = writer;
         roles = new CommandKeys(managedKeys.target().dialect());
-        reader = new FrameCommandReader(writer);
+        fit = new CommandScopeFit(roles, this);
+reader = new FrameCommandReader(writer);
     }
 
     /** Whether there is nothing to fit, as with most commands of a two-way sync of a whole server. */
@@ -85,9 +82,7 @@ final class KeyedCommandTranslator {
         database = selected;
         step = CommandKeys.step(verb);
         way = Way.DROP;
-        keys.clear();
-        admitted = 0;
-        crosses = false;
+        
         if (step > 0 && !command.isWhole()) {
             split();
             return;
@@ -100,16 +95,16 @@ final class KeyedCommandTranslator {
         if (command.count() < 2) {
             throw MultiKeySplitter.keyTooLong();
         }
-        roles.forEachKey(verb, command, database, survey);
+        fit.read(verb, command, database);
         if (!command.isWhole() && hasUnseenOutputs()) {
             throw new Fault(
                     FaultReason.TARGET_DIVERGED,
                     "A " + command.text(0) + " of over 512 KiB cannot be fitted to the sync's scope.");
         }
-        if (admitted == 0) {
+        if (!fit.hasKeyInScope()) {
             return;
         }
-        if (!crosses && !hasUnseenInputs(verb)) {
+        if (!fit.leavesScope() && !fit.spansPlaces() && !hasUnseenInputs(verb)) {
             writer.select(scope.targetDatabase(database));
             way = scope.renamesKeys() ? Way.RENAME : Way.PASS;
             if (way == Way.PASS) {
@@ -124,23 +119,13 @@ final class KeyedCommandTranslator {
         }
     }
 
-    private void survey(int in, int key) throws Fault {
-        keys.set(key);
-        if (!managedKeys.admits(in, command.bytes(), command.offset(key), command.length(key))) {
-            crosses = true;
-            return;
-        }
-        if (admitted++ == 0) {
-            firstKey = key;
-            firstSlot = -1;
-        } else if (key != firstKey) {
-            firstSlot = firstSlot < 0 ? slotOf(firstKey) : firstSlot;
-            crosses |= slotOf(key) != firstSlot;
-        }
-        crosses |= in != database;
+    @Override
+    public boolean isInScope(int in, int key) {
+        return managedKeys.admits(in, command.bytes(), command.offset(key), command.length(key));
     }
 
-    private int slotOf(int key) throws Fault {
+    @Override
+    public int slotOf(int key) throws Fault {
         if (scope.renamesKeys()) {
             byte[] renamed = targetKey(key);
             return managedKeys.target().slotOf(renamed, 0, renamed.length);
@@ -154,21 +139,21 @@ final class KeyedCommandTranslator {
                         && !command.isWhole()
                         && roles.endOfInputs == command.count()
                         && roles.output < roles.firstInput)
-                || (verb == CommandName.COPY && command.options().has(CommandOption.DB));
+                || CommandScopeFit.namesADatabase(verb, command);
     }
 
     private boolean hasUnseenOutputs() {
         return roles.output < 0
-                || (roles.firstInput == roles.endOfInputs && keys.cardinality() > 1)
+                || (roles.firstInput == roles.endOfInputs && fit.arguments().cardinality() > 1)
                 || KEYS_BETWEEN_VALUES.matcher(command.text(0)).matches();
     }
 
     /** The key that a rename takes away is known to be gone. Any other is copied again. */
     private void mend(CommandName verb, int in, int key) throws IOException {
-        if (!managedKeys.admits(in, command.bytes(), command.offset(key), command.length(key))) {
-            return;
-        }
-        byte[] name = targetKey(key);
+        if (!isInScope(in, key)) {
+return;
+}
+byte[] name = targetKey(key);
         if (key == 1
                 && in == database
                 && (verb == CommandName.RENAME || verb == CommandName.RENAMENX || verb == CommandName.MOVE)) {
@@ -192,6 +177,7 @@ final class KeyedCommandTranslator {
             start--;
         }
         int copied = start;
+BitSet keys = fit.arguments();
         for (int key = keys.nextSetBit(0); key >= 0; key = keys.nextSetBit(key + 1)) {
             out.raw(bytes, copied, endOf(key - 1) - copied).argument(targetKey(key));
             copied = endOf(key);

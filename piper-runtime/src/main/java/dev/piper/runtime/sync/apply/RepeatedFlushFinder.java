@@ -1,5 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.KeyImages;
@@ -20,17 +22,16 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Looks ahead in the log for repeats of a flush, with no writes between them but those that the next repeat undoes. */
-final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.Handler {
+final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandReader.Handler {
     private static final long MOST_BYTES = 64 * 1024 * 1024;
     private static final long MOST_IDLE_POLLS = 200;
 
     private final SyncScope scope;
     private final StreamPosition first;
-    private final FrameCommandReader reader = new FrameCommandReader(this);
+    private final TransactionTracker transactions;
     private StreamPosition last;
     private long offset;
-    private int database;
-    private boolean inTransaction;
+    
     private boolean over;
 
     /** That of the first flush, once it has been read. */
@@ -41,8 +42,8 @@ final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.H
         this.first = first;
         last = first;
         offset = first.offset();
-        database = first.database();
-    }
+        transactions = new TransactionTracker(first);
+}
 
     /** Where the last flush of the series starts. That is {@code first} if there is only the one. */
     static StreamPosition last(LogSource source, StreamPosition first, SyncScope scope) throws IOException {
@@ -50,9 +51,10 @@ final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.H
         LogDescription log = source.describe(null);
         long end = Math.min(log.head(), first.offset() + MOST_BYTES);
         series.over = !log.history().currentId().equals(first.replicationId());
-        try (LogFeed feed = source.follow(first, () -> {})) {
+        try (LogSubscription subscription = new LogSubscription(series, series)) {
+subscription.follow(source, first, LogSubscription.ENDLESS, () -> {});
             for (int idle = 0; !series.over && series.offset < end && idle < MOST_IDLE_POLLS; ) {
-                if (!feed.poll(series)) {
+                if (!subscription.poll()) {
                     idle++;
                     WorkerThread.pause(TimeUnit.MILLISECONDS.toNanos(5));
                 }
@@ -64,14 +66,13 @@ final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.H
     @Override
     public void begin(RespCommand command) throws IOException {
         CommandName verb = command.verb();
-        switch (verb) {
-            case MULTI -> inTransaction = true;
-            case EXEC -> inTransaction = false;
-            case SELECT -> database = (int) command.number(1);
-            case PING, REPLCONF -> {}
+        transactions.begin(command);
+int database = transactions.database();
+switch (verb) {
+case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
             case FLUSHALL, FLUSHDB -> {
                 flush = offset == first.offset() ? verb : flush;
-                over = verb != flush || inTransaction || !isFlushed();
+                over = verb != flush || transactions.inTransaction() || !isFlushed();
                 last = over ? last : new StreamPosition(first.replicationId(), offset, database);
             }
             // These reach beyond the keys of one database.
@@ -85,7 +86,7 @@ final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.H
     }
 
     private boolean isFlushed() {
-        return flush == CommandName.FLUSHALL || database == first.database();
+        return flush == CommandName.FLUSHALL || transactions.database() == first.database();
     }
 
     /** Only a module's commands have a dot, and those may change more than keys. */
@@ -110,23 +111,14 @@ final class RepeatedFlushFinder implements LogFeed.Handler, FrameCommandReader.H
         offset = after;
     }
 
-    @Override
-    public void writes(StreamFrame frame) throws IOException {
-        reader.read(frame);
-    }
+    
 
     @Override
     public void history(ReplicationIdHistory history) {
         over |= !history.currentId().equals(first.replicationId());
     }
 
-    @Override
-    public void offsetSample(OffsetSample offsetSample) {
-        // Only writes count.
-    }
+    
 
-    @Override
-    public void images(KeyImages images) {
-        // It asks for none.
-    }
+    
 }

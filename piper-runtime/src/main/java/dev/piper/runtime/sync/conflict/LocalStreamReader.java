@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.conflict;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -33,6 +34,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
 
     private final ConflictResolver resolver;
     private final LocalStream localStream;
+    private final TransactionTracker transactions;
     private final KeyWrite write = new KeyWrite();
     private final CommandEffects effects;
     private final CommandEffects.Visitor own = this::own;
@@ -47,9 +49,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
     private long commandStart;
     private long capturedAt;
     private long clockOffset;
-    private int database;
-
-    private boolean inTransaction;
+    
     private Author author = Author.USERS;
     private Rest rest = Rest.IGNORED;
     private final AtomicLong flushes = new AtomicLong();
@@ -75,7 +75,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
         localStream = requireNonNull(resolver.writeHistory.localStreams.get(shard));
         effects = new CommandEffects(dialect, write);
         commandStart = localStream.horizon.position().offset();
-        database = localStream.horizon.position().database();
+        transactions = new TransactionTracker(localStream.horizon.position());
     }
 
     public void follow(ReplicationIdHistory next) {
@@ -108,9 +108,9 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
 
     /** Offers the place that has been reached as a horizon, if it is between transactions. */
     public void candidate() {
-        if (!inTransaction && reader.isBetweenCommands()) {
+        if (!transactions.inTransaction() && reader.isBetweenCommands()) {
             synchronized (resolver) {
-                localStream.candidate(new StreamPosition(history.currentId(), commandStart, database));
+                localStream.candidate(new StreamPosition(history.currentId(), commandStart, transactions.database()));
             }
         }
     }
@@ -146,9 +146,8 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
                     resolver.writeHistory.own(localStream, VersionVector.idAt(history, localStream.hereOffset));
             idValidUpTo = VersionVector.endOfIdAt(history, localStream.hereOffset);
         }
-        switch (verb) {
-            case MULTI, EXEC -> inTransaction = verb == CommandName.MULTI;
-            case SELECT -> database = (int) command.number(1);
+        transactions.begin(command);
+switch (verb) {
             case FLUSHALL, FLUSHDB, SWAPDB -> flush();
             case CLUSTER, TRIMSLOTS -> {
                 localStream.reading.imports().meet(command);
@@ -156,7 +155,8 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
                     flush();
                 }
             }
-            case PING, REPLCONF, PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
+            case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
+case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
             default -> {
                 if (command.count() > 1
                         && CommandKeys.step(verb) == 0
@@ -178,13 +178,13 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
             rest = Rest.WRITTEN_KEYS;
             splitter.beginMsetex(command);
         } else {
-            effects.read(verb, command, database);
-            effects.forEach(verb, command, database, capturedAt + clockOffset, own);
+            effects.read(verb, command, transactions.database());
+            effects.forEach(verb, command, transactions.database(), capturedAt + clockOffset, own);
         }
     }
 
     private boolean ownKey(byte[] key, int length, RespWriter unused) throws Fault {
-        write.on(rest == Rest.DELETED_KEYS ? WriteKind.DELETE : WriteKind.OVERWRITE, database, key, 0, length);
+        write.on(rest == Rest.DELETED_KEYS ? WriteKind.DELETE : WriteKind.OVERWRITE, transactions.database(), key, 0, length);
         write.deadline = KeyDeadlines.NONE;
         own(write);
         return false;
@@ -246,11 +246,11 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
         } else if (verb == CommandName.SET && PiperKeys.isNotice(command)) {
             ConflictNotice notice = ConflictNotice.parse(command.bytes(), command.offset(2), command.length(2));
             author = notice.type() == ConflictNotice.Type.REDO ? Author.TWO_WAY_SYNC : author;
-            write.on(WriteKind.IMAGE, database, notice.key(), 0, notice.key().length);
+            write.on(WriteKind.IMAGE, transactions.database(), notice.key(), 0, notice.key().length);
             resolver.detector.own(localStream, asOwn(write), notice);
         } else if (command.is(0, SREM) && PiperKeys.mayOweKeys(command) && isOfPeer(key)) {
             for (int member = 2; member < command.count(); member++) {
-                write.on(WriteKind.DOUBT, database, command.bytes(), command.offset(member), command.length(member));
+                write.on(WriteKind.DOUBT, transactions.database(), command.bytes(), command.offset(member), command.length(member));
                 resolver.detector.doubt(localStream, write, PiperKeys.subtaskOf(key));
             }
         }
@@ -293,7 +293,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
             gathered.clear();
         }
         commandStart = offset;
-        if (!inTransaction) {
+        if (transactions.end(offset)) {
             author = Author.USERS;
             localStream.reading.endUnit();
         }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.copy;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
@@ -42,9 +43,9 @@ public final class LargeKeyCopy {
         Target target = managedKeys.target();
         List<DatabaseKey> mended = new ArrayList<>();
         boolean[] deadlines = {at.deadlines()};
-        try (InputStream in = source.read(snapshot.id(), 0);
+        try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, snapshot.id(), null);
                 CopyWriter writer = CopyWriter.open(target, at, () -> at.with(at.stage(), deadlines[0]), () -> {})) {
-            RdbReader rdb = RdbReader.open(in);
+            RdbReader rdb = opened.rdb();
             KeyRestorer restorer = writer.through(filter).restorer(target.readsDump(rdb.version()), scratch);
             for (RdbItem item = rdb.next(); item != RdbItem.END && mended.size() < keys.size(); item = rdb.next()) {
                 DatabaseKey key = DatabaseKey.of(rdb.database(), Arrays.copyOf(rdb.key(), rdb.keyLength()));

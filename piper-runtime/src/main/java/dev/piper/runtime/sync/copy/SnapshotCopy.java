@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.copy;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -92,8 +93,8 @@ public final class SnapshotCopy {
             StaleKeySweep sweep = stage.sweep() ? prepareSweep(kept) : null;
             RdbPosition from = stage.bookmark();
             noteModuleRecordsBefore(from);
-            try (InputStream in = source.read(stage.snapshotId(), from == null ? 0 : from.offset())) {
-                RdbReader opened = from == null ? RdbReader.open(in) : RdbReader.resume(in, from);
+            try (LogSubscription.OpenSnapshot snapshot = LogSubscription.openSnapshot(source, stage.snapshotId(), from)) {
+                RdbReader opened = snapshot.rdb();
                 reader = opened;
                 beforeWriting.run();
                 try (CopyWriter writer = CopyWriter.open(
@@ -117,8 +118,8 @@ public final class SnapshotCopy {
     private void noteModuleRecordsBefore(@Nullable RdbPosition from) throws IOException {
         if (from != null) {
             // Such records stand before the first key, or after the last.
-            try (InputStream in = source.read(stage.snapshotId(), 0)) {
-                RdbReader head = RdbReader.open(in);
+            try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, stage.snapshotId(), null)) {
+                RdbReader head = opened.rdb();
                 head.next();
                 leftBehind.addAll(head.moduleRecords());
             }
@@ -126,8 +127,8 @@ public final class SnapshotCopy {
     }
 
     private StaleKeySweep prepareSweep(KeyFingerprintSet kept) throws IOException {
-        try (InputStream in = source.read(stage.snapshotId(), 0)) {
-            RdbReader rdb = RdbReader.open(in);
+        try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, stage.snapshotId(), null)) {
+            RdbReader rdb = opened.rdb();
             for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
                 if (item == RdbItem.KEY && managedKeys.admits(rdb.database(), rdb.key(), 0, rdb.keyLength())) {
                     byte[] key = scope.targetKey(rdb.key(), 0, rdb.keyLength());

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.twoway;
 
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
@@ -37,7 +38,7 @@ public final class EchoBlanker implements Consumer<StreamFrame> {
 
     private void blank(StreamFrame frame) throws RespException {
         byte[] bytes = frame.bytes;
-        boolean inTransaction = false;
+        TransactionTracker transactions = new TransactionTracker(frame.offset);
         boolean marked = false;
         boolean echo = false;
         int run = frame.start;
@@ -53,11 +54,11 @@ public final class EchoBlanker implements Consumer<StreamFrame> {
                 fill(bytes, run, at);
             }
             run = next;
-            if (verb == CommandName.MULTI || verb == CommandName.EXEC) {
-                inTransaction = verb == CommandName.MULTI;
+            transactions.begin(verb);
+if (verb == CommandName.MULTI || verb == CommandName.EXEC) {
                 marked = false;
                 echo = false;
-            } else if (inTransaction && !marked && TransactionOrigin.isSetBy(verb, command)) {
+            } else if (transactions.inTransaction() && !marked && TransactionOrigin.isSetBy(verb, command)) {
                 marked = true;
                 echo = TransactionOrigin.parse(command.text(2)).twoWay();
             }

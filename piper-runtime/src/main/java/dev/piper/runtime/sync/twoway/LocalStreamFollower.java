@@ -86,10 +86,7 @@ final class LocalStreamFollower implements LogFeed.Handler, AutoCloseable {
         streamReader.candidate();
     }
 
-    @Override
-    public void images(KeyImages images) {
-        // It asks for none.
-    }
+    
 
     LocalStreamReader streamReader() {
         return streamReader;

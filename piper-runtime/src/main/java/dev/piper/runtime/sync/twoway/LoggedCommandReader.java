@@ -40,18 +40,9 @@ final class LoggedCommandReader implements LogFeed.Handler {
         bytes = Arrays.copyOfRange(frame.bytes, frame.start, frame.end);
     }
 
-    @Override
-    public void history(ReplicationIdHistory history) {
-        // Only writes count.
-    }
+    
 
-    @Override
-    public void offsetSample(OffsetSample offsetSample) {
-        // Only writes count.
-    }
+    
 
-    @Override
-    public void images(KeyImages images) {
-        // It asks for none.
-    }
+    
 }

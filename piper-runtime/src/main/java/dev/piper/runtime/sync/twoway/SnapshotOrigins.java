@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.twoway;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
@@ -39,8 +40,8 @@ final class SnapshotOrigins {
      */
     SnapshotOrigins(LogSource source, Snapshot snapshot, String listen, String earlier) throws IOException {
         reading = new RemoteWritesSeen(earlier.replaceFirst(";.*", ""));
-        try (InputStream in = source.read(snapshot.id(), 0)) {
-            RdbReader rdb = RdbReader.open(in);
+        try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, snapshot.id(), null)) {
+            RdbReader rdb = opened.rdb();
             for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
                 hasKeys |= item != RdbItem.KEY || !PiperKeys.isPipers(rdb.key(), 0, rdb.keyLength());
                 if (item == RdbItem.KEY
@@ -68,8 +69,8 @@ final class SnapshotOrigins {
 
     /** Reads no further than the first key of a user's. */
     static boolean isEmpty(LogSource source, Snapshot snapshot) throws IOException {
-        try (InputStream in = source.read(snapshot.id(), 0)) {
-            RdbReader rdb = RdbReader.open(in);
+        try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, snapshot.id(), null)) {
+            RdbReader rdb = opened.rdb();
             RdbItem item = rdb.next();
             while (item == RdbItem.KEY && PiperKeys.isPipers(rdb.key(), 0, rdb.keyLength())) {
                 item = rdb.next();
