@@ -1,5 +1,6 @@
 package dev.piper.runtime.fault;
 
+import java.util.concurrent.TimeoutException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

@@ -1,12 +1,13 @@
 package dev.piper.runtime.app.check;
 
+import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.dialect.ServerRelease;
 import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
 import dev.piper.runtime.sync.apply.ClockDifference;
-import dev.piper.runtime.sync.apply.StreamSupervisor;
+
 import dev.piper.runtime.sync.apply.SyncSettings;
 import java.io.IOException;
 import java.util.Comparator;
@@ -35,7 +36,7 @@ final class SyncCheck {
         target.nodes().forEach((node, info) -> {
             findings.problem(ServerRelease.warningIfUntested(info, "target"));
             findings.attempt(() -> new RightsCheck(target, node, info).ofSync(sync, findings));
-            String eviction = StreamSupervisor.evictionWarning(List.of(info));
+            String eviction = Target.evictionWarning(List.of(info));
             String policy = info.text("maxmemory_policy");
             if (eviction == null && info.number("maxmemory") > 0 && policy.startsWith("volatile")) {
                 eviction = "The target's maxmemory-policy is " + policy

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.crds.Relay;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
@@ -17,13 +18,12 @@ import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.FailedWriteRepair;
 import dev.piper.runtime.sync.repair.KeyImageWriter;
 import dev.piper.runtime.sync.repair.OwedKeys;
-import dev.piper.runtime.sync.twoway.TwoWayStream;
 import java.io.IOException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Ends batches, and reports to status only what the target has confirmed. */
-final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
+final class BatchCommitter  {
     /** An idle checkpoint trails the stream by this much, so that a failover which loses some pings does not lose it. */
     private static final long IDLE_MILLIS = 10_000;
 
@@ -33,15 +33,15 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
     record Confirmed(StreamPosition settled, StreamPosition checkpoint) {}
 
     private final SyncContext context;
-    private final Target target;
+    
     private final DeadlineIndex deadlines;
     private final BatchSender batches;
     private final OwedKeys owed;
-    private final FailedWriteRepair dataErrors;
+    private final BatchOutcomes outcomes;
     private final KeyImageWriter images;
-    private final SyncLoopFilter route;
-    private final @Nullable TwoWayStream inbound;
-    private final BatchTotals open = new BatchTotals();
+    private final SyncLoopFilter loops;
+private final StreamConflictPolicy conflicts;
+private final BatchTotals open;
     private final BatchTotals sent = new BatchTotals();
     private Checkpoint stored;
     private long storedAt;
@@ -50,38 +50,36 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
     private @Nullable StreamPosition unconfirmed;
     private long unconfirmedAsOf;
     private volatile long errorsSoFar;
-    private volatile boolean inDoubt;
+    
     private volatile Confirmed confirmed;
 
+    /** {@code open} adds up the open batch. */
     BatchCommitter(
             SyncContext context,
-            SyncEnds ends,
-            DeadlineIndex deadlines,
+            ManagedKeys managedKeys,
             StreamRange range,
-            Map<DatabaseKey, String> largeKeys)
-            throws IOException {
-        ManagedKeys managedKeys = ends.managedKeys();
-        Checkpoint from = range.from();
+            BatchSender batches,
+            BatchTotals open,
+            OwedKeys owed,
+            DeadlineIndex deadlines,
+            BatchOutcomes outcomes,
+            StreamConflictPolicy conflicts,
+            SyncLoopFilter loops) {
         this.context = context;
-        target = managedKeys.target();
-        confirmed = new Confirmed(range.readFrom(), from.position());
+        this.batches = batches;
+        this.open = open;
+        this.owed = owed;
         this.deadlines = deadlines;
-        stored = from;
-        inDoubt = range.reviews();
-        idleMark = from.position();
+        this.outcomes = outcomes;
+        this.conflicts = conflicts;
+        this.loops = loops;
+        images = new KeyImageWriter(batches, managedKeys, deadlines, context.scratch());
+        stored = range.from();
+        confirmed = new Confirmed(range.readFrom(), stored.position());
+        idleMark = stored.position();
         storedAt = context.clock().millis();
         idleMarkedAt = storedAt;
-        errorsSoFar = Target.errors(target.info());
-        dataErrors = new FailedWriteRepair(target);
-        route = new SyncLoopFilter(context, target, from, ends.peer());
-        batches = target.batches(this);
-        inbound = ends.peer() == null ? null : new TwoWayStream(ends.peer(), batches, from, largeKeys, deadlines);
-        owed = new OwedKeys(batches, target, context.progress().asOf());
-        images = new KeyImageWriter(batches, managedKeys, deadlines, context.scratch());
-    }
-
-    BatchTotals openTally() {
-        return open;
+        errorsSoFar = Target.errors(managedKeys.target().info());
     }
 
     Checkpoint stored() {
@@ -90,48 +88,6 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
 
     Confirmed confirmed() {
         return confirmed;
-    }
-
-    BatchSender batches() {
-        return batches;
-    }
-
-    OwedKeys owed() {
-        return owed;
-    }
-
-    SyncLoopFilter route() {
-        return route;
-    }
-
-    /** Null unless the sync is two-way. */
-    @Nullable
-    TwoWayStream inbound() {
-        return inbound;
-    }
-
-    void follow(ReplicationIdHistory history) throws Fault {
-        route.source(history);
-        if (batches.isEmpty()) {
-            route.adopt(batches);
-        }
-        if (inbound != null) {
-            inbound.follow(history);
-        }
-    }
-
-    void sampled(OffsetSample offsetSample) {
-        if (inbound != null) {
-            inbound.fence().sampled(offsetSample);
-        }
-    }
-
-    void warnOfShortcomings() {
-        if (inbound != null) {
-            inbound.drainMisuses(context.progress().conflicts()::misused);
-            context.progress()
-                    .warn("mesh", inbound.shortcoming(context.settings().relay() == Relay.Always));
-        }
     }
 
     /** Returns how many keys it wrote. */
@@ -146,7 +102,7 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
     }
 
     boolean hasWork() {
-        return !batches.isEmpty() || open.consumes || images.isBusy() || dataErrors.hasUnrecorded() || inDoubt;
+        return !batches.isEmpty() || open.consumes || images.isBusy() || outcomes.hasUnrecordedFailures() || outcomes.isLastBatchInDoubt();
     }
 
     long storedOffset() {
@@ -155,7 +111,7 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
 
     /** Commits the open batch with the checkpoint at {@code written}. The target then has all up to {@code settled}. */
     void commit(StreamPosition written, StreamPosition settled, long asOf) throws Fault {
-        dataErrors.record(owed);
+        outcomes.recordFailures();
         images.beforeCommit();
         StreamPosition before = new StreamPosition(
                 written.replicationId(),
@@ -165,11 +121,11 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
         Checkpoint.Streaming last =
                 new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
         stored = stored.at(position, owed.promise(asOf), deadlines.anyDeadlines(), last)
-                .withTargetIds(route.targetIds())
-                .withTwoWay(inbound == null ? "" : inbound.seal(before.offset(), position.offset()));
+                .withTargetIds(loops.targetIds())
+                .withTwoWay(conflicts.seal(before.offset(), position.offset()));
         stored = open.libraries == null ? stored : stored.withLibraries(open.libraries);
-        batches.commit(stored, route.via());
-        inDoubt = false;
+        batches.commit(stored, loops.via());
+        outcomes.batchSent();
         storedAt = context.clock().millis();
         owed.batchSent();
         sent.take(open);
@@ -208,7 +164,7 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
         owed.batchConfirmed();
         context.progress().count(sent.applied, sent.skipped, sent.repaired);
         // The keys of a write that has just failed are not on record yet.
-        long asOf = dataErrors.hasUnrecorded() ? context.progress().asOf() : owed.reached(unconfirmedAsOf);
+        long asOf = outcomes.hasUnrecordedFailures() ? context.progress().asOf() : owed.reached(unconfirmedAsOf);
         context.progress().reached(unconfirmed, asOf);
         context.progress().committed(storedOffset());
         confirmed = new Confirmed(unconfirmed, stored.position());
@@ -221,30 +177,5 @@ final class BatchCommitter implements BatchSender.Outcomes, AutoCloseable {
         errorsSoFar = count;
     }
 
-    boolean isLastBatchInDoubt() {
-        return inDoubt;
-    }
-
-    @Override
-    public void noted(byte[] bytes, int offset, int length) {
-        owed.noted(bytes, offset, length);
-    }
-
-    @Override
-    public void failed(Batch.@Nullable Traced traced, String error) throws IOException {
-        inDoubt = true;
-        if (traced == null || !dataErrors.accept(traced, error)) {
-            throw RedisSide.TARGET.refusal(
-                    target.address(),
-                    traced == null
-                            ? "a part of a very large transaction"
-                            : traced.command().text(0),
-                    error);
-        }
-    }
-
-    @Override
-    public void close() {
-        batches.close();
-    }
+    
 }

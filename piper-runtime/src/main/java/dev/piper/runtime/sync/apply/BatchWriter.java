@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.MultiKeySplitter;
@@ -15,7 +16,6 @@ import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.ExpiryGuard;
 import dev.piper.runtime.sync.repair.OwedKeys;
-import dev.piper.runtime.sync.twoway.TwoWayStream;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     private final OwedKeys owed;
     private final ExpiryGuard expiry;
     private final CommandKeys roles;
-    private final @Nullable TwoWayStream inbound;
+    private final StreamConflictPolicy conflicts;
     private final RespWriter rewritten = new RespWriter();
     private final RespCommand standIn = new RespCommand();
     private final MultiKeySplitter splitter = new MultiKeySplitter(this::oweOne);
@@ -43,8 +43,8 @@ final class BatchWriter implements FrameCommandReader.Handler {
             BatchSender batches,
             OwedKeys owed,
             DeadlineIndex deadlines,
-            @Nullable TwoWayStream inbound) {
-        this.inbound = inbound;
+            StreamConflictPolicy conflicts) {
+        this.conflicts = conflicts;
         this.target = target;
         this.batches = batches;
         this.owed = owed;
@@ -94,7 +94,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
         }
         emitted = true;
         rewritten.clear();
-        if (inbound != null && hasKeys(verb) && !isAdmitted(inbound, verb, command, slot)) {
+        if (hasKeys(verb) && !isAdmitted(verb, command, slot)) {
             return;
         }
         switch (TargetDialect.isRepeatable(verb, command)
@@ -122,13 +122,13 @@ final class BatchWriter implements FrameCommandReader.Handler {
         }
     }
 
-    private static boolean hasKeys(CommandName verb) {
+    static boolean hasKeys(CommandName verb) {
         return !CommandKeys.isKeyless(verb) && verb != CommandName.PUBLISH && verb != CommandName.SPUBLISH;
     }
 
     /** Returns whether the command goes on as it is. What a two-way site leaves of one is plain in every version. */
-    private boolean isAdmitted(TwoWayStream site, CommandName verb, RespCommand command, int slot) throws IOException {
-        IncomingWriteFilter.Verdict verdict = site.admit(verb, command, database, slot, rewritten);
+    private boolean isAdmitted( CommandName verb, RespCommand command, int slot) throws IOException {
+        IncomingWriteFilter.Verdict verdict = conflicts.admit(verb, command, database, slot, rewritten);
         if (verdict == IncomingWriteFilter.Verdict.REWRITTEN) {
             batches.in(database, slot).raw(rewritten.bytes(), 0, rewritten.size());
         }
@@ -140,11 +140,9 @@ final class BatchWriter implements FrameCommandReader.Handler {
             return;
         }
         emitted = true;
-        if (inbound == null) {
-            owed.owe(inDatabase, bytes, offset, length);
-        } else {
-            inbound.passOver(inDatabase, bytes, offset, length);
-        }
+        if (!conflicts.passOver(inDatabase, bytes, offset, length)) {
+owed.owe(inDatabase, bytes, offset, length);
+}
     }
 
     private boolean oweOne(byte[] key, int length, RespWriter unused) throws Fault {

@@ -23,16 +23,9 @@ final class EmptyTargetCheck {
      * any.
      */
     static void require(ManagedKeys managedKeys, @Nullable SyncScope before) throws IOException {
-        SlotOwnership ownership = managedKeys.ownership();
-        List<DatabaseKey> found;
-        if (before != null) {
-            found = managedKeys.firstKeys(
-                    (database, key) -> managedKeys.includes(database, key) && !before.covers(database, key));
-        } else if (ownership == null) {
-            found = managedKeys.firstKeys(managedKeys::includes);
-        } else {
-            found = inUnwrittenSlots(managedKeys, ownership);
-        }
+        List<DatabaseKey> found = before == null
+                ? inUnwrittenSlots(managedKeys)
+                : managedKeys.firstKeys((database, key) -> managedKeys.includes(database, key) && !before.covers(database, key));
         if (!found.isEmpty()) {
             boolean exact = before == null && managedKeys.isPlain();
             long keys = exact ? countAll(managedKeys) : found.size();
@@ -53,8 +46,8 @@ final class EmptyTargetCheck {
     }
 
     /** Every shard looks at all slots, so that none starts alone. What another has just begun to write does not count. */
-    private static List<DatabaseKey> inUnwrittenSlots(ManagedKeys managedKeys, SlotOwnership ownership)
-            throws IOException {
+    private static List<DatabaseKey> inUnwrittenSlots(ManagedKeys managedKeys) throws IOException {
+SlotOwnership ownership = managedKeys.ownership();
         while (true) {
             SlotSet unwritten = ownership.unwritten();
             List<DatabaseKey> found = managedKeys.firstKeys((database, key) -> {

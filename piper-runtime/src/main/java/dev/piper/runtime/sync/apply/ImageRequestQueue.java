@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.KeyImages;
@@ -39,14 +40,14 @@ final class ImageRequestQueue {
     }
 
     /** Called between units. */
-    void send(LogFeed feed) throws IOException {
+    void send(LogSubscription log) throws IOException {
         while (sent == null && !waiting.isEmpty()) {
             Request next = waiting.remove();
             sent = next;
             if (next.keys().isEmpty()) {
                 answer(new KeyImages(next.database(), List.of(), List.of(), null));
             } else {
-                feed.requestImages(next.database(), next.keys());
+                log.requestImages(next.database(), next.keys());
             }
         }
     }

@@ -38,7 +38,8 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
 
     private final ManagedKeys managedKeys;
     private final SyncScope scope;
-    private final boolean takesEveryKey;
+    private final boolean plain;
+private final boolean takesEveryKey;
     private final BatchWriter writer;
     private final CommandKeys roles;
     private final FrameCommandReader reader;
@@ -59,22 +60,26 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
         this.managedKeys = managedKeys;
         scope = managedKeys.scope();
         takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
-        this.writer = writer;
+        plain = managedKeys.isPlain();
+this.writer = writer;
         roles = new CommandKeys(managedKeys.target().dialect());
         fit = new CommandScopeFit(roles, this);
 reader = new FrameCommandReader(writer);
     }
 
-    /** Whether there is nothing to fit, as with most commands of a two-way sync of a whole server. */
+    /** Whether there is nothing to fit, as in a plain copy of one server, and with most commands of a two-way sync of a whole server. */
     boolean letsPass(CommandName verb, RespCommand next) {
-        boolean plain = takesEveryKey
+        if (plain) {
+return true;
+}
+boolean passes = takesEveryKey
                 && (verb == CommandName.SET || verb == CommandName.OTHER)
                 && next.isWhole()
                 && next.count() > 1;
-        for (int at = 1; plain && at < next.count(); at++) {
-            plain = !PiperKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
+        for (int at = 1; passes && at < next.count(); at++) {
+            passes = !PiperKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
         }
-        return plain;
+        return passes;
     }
 
     void begin(CommandName verb, RespCommand next, int selected) throws IOException {

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.crds.FlushPolicy;
 import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.fault.Fault;
@@ -17,8 +18,6 @@ import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.twoway.SourceFenceFilter;
-import dev.piper.runtime.sync.twoway.TwoWayStream;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -33,9 +32,10 @@ final class KeylessCommandTranslator {
     private final ScopedFlushes flushes;
     private final BatchTotals unit;
     private final FunctionCommandRewriter functions;
-    private final @Nullable SourceFenceFilter fence;
+    private final StreamConflictPolicy conflicts;
     private int flushesSeen;
-    private boolean swapped;
+    private boolean awaitsSweep;
+private boolean swapped;
 
     /** The slots that the last command about slots has dropped. Redis tells of a move twice. */
     private SlotSet justDropped = SlotSet.NONE;
@@ -48,8 +48,8 @@ final class KeylessCommandTranslator {
             ScopedFlushes flushes,
             BatchTotals unit,
             LoadedFunctionLibraries libraries,
-            @Nullable TwoWayStream inbound) {
-        fence = inbound == null ? null : inbound.fence();
+            StreamConflictPolicy conflicts) {
+this.conflicts = conflicts;
         functions = new FunctionCommandRewriter(libraries);
         this.context = context;
         this.managedKeys = managedKeys;
@@ -57,6 +57,11 @@ final class KeylessCommandTranslator {
         this.deadlines = deadlines;
         this.flushes = flushes;
         this.unit = unit;
+    }
+
+    /** Whether it has met a flush that the worker has to sweep for. Nothing more can be translated then. */
+    boolean awaitsSweep() {
+        return awaitsSweep;
     }
 
     void requireUnderstood(RespCommand command) throws Fault {
@@ -89,7 +94,7 @@ final class KeylessCommandTranslator {
     }
 
     boolean staysAtFencedSource(RespCommand command, int database) throws Fault {
-        boolean stays = fence != null && fence.keepsBehind(command.verb(), command, database);
+        boolean stays = conflicts.staysAtSource(command, database);
         unit.consumes |= stays;
         return stays;
     }
@@ -116,7 +121,7 @@ final class KeylessCommandTranslator {
         }
         justDropped = dropped;
         SlotSet imported = AtomicSlotMigration.imported(command);
-        if (!managedKeys.twoWay() && holdsAny(imported)) {
+        if (!awaitsSweep && !managedKeys.twoWay() && holdsAny(imported)) {
             flush(ScopedFlushes.endOfImport(imported), start);
         }
     }
@@ -130,7 +135,10 @@ final class KeylessCommandTranslator {
             boolean all = managedKeys.twoWay()
                     || (unknown
                             && context.settings().onExistingData() != OnExistingData.Merge
-                            && flushes.meet(start, flushesSeen++, ScopedFlushes.NO_KEYS));
+                            && isSent(ScopedFlushes.NO_KEYS, start));
+if (awaitsSweep) {
+return null;
+}
             functions.flush(all, out);
             context.progress()
                     .warn(
@@ -199,12 +207,21 @@ final class KeylessCommandTranslator {
         return policy != FlushPolicy.Skip;
     }
 
-    private boolean flush(ScopedFlushes.Flush flush, StreamPosition start) throws Fault {
-        boolean passes = flushes.meet(start, flushesSeen++, flush);
+    private boolean flush(ScopedFlushes.Flush flush, StreamPosition start) {
+        boolean passes = isSent(flush, start);
+        if (awaitsSweep) {
+            return false;
+        }
         unit.consumes = true;
         unit.applied += passes ? 0 : 1;
         batches.affectsEverySlot();
         return passes;
+    }
+
+    private boolean isSent(ScopedFlushes.Flush flush, StreamPosition start) {
+        ScopedFlushes.Outcome outcome = flushes.meet(start, flushesSeen++, flush);
+        awaitsSweep = outcome == ScopedFlushes.Outcome.SWEEP_FIRST;
+        return outcome == ScopedFlushes.Outcome.SEND;
     }
 
     /** The checkpoint must not travel with database 0. The end of the batch writes it again. */
@@ -237,7 +254,6 @@ final class KeylessCommandTranslator {
     }
 
     private boolean holdsAny(SlotSet slots) {
-        SlotOwnership ownership = managedKeys.ownership();
-        return !(ownership == null ? slots : slots.sharedWith(ownership.held())).isEmpty();
-    }
+        return !slots.sharedWith(managedKeys.ownership().held()).isEmpty();
+}
 }

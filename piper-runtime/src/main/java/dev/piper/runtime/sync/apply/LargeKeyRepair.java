@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -66,7 +67,7 @@ final class LargeKeyRepair {
         }
         Snapshot taken = snapshot;
         if (taken == null) {
-            return Long.MAX_VALUE;
+            return LogSubscription.ENDLESS;
         }
         boolean usable = taken.position().offset() >= offset
                 && source.describe(taken.position()).continues()
@@ -76,9 +77,9 @@ final class LargeKeyRepair {
         }
         snapshot = null;
         if (!usable) {
-            return Long.MAX_VALUE;
+            return LogSubscription.ENDLESS;
         }
-        CopyFilter filter = ends.peer() == null ? null : ends.peer().largeKeyFilter(checkpoint, disputed);
+        CopyFilter filter = ends.conflicts().largeKeyFilter(checkpoint, disputed);
         keys.addAll(disputed.keySet());
         context.progress()
                 .count(

@@ -40,7 +40,7 @@ final class RemovedShardDrain {
             return false;
         }
         ManagedKeys managedKeys = ends.managedKeys();
-        SlotOwnership ownership = requireNonNull(managedKeys.ownership());
+        SlotOwnership ownership = managedKeys.ownership();
         ownership.retire(ownership.held().isEmpty() ? SlotSet.NONE : managedKeys.slotsWithKeys());
         ends.target().deleteKeysOf(ends.target().keys());
         TargetClaims.withdraw(
@@ -52,8 +52,8 @@ final class RemovedShardDrain {
     }
 
     private boolean drain(SyncEnds ends, Checkpoint stored, LogDescription log) throws IOException {
-        try (DeadlineIndex deadlines = ends.deadlines(context.scratch(), stored.deadlines())) {
-            return streamer.run(ends, deadlines, stored, log.latest().offset()) != null;
+        try (DeadlineIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), stored.deadlines())) {
+            return streamer.run(ends, deadlines, stored, log.latest().offset());
         } catch (Fault fault) {
             if (fault.reason() != FaultReason.LOG_GAP && fault.reason() != FaultReason.TARGET_DIVERGED) {
                 throw fault;

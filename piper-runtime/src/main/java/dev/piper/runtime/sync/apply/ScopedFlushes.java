@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
@@ -40,8 +41,17 @@ final class ScopedFlushes {
         }
     }
 
+    /** What becomes of a flush that the event loop has met. */
+    enum Outcome {
+        SEND,
+        /** The worker has deleted its keys already. */
+        SWEPT,
+        /** Streaming has to end in front of its unit. */
+        SWEEP_FIRST
+    }
+
     private final SyncContext context;
-    private final Fault signal = new Fault(FaultReason.STARTING, "The sync is applying a flush.");
+    
     private final List<Flush> inUnit = new CopyOnWriteArrayList<>();
     /** Where that unit starts. */
     private volatile @Nullable StreamPosition unit;
@@ -59,23 +69,20 @@ final class ScopedFlushes {
         return new Flush(ALL_DATABASES, slots, true);
     }
 
-    /**
-     * For the event loop. Throws unless this one, counted from 0 in its unit, is prepared. Returns whether it is sent
-     * as it is.
-     */
-    boolean meet(StreamPosition start, int index, Flush flush) throws Fault {
+    /** For the event loop. {@code index} counts the flushes of a unit from 0. */
+Outcome meet(StreamPosition start, int index, Flush flush) {
         if (start.offset() == preparedAt && (passes || index < inUnit.size())) {
-            return passes;
-        }
+            return passes ? Outcome.SEND : Outcome.SWEPT;
+}
         if (stillAlone && isInSeries()) {
-            return true;
+return Outcome.SEND;
         }
         if (index == 0) {
             inUnit.clear();
         }
         inUnit.add(flush);
         unit = start;
-        throw signal;
+        return Outcome.SWEEP_FIRST;
     }
 
     /** For the worker, about once a second. */
@@ -92,10 +99,7 @@ final class ScopedFlushes {
         return unitOffset == preparedAt && !passes && flushesSeen < inUnit.size();
     }
 
-    @SuppressWarnings("ReferenceEquality")
-    boolean isSignal(Fault fault) {
-        return fault == signal;
-    }
+    
 
     /** For the start of an attempt: the offset of the unit that was met, if the source still has it. */
     long nextStop(LogSource source, Checkpoint at) throws IOException {
@@ -106,7 +110,7 @@ final class ScopedFlushes {
                 || at.position().offset() > start.offset()
                 || !source.describe(null).history().includes(inside(start))) {
             forget();
-            return Long.MAX_VALUE;
+            return LogSubscription.ENDLESS;
         }
         return start.offset();
     }
@@ -139,18 +143,17 @@ final class ScopedFlushes {
         passes = managedKeys.isPlain() && sweep.isAlone();
         Checkpoint begun = passes ? at : at.with(Checkpoint.settledAt(inside(at.position())), at.deadlines());
         if (!passes) {
-            Checkpoint sweeping = begun;
-            try (CopyWriter writer = CopyWriter.open(managedKeys.target(), sweeping, () -> sweeping, () -> {})) {
+            
+            try (CopyWriter writer = CopyWriter.at(managedKeys.target(), begun)) {
                 boolean ofSlots =
                         inUnit.stream().noneMatch(flush -> flush.slots().equals(SlotSet.ALL));
                 sweep.delete(writer.through(
-                        ends.peer() == null ? null : ends.peer().flushFilter(at, inside(at.position()), ofSlots)));
+                        ends.conflicts().flushFilter(at, inside(at.position()), ofSlots)));
                 writer.drain();
                 if (isInSeries()
                         && inUnit.size() == 1
                         && !inUnit.contains(NO_KEYS)
-                        && ends.peer() == null
-                        && managedKeys.ownership() == null) {
+                        && !managedKeys.twoWay() && !managedKeys.ownership().isOfShard()) {
                     // One sweep does for the whole series.
                     StreamPosition last = RepeatedFlushFinder.last(ends.source(), at.position(), managedKeys.scope());
                     begun = at.at(last, at.asOf(), at.deadlines(), Checkpoint.settledAt(inside(last)));

@@ -19,17 +19,20 @@ final class SlotWait {
     private RespCommand command = new RespCommand();
     private long offset;
     private boolean anyOpen;
-    private boolean held;
+    private boolean held = true;
 
-    SlotWait(ManagedKeys managedKeys, SlotOwnership ownership) {
+    SlotWait(ManagedKeys managedKeys) {
         this.managedKeys = managedKeys;
-        this.ownership = ownership;
+        ownership = managedKeys.ownership();
         roles = new CommandKeys(managedKeys.target().dialect());
     }
 
     /** All keys of a command share one slot of the source. */
     boolean mustWait(CommandName verb, RespCommand next, int database, long unitOffset) throws IOException {
-        command = next;
+        if (!ownership.isOfShard()) {
+return false;
+}
+command = next;
         offset = unitOffset;
         anyOpen = false;
         held = true;

@@ -1,5 +1,12 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import dev.piper.runtime.sync.batch.DatabaseKey;
+import dev.piper.crds.Relay;
+import dev.piper.runtime.sync.repair.OwedKeys;
+import java.util.Set;
+import dev.piper.runtime.sync.verify.PausableSync;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.CrashHandler;
@@ -32,8 +39,12 @@ import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Pulls a feed into batches as fast as the target takes them. It lives on the event loop, and never waits. */
-final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCloseable {
+/**
+ * Pulls the log into batches as fast as the target takes them. It lives on the event loop, and never waits. {@link #fill} polls
+ * the {@link LogSubscription}, which hands each command to the {@link StreamTranslator}. {@link #send} ends the batch by way of
+ * the {@link BatchCommitter}.
+ */
+final class StreamApplier implements BatchSender.Driver, LogSubscription.Events, AutoCloseable {
     private static final int EVENTS_IN_ONE_TURN = 512;
 
     /** A batch for each paced command would cost the target more than the pace saves. */
@@ -43,25 +54,26 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
     private final BatchCommitter committer;
     private final BatchSender batches;
     private final EventLoop loop;
-    private final @Nullable SlotOwnership ownership;
-    private final StreamPosition readFrom;
+    private final SlotOwnership ownership;
+private final OwedKeys owed;
+private final StreamConflictPolicy conflicts;
+private final StreamRange range;
     private final StreamPosition begunUpTo;
     private final StreamTranslator translator;
-    private final FrameCommandReader reader;
+    private final LogSubscription log;
     private final SourceFreshness freshness;
     private final ImageRequester requester;
     private final EventLoopSignal wake;
     private final ImageRequestQueue imageRequests;
     private final VerificationPauses pauses;
     private final ClockDifference clocks;
-    private final boolean twoWay;
-    private final long stopAt;
-    private final CompletableFuture<Checkpoint> ended = new CompletableFuture<>();
-    private @Nullable LogFeed feed;
+    private final boolean relays;
+private final CompletableFuture<StreamEnd> ended = new CompletableFuture<>();
+    
     private @Nullable ScheduledFuture<?> timer;
 
     private @Nullable Fault failure;
-    private @Nullable StreamFrame unread;
+    
     private @Nullable Future<?> pause;
     private volatile boolean shardGone;
     private boolean started;
@@ -72,77 +84,58 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
 
     StreamApplier(
             SyncContext context,
-            SyncEnds ends,
+            ManagedKeys managedKeys,
+            StreamRange range,
+            BatchSender batches,
+            StreamTranslator translator,
+            BatchCommitter committer,
+            OwedKeys owed,
             DeadlineIndex deadlines,
-            LargeKeyRepair largeKeys,
-            ScopedFlushes flushes,
-            StreamRange range)
-            throws IOException {
-        ManagedKeys managedKeys = ends.managedKeys();
-        stopAt = range.stopAt();
-        twoWay = managedKeys.twoWay();
-        clocks = new ClockDifference(context.clock());
-        readFrom = range.readFrom();
-        begunUpTo = range.from().begunUpTo(managedKeys.target().furthest(range.from()));
+            StreamConflictPolicy conflicts,
+            Set<DatabaseKey> largeKeys) {
+        this.range = range;
+        this.batches = batches;
+        this.translator = translator;
+        this.committer = committer;
+        this.owed = owed;
+        this.conflicts = conflicts;
         progress = context.progress();
+        relays = context.settings().relay() == Relay.Always;
         ownership = managedKeys.ownership();
-        committer = new BatchCommitter(context, ends, deadlines, range, largeKeys.disputed());
-        batches = committer.batches();
-        loop = batches.loop();
-        translator = new StreamTranslator(context, managedKeys, committer, deadlines, flushes, range);
-        reader = new FrameCommandReader(translator);
+        begunUpTo = range.from().begunUpTo(managedKeys.target().furthest(range.from()));
+        clocks = new ClockDifference(context.clock());
         freshness = new SourceFreshness(deadlines, progress.asOf());
+        loop = batches.loop();
+        log = new LogSubscription(translator, this);
         wake = new EventLoopSignal(loop, this::pump);
         imageRequests = new ImageRequestQueue(loop, wake);
-        pauses = new VerificationPauses(loop, committer.owed(), ended, wake, imageRequests);
+        pauses = new VerificationPauses(loop, owed, ended, wake, imageRequests);
         requester = new ImageRequester(
-                managedKeys,
-                committer.owed(),
-                largeKeys.keys(),
-                (database, keys) -> imageRequests.add(database, keys, this::mend));
-        committer.follow(
-                ends.peer() == null
-                        ? ReplicationIdHistory.of(readFrom.replicationId())
-                        : ends.peer().history());
+                managedKeys, owed, largeKeys, (database, keys) -> imageRequests.add(database, keys, this::mend));
     }
 
-    /** Called by the worker, once. */
+    /** Called by the worker, once. The event loop then takes over, and calls {@link #resume} whenever it can write. */
     void follow(LogSource source) throws IOException {
-        feed = source.follow(readFrom, wake);
+        log.follow(source, range.readFrom(), range.stopAt(), wake);
         batches.handOver(this);
     }
 
-    CompletableFuture<Checkpoint> ended() {
+    CompletableFuture<StreamEnd> ended() {
         return ended;
-    }
-
-    BatchCommitter.Confirmed confirmed() {
-        return committer.confirmed();
     }
 
     boolean isShardGone() {
         return shardGone;
     }
 
-    SyncLoopFilter route() {
-        return committer.route();
-    }
-
-    ImageRequester collector() {
+    ImageRequester imageRequester() {
         return requester;
     }
 
     /** Called by the worker, about once a second. */
-    void targetSampled(List<ServerInfo> masters, long targetTime) {
-        clocks.targetSampled(targetTime);
-        committer.owed().targetEvicts(!twoWay && masters.stream().anyMatch(ServerInfo::mayEvictSoon));
-        committer.errorsSoFar(Target.errors(masters));
-        committer.route().target(masters);
-    }
-
-    boolean isLastBatchInDoubt() {
-        return committer.isLastBatchInDoubt();
-    }
+    void targetSampled(long targetTime) {
+clocks.targetSampled(targetTime);
+}
 
     /** Ends without a failure, after the unit that is being read. */
     void finishSoon() {
@@ -152,7 +145,7 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
         });
     }
 
-    VerificationPauses holds() {
+    PausableSync pauses() {
         return pauses;
     }
 
@@ -164,7 +157,8 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
 
     private void everySecond() {
         reportDue = true;
-        committer.warnOfShortcomings();
+        conflicts.drainMisuses(progress.conflicts()::misused);
+progress.warn("mesh", conflicts.shortcoming(relays));
         // Behind a backlog, a sample is late and would show a difference that is not there.
         if (freshness.isCaughtUp()) {
             progress.warn("clocks", clocks.warning());
@@ -179,7 +173,7 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
             if (!committer.isMending()) {
                 requester.confirmed();
             }
-            if (failure == null && freshness.trouble() == null && (wrote || freshness.isCaughtUp())) {
+            if (!isCutShort() && freshness.trouble() == null && (wrote || freshness.isCaughtUp())) {
                 progress.streaming();
             }
         }
@@ -206,10 +200,14 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
     private void fill() throws IOException {
         if (isBetweenUnits()) {
             pauses.recordOwedKeys();
-            imageRequests.send(requireNonNull(feed));
+            imageRequests.send(log);
         }
         try {
             for (int events = 0; wantsMore() && readOn(); events++) {
+                if (translator.awaitsSweep()) {
+                    endBeforeFlush();
+                    return;
+                }
                 batches.spill();
                 if (events == EVENTS_IN_ONE_TURN) {
                     wake.later();
@@ -225,23 +223,32 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
         }
     }
 
-    /** The rest of a frame comes before the feed's next event, and when the sync's pace allows. */
-    private boolean readOn() throws IOException {
-        if (unread == null) {
-            return requireNonNull(feed).poll(this);
+    /** The whole units before it still go to the target, unless a part of the flush's own unit has been sent. */
+    private void endBeforeFlush() {
+        if (!translator.abandonUnit()) {
+            ended.complete(new StreamEnd.BeforeFlush());
         }
-        long nanos = translator.waitNanos();
+    }
+
+    /** The rest of a frame is read when the sync's pace allows. */
+    private boolean readOn() throws IOException {
+        long nanos = log.isInsideFrame() ? translator.waitNanos() : 0;
         if (nanos == 0) {
-            read(unread);
-        } else if (pause == null || pause.isDone()) {
+            return log.poll();
+        }
+        if (pause == null || pause.isDone()) {
             pause = loop.schedule(wake::later, Math.max(nanos, SHORTEST_PAUSE_NANOS), TimeUnit.NANOSECONDS);
         }
-        return nanos == 0;
+        return false;
+    }
+
+    /** Whether nothing more can be read, for a failure or a flush. */
+    private boolean isCutShort() {
+        return failure != null || translator.awaitsSweep();
     }
 
     private boolean wantsMore() {
-        return failure == null
-                && !ended.isDone()
+        return !isCutShort() && !ended.isDone()
                 && !pauses.isHolding()
                 && !translator.needsEmptyBatch()
                 && batches.isWritable()
@@ -249,13 +256,12 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
     }
 
     private boolean isBetweenUnits() {
-        return failure != null
-                || translator.needsEmptyBatch()
-                || (translator.isBetweenUnits() && reader.isBetweenCommands());
+        return isCutShort() || translator.needsEmptyBatch()
+                || (translator.isBetweenUnits() && log.isBetweenCommands());
     }
 
     private boolean isFinishing() {
-        return finishing || failure != null || translator.settledOffset() >= stopAt;
+        return finishing || translator.settledOffset() >= range.stopAt();
     }
 
     /** Returns whether it has made room for another batch. */
@@ -264,7 +270,7 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
             return false;
         }
         long offset = translator.settledOffset();
-        boolean atStop = offset == stopAt && committer.storedOffset() < stopAt;
+        boolean atStop = offset == range.stopAt() && committer.storedOffset() < offset;
         if (committer.hasWork() || atStop) {
             StreamPosition settled = translator.settled();
             committer.commit(atStop ? settled : translator.written(), settled, freshness.asOf(offset));
@@ -273,9 +279,13 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
         if (failure != null) {
             throw failure;
         }
-        pauses.standsStill();
+        if (translator.awaitsSweep()) {
+ended.complete(new StreamEnd.BeforeFlush());
+return false;
+}
+pauses.standsStill();
         if (isFinishing()) {
-            ended.complete(committer.stored());
+            ended.complete(new StreamEnd.Stopped(committer.stored()));
         } else if (reportDue) {
             reportDue = false;
             committer.idle(translator.settled(), freshness.asOf(offset));
@@ -289,27 +299,21 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
             throw new Fault(
                     FaultReason.LOG_GAP, "A failover of the source has lost writes from before " + begunUpTo + ".");
         }
-        translator.nextHistory(history.currentId());
-        committer.follow(history);
-        if (ownership != null) {
-            ownership.sampled(null);
-        }
+        translator.follow(history);
+ownership.sampled(null);
     }
 
     @Override
-    public void writes(StreamFrame frame) throws IOException {
-        if (frame.endOffset() > stopAt) {
-            frame.end = frame.start + (int) Math.max(0, stopAt - frame.offset);
-            frame.completeAsOf = 0;
-        }
+    public void writes(StreamFrame frame) {
         translator.nextFrame(frame);
-        read(frame);
     }
 
-    private void read(StreamFrame frame) throws IOException {
-        reader.read(frame);
-        unread = frame.length() > 0 ? frame : null;
-        if (unread == null && isBetweenUnits()) {
+    @Override
+    public void read(StreamFrame frame) {
+        if (translator.awaitsSweep()) {
+            return;
+        }
+        if (frame.length() == 0 && isBetweenUnits()) {
             freshness.completeAsOf(frame.completeAsOf);
         }
         reportDue |= batches.isEmpty();
@@ -318,11 +322,9 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
     @Override
     public void offsetSample(OffsetSample offsetSample) {
         freshness.sampled(offsetSample);
-        committer.sampled(offsetSample);
+        conflicts.sampled(offsetSample);
         shardGone = offsetSample.isShardGone();
-        if (ownership != null) {
-            ownership.sampled(offsetSample);
-        }
+        ownership.sampled(offsetSample);
         reportDue = true;
         if (offsetSample.trouble() != null) {
             progress.stop(offsetSample.trouble());
@@ -330,7 +332,7 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
         } else if (offsetSample.takenAt() > 0) {
             progress.heard(offsetSample.offset(), offsetSample);
             clocks.sourceSampled(offsetSample.sourceTime());
-            committer.owed().targetIsAhead(clocks.isTargetAhead());
+            owed.targetIsAhead(clocks.isTargetAhead());
         }
     }
 
@@ -361,10 +363,8 @@ final class StreamApplier implements BatchSender.Driver, LogFeed.Handler, AutoCl
 
     @Override
     public void close() {
-        committer.close();
-        ended.cancel(false);
-        if (feed != null) {
-            feed.close();
-        }
+        batches.close();
+ended.cancel(false);
+log.close();
     }
 }

@@ -1,12 +1,15 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.sync.batch.Checkpoint;
+import java.util.List;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.batch.DatabaseSlot;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.Checkpoint;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.feed.LogSubscription;
 /** Streams from a checkpoint, and stops where the worker has to do something at an exact offset. */
 final class Streamer {
     private final SyncContext context;
@@ -14,54 +17,67 @@ final class Streamer {
     private final LargeKeyRepair largeKeys;
     private final ScopedFlushes flushes;
 
-    Streamer(SyncContext context, SyncPlanner planner) {
+    Streamer(SyncContext context, SyncPlanner planner, ScopedFlushes flushes) {
         this.context = context;
         this.planner = planner;
+        this.flushes = flushes;
         largeKeys = new LargeKeyRepair(context);
-        flushes = new ScopedFlushes(context);
     }
 
-    /** What lay ahead of the old checkpoint no longer counts. */
-    void copied() {
-        flushes.forget();
-    }
-
-    /** Returns null when the next attempt should start at once, and else the checkpoint at {@code endAt}. */
-    @Nullable
-    Checkpoint run(SyncEnds ends, DeadlineIndex deadlines, Checkpoint from, long endAt) throws IOException {
+    /** Returns whether it has streamed up to {@code endAt}. If not, the next attempt should start at once. */
+    boolean run(SyncEnds ends, DeadlineIndex deadlines, Checkpoint from, long endAt) throws IOException {
         Checkpoint at = from;
         StreamPosition readFrom = planner.readFrom(from, ends.target());
         long flushAt = flushes.nextStop(ends.source(), from);
-        if (flushAt != Long.MAX_VALUE) {
-            at = readFrom.offset() < flushAt ? session(ends, deadlines, new StreamRange(at, readFrom, flushAt)) : at;
-            if (at == null || at.position().offset() != flushAt) {
-                return null;
+        if (flushAt != LogSubscription.ENDLESS) {
+            StreamEnd end = readFrom.offset() < flushAt
+                    ? stream(ends, deadlines, new StreamRange(at, readFrom, flushAt))
+                    : new StreamEnd.Stopped(at);
+            if (!(end instanceof StreamEnd.Stopped stopped) || stopped.at().position().offset() != flushAt) {
+                return false;
             }
-            at = flushes.prepare(ends, at);
+            at = flushes.prepare(ends, stopped.at());
             readFrom = at.position();
         }
-        long stopAt = endAt != Long.MAX_VALUE || flushAt != Long.MAX_VALUE
-                ? endAt
-                : largeKeys.mendOrChooseStop(ends, at, readFrom);
-        if (stopAt == LargeKeyRepair.MENDED) {
-            return null;
-        }
-        at = session(ends, deadlines, new StreamRange(at, readFrom, stopAt));
-        return stopAt == endAt ? at : null;
+        long stopAt = endAt == LogSubscription.ENDLESS && flushAt == LogSubscription.ENDLESS
+                ? largeKeys.mendOrChooseStop(ends, at, readFrom)
+                : endAt;
+        return stopAt != LargeKeyRepair.MENDED
+                && stream(ends, deadlines, new StreamRange(at, readFrom, stopAt)) instanceof StreamEnd.Stopped
+                && stopAt == endAt;
     }
 
-    /** Null if it has met a flush. */
-    private @Nullable Checkpoint session(SyncEnds ends, DeadlineIndex deadlines, StreamRange range) throws IOException {
-        StreamSupervisor supervisor = new StreamSupervisor(context, ends, deadlines, largeKeys, flushes);
+    private StreamEnd stream(SyncEnds ends, DeadlineIndex deadlines, StreamRange range) throws IOException {
+        Target target = ends.target();
+        BatchOutcomes outcomes = new BatchOutcomes(target, range.reviews());
         try {
-            return supervisor.run(range);
-        } catch (Fault fault) {
-            if (!flushes.isSignal(fault)) {
-                throw fault;
+            reopenOwedKeys(target, range.from());
+            ends.managedKeys().ownership().startAt(target.furthest(range.from()).offset());
+            if (Target.keysWithDeadline(target.info()) == 0) {
+                ends.conflicts().scanDeadlinesIfNeeded(() -> {});
             }
-            return null;
+            try (StreamSupervisor supervisor =
+                    new StreamSupervisor(context, ends, range, deadlines, largeKeys, flushes, outcomes)) {
+                return supervisor.run();
+            }
         } finally {
-            planner.lastBatchInDoubt(supervisor.isLastBatchInDoubt());
+            planner.lastBatchInDoubt(outcomes.isLastBatchInDoubt());
+        }
+    }
+
+    /** Keys whose images were never confirmed owe them still. */
+    private static void reopenOwedKeys(Target target, Checkpoint from) throws IOException {
+        PiperKeys keys = target.keys();
+        List<DatabaseSlot> unconfirmed = target.placesWith(keys::mending);
+        if (!unconfirmed.isEmpty()) {
+            try (CopyWriter writer = CopyWriter.at(target, from)) {
+                for (DatabaseSlot place : unconfirmed) {
+                    byte[] owed = keys.owed(place.slot());
+                    writer.add(place, "SUNIONSTORE", owed, owed, keys.mending(place.slot()));
+                    writer.add(place, "UNLINK", keys.mending(place.slot()));
+                }
+                writer.drain();
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
 import dev.piper.crds.Relay;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -22,7 +23,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the writes of each source transaction have come from. A sync's transaction begins with a marker that says so. Those that
+ * Where the writes of each source transaction have come from. A sync's transaction begins with a {@link TransactionOrigin} that says so. Those that
  * have been at the target already are dropped, and a batch holds the writes of one route only, so that the next sync can tell
  * too.
  */
@@ -33,7 +34,7 @@ final class SyncLoopFilter {
 
     private final SyncContext context;
     private final Target target;
-    private final @Nullable TwoWaySubtask peer;
+    private final ConflictPolicy conflicts;
     private final Relay relay;
     private final Map<String, Boolean> dropsByVia = new ConcurrentHashMap<>();
     private volatile @Nullable TransactionOrigin undecided;
@@ -48,10 +49,10 @@ final class SyncLoopFilter {
     private boolean markedTwoWay;
     private boolean dropping;
 
-    SyncLoopFilter(SyncContext context, Target target, Checkpoint from, @Nullable TwoWaySubtask peer) {
+    SyncLoopFilter(SyncContext context, Target target, Checkpoint from, ConflictPolicy conflicts) {
         this.context = context;
         this.target = target;
-        this.peer = peer;
+        this.conflicts = conflicts;
         relay = context.settings().relay();
         targetIds = from.targetIds().isEmpty()
                 ? List.of()
@@ -82,7 +83,7 @@ final class SyncLoopFilter {
     void source(ReplicationIdHistory history) {
         String current = Checkpoint.mark(history.serverId());
         String oldest = Checkpoint.mark(history.ids().get(0));
-        ownVia = peer == null || oldest.equals(current) ? current : current + "," + oldest;
+        ownVia = !conflicts.isTwoWay() || oldest.equals(current) ? current : current + "," + oldest;
         unitVia = marked ? unitVia : ownVia;
         batchVia = batchVia.isEmpty() ? ownVia : batchVia;
     }
@@ -104,10 +105,8 @@ final class SyncLoopFilter {
         }
         target(target.sample());
         boolean echoes = !Collections.disjoint(origin.hops(), targetIds);
-        Boolean drops = (echoes || peer == null || !origin.twoWay())
-                ? Boolean.valueOf(echoes)
-                : peer.getsOtherwise(origin.hops());
-        if (echoes && peer == null) {
+        Boolean drops = echoes || !origin.twoWay() ? Boolean.valueOf(echoes) : conflicts.getsOtherwise(origin.hops());
+        if (echoes && !conflicts.isTwoWay()) {
             context.progress()
                     .warn(
                             "loop",
@@ -125,7 +124,7 @@ final class SyncLoopFilter {
 
     /** In a mesh, each site gets every other's writes directly. */
     private boolean isNeverRelayed(TransactionOrigin origin) {
-        return relay == Relay.Never || (relay == Relay.Auto && peer != null && origin.twoWay());
+        return relay == Relay.Never || (relay == Relay.Auto && conflicts.isTwoWay() && origin.twoWay());
     }
 
     void meet(TransactionOrigin origin) throws Fault {
@@ -165,7 +164,7 @@ final class SyncLoopFilter {
     /** For an empty batch. */
     void adopt(BatchSender batches) {
         batchVia = unitVia;
-        batches.beginWith(new TransactionOrigin(batchVia, peer != null, ""));
+        batches.beginWith(new TransactionOrigin(batchVia, conflicts.isTwoWay(), ""));
     }
 
     /** Returns whether the unit was dropped. */

@@ -87,9 +87,7 @@ final class SyncPlanner {
         Target target = managedKeys.target();
         Fault gapBefore = gap;
         gap = null;
-        if (managedKeys.ownership() != null) {
-            managedKeys.ownership().enrol(source);
-        }
+        managedKeys.ownership().enrol(source);
         if (stored == null) {
             return withoutCheckpoint(managedKeys, source);
         }
@@ -142,10 +140,10 @@ final class SyncPlanner {
                             + managedKeys.target().address() + ".");
         }
         SlotOwnership ownership = managedKeys.ownership();
-        if (ownership != null && settings.startFrom() != StartFrom.Snapshot) {
+        if ( settings.startFrom() != StartFrom.Snapshot) {
             ownership.acceptUnwrittenSlots();
         }
-        if (ownership != null && !ownership.unsound().isEmpty()) {
+        if ( !ownership.unsound().isEmpty()) {
             return new Fault(
                     FaultReason.TARGET_DIVERGED,
                     "Slots have come to this shard whose keys another shard did not finish with.");
@@ -172,7 +170,7 @@ final class SyncPlanner {
                             managedKeys.includes(database, key) && (before == null || !before.covers(database, key)))
                     .isEmpty();
             return new SyncPlan.Begin(
-                    meetsKeys ? overExistingKeys(stored.within(scope), source) : stored.within(scope));
+                    meetsKeys ? overExistingKeys(managedKeys, stored.within(scope), source) : stored.within(scope));
         }
         if (before != null && settings.onExistingData() == OnExistingData.Halt && !managedKeys.twoWay()) {
             EmptyTargetCheck.require(managedKeys, before);
@@ -182,8 +180,8 @@ final class SyncPlanner {
     }
 
     /** Keys that no copy has put there may already have the writes that the log holds, so those are not replayed. */
-    private Checkpoint overExistingKeys(Checkpoint start, LogDescription source) {
-        return context.twoWaySite() == null ? start.withImagesUntil(source.head()) : start;
+    private static Checkpoint overExistingKeys(ManagedKeys managedKeys, Checkpoint start, LogDescription source) {
+        return managedKeys.twoWay() ? start : start.withImagesUntil(source.head());
     }
 
     private SyncPlan withoutCheckpoint(ManagedKeys managedKeys, LogDescription source) throws IOException {
@@ -218,8 +216,7 @@ final class SyncPlanner {
                             + ", so it is not known which writes it has. It was deleted, flushed or evicted." + RESYNC);
         }
         SlotOwnership ownership = managedKeys.ownership();
-        if (ownership != null
-                && ownership.unwritten().sharedWith(ownership.held()).isEmpty()) {
+        if ( ownership.unwritten().sharedWith(ownership.held()).isEmpty()) {
             // A shard that has joined later gets its keys from the others, whose streams delete them.
             return fresh(SyncPlan.Occasion.RECOVERY, source);
         }
@@ -235,13 +232,13 @@ final class SyncPlanner {
             return new SyncPlan.NewCopy(SyncPlan.Occasion.FIRST_START, source.head(), 0, null);
         }
         if (settings.startFrom() == StartFrom.Snapshot) {
-            return settings.needsFreshSnapshot() || ownership != null
+            return settings.needsFreshSnapshot() || ownership.isOfShard()
                     ? fresh(SyncPlan.Occasion.FIRST_START, source)
                     : new SyncPlan.NewCopy(SyncPlan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null);
         }
         StreamPosition start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
         Checkpoint first = checkpoint(start, source, target, startedAt, Checkpoint.settledAt(start));
-        return new SyncPlan.Begin(meetsKeys ? overExistingKeys(first, source) : first);
+        return new SyncPlan.Begin(meetsKeys ? overExistingKeys(managedKeys, first, source) : first);
     }
 
     /** The checkpoint with which a copy of this snapshot starts. */

@@ -1,5 +1,8 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.ownership.ShardSlotOwnership;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.RetryLoop;
 import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Backoff;
@@ -40,10 +43,7 @@ final class SyncWorker {
     private static final Logger LOG = Logger.getLogger(SyncWorker.class);
     private static final long HEALTHY_MILLIS = 900;
     private static final long COSTLY_MILLIS = 5000;
-    private static final long NOTE_MILLIS = 1000;
-    private static final int NO_GUARD = 100;
-    /** A copy holds about 2 MiB of buffers, so those of all syncs at once would fill the heap. */
-    private static final Semaphore COPIES = new Semaphore(32, true);
+    
 
     private final SyncContext context;
     private final SyncSettings settings;
@@ -53,18 +53,17 @@ final class SyncWorker {
     private final SyncPlanner planner;
     private final CheckpointReader checkpoints;
     private final Streamer streamer;
-    private final InitialCopyPlanner initialCopy;
+    private final SyncDirection direction;
+private final CopyRunner copier;
     private final KnownDatabases databases = new KnownDatabases();
     private final Backoff backoff = new Backoff(Duration.ofMillis(40), Duration.ofSeconds(1));
     /** A copy that cannot be finished may cost a read of the whole snapshot each time. */
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
 
     private long startedAt;
-    private boolean copying;
-    private long notedAt;
+    
     private boolean evictsOwnKeys;
-    private boolean asksForRefill;
-    private boolean sourceIsWhole;
+    
 
     SyncWorker(SyncContext context, Sync.Sources sources, Consumer<Set<String>> onShards) {
         this.context = context;
@@ -74,25 +73,24 @@ final class SyncWorker {
         progress = context.progress();
         planner = new SyncPlanner(context);
         checkpoints = new CheckpointReader(context);
-        initialCopy = new InitialCopyPlanner(context.clock());
-        streamer = new Streamer(context, planner);
-    }
+        direction = SyncDirection.of(context, planner, checkpoints);
+ScopedFlushes flushes = new ScopedFlushes(context);
+copier = new CopyRunner(context, direction, planner, checkpoints, flushes);
+streamer = new Streamer(context, planner, flushes);
+}
 
     /** Returns when the source turns out to be a Cluster, or the subtask's shard is gone and its slots are given up. */
     void run(WorkerThread worker) throws InterruptedException {
         try (ServerLocator locator = context.locator()) {
             RetryLoop.run(
                     worker::stopping,
-                    () -> {
-                        startedAt = context.clock().millis();
-                        copying = false;
-                        return attempt(locator) ? Next.END : Next.AT_ONCE;
-                    },
+                    () -> attempt(locator),
                     failure -> recover(Fault.unexpected(failure)));
         }
     }
 
     private Next recover(Fault fault) {
+boolean copying = copier.failedInCopy();
         if (fault.reason() == FaultReason.SOURCE_IS_CLUSTER && !context.isOfShard()) {
             return Next.END;
         }
@@ -112,58 +110,80 @@ final class SyncWorker {
         return Next.after(costly ? longBackoff : backoff);
     }
 
-    /** Returns whether the subtask has retired. */
-    private boolean attempt(ServerLocator locator) throws IOException {
+    private Next attempt(ServerLocator locator) throws IOException {
+        startedAt = context.clock().millis();
         try (Target target = connect(locator)) {
-            progress.warn(
-                    "release",
-                    target.info().stream()
-                            .map(info -> ServerRelease.warningIfUntested(info, "target"))
-                            .filter(Objects::nonNull)
-                            .findAny()
-                            .orElse(null));
-            Checkpoint stored = checkpoints.read(target);
-            if (stored != null) {
-                progress.found(stored);
-            }
-            evictsOwnKeys = Target.evictsAnyKey(target.info());
-            progress.warn("eviction", StreamSupervisor.evictionWarning(target.info()));
-            ManagedKeys managedKeys = new ManagedKeys(
-                    target,
-                    settings.scope(),
-                    context.isOfShard() ? new SlotOwnership(target, onShards) : null,
-                    context.twoWaySite() != null);
-            try (TwoWaySubtask peer = join(managedKeys);
+            Checkpoint stored = inspect(target);
+            SlotOwnership ownership = context.isOfShard() ? new ShardSlotOwnership(target, onShards) : SlotOwnership.WHOLE_SOURCE;
+            ManagedKeys managedKeys = new ManagedKeys(target, settings.scope(), ownership, direction.isTwoWay());
+            try (ConflictPolicy conflicts = direction.join(managedKeys);
                     LogSource source = sources.open()) {
-                LogDescription description = describe(source, stored == null ? null : planner.readFrom(stored, target));
-
-                if (peer != null && description != null) {
-                    peer.meet(description.history());
+                LogDescription log = describe(source, stored == null ? null : planner.readFrom(stored, target));
+                if (log != null) {
+                    conflicts.meet(log.history());
                 }
-                if (description == null || description.offsetSample().isShardGone()) {
-                    return new RemovedShardDrain(context, streamer)
-                            .run(new SyncEnds(source, managedKeys, locator, peer, null), stored, description);
+                if (log == null || log.offsetSample().isShardGone()) {
+                    SyncEnds ends = new SyncEnds(source, managedKeys, locator, conflicts, () -> {});
+                    return new RemovedShardDrain(context, streamer).run(ends, stored, log) ? Next.END : Next.AT_ONCE;
                 }
-                progress.heard(description);
+                progress.heard(log);
                 // A Redis takes a new id when its first replica attaches, which may have been just now.
-                requireAnotherRedis(target, stored == null ? target.sample() : target.info(), description);
-                ClaimKeeper claim = new ClaimKeeper(context, managedKeys, description);
+                requireAnotherRedis(target, stored == null ? target.sample() : target.info(), log);
+                ClaimKeeper claim = new ClaimKeeper(context, managedKeys, log);
                 claim.requireNoRival();
-                SyncPlan plan = planner.decide(managedKeys, stored, description);
+                SyncPlan plan = planner.decide(managedKeys, stored, log);
                 claim.take(plan);
-                carryOutOrLookAgain(plan, new SyncEnds(source, managedKeys, locator, peer, claim), description);
-                return false;
+                carryOut(plan, new SyncEnds(source, managedKeys, locator, conflicts, claim::renew), log);
+                return Next.AT_ONCE;
             }
         }
     }
 
-    private @Nullable TwoWaySubtask join(ManagedKeys managedKeys) throws IOException {
-        if (context.twoWaySite() == null) {
-            return null;
+    private void carryOut(SyncPlan plan, SyncEnds ends, LogDescription log) throws IOException {
+        try {
+            SyncDirection.Start start = copier.begin(plan, ends, log);
+            Checkpoint checkpoint = start.checkpoint();
+            // A copy from the start shows the index every deadline, so that it needs no scan.
+            boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;
+            try (DeadlineIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), checkpoint.deadlines() && !seesAll)) {
+                if (checkpoint.stage() instanceof Checkpoint.Copying) {
+                    checkpoint = copier.copy(plan, start, ends, deadlines);
+                    longBackoff.reset();
+                }
+                ends.conflicts().endCopy();
+                checkpoints.remember(ends.target());
+                progress.found(checkpoint);
+                streamer.run(ends, deadlines, checkpoint, LogSubscription.ENDLESS);
+            }
+        } catch (Fault fault) {
+            planner.failed(fault, log);
+            if (fault.reason() != FaultReason.LOG_GAP && fault.reason() != FaultReason.TARGET_DIVERGED) {
+                throw fault;
+            }
+            // Whether this halts the sync is for the next plan to say.
+            LOG.warnf("Sync %s: %s", context.keys().label(), fault);
+            throw new Fault(FaultReason.STARTING, fault.getMessage() + " Looking for a way on.");
+        } finally {
+            checkpoints.remember(ends.target());
         }
-        TwoWaySubtask peer = new TwoWaySubtask(context.twoWaySite(), managedKeys, settings.listen());
-        peer.restoreCheckpoint();
-        return peer;
+    }
+
+    /** Shows in status what the target says of itself, and returns its checkpoint. */
+    private @Nullable Checkpoint inspect(Target target) throws IOException {
+        progress.warn(
+                "release",
+                target.info().stream()
+                        .map(info -> ServerRelease.warningIfUntested(info, "target"))
+                        .filter(Objects::nonNull)
+                        .findAny()
+                        .orElse(null));
+        Checkpoint stored = checkpoints.read(target);
+        if (stored != null) {
+            progress.found(stored);
+        }
+        evictsOwnKeys = Target.evictsAnyKey(target.info());
+        progress.warn("eviction", Target.evictionWarning(target.info()));
+        return stored;
     }
 
     /** Null for a shard of which nothing is left. */
@@ -211,180 +231,5 @@ final class SyncWorker {
         }
     }
 
-    private void carryOutOrLookAgain(SyncPlan plan, SyncEnds ends, LogDescription description) throws IOException {
-        try {
-            carryOut(plan, ends, description);
-        } catch (Fault fault) {
-            planner.failed(fault, description);
-            if (fault.reason() != FaultReason.LOG_GAP && fault.reason() != FaultReason.TARGET_DIVERGED) {
-                throw fault;
-            }
-            // Whether this halts the sync is for the next plan to say.
-            LOG.warnf("Sync %s: %s", context.keys().label(), fault);
-            throw new Fault(FaultReason.STARTING, fault.getMessage() + " Looking for a way on.");
-        } finally {
-            checkpoints.remember(ends.target());
-        }
-    }
-
-    private void carryOut(SyncPlan plan, SyncEnds ends, LogDescription description) throws IOException {
-        Checkpoint checkpoint;
-        if (plan instanceof SyncPlan.NewCopy copy) {
-            progress.enterUnlessHalted(new SyncState.Stopped(
-                    new Fault(FaultReason.STARTING, "The sync is waiting for a snapshot of its source.")));
-            checkpoint = ends.peer() == null
-                    ? planner.startOf(
-                            copy.occasion(),
-                            ends.source().snapshot(copy.minOffset(), copy.maxAgeMillis()),
-                            description,
-                            ends.managedKeys())
-                    : open(ends.peer(), copy, ends, description);
-        } else {
-            checkpoint =
-                    plan instanceof SyncPlan.Begin begin ? begin.checkpoint() : ((SyncPlan.Resume) plan).checkpoint();
-        }
-        checkpoint = ends.peer() == null
-                ? checkpoint.withTwoWay("")
-                : checkpoint.withTwoWay(ends.peer().twoWayCheckpointOf(checkpoint));
-        ends.renewClaim();
-        if (!(plan instanceof SyncPlan.Resume) && checkpoint.stage() instanceof Checkpoint.Streaming) {
-            Checkpoint first = checkpoint;
-            try (CopyWriter writer = CopyWriter.open(ends.target(), first, () -> first, () -> {})) {
-                if (ends.peer() != null && plan instanceof SyncPlan.NewCopy && asksForRefill) {
-                    ends.peer().askForRefill(writer);
-                }
-                writer.finish(first);
-            }
-            if (plan instanceof SyncPlan.NewCopy) {
-                beganWithoutKeys(ends);
-            }
-        }
-        ends.managedKeys().publish();
-        // A copy from the start shows the index every deadline, so that it needs no scan.
-        boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;
-        try (DeadlineIndex deadlines = ends.deadlines(context.scratch(), checkpoint.deadlines() && !seesAll)) {
-            if (checkpoint.stage() instanceof Checkpoint.Copying) {
-                checkpoint =
-                        copyInTurn(ends, deadlines, checkpoint, plan instanceof SyncPlan.NewCopy copy ? copy : null);
-            }
-            if (ends.peer() != null) {
-                ends.peer().endCopy();
-            }
-            checkpoints.remember(ends.target());
-            progress.found(checkpoint);
-            streamer.run(ends, deadlines, checkpoint, Long.MAX_VALUE);
-        }
-    }
-
-    private Checkpoint open(TwoWaySubtask peer, SyncPlan.NewCopy copy, SyncEnds ends, LogDescription description)
-            throws IOException {
-        peer.beginCopy();
-        Checkpoint stored = checkpoints.read(ends.target());
-        Checkpoint last = stored == null ? context.lastCheckpoint().recall(settings) : stored;
-        InitialCopyPlanner.InitialCopy opening = initialCopy.choose(
-                peer,
-                ends.source(),
-                description,
-                planner.needOf(copy.occasion(), stored, description),
-                copy.occasion() == SyncPlan.Occasion.ORDERED ? null : last,
-                stored != null && stored.stage() instanceof Checkpoint.Copying,
-                () -> planner.requireRoom(ends.managedKeys()));
-        asksForRefill = opening.asksForRefill();
-        // Whatever a standby that reverts has beyond such a source, it has made itself.
-        sourceIsWhole = peer.reverts()
-                && stored == null
-                && last != null
-                && description.history().includes(last.position());
-        return planner.startOf(opening, description, ends.managedKeys());
-    }
-
-    /** The source's snapshot was empty, which is as good as a copy of it. */
-    private void beganWithoutKeys(SyncEnds ends) throws IOException {
-        planner.copyStarted();
-        streamer.copied();
-        SlotOwnership ownership = ends.managedKeys().ownership();
-        if (ownership != null) {
-            ownership.filled(ownership.unsound());
-        }
-    }
-
-    private Checkpoint copyInTurn(
-            SyncEnds ends, DeadlineIndex deadlines, Checkpoint start, SyncPlan.@Nullable NewCopy plan)
-            throws IOException {
-        if (COPIES.availablePermits() == 0) {
-            progress.enterUnlessHalted(new SyncState.Stopped(
-                    new Fault(FaultReason.STARTING, "The sync is waiting for other copies of this piper to end.")));
-        }
-        try {
-            COPIES.acquire();
-        } catch (InterruptedException e) {
-            throw WorkerThread.interrupted();
-        }
-        try {
-            return copy(ends, deadlines, start, plan);
-        } finally {
-            COPIES.release();
-        }
-    }
-
-    /** {@code plan} is null for a copy that goes on. */
-    private Checkpoint copy(SyncEnds ends, DeadlineIndex deadlines, Checkpoint start, SyncPlan.@Nullable NewCopy plan)
-            throws IOException {
-        Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        progress.enterUnlessHalted(new SyncState.Copying(
-                stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
-        copying = true;
-        SlotOwnership ownership = ends.managedKeys().ownership();
-        SlotSet unsound = SlotSet.NONE;
-        if (ownership != null) {
-            ownership.beginCopy();
-            unsound = ownership.unsound();
-        }
-        int maxSweepPercent = plan != null
-                        && plan.occasion() == SyncPlan.Occasion.RECOVERY
-                        && !planner.maySweepAnyShare()
-                        && !sourceIsWhole
-                ? settings.maxSweepPercent()
-                : NO_GUARD;
-        AtomicReference<@Nullable String> untoldCause = new AtomicReference<>(plan == null ? null : plan.cause());
-        Checkpoint done;
-        try (MergeCopyFilter merge =
-                ends.peer() == null ? null : initialCopy.copyFilter(ends.peer(), ends.source(), start)) {
-            SnapshotCopy.Rules rules = new SnapshotCopy.Rules(
-                    maxSweepPercent, settings.excludedCommands(), context.pace().share(), context.scratch(), merge);
-            SnapshotCopy copy = new SnapshotCopy(ends.source(), ends.managedKeys(), deadlines, rules, start);
-            done = copy.run(ends::renewClaim, doneBytes -> {
-                copyStarted(untoldCause.getAndSet(null));
-                progress.reached(start.position(), start.asOf());
-                progress.enter(new SyncState.Copying(doneBytes, stage.bytes()));
-                if (context.clock().millis() - notedAt >= NOTE_MILLIS) {
-                    notedAt = context.clock().millis();
-                    checkpoints.remember(ends.target());
-                }
-            });
-            progress.warn(
-                    "modules",
-                    copy.leftBehind().isEmpty()
-                            ? null
-                            : "The keys are copied, but not what the source's modules keep outside of keys: "
-                                    + String.join(", ", copy.leftBehind())
-                                    + ". Create that on the target, for instance with FT.CREATE"
-                                    + " for each index in the source's FT._LIST.");
-        }
-        copyStarted(untoldCause.get());
-        copying = false;
-        longBackoff.reset();
-        streamer.copied();
-        if (ownership != null) {
-            ownership.filled(unsound);
-        }
-        return done;
-    }
-
-    private void copyStarted(@Nullable String cause) {
-        planner.copyStarted();
-        if (cause != null) {
-            progress.copiedAgain(cause);
-        }
-    }
+    
 }

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.sync.ownership.SlotOwnership;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.crds.FlushPolicy;
@@ -85,7 +86,7 @@ final class VerificationPass implements KeyspaceComparison.Observer {
     private Set<SyncScope> neighbours() throws IOException {
         try (ServerLocator locator = context.locator();
                 Target target = context.openTarget(locator, new KnownDatabases())) {
-            return new ManagedKeys(target, sides.scope(), null, false).neighbours();
+            return new ManagedKeys(target, sides.scope(), SlotOwnership.WHOLE_SOURCE, false).neighbours();
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.batch;
 
+import java.util.Comparator;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisCall;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -204,6 +205,16 @@ public abstract class Target implements AutoCloseable {
     /** Whether eviction explains a missing key of Piper's. */
     public static boolean evictsAnyKey(List<ServerInfo> masters) {
         return masters.stream().anyMatch(info -> info.evicts() && info.mayEvictAnyKey());
+    }
+
+    public static @Nullable String evictionWarning(List<ServerInfo> masters) {
+        return masters.stream()
+                .filter(info -> info.mayEvictAnyKey() || info.evicts())
+                .max(Comparator.comparing(ServerInfo::evicts))
+                .map(info -> "The target's maxmemory-policy is " + info.text("maxmemory_policy")
+                        + (info.evicts() ? ", and it has evicted keys. It lacks some" : ", so eviction may drop keys")
+                        + " that the source has. Unless it is a cache, set it to noeviction.")
+                .orElse(null);
     }
 
     public static long keysWithDeadline(List<ServerInfo> masters) {

@@ -1,29 +1,50 @@
 package dev.piper.runtime.sync.copy;
 
-import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.DatabaseSlot;
 import java.io.IOException;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.DatabaseSlot;
+/**
+ * For a target that has writers of its own: decides key by key what a copy or a sweep may change, and leaves word of it. The
+ * defaults are for a one-way sync, which may change all.
+ */
+public interface CopyFilter extends AutoCloseable {
+    CopyFilter ONE_WAY = new CopyFilter() {};
 
-/** For a target that has writers of its own: decides key by key what a copy or a sweep may change, and leaves word of it. */
-public interface CopyFilter {
+    default boolean isTwoWay() {
+        return false;
+    }
+
     /** Called before any other. */
-    void writeTo(BatchSender batches);
+    default void writeTo(BatchSender batches) {}
 
-    boolean mayOverwrite(DatabaseSlot place, byte[] key, int length) throws IOException;
+    default boolean mayOverwrite(DatabaseSlot place, byte[] key, int length) throws IOException {
+        return true;
+    }
 
     /** The key that was last allowed is written, or held back by the restorer if the target is no Cluster. */
-    void overwritten(DatabaseSlot place) throws IOException;
+    default void overwritten(DatabaseSlot place) throws IOException {}
 
     /** Only looks. */
-    boolean wouldDelete(int database, byte[] key);
+    default boolean wouldDelete(int database, byte[] key) {
+        return true;
+    }
 
-    boolean mayDelete(DatabaseSlot place, byte[] key) throws IOException;
+    default boolean mayDelete(DatabaseSlot place, byte[] key) throws IOException {
+        return true;
+    }
 
-    boolean isFull();
+    default boolean isFull() {
+        return false;
+    }
 
-    void beforeCommit() throws IOException;
+    default void beforeCommit() throws IOException {}
 
     /** Completes the checkpoint that ends a copy. */
-    Checkpoint finished(Checkpoint checkpoint);
+    default Checkpoint finished(Checkpoint checkpoint) {
+        return checkpoint;
+    }
+
+    @Override
+    default void close() {}
 }

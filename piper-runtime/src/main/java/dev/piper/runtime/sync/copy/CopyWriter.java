@@ -41,7 +41,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     private Checkpoint sent;
     private long sentAt = System.nanoTime();
     private boolean anySent;
-    private @Nullable CopyFilter filter;
+    private CopyFilter filter = CopyFilter.ONE_WAY;
 
     private CopyWriter(
             BatchSender batches,
@@ -59,6 +59,11 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
         inCluster = target.isCluster();
         confirmed = start;
         sent = start;
+    }
+
+    /** For writes that leave the checkpoint where it is. */
+    public static CopyWriter at(Target target, Checkpoint checkpoint) throws IOException {
+        return open(target, checkpoint, () -> checkpoint, () -> {});
     }
 
     /** {@code reached} gives the checkpoint that the commands written so far have earned. */
@@ -90,19 +95,17 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
         return new CopyWriter(batches, target, start, reached, onProgress, stagingLost);
     }
 
-    /** Lets a copy filter, if there is one, add to each batch. */
-    public CopyWriter through(@Nullable CopyFilter next) {
+    /** Lets a filter add to each batch. */
+    public CopyWriter through(CopyFilter next) {
         filter = next;
-        if (next != null) {
-            next.writeTo(batches);
-        }
+        next.writeTo(batches);
         return this;
     }
 
     /** Restores the key that the reader stands at, unless the copy filter keeps it out. Returns whether it did. */
     boolean restore(RdbReader rdb, KeyRestorer restorer, DatabaseSlot place, byte[] key, int length)
             throws IOException {
-        if (filter != null && !filter.mayOverwrite(place, key, length)) {
+        if (!filter.mayOverwrite(place, key, length)) {
             return false;
         }
         turnTo(place.database(), place.slot(), restorer);
@@ -112,12 +115,10 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
         if (spansBatches) {
             dropIfPartial(place, Arrays.copyOf(key, length));
         }
-        if (filter != null) {
-            if (inCluster) {
-                restorer.flush();
-            }
-            filter.overwritten(place);
-        }
+        if (inCluster && filter.isTwoWay()) {
+restorer.flush();
+}
+filter.overwritten(place);
         return true;
     }
 
@@ -140,7 +141,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
 
     /** The spelling tells a two-way site that this is no expiry. */
     void delete(DatabaseSlot place, byte[] key) throws IOException {
-        if (filter == null || filter.mayDelete(place, key)) {
+        if (filter.mayDelete(place, key)) {
             add(place, "unlink", key);
         }
     }
@@ -156,7 +157,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     }
 
     public boolean isFull() {
-        return batches.isFull() || (filter != null && filter.isFull());
+        return batches.isFull() || filter.isFull();
     }
 
     @Override
@@ -170,7 +171,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
         if (isFull()) {
             commit();
             DatabaseSlot place = restoring;
-            if (place != null && filter == null && target.info().stream().anyMatch(ServerInfo::mayEvictAnyKey)) {
+            if (place != null && !filter.isTwoWay() && target.info().stream().anyMatch(ServerInfo::mayEvictAnyKey)) {
                 // It changes nothing, and fails if the key is gone.
                 add(
                         place,
@@ -206,9 +207,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
      * which a copy can afford.
      */
     void commit() throws IOException {
-        if (filter != null) {
-            filter.beforeCommit();
-        }
+        filter.beforeCommit();
         batches.spill();
         batches.awaitCanCommit();
         if (anySent) {
@@ -231,7 +230,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
 
     /** Stores a checkpoint, after all that was written has been confirmed. */
     public void finish(Checkpoint last) throws IOException {
-        if (!batches.isEmpty() || filter != null) {
+        if (!batches.isEmpty() || filter.isTwoWay()) {
             commit();
         }
         batches.awaitCanCommit();

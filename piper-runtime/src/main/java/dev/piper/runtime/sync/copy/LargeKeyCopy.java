@@ -38,7 +38,7 @@ public final class LargeKeyCopy {
             Checkpoint at,
             Set<DatabaseKey> keys,
             Path scratch,
-            @Nullable CopyFilter filter)
+            CopyFilter filter)
             throws IOException {
         Target target = managedKeys.target();
         List<DatabaseKey> mended = new ArrayList<>();
@@ -61,7 +61,7 @@ public final class LargeKeyCopy {
                 writer.keepAlive();
             }
             writer.drain();
-            for (DatabaseKey key : filter == null ? mended : List.<DatabaseKey>of()) {
+            for (DatabaseKey key : filter.isTwoWay() ? List.<DatabaseKey>of() : mended) {
                 DatabaseSlot place = target.placeOf(key.database(), key.bytes());
                 writer.add(place, "SREM", target.keys().owed(place.slot()), key.bytes());
             }

@@ -52,7 +52,7 @@ public final class SnapshotCopy {
             Set<String> excludedCommands,
             RateLimit pace,
             Path scratch,
-            @Nullable CopyFilter copyFilter) {}
+            CopyFilter copyFilter) {}
 
     private final LogSource source;
     private final ManagedKeys managedKeys;
@@ -142,9 +142,7 @@ public final class SnapshotCopy {
         // The keys of slots that the shard has given away are another shard's to bring back.
         sweep.requireAtMost(
                 rules.maxSweepPercent(),
-                ownership == null
-                        ? List.of(SlotSet.ALL)
-                        : List.of(ownership.kept(), ownership.kept().sharedWith(ownership.unsound())),
+                 List.of(ownership.kept(), ownership.kept().sharedWith(ownership.unsound())),
                 rules.copyFilter());
         return sweep;
     }
@@ -178,7 +176,7 @@ public final class SnapshotCopy {
         Checkpoint done = start.with(Checkpoint.settledAt(start.position()), deadlines.anyDeadlines())
                 .withLibraries(libraries)
                 .leavingStaleKeys(sweep != null && sweep.hasSpared());
-        done = rules.copyFilter() == null ? done : rules.copyFilter().finished(done);
+        done =  rules.copyFilter().finished(done);
         writer.finish(done);
         return done;
     }
@@ -187,7 +185,7 @@ public final class SnapshotCopy {
     private void sweepFunctions(RdbReader rdb, CopyWriter writer, StaleKeySweep sweep) throws Fault {
         // One shard does not know which functions the others have.
         if (stage.bookmark() != null
-                || managedKeys.ownership() != null
+                || managedKeys.ownership().isOfShard()
                 || managedKeys.twoWay()
                 || rules.excludedCommands().contains("FUNCTION")
                 || rdb.version() < FIRST_VERSION_WITH_FUNCTIONS
@@ -216,8 +214,7 @@ public final class SnapshotCopy {
         int length = scope.renamesKeys() ? key.length : rdb.keyLength();
         int database = plain ? rdb.database() : scope.targetDatabase(rdb.database());
         int slot = target.slotOf(key, 0, length);
-        SlotOwnership ownership = managedKeys.ownership();
-        if (ownership != null && !ownership.await(SlotSet.slotOf(rdb.key(), 0, rdb.keyLength()))) {
+        if (!managedKeys.ownership().await(rdb.key(), rdb.keyLength())) {
             writer.add(new DatabaseSlot(database, slot), "SADD", target.keys().owed(slot), Arrays.copyOf(key, length));
         } else {
             if (rdb.deadline() >= 0) {
@@ -231,7 +228,7 @@ public final class SnapshotCopy {
             restorer.flush();
             writer.commit();
             WorkerThread.pause(nanos);
-        } else if (rules.copyFilter() != null) {
+        } else if (managedKeys.twoWay()) {
             writer.keepAlive(restorer);
         }
     }

@@ -44,7 +44,7 @@ public final class StaleKeySweep {
     }
 
     /** A source that has come back empty must not wipe the only copy that is left. Each set of slots is judged by itself. */
-    void requireAtMost(int percent, List<SlotSet> guarded, @Nullable CopyFilter filter) throws IOException {
+    void requireAtMost(int percent, List<SlotSet> guarded, CopyFilter filter) throws IOException {
         if (percent >= 100) {
             return;
         }
@@ -55,7 +55,7 @@ public final class StaleKeySweep {
                 if (managedKeys.includes(database, key) && !isShared(database, key)) {
                     int slot = managedKeys.sourceSlot(database, key);
                     seen[slot]++;
-                    stale[slot] += doomed.picks(database, key) && (filter == null || filter.wouldDelete(database, key))
+                    stale[slot] += doomed.picks(database, key) && filter.wouldDelete(database, key)
                             ? 1
                             : 0;
                 }

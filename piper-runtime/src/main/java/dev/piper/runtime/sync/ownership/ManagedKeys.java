@@ -16,12 +16,9 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The keys of a target that one sync, or one shard of it, answers for. {@code ownership} is null unless the source is a
- * shard.
- */
+/** The keys of a target that one sync, or one shard of it, answers for. */
 public record ManagedKeys(
-        Target target, SyncScope scope, @Nullable SlotOwnership ownership, boolean twoWay) {
+        Target target, SyncScope scope, SlotOwnership ownership, boolean twoWay) {
     /** Picks keys of the target. */
     public interface Choice {
         boolean picks(int database, byte[] key);
@@ -33,7 +30,7 @@ public record ManagedKeys(
     }
 
     public boolean isSharded() {
-        return ownership != null || target.isCluster();
+        return ownership.isOfShard() || target.isCluster();
     }
 
     /** Whether a key of the source goes to the target. Another sync's staging key does only where it can be renamed. */
@@ -44,18 +41,18 @@ public record ManagedKeys(
     }
 
     public boolean holds(byte[] sourceKey) {
-        return ownership == null || ownership.held().contains(SlotSet.slotOf(sourceKey));
+        return ownership.held().contains(ownership.slotOf(sourceKey));
     }
 
     /** The slot of the source that a key of the target comes from; negative if it is not a user's key in scope. */
     public int sourceSlot(int database, byte[] key) {
         byte[] original = PiperKeys.isPipers(key) ? null : scope.sourceKey(database, key);
-        return original == null ? -1 : ownership == null ? 0 : SlotSet.slotOf(original);
+        return original == null ? -1 : ownership.slotOf(original);
     }
 
     public boolean includes(int database, byte[] key) {
         int slot = sourceSlot(database, key);
-        return slot >= 0 && (ownership == null || ownership.held().contains(slot));
+        return slot >= 0 && ownership.held().contains(slot);
     }
 
     public boolean hasKeys() throws IOException {

@@ -1,259 +1,74 @@
 package dev.piper.runtime.sync.ownership;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.fault.WorkerThread;
-import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
-import java.util.Arrays;
-import java.util.BitSet;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.feed.LogDescription;
+import static java.util.Objects.requireNonNull;
 /**
- * The slots in which one shard of the source may write to the target.
- *
- * <p>A key that moves is deleted in one shard's stream and restored in another's, and the two arrive in any order. So a slot
- * has one holder. That gives it up once it has been applied to a sample that shows it empty there. The next shard waits for
- * this, but not for ever, as two shards may be waiting for each other. It then passes its writes over, and owes their keys.
+ * The slots of the source in which one subtask may write to the target. The defaults are for a source that is no Cluster, whose
+ * one subtask always holds all of them. {@link ShardSlotOwnership} says what each call means for a shard.
  */
-public final class SlotOwnership {
-    private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(3);
-    private static final long REREAD_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
-    /** A piper that has been frozen must look again before it writes. */
-    private static final long TRUST_NANOS = TimeUnit.SECONDS.toNanos(2);
-
-    private static final long COPY_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
+public interface SlotOwnership {
+    SlotOwnership WHOLE_SOURCE = new SlotOwnership() {};
 
     /** Finds the source slots that have keys which owe an image. */
-    public interface OwedSlots {
+    interface OwedSlots {
         SlotSet find() throws IOException;
     }
 
-    private final String shard;
-    private final SlotAssignmentStore stored;
-    private final Consumer<Set<String>> onShards;
-    private final long[] lastWrite = new long[SlotSet.COUNT];
-    private final BitSet asked = new BitSet();
-    private final BitSet toSpoil = new BitSet();
-    private final BitSet spoiled = new BitSet();
-    private SlotAssignment assignment = SlotAssignment.EMPTY;
-    private volatile SlotSet held = SlotSet.NONE;
-    private long readAt;
-    private long replayedBefore;
-    private @Nullable OffsetSample newest;
-    /** A sample is kept until applying gets there, or a shard that is always behind would reach none. */
-    private @Nullable OffsetSample awaited;
-
-    private boolean waiting;
-    private long waitingSince;
-    /** The slot that was not worth the wait. Until that is settled, none is waited for. */
-    private int overdue = -1;
-
-    /** {@code onShards} hears of all the shards in the assignment, some of which the source may no longer have. */
-    public SlotOwnership(Target target, Consumer<Set<String>> onShards) throws IOException {
-        shard = target.keys().shard();
-        stored = new SlotAssignmentStore(target);
-        this.onShards = onShards;
-        change(UnaryOperator.identity());
+    default boolean isOfShard() {
+        return false;
     }
 
-    public SlotSet held() {
-        return held;
+    /** Takes a key by its name in the source. */
+    default int slotOf(byte[] key) {
+        return 0;
     }
 
-    /** Read anew, since other shards change it as they start. */
-    public SlotSet unwritten() throws IOException {
-        return change(UnaryOperator.identity()).unwritten();
+    default SlotSet held() {
+        return SlotSet.ALL;
     }
 
-    /** The held slots that no copy has filled, or that need another. */
-    public SlotSet unsound() {
-        return held.sharedWith(assignment.stale().plus(assignment.unwritten()));
+    default SlotSet kept() {
+        return SlotSet.ALL;
     }
 
-    /** The held slots in which the source still has a place, as far as is known. */
-    public synchronized SlotSet kept() {
-        return newest == null ? held : held.sharedWith(slotsOf(newest));
+    default SlotSet unwritten() throws IOException {
+        return SlotSet.ALL;
     }
 
-    /** Takes the slots that the shard has now, where they are free. */
-    public void enrol(LogDescription source) throws IOException {
-        OffsetSample offsetSample = source.offsetSample();
-        if (offsetSample.trouble() == null && offsetSample.slots() == null) {
-            throw new Fault(FaultReason.STARTING, "The listen is asking for the shard's slots.");
-        }
-        sampled(offsetSample);
-        claim();
-        StreamPosition releasedAt = assignment.of(shard).releasedAt();
-        replayedBefore = source.history().ids().contains(releasedAt.replicationId()) ? releasedAt.offset() : 0;
+    default SlotSet unsound() {
+        return SlotSet.NONE;
     }
 
-    /** From now on, keys in these slots are the sync's own doing. */
-    public void beginCopy() throws IOException {
-        change(before -> before.spoil(before.unwritten().sharedWith(held)));
+    default void enrol(LogDescription source) throws IOException {}
+
+    default void acceptUnwrittenSlots() throws IOException {}
+
+    default void beginCopy() throws IOException {}
+
+    default boolean await(byte[] key, int length) throws IOException {
+        return true;
     }
 
-    public void filled(SlotSet slots) throws IOException {
-        change(before -> before.clean(slots));
+    default void filled(SlotSet slots) throws IOException {}
+
+    default void startAt(long offset) {}
+
+    default void sampled(@Nullable OffsetSample sample) {}
+
+    default boolean mustWait(int slot, long offset, boolean lostByTarget) {
+        return false;
     }
 
-    /** For a sync that copies nothing. */
-    public void acceptUnwrittenSlots() throws IOException {
-        change(before -> before.clean(before.unwritten().sharedWith(held)));
+    default boolean isReplayed(long offset) {
+        return false;
     }
 
-    /** For a shard that is gone. Whoever takes the slots in which it has left keys has to sort those out. */
-    public void retire(SlotSet withKeys) throws IOException {
-        change(before -> before.spoil(withKeys.minus(before.unwritten())).with(shard, null));
-    }
+    default void step(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {}
 
-    /** No slot is given up on a sample from before this offset, since nothing is known of the writes up to it. */
-    public synchronized void startAt(long offset) {
-        Arrays.fill(lastWrite, offset);
-    }
-
-    /** For a copy: waits for the slot as the stream would, and returns whether it is held. */
-    public boolean await(int slot) throws IOException {
-        while (true) {
-            if (System.nanoTime() - readAt > REREAD_NANOS) {
-                claim();
-            }
-            if (!mustWait(slot, Long.MAX_VALUE, false)) {
-                return held.contains(slot);
-            }
-            WorkerThread.pause(COPY_PAUSE_NANOS);
-            claim();
-        }
-    }
-
-    /** A sample of the shard, or else the news that earlier ones no longer count. */
-    public synchronized void sampled(@Nullable OffsetSample offsetSample) {
-        newest = offsetSample == null || offsetSample.trouble() != null || offsetSample.slots() == null
-                ? null
-                : offsetSample;
-        awaited = newest == null || awaited == null ? newest : awaited;
-    }
-
-    /** Whether the target may have lost a write at this offset that was applied before its slot was given up. */
-    public boolean isReplayed(long offset) {
-        return offset < replayedBefore;
-    }
-
-    /** For each write, before it is applied or passed over. The slot is then not given up on any sample before it. */
-    public synchronized boolean mustWait(int slot, long offset, boolean lostByTarget) {
-        lastWrite[slot] = Math.max(lastWrite[slot], offset == Long.MAX_VALUE ? 0 : offset + 1);
-        long now = System.nanoTime();
-        if (held.contains(slot)) {
-            waiting = false;
-            return now - readAt > TRUST_NANOS;
-        }
-        if (lostByTarget) {
-            toSpoil.set(slot, !spoiled.get(slot));
-            return !spoiled.get(slot);
-        }
-        if (newest != null && newest.offset() > offset && !slotsOf(newest).contains(slot)) {
-            // The slot has moved on already, and its keys with it.
-            return false;
-        }
-        asked.set(slot);
-        waitingSince = waiting ? waitingSince : now;
-        overdue = overdue < 0 && now - waitingSince > PATIENCE_NANOS ? slot : overdue;
-        waiting = overdue < 0;
-        return waiting;
-    }
-
-    /** The worker's part while streaming. The target has confirmed all up to {@code applied}. */
-    public void step(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {
-        release(applied, checkpoint, owedSlots);
-        SlotSet lost;
-        boolean due;
-        synchronized (this) {
-            lost = SlotSet.of(toSpoil);
-            due = !asked.isEmpty()
-                    || (newest != null && !slotsOf(newest).minus(held).isEmpty());
-        }
-        if (!lost.isEmpty()) {
-            change(before -> before.spoil(lost));
-            synchronized (this) {
-                lost.stream().forEach(spoiled::set);
-                toSpoil.andNot(spoiled);
-            }
-        }
-        if (due || System.nanoTime() - readAt > REREAD_NANOS) {
-            claim();
-        }
-    }
-
-    private void claim() throws IOException {
-        SlotSet wanted;
-        synchronized (this) {
-            wanted = SlotSet.of(asked).plus(newest == null ? SlotSet.NONE : slotsOf(newest));
-            asked.clear();
-        }
-        change(before -> before.with(
-                shard,
-                new SlotAssignment.Entry(
-                        before.of(shard).slots().plus(wanted.minus(before.taken())),
-                        before.of(shard).releasedAt())));
-        synchronized (this) {
-            if (overdue >= 0 && (held.contains(overdue) || (newest != null && isEmptyAt(newest, overdue)))) {
-                overdue = -1;
-            }
-        }
-    }
-
-    private void release(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {
-        OffsetSample reached;
-        synchronized (this) {
-            reached = newest != null && applied.offset() >= newest.offset() ? newest : awaited;
-            if (reached == null || applied.offset() < reached.offset()) {
-                return;
-            }
-            awaited = newest;
-        }
-        SlotSet gone = held.minus(slotsOf(reached));
-        if (gone.isEmpty()) {
-            return;
-        }
-        // An owed key may be in the target though the shard no longer has it.
-        SlotSet settled = gone.minus(owedSlots.find());
-        BitSet leaving = new BitSet();
-        synchronized (this) {
-            settled.stream().filter(slot -> isEmptyAt(reached, slot)).forEach(leaving::set);
-            held = held.minus(SlotSet.of(leaving));
-        }
-        if (!leaving.isEmpty()) {
-            change(before -> before.with(
-                    shard, new SlotAssignment.Entry(before.of(shard).slots().minus(SlotSet.of(leaving)), checkpoint)));
-        }
-    }
-
-    private boolean isEmptyAt(OffsetSample offsetSample, int slot) {
-        return !slotsOf(offsetSample).contains(slot) && lastWrite[slot] <= offsetSample.offset();
-    }
-
-    private static SlotSet slotsOf(OffsetSample offsetSample) {
-        return requireNonNull(offsetSample.slots());
-    }
-
-    private SlotAssignment change(UnaryOperator<SlotAssignment> change) throws IOException {
-        long askedAt = System.nanoTime();
-        assignment = stored.change(change);
-        synchronized (this) {
-            held = assignment.of(shard).slots();
-            readAt = askedAt;
-        }
-        onShards.accept(assignment.shards().keySet());
-        return assignment;
-    }
+    default void retire(SlotSet withKeys) throws IOException {}
 }

@@ -81,7 +81,7 @@ public final class InitialCopyPlanner {
                 FenceAnnouncement.stateOf(fence).reverts() && !peer.isFenced() && need != Need.FIRST_START;
         Snapshot bare = mayPassOver ? null : bareStart(peer, source, log, need);
         if (bare != null
-                && peer.managedKeys().ownership() == null
+                && !peer.managedKeys().ownership().isOfShard()
                 && !peer.hasWritesOf(log.history(), bare.position().offset())) {
             SnapshotOrigins found = survey(peer, source, bare, "");
             String adding = new TwoWayCheckpoint(
@@ -139,7 +139,7 @@ public final class InitialCopyPlanner {
     private @Nullable Snapshot bareStart(TwoWaySubtask peer, LogSource source, LogDescription log, Need need)
             throws IOException {
         boolean mayBeFilledFromHere = need == Need.FIRST_START
-                && peer.managedKeys().ownership() == null
+                && !peer.managedKeys().ownership().isOfShard()
                 && !peer.resolver().horizon().startedEmpty();
         if (!LocalStreamStarts.isShort(log) || !(mayBeFilledFromHere || need == Need.NEW_HISTORY)) {
             return null;

@@ -1,5 +1,6 @@
 package dev.piper.runtime.sync.twoway;
 
+import dev.piper.runtime.sync.ownership.SlotOwnership;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -58,7 +59,7 @@ final class LocalStreamStarts {
             return horizon.from(shard, log.history(), kept.position(), false);
         }
         HistoryHorizon begun = horizon.from(shard, log.history(), log.latest(), true);
-        return new ManagedKeys(target, SyncScope.WHOLE, null, true).hasKeys() ? begun.withKeys() : begun;
+        return new ManagedKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true).hasKeys() ? begun.withKeys() : begun;
     }
 
     /** The mark that the site's fence has left in its data, for a stream that is read from after that. */

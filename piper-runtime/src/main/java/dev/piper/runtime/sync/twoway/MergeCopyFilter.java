@@ -9,10 +9,10 @@ import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
 import java.io.IOException;
 
 /**
- * Screens a copy. A key that has a write here which the snapshot lacks is left as it is, and disputed. Where such writes are not
+ * Filters a copy. A key that has a write here which the snapshot lacks is left as it is, and disputed. Where such writes are not
  * all known, that goes for every key that exists here.
  */
-public final class MergeCopyFilter extends TwoWayCopyFilter implements AutoCloseable {
+public final class MergeCopyFilter extends TwoWayCopyFilter  {
     private final long mode;
     private final KeyFingerprintSet existing;
 

@@ -14,7 +14,7 @@ import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 
 /** Follows the fence of a two-way sync's source, and keeps there what must not leave it. It belongs to the event loop. */
-public final class SourceFenceFilter {
+final class SourceFenceFilter {
     private final TwoWaySubtask peer;
     private final Target target;
     private final BatchSender batches;
@@ -36,7 +36,7 @@ public final class SourceFenceFilter {
         history = peer.history();
     }
 
-    public void sampled(OffsetSample offsetSample) {
+    void sampled(OffsetSample offsetSample) {
         clockOffset = offsetSample.takenAt() > 0 ? offsetSample.sourceTime() - offsetSample.takenAt() : clockOffset;
     }
 
@@ -49,7 +49,7 @@ public final class SourceFenceFilter {
     }
 
     /** Takes a {@code SET} of one of Piper's keys. Returns whether the checkpoint has to pass it. */
-    public boolean meet(RespCommand command) throws Fault {
+    boolean meet(RespCommand command) throws Fault {
         if (PiperKeys.isRefill(command)) {
             return meet(RefillRequest.parse(command.text(2)));
         }
@@ -83,12 +83,12 @@ public final class SourceFenceFilter {
     }
 
     /** For each command, and each notice. */
-    public void prepare(RespCommand command, long capturedAt) {
+    void prepare(RespCommand command, long capturedAt) {
         filter.under(isOwnChange(command) ? state() : FenceAnnouncement.State.OPEN, capturedAt + clockOffset);
     }
 
     /** Whether a command without keys stays at the source. It comes after {@link #prepare}. */
-    public boolean keepsBehind(CommandName verb, RespCommand command, int database) throws Fault {
+    boolean keepsBehind(CommandName verb, RespCommand command, int database) throws Fault {
         boolean ofKeys = verb == CommandName.FLUSHALL || verb == CommandName.FLUSHDB || verb == CommandName.SWAPDB;
         if (!filter.reverts() && !(ofKeys && isOwnChange(command) && state() != FenceAnnouncement.State.OPEN)) {
             return false;

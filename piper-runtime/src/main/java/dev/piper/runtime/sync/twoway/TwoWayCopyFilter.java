@@ -52,7 +52,12 @@ abstract class TwoWayCopyFilter implements CopyFilter {
     }
 
     @Override
-    public final void writeTo(BatchSender batches) {
+    public final boolean isTwoWay() {
+return true;
+}
+
+@Override
+public final void writeTo(BatchSender batches) {
         noteWriter = peer.noter(filter, batches);
     }
 

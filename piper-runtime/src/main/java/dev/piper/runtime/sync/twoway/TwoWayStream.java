@@ -1,5 +1,9 @@
 package dev.piper.runtime.sync.twoway;
 
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.redis.resp.RespException;
+import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.KeyImages;
@@ -33,7 +37,7 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The two-way side of streaming one range of the log. It belongs to the event loop. */
-public final class TwoWayStream {
+final class TwoWayStream implements StreamConflictPolicy {
     private static final long PATIENCE_MILLIS = 30_000;
 
     /** The text of the source's reading from this offset on. */
@@ -48,11 +52,13 @@ public final class TwoWayStream {
     private final RemoteWritesSeen reading;
     private final DeadlineIndex deadlines;
     private final Map<DatabaseKey, String> largeKeys;
-    private final Deque<SeenFrom> stands = new ArrayDeque<>();
+    private final Deque<SeenFrom> seenFrom = new ArrayDeque<>();
     private final RespWriter gathered = new RespWriter();
     private final BatchCommandSink sink;
     private final SourceFenceFilter fence;
-    private final long startedAt;
+    private final CommandKeys roles;
+private final boolean ofShard;
+private final long startedAt;
     private ReplicationIdHistory history;
     private String id = "";
     private long idValidUpTo = -1;
@@ -60,7 +66,7 @@ public final class TwoWayStream {
     private int notedBeforeUnit;
 
     /** The keys whose images were too large gather in {@code largeKeys}, by the source's names, with their ranks. */
-    public TwoWayStream(
+    TwoWayStream(
             TwoWaySubtask peer,
             BatchSender batches,
             Checkpoint from,
@@ -77,12 +83,15 @@ public final class TwoWayStream {
         filter = peer.filter();
         noteWriter = peer.noter(filter, batches);
         reading = TwoWaySubtask.readingOf(from);
-        stands.add(new SeenFrom(from.position().offset(), reading.text()));
+        seenFrom.add(new SeenFrom(from.position().offset(), reading.text()));
         sink = new BatchCommandSink(batches, target);
         fence = new SourceFenceFilter(peer, batches, reading, filter);
-        startedAt = peer.now();
+        roles = new CommandKeys(target.dialect());
+ofShard = managedKeys.ownership().isOfShard();
+startedAt = peer.now();
     }
 
+    @Override
     public void follow(ReplicationIdHistory next) throws Fault {
         history = next;
         idValidUpTo = -1;
@@ -90,15 +99,53 @@ public final class TwoWayStream {
         fence.follow(next);
     }
 
-    public SourceFenceFilter fence() {
-        return fence;
+    @Override
+    public ReplicationIdHistory historyAt(StreamPosition start) {
+        return history;
     }
 
-    public RemoteWritesSeen reading() {
-        return reading;
+    @Override
+    public void sampled(OffsetSample sample) {
+        fence.sampled(sample);
     }
 
-    public void meet(byte[] key, TransactionOrigin origin) throws Fault {
+    @Override
+    public void beginCommand(RespCommand command, long capturedAt) throws Fault {
+        fence.prepare(command, capturedAt);
+        if (command.verb() == CommandName.CLUSTER || command.verb() == CommandName.TRIMSLOTS) {
+            reading.imports().meet(command);
+        }
+    }
+
+    /** The target has the keys of a slot that moves already, with writes of its own that an import would undo. */
+    @Override
+    public boolean isImported(CommandName verb, RespCommand command) throws RespException {
+        if (!ofShard || command.count() < 2 || CommandKeys.isKeyless(verb)) {
+            return false;
+        }
+        int key = roles.firstKey(verb, command);
+        return reading.isImporting(command.bytes(), command.offset(key), command.length(key));
+    }
+
+    /** Whether a command without keys must not leave a source that is fenced. */
+    @Override
+    public boolean staysAtSource(RespCommand command, int database) throws Fault {
+        return fence.keepsBehind(command.verb(), command, database);
+    }
+
+    @Override
+    public boolean listensTo(CommandName verb, RespCommand command) throws RespException {
+        return verb == CommandName.SET && !isImported(verb, command);
+    }
+
+    /** Returns whether the checkpoint has to pass it. */
+    @Override
+    public boolean meetFenceKey(RespCommand command) throws Fault {
+        return fence.meet(command);
+    }
+
+    @Override
+    public void meetOrigin(byte[] key, TransactionOrigin origin) throws Fault {
         fence.relayed(origin.twoWay());
         try {
             reading.meet(key, origin);
@@ -107,6 +154,7 @@ public final class TwoWayStream {
         }
     }
 
+    @Override
     public void beginUnit(long offset) throws Fault {
         deadlines.use(peer.isFenced());
         if (noteWriter.isFull()) {
@@ -121,20 +169,30 @@ public final class TwoWayStream {
     }
 
     /** Returns false if it is too late. */
+    @Override
     public boolean abandonUnit() {
         filter.takeBack(Math.max(0, notedBeforeUnit));
         return notedBeforeUnit >= 0;
     }
 
+    @Override
     public void endUnit(long offset) {
         fence.relayed(false);
-        if (reading.endUnit() && offset > stands.getLast().offset()) {
-            stands.add(new SeenFrom(offset, reading.text()));
+        if (reading.endUnit() && offset > seenFrom.getLast().offset()) {
+            seenFrom.add(new SeenFrom(offset, reading.text()));
         }
     }
 
-    /** For each command of the source, with one of its keys by the source's name. */
-    public void prepare(long capturedAt, byte[] bytes, int offset, int length) {
+    /** For each command that has keys, by the source's names. */
+    @Override
+    public void beginWrite(CommandName verb, RespCommand command, long capturedAt) throws RespException {
+        if (command.count() > 1) {
+            int key = ofShard ? roles.firstKey(verb, command) : 1;
+            prepare(capturedAt, command.bytes(), command.offset(key), command.length(key));
+        }
+    }
+
+    private void prepare(long capturedAt, byte[] bytes, int offset, int length) {
         filter.from(
                 id,
                 unitOffset + 1,
@@ -143,6 +201,7 @@ public final class TwoWayStream {
     }
 
     /** Takes a command that has its target's names. */
+    @Override
     public IncomingWriteFilter.Verdict admit(
             CommandName verb, RespCommand command, int database, int slot, RespWriter rewritten) throws IOException {
         IncomingWriteFilter.Verdict verdict = filter.admit(verb, command, database, rewritten);
@@ -154,9 +213,11 @@ public final class TwoWayStream {
         return verdict;
     }
 
-    public void passOver(int database, byte[] bytes, int offset, int length) throws Fault {
+    @Override
+    public boolean passOver(int database, byte[] bytes, int offset, int length) throws Fault {
         filter.passOver(database, bytes, offset, length);
         noted(target.slotOf(bytes, offset, length));
+return true;
     }
 
     private void noted(int slot) throws Fault {
@@ -173,12 +234,14 @@ public final class TwoWayStream {
     }
 
     /** Takes a part of the command that sets a notice. */
-    public void gather(byte[] bytes, int from, int to) throws Fault {
+    @Override
+    public void gatherNotice(byte[] bytes, int from, int to) throws Fault {
         IncomingWriteFilter.gather(gathered, bytes, from, to);
     }
 
     /** Acts on the notice that has been gathered. Returns whether it has written an image. */
-    public boolean hear(int sourceDatabase, long capturedAt) throws IOException {
+    @Override
+    public boolean applyNotice(int sourceDatabase, long capturedAt) throws IOException {
         RespCommand command = new RespCommand();
         command.parse(gathered.bytes(), 0, gathered.size());
         try {
@@ -236,23 +299,26 @@ public final class TwoWayStream {
     }
 
     /** Ends the open batch, which takes the target from one offset to the other. Returns the two-way part of its checkpoint. */
+    @Override
     public String seal(long from, long to) throws Fault {
         noteWriter.flush();
         notedBeforeUnit = 0;
-        SeenFrom stand = stands.removeFirst();
-        while (!stands.isEmpty() && stands.getFirst().offset() <= to) {
-            stand = stands.removeFirst();
+        SeenFrom seen = seenFrom.removeFirst();
+        while (!seenFrom.isEmpty() && seenFrom.getFirst().offset() <= to) {
+            seen = seenFrom.removeFirst();
         }
-        stands.addFirst(stand);
-        return new TwoWayCheckpoint(VersionVector.of(history, to), target.isCluster() ? from : to, stand.reading())
+        seenFrom.addFirst(seen);
+        return new TwoWayCheckpoint(VersionVector.of(history, to), target.isCluster() ? from : to, seen.reading())
                 .toString();
     }
 
+    @Override
     public void drainMisuses(BiConsumer<UnsafeKeyUse, byte[]> to) {
         filter.drainMisuses(to);
     }
 
     /** What keeps the sites from converging, if anything does. */
+    @Override
     public @Nullable String shortcoming(boolean relays) {
         if (peer.now() - startedAt < PATIENCE_MILLIS) {
             return null;

@@ -36,7 +36,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One subtask of a two-way sync at its site, for one attempt. Its methods are for the sync's worker. */
-public final class TwoWaySubtask implements AutoCloseable {
+public final class TwoWaySubtask implements ConflictPolicy {
     private static final String WRITE_BACK =
             "if (redis.call('GET',KEYS[1]) or '')==ARGV[1] then redis.call('SET',KEYS[1],ARGV[2]) end return 0";
 
@@ -83,13 +83,31 @@ public final class TwoWaySubtask implements AutoCloseable {
         }
     }
 
+    @Override
     public void meet(ReplicationIdHistory source) throws Fault {
         requireReplicated(source);
         history = source;
         resolver().introduce(subtask(), source);
-        if (managedKeys.ownership() == null) {
+        if (!managedKeys.ownership().isOfShard()) {
             twoWaySite.expect(target.keys().name(), Set.of(subtask()));
         }
+    }
+
+    @Override
+    public boolean isTwoWay() {
+        return true;
+    }
+
+    /** The site's own stream tells of its expiries. */
+    @Override
+    public DeadlineIndex deadlineIndex(Path scratch, boolean anyDeadlines) {
+        return DeadlineIndex.unused(scratch);
+    }
+
+    @Override
+    public StreamConflictPolicy forStream(
+            BatchSender batches, Checkpoint from, Map<DatabaseKey, String> largeKeys, DeadlineIndex deadlines) {
+        return new TwoWayStream(this, batches, from, largeKeys, deadlines);
     }
 
     /** Called before a snapshot is chosen. */
@@ -101,6 +119,7 @@ public final class TwoWaySubtask implements AutoCloseable {
         }
     }
 
+    @Override
     public void endCopy() {
         if (hasTurn) {
             hasTurn = false;
@@ -135,7 +154,7 @@ public final class TwoWaySubtask implements AutoCloseable {
     }
 
     /** While the site is fenced, its expiries reach no other, so the sync has to notice the keys that go early. */
-    public void guardExpiriesWith(DeadlineIndex deadlines) {
+    void guardExpiriesWith(DeadlineIndex deadlines) {
         resolver().listenForDeadlines(subtask(), deadlines::add);
     }
 
@@ -148,6 +167,7 @@ public final class TwoWaySubtask implements AutoCloseable {
     }
 
     /** Finds the deadlines that the site's keys had before its stream was read. It blocks. */
+    @Override
     public void scanDeadlinesIfNeeded(PeriodicStep betweenPages) throws IOException {
         ConflictResolver resolver = resolver();
         long scan = resolver.deadlineScanNeeded();
@@ -165,6 +185,7 @@ public final class TwoWaySubtask implements AutoCloseable {
     }
 
     /** Asks the source, whose changes have been left out, to copy this site's keys again. */
+    @Override
     public void askForRefill(CopyWriter writer) throws Fault {
         for (int slot : target.slotOfEachMaster()) {
             writer.add(
@@ -178,9 +199,10 @@ public final class TwoWaySubtask implements AutoCloseable {
     }
 
     /** Writes the notices that are due. Returns how many of the site's keys are unsettled. */
+    @Override
     public long step() throws IOException {
-        SlotOwnership ownership = managedKeys.ownership();
-        twoWaySite.holdsSlots(subtask(), ownership == null || !ownership.held().isEmpty());
+        
+        twoWaySite.holdsSlots(subtask(), !managedKeys.ownership().held().isEmpty());
         twoWaySite.tend(watch, target);
         noticeWriter.step(watch);
         return resolver().unsettledKeys();
@@ -190,6 +212,7 @@ public final class TwoWaySubtask implements AutoCloseable {
      * Whether writes that began at these servers and were relayed reach this site by another way: directly, or by a sync that was
      * the first to relay them. Null until every sync into the site has met its source.
      */
+    @Override
     public @Nullable Boolean getsOtherwise(List<String> hops) throws IOException {
         String origin = hops.get(hops.size() - 1);
         if (hops.stream().anyMatch(resolver()::isOwn) || resolver().isPeer(origin)) {
@@ -213,16 +236,19 @@ public final class TwoWaySubtask implements AutoCloseable {
     }
 
     /** {@code at} is the checkpoint in front of the flush. */
+    @Override
     public CopyFilter flushFilter(Checkpoint at, StreamPosition flush, boolean ofSlots) {
         return new FlushSweepFilter(this, readingOf(at), flush, ofSlots);
     }
 
     /** {@code at} is at the snapshot's position. */
+    @Override
     public CopyFilter largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
         return new DisputedLargeKeyFilter(this, readingOf(at), at.position(), ranks);
     }
 
     /** Gives one to a checkpoint that lacks it: that of a sync which was one-way, or which copies nothing. */
+    @Override
     public String twoWayCheckpointOf(Checkpoint checkpoint) {
         long offset = checkpoint.position().offset();
         TwoWayCheckpoint made = checkpoint.stage() instanceof Checkpoint.Copying
