@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Writes a fence's state into the stream of each master, so that other sites can tell which changes were made under it. */
 final class FenceAnnouncer {
-    /** A reader that starts in the middle of a stream, or a snapshot after a flush, has no mark until the next. */
+    /** A reader that starts in the middle of a stream, or a snapshot after a flush, has no announcement until the next. */
     private static final long AGAIN_NANOS = TimeUnit.SECONDS.toNanos(2);
 
     private static final int FULL_PERCENT = 90;

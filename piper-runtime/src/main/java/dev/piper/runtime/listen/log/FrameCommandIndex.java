@@ -26,7 +26,7 @@ public final class FrameCommandIndex {
         this.to = to;
     }
 
-    /** Takes an offset between two commands. Returns that of the next landmark, or of where the frame ends. */
+    /** Takes an offset between two commands. Returns that of the next indexed command, or of where the frame ends. */
     public long next(long offset) {
         if (offset < from || offset >= to) {
             return offset;
@@ -42,7 +42,7 @@ public final class FrameCommandIndex {
         private boolean wanted;
 
         private int count;
-        /** Every landmark from this offset on is in the list. */
+        /** Every indexed command from this offset on is in the list. */
         private long from;
 
         Finder(long offset) {

@@ -38,7 +38,7 @@ public final class StreamFrame {
         return offset + length();
     }
 
-    /** Takes an index of {@link #bytes} between two commands. Returns that of the next one that may be a landmark. */
+    /** Takes an index of {@link #bytes} between two commands. Returns that of the next one that may be indexed. */
     public int nextIndexed(int at) {
         long base = offset - start;
         long next = commandIndex.next(base + at) - base;

@@ -44,7 +44,7 @@ final class CheckpointReader {
     void remember(Target target) {
         Checkpoint stored = target.lastStored();
         if (stored != null) {
-            context.memory().remember(context.settings(), stored.token());
+            context.checkpointSeen().remember(context.settings(), stored.token());
             context.lastCheckpoint().remember(context.settings(), stored);
         }
     }

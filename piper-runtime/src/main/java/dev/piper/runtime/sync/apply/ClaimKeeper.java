@@ -43,6 +43,6 @@ final class ClaimKeeper {
     }
 
     private boolean isNew() throws Fault {
-        return context.memory().recall(context.settings()) == null;
+        return context.checkpointSeen().recall(context.settings()) == null;
     }
 }

@@ -45,7 +45,7 @@ final class RemovedShardDrain {
         ends.target().deleteKeysOf(ends.target().keys());
         TargetClaims.withdraw(
                 ends.target(), claim -> claim.subtask().equals(context.keys().label()));
-        context.memory().forget();
+        context.checkpointSeen().forget();
         context.lastCheckpoint().forget();
         LOG.infof("Sync %s: the shard has left the source", context.keys().label());
         return true;

@@ -158,7 +158,7 @@ final class StreamTranslator implements FrameCommandReader.Handler {
         if (!inUnit) {
             inUnit = true;
             conflicts.beginUnit(settledOffset());
-            batches.mark();
+            batches.savepoint();
             treatment = replay.of(settledOffset());
         }
         output = Output.NOWHERE;

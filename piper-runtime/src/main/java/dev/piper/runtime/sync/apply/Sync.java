@@ -95,7 +95,7 @@ public final class Sync implements AutoCloseable {
                 clock,
                 progress,
                 new RateLimit(settings.maxCommandsPerSecond()),
-                memory(),
+                checkpointSeen(),
                 lastCheckpoint(),
                 new TargetClaims(isInConfig, clock),
                 sources.site(),
@@ -115,7 +115,7 @@ public final class Sync implements AutoCloseable {
     /** For a sync that has been deleted. What it wrote to its target stays. */
     public void forget() {
         close();
-        memory().forget();
+        checkpointSeen().forget();
         lastCheckpoint().forget();
     }
 
@@ -132,7 +132,7 @@ public final class Sync implements AutoCloseable {
         return new LocalCheckpointCopy(volume.folder("checkpoints").resolve(name), clock);
     }
 
-    private CheckpointSeenFile memory() {
+    private CheckpointSeenFile checkpointSeen() {
         return new CheckpointSeenFile(volume.folder("syncs").resolve(name));
     }
 

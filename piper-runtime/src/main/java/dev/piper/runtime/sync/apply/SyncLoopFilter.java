@@ -45,8 +45,8 @@ final class SyncLoopFilter {
     private String ownVia = "";
     private String unitVia = "";
     private String batchVia = "";
-    private boolean marked;
-    private boolean markedTwoWay;
+    private boolean hasOrigin;
+    private boolean originIsTwoWay;
     private boolean dropping;
 
     SyncLoopFilter(SyncContext context, Target target, Checkpoint from, ConflictPolicy conflicts) {
@@ -64,11 +64,11 @@ final class SyncLoopFilter {
     void target(List<ServerInfo> masters) {
         List<String> before = targetIds;
         Set<String> ids = new LinkedHashSet<>();
-        masters.forEach(info -> ids.add(Checkpoint.mark(info.text("master_replid"))));
+        masters.forEach(info -> ids.add(Checkpoint.shortId(info.text("master_replid"))));
         int most = ids.size() + MOST_FORMER_IDS;
         masters.stream()
-                .filter(info -> !before.isEmpty() && !before.contains(Checkpoint.mark(info.text("master_replid"))))
-                .map(info -> Checkpoint.mark(info.text("master_replid2")))
+                .filter(info -> !before.isEmpty() && !before.contains(Checkpoint.shortId(info.text("master_replid"))))
+                .map(info -> Checkpoint.shortId(info.text("master_replid2")))
                 .filter(id -> !id.matches("0*"))
                 .forEach(ids::add);
         ids.addAll(before);
@@ -81,16 +81,16 @@ final class SyncLoopFilter {
 
     /** A two-way site also gives its oldest id, which names it through failovers. */
     void source(ReplicationIdHistory history) {
-        String current = Checkpoint.mark(history.serverId());
-        String oldest = Checkpoint.mark(history.ids().get(0));
+        String current = Checkpoint.shortId(history.serverId());
+        String oldest = Checkpoint.shortId(history.ids().get(0));
         ownVia = !conflicts.isTwoWay() || oldest.equals(current) ? current : current + "," + oldest;
-        unitVia = marked ? unitVia : ownVia;
+        unitVia = hasOrigin ? unitVia : ownVia;
         batchVia = batchVia.isEmpty() ? ownVia : batchVia;
     }
 
     /** A new route waits for the worker, as the target's id may have changed a moment ago. */
     boolean isReadyFor(TransactionOrigin origin) {
-        if (marked || origin.via().isEmpty() || isNeverRelayed(origin) || dropsByVia.containsKey(origin.via())) {
+        if (hasOrigin || origin.via().isEmpty() || isNeverRelayed(origin) || dropsByVia.containsKey(origin.via())) {
             return true;
         }
         undecided = origin;
@@ -128,9 +128,9 @@ final class SyncLoopFilter {
     }
 
     void meet(TransactionOrigin origin) throws Fault {
-        if (!marked) {
-            marked = true;
-            markedTwoWay = origin.twoWay();
+        if (!hasOrigin) {
+            hasOrigin = true;
+            originIsTwoWay = origin.twoWay();
             dropping = isNeverRelayed(origin) || dropsByVia.getOrDefault(origin.via(), false);
             List<String> hops = origin.hops();
             String via =
@@ -147,14 +147,14 @@ final class SyncLoopFilter {
 
     /** The rest of this transaction repeats a write that has been sent. */
     void dropRest() {
-        marked = true;
+        hasOrigin = true;
         dropping = true;
-        markedTwoWay = true;
+        originIsTwoWay = true;
     }
 
     /** A key that a two-way site found expired in a sync's transaction is that site's own delete. */
     boolean drops(RespCommand command) {
-        return dropping && !(markedTwoWay && IncomingWriteFilter.isByRedis(command));
+        return dropping && !(originIsTwoWay && IncomingWriteFilter.isByRedis(command));
     }
 
     boolean differsFromBatch() {
@@ -170,7 +170,7 @@ final class SyncLoopFilter {
     /** Returns whether the unit was dropped. */
     boolean endUnit() {
         boolean dropped = dropping;
-        marked = false;
+        hasOrigin = false;
         dropping = false;
         unitVia = ownVia;
         return dropped;

@@ -186,7 +186,7 @@ final class SyncPlanner {
 
     private SyncPlan withoutCheckpoint(ManagedKeys managedKeys, LogDescription source) throws IOException {
         Target target = managedKeys.target();
-        String token = context.memory().recall(settings);
+        String token = context.checkpointSeen().recall(settings);
         if (token != null && !token.equals(settings.tokenDigest())) {
             return fresh(SyncPlan.Occasion.ORDERED, source);
         }
@@ -224,7 +224,7 @@ final class SyncPlanner {
             // Whose the target's keys are is for the snapshot to say.
             return fresh(SyncPlan.Occasion.FIRST_START, source);
         }
-        requireRoom(managedKeys);
+        requireEmptyTarget(managedKeys);
         requireHealthy(source);
         boolean meetsKeys = settings.onExistingData() != OnExistingData.Halt && managedKeys.hasKeys();
         if (settings.startFrom() == StartFrom.Snapshot && meetsKeys) {
@@ -246,7 +246,7 @@ final class SyncPlanner {
             throws IOException {
         if (occasion == SyncPlan.Occasion.FIRST_START) {
             // The snapshot may have taken minutes.
-            requireRoom(managedKeys);
+            requireEmptyTarget(managedKeys);
         }
         Checkpoint before = managedKeys.target().lastStored();
         boolean merge = settings.onExistingData() == OnExistingData.Merge;
@@ -306,7 +306,7 @@ final class SyncPlanner {
                 .withLibraries(LoadedFunctionLibraries.NONE);
     }
 
-    void requireRoom(ManagedKeys managedKeys) throws IOException {
+    void requireEmptyTarget(ManagedKeys managedKeys) throws IOException {
         if (settings.onExistingData() == OnExistingData.Halt) {
             EmptyTargetCheck.require(managedKeys, null);
         }

@@ -58,7 +58,7 @@ final class TwoWayDirection implements SyncDirection {
                 planner.needOf(plan.occasion(), stored, log),
                 plan.occasion() == SyncPlan.Occasion.ORDERED ? null : last,
                 stored != null && stored.stage() instanceof Checkpoint.Copying,
-                () -> planner.requireRoom(ends.managedKeys()));
+                () -> planner.requireEmptyTarget(ends.managedKeys()));
         // Whatever a standby that reverts has beyond such a source, it has made itself.
         boolean sourceIsWhole = subtask.reverts() && stored == null && last != null && log.history().includes(last.position());
         return new Start(planner.startOf(copy, log, ends.managedKeys()), copy.asksForRefill(), sourceIsWhole);

@@ -28,7 +28,7 @@ final class VerificationPauses implements PausableSync {
     private final Runnable wake;
     private final ImageRequestQueue requests;
     private final Queue<DatabaseKey> toOwe = new ArrayDeque<>();
-    private @Nullable Runnable onStandstill;
+    private @Nullable Runnable onPause;
     private boolean holding;
 
     VerificationPauses(EventLoop loop, OwedKeys owed, Future<?> ended, Runnable wake, ImageRequestQueue requests) {
@@ -44,7 +44,7 @@ final class VerificationPauses implements PausableSync {
         CompletableFuture<KeyImages> reached = new CompletableFuture<>();
         requests.add(sourceDatabase, sourceKeys, images -> {
             holding = !reached.isDone();
-            onStandstill = () -> reached.complete(images);
+            onPause = () -> reached.complete(images);
         });
         try {
             if (!await(reached)) {
@@ -97,9 +97,9 @@ final class VerificationPauses implements PausableSync {
 
     /** Called when the target has confirmed all that was read. */
     void standsStill() {
-        if (onStandstill != null) {
-            onStandstill.run();
-            onStandstill = null;
+        if (onPause != null) {
+            onPause.run();
+            onPause = null;
         }
     }
 }

@@ -73,12 +73,12 @@ public final class Batch {
         return body.size() - sent;
     }
 
-    void mark() {
+    void savepoint() {
         markedSize = size();
         markedDatabase = database;
     }
 
-    /** Takes back all since the mark. Returns false if some of it has been sent. */
+    /** Takes back all since the savepoint. Returns false if some of it has been sent. */
     boolean rollBack() {
         if (markedSize < dropped + sent) {
             return false;
@@ -122,6 +122,6 @@ public final class Batch {
         tracedAt = 0;
         tracedIndex = 0;
         tracedDatabase = 0;
-        mark();
+        savepoint();
     }
 }

@@ -45,9 +45,9 @@ public interface BatchSender extends AutoCloseable {
     /** Returns where to write more of the command that was begun last. */
     RespWriter rest();
 
-    void mark();
+    void savepoint();
 
-    /** Takes back all since the mark. Returns false if that is too late. */
+    /** Takes back all since the savepoint. Returns false if that is too late. */
     boolean rollBack();
 
     boolean isEmpty();

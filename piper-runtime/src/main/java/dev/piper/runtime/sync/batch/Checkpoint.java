@@ -317,7 +317,7 @@ public record Checkpoint(
     }
 
     /** A short name for the server that has this replication id. */
-    public static String mark(String replicationId) {
+    public static String shortId(String replicationId) {
         return replicationId.substring(0, Math.min(12, replicationId.length()));
     }
 

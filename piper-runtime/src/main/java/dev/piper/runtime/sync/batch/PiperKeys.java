@@ -117,7 +117,7 @@ public record PiperKeys(String name, String shard, boolean inCluster) {
         return key("horizon", listen);
     }
 
-    /** Where the fence of the listen with this full name marks its state in one master's stream. */
+    /** Where the fence of the listen with this full name announces its state in one master's stream. */
     public static byte[] fence(String listen, boolean inCluster, int slot) {
         return key("fence", (inCluster ? SlotTags.of(slot) + ":" : "") + listen);
     }

@@ -96,8 +96,8 @@ final class ServerBatchSender implements BatchSender {
     }
 
     @Override
-    public void mark() {
-        open.mark();
+    public void savepoint() {
+        open.savepoint();
     }
 
     @Override

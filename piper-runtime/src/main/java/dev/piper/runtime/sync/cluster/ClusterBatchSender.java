@@ -65,8 +65,8 @@ final class ClusterBatchSender implements BatchSender {
     }
 
     @Override
-    public void mark() {
-        open.mark();
+    public void savepoint() {
+        open.savepoint();
     }
 
     @Override

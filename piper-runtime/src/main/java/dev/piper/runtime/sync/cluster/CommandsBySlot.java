@@ -88,7 +88,7 @@ final class CommandsBySlot {
         return room.isFilledBy(size(), slotCount);
     }
 
-    void mark() {
+    void savepoint() {
         seal();
         marked = size();
     }

@@ -184,7 +184,7 @@ public final class ConflictResolver implements AutoCloseable {
 
     /** Whether another site gets writes from one that no sync reads here. */
     public synchronized boolean lacksASourceOf(RemoteWritesSeen other) {
-        return other.sources().stream().anyMatch(ids -> ids.stream().noneMatch(id -> isOwn(id) || isPeer(id)));
+        return other.sources().stream().anyMatch(ids -> ids.stream().noneMatch(id -> isOwn(id) || isOtherSite(id)));
     }
 
     public boolean serves(Set<String> syncs) {
@@ -204,7 +204,7 @@ public final class ConflictResolver implements AutoCloseable {
     }
 
     /** Whether a two-way sync brings this stream here from its own site. */
-    public synchronized boolean isPeer(String id) {
+    public synchronized boolean isOtherSite(String id) {
         return sites.contains(writeHistory.streams.site(id));
     }
 

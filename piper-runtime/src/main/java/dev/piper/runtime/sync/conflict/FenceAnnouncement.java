@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * What a site's fence last wrote into one of its streams, which shows no change of an ACL. It is written after the users
  * are fenced, and before they get their rights back.
  *
- * @param epoch that of the site's primary record. A site whose marks have one epoch has not been the primary in between
+ * @param epoch that of the site's primary record. A site whose announcements have one epoch has not been the primary in between
  */
 public record FenceAnnouncement(State state, long epoch) {
     private static final String FORMAT = "piper-fence 1 ";
@@ -34,7 +34,7 @@ public record FenceAnnouncement(State state, long epoch) {
         return mark == null ? State.OPEN : mark.state;
     }
 
-    /** Whether the site was fenced at both marks and all the time between them. */
+    /** Whether the site was fenced at both announcements and all the time between them. */
     public static boolean staysFenced(@Nullable FenceAnnouncement before, @Nullable FenceAnnouncement after) {
         return before != null
                 && after != null

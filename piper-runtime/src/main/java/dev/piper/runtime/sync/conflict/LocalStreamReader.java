@@ -82,7 +82,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
         synchronized (resolver) {
             history = next;
             idValidUpTo = -1;
-            resolver.writeHistory.own(localStream, Checkpoint.mark(next.currentId()));
+            resolver.writeHistory.own(localStream, Checkpoint.shortId(next.currentId()));
         }
     }
 
@@ -248,7 +248,7 @@ case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
             author = notice.type() == ConflictNotice.Type.REDO ? Author.TWO_WAY_SYNC : author;
             write.on(WriteKind.IMAGE, transactions.database(), notice.key(), 0, notice.key().length);
             resolver.detector.own(localStream, asOwn(write), notice);
-        } else if (command.is(0, SREM) && PiperKeys.mayOweKeys(command) && isOfPeer(key)) {
+        } else if (command.is(0, SREM) && PiperKeys.mayOweKeys(command) && isOfOtherSite(key)) {
             for (int member = 2; member < command.count(); member++) {
                 write.on(WriteKind.DOUBT, transactions.database(), command.bytes(), command.offset(member), command.length(member));
                 resolver.detector.doubt(localStream, write, PiperKeys.subtaskOf(key));
@@ -261,7 +261,7 @@ case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
         String text = command.text(2);
         TransactionOrigin origin = TransactionOrigin.parse(text);
         if (author == Author.USERS && resolver.rules.contains(ConflictRule.ONCE)) {
-            author = origin.twoWay() ? Author.TWO_WAY_SYNC : isOfPeer(key) ? Author.ONE_WAY_SYNC : Author.USERS;
+            author = origin.twoWay() ? Author.TWO_WAY_SYNC : isOfOtherSite(key) ? Author.ONE_WAY_SYNC : Author.USERS;
         }
         if (!origin.twoWayCheckpoint().isEmpty() && !imported) {
             localStream.reading.meet(key, origin);
@@ -271,7 +271,7 @@ case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
         }
     }
 
-    private boolean isOfPeer(byte[] key) {
+    private boolean isOfOtherSite(byte[] key) {
         return resolver.sites.contains(ReplicationIds.siteOf(PiperKeys.subtaskOf(key)));
     }
 

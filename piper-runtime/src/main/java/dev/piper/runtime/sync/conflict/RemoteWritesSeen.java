@@ -76,7 +76,7 @@ public final class RemoteWritesSeen {
 
     /** For a one-way sync's checkpoint in a snapshot. */
     public void assume(String subtask, StreamPosition reached) {
-        VersionVector has = new VersionVector(Map.of(Checkpoint.mark(reached.replicationId()), reached.offset()));
+        VersionVector has = new VersionVector(Map.of(Checkpoint.shortId(reached.replicationId()), reached.offset()));
         pending.add(new Pending(subtask, -1, new TwoWayCheckpoint(has, reached.offset(), "")));
     }
 

@@ -16,7 +16,7 @@ public record VersionVector(Map<String, Long> offsets) {
         Map<String, Long> offsets = new LinkedHashMap<>();
         List<String> ids = history.ids();
         for (String id : ids.subList(Math.max(0, ids.size() - MOST_FAILOVERS), ids.size())) {
-            offsets.put(Checkpoint.mark(id), Math.min(offset, history.forks().getOrDefault(id, offset)));
+            offsets.put(Checkpoint.shortId(id), Math.min(offset, history.forks().getOrDefault(id, offset)));
         }
         return new VersionVector(offsets);
     }
@@ -25,10 +25,10 @@ public record VersionVector(Map<String, Long> offsets) {
     public static String idAt(ReplicationIdHistory history, long offset) {
         for (Map.Entry<String, Long> fork : history.forks().entrySet()) {
             if (offset <= fork.getValue()) {
-                return Checkpoint.mark(fork.getKey());
+                return Checkpoint.shortId(fork.getKey());
             }
         }
-        return Checkpoint.mark(history.currentId());
+        return Checkpoint.shortId(history.currentId());
     }
 
     /** The last offset for which {@link #idAt} gives the same. */

@@ -89,7 +89,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
             }
         });
         batches.beginWith(new TransactionOrigin(
-                Checkpoint.mark(start.position().replicationId()),
+                Checkpoint.shortId(start.position().replicationId()),
                 !start.twoWay().isEmpty(),
                 ""));
         return new CopyWriter(batches, target, start, reached, onProgress, stagingLost);
@@ -217,7 +217,7 @@ filter.overwritten(place);
         sent = reached.get();
         batches.commit(
                 confirmed.with(confirmed.stage(), sent.deadlines()),
-                Checkpoint.mark(confirmed.position().replicationId()));
+                Checkpoint.shortId(confirmed.position().replicationId()));
         sentAt = System.nanoTime();
         anySent = true;
     }
@@ -234,7 +234,7 @@ filter.overwritten(place);
             commit();
         }
         batches.awaitCanCommit();
-        batches.commit(last, Checkpoint.mark(last.position().replicationId()));
+        batches.commit(last, Checkpoint.shortId(last.position().replicationId()));
         batches.awaitCanCommit();
     }
 

@@ -15,14 +15,14 @@ final class DisputedLargeKeyFilter extends TwoWayCopyFilter {
 
     /** {@code ranks} has the keys by the source's names. */
     DisputedLargeKeyFilter(
-            TwoWaySubtask peer, RemoteWritesSeen reading, StreamPosition position, Map<DatabaseKey, String> ranks) {
-        super(peer, reading, position);
+            TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position, Map<DatabaseKey, String> ranks) {
+        super(twoWay, reading, position);
         this.ranks = ranks;
     }
 
     @Override
     public boolean mayOverwrite(DatabaseSlot place, byte[] key, int length) {
-        SyncScope scope = peer.managedKeys().scope();
+        SyncScope scope = twoWay.managedKeys().scope();
         String rank = ranks.get(DatabaseKey.of(
                 scope.sourceDatabase(place.database()), requireNonNull(scope.sourceKey(place.database(), key))));
         turnTo(place.database(), key, length);

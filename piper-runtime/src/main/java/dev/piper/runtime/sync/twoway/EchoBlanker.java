@@ -39,7 +39,7 @@ public final class EchoBlanker implements Consumer<StreamFrame> {
     private void blank(StreamFrame frame) throws RespException {
         byte[] bytes = frame.bytes;
         TransactionTracker transactions = new TransactionTracker(frame.offset);
-        boolean marked = false;
+        boolean hasOrigin = false;
         boolean echo = false;
         int run = frame.start;
         int next;
@@ -56,10 +56,10 @@ public final class EchoBlanker implements Consumer<StreamFrame> {
             run = next;
             transactions.begin(verb);
 if (verb == CommandName.MULTI || verb == CommandName.EXEC) {
-                marked = false;
+                hasOrigin = false;
                 echo = false;
-            } else if (transactions.inTransaction() && !marked && TransactionOrigin.isSetBy(verb, command)) {
-                marked = true;
+            } else if (transactions.inTransaction() && !hasOrigin && TransactionOrigin.isSetBy(verb, command)) {
+                hasOrigin = true;
                 echo = TransactionOrigin.parse(command.text(2)).twoWay();
             }
         }

@@ -45,7 +45,7 @@ public final class InitialCopyPlanner {
 
     /** Throws if the target's keys are not to be merged with the source's. */
     public interface MergeCheck {
-        void raise() throws IOException;
+        void require() throws IOException;
     }
 
     /** A site that has lost its data writes less than this before its listen is back. */
@@ -55,7 +55,7 @@ public final class InitialCopyPlanner {
     private final Backoff backoff = new Backoff(Duration.ofSeconds(1), Duration.ofMinutes(5));
     private @Nullable Fault refusal;
     private long notBefore;
-    private String surveyed = "";
+    private String scannedSnapshot = "";
     private @Nullable SnapshotOrigins origins;
 
     public InitialCopyPlanner(Clock clock) {
@@ -64,7 +64,7 @@ public final class InitialCopyPlanner {
 
     /** {@code last} is the newest checkpoint that the sync is known to have had, unless the user has ordered this copy. */
     public InitialCopy choose(
-            TwoWaySubtask peer,
+            TwoWaySubtask twoWay,
             LogSource source,
             LogDescription log,
             Need need,
@@ -78,12 +78,12 @@ public final class InitialCopyPlanner {
         FenceAnnouncement fence =
                 last == null ? null : TwoWaySubtask.readingOf(last).fence();
         boolean mayPassOver =
-                FenceAnnouncement.stateOf(fence).reverts() && !peer.isFenced() && need != Need.FIRST_START;
-        Snapshot bare = mayPassOver ? null : bareStart(peer, source, log, need);
+                FenceAnnouncement.stateOf(fence).reverts() && !twoWay.isFenced() && need != Need.FIRST_START;
+        Snapshot bare = mayPassOver ? null : bareStart(twoWay, source, log, need);
         if (bare != null
-                && !peer.managedKeys().ownership().isOfShard()
-                && !peer.hasWritesOf(log.history(), bare.position().offset())) {
-            SnapshotOrigins found = survey(peer, source, bare, "");
+                && !twoWay.managedKeys().ownership().isOfShard()
+                && !twoWay.hasWritesOf(log.history(), bare.position().offset())) {
+            SnapshotOrigins found = originsOf(twoWay, source, bare, "");
             String adding = new TwoWayCheckpoint(
                             VersionVector.NONE,
                             TwoWayCheckpoint.ADDING,
@@ -94,8 +94,8 @@ public final class InitialCopyPlanner {
         Need known = bare != null && need == Need.NEW_HISTORY ? Need.SOURCE_EMPTIED : need;
         Snapshot fresh = source.snapshot(source.describe(null).head(), 0);
         try {
-            SnapshotOrigins found = survey(
-                    peer,
+            SnapshotOrigins found = originsOf(
+                    twoWay,
                     source,
                     fresh,
                     last != null && log.history().includes(last.position())
@@ -112,15 +112,15 @@ public final class InitialCopyPlanner {
             // A primary that has lost its data is filled from the standby, which then knows nothing of its new history.
             boolean passesOver = mayPassOver
                     && stayedFenced
-                    && (need != Need.LOST_CHECKPOINT || peer.resolver().isKnownTo(found.reading()));
+                    && (need != Need.LOST_CHECKPOINT || twoWay.resolver().isKnownTo(found.reading()));
             InitialCopy opening = passesOver
                     ? new InitialCopy(fresh, replay(fresh, found, log).twoWayCheckpoint(), false, false, true)
-                    : judge(peer, fresh, found, log, known, wasCopying, stayedFenced);
+                    : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
             if (need == Need.FIRST_START
                     && requireNonNull(TwoWayCheckpoint.parse(opening.twoWayCheckpoint()))
                                     .floor()
                             == TwoWayCheckpoint.MERGING) {
-                mergeCheck.raise();
+                mergeCheck.require();
             }
             refusal = null;
             backoff.reset();
@@ -136,11 +136,11 @@ public final class InitialCopyPlanner {
      * The snapshot with which the source's log begins, if the source had no data then: such a site is filled from this one, and
      * need not be copied back. On a first start, a site that started empty itself has nothing to spare.
      */
-    private @Nullable Snapshot bareStart(TwoWaySubtask peer, LogSource source, LogDescription log, Need need)
+    private @Nullable Snapshot bareStart(TwoWaySubtask twoWay, LogSource source, LogDescription log, Need need)
             throws IOException {
         boolean mayBeFilledFromHere = need == Need.FIRST_START
-                && !peer.managedKeys().ownership().isOfShard()
-                && !peer.resolver().horizon().startedEmpty();
+                && !twoWay.managedKeys().ownership().isOfShard()
+                && !twoWay.resolver().horizon().startedEmpty();
         if (!LocalStreamStarts.isShort(log) || !(mayBeFilledFromHere || need == Need.NEW_HISTORY)) {
             return null;
         }
@@ -148,7 +148,7 @@ public final class InitialCopyPlanner {
         boolean bare = SnapshotOrigins.isEmpty(source, kept)
                 || (need == Need.NEW_HISTORY
                         && kept.bytes() <= SMALL_SNAPSHOT_BYTES
-                        && !survey(peer, source, kept, "").hasCheckpoints());
+                        && !originsOf(twoWay, source, kept, "").hasCheckpoints());
         return bare ? kept : null;
     }
 
@@ -167,7 +167,7 @@ public final class InitialCopyPlanner {
 
     /** {@code wasCopying} says that the sync's own copy was cut short, so the source may be waiting for this site. */
     private static InitialCopy judge(
-            TwoWaySubtask peer,
+            TwoWaySubtask twoWay,
             Snapshot snapshot,
             SnapshotOrigins found,
             LogDescription log,
@@ -179,23 +179,23 @@ public final class InitialCopyPlanner {
             throw new Fault(
                     FaultReason.STARTING, "The source is being filled by a copy. This sync waits for the end of that.");
         }
-        if (need == Need.FIRST_START && !found.hasKeys() && !peer.resolver().isKnownTo(found.reading())) {
+        if (need == Need.FIRST_START && !found.hasKeys() && !twoWay.resolver().isKnownTo(found.reading())) {
             return replay(snapshot, found, log);
         }
         boolean merges = need == Need.WIDER_SCOPE
                 || need == Need.SOURCE_EMPTIED
                 || found.isBeingFilled()
-                || !peer.knowsAllThatItLacks(found);
+                || !twoWay.knowsAllThatItLacks(found);
         if (!merges
-                && peer.resolver()
-                        .lacksForgotten(peer.subtask(), found.reading().seen(), false)) {
+                && twoWay.resolver()
+                        .lacksForgotten(twoWay.subtask(), found.reading().seen(), false)) {
             throw new Fault(
                     FaultReason.STARTING,
                     "The source lacks writes that this site has from a third. This sync waits until it has them.");
         }
         // The keys that a fenced source lacks may have been flushed there.
         boolean deletes =
-                need != Need.FIRST_START && !stayedFenced && peer.resolver().isKnownTo(found.reading());
+                need != Need.FIRST_START && !stayedFenced && twoWay.resolver().isKnownTo(found.reading());
         long merging = need == Need.LOST_CHECKPOINT ? TwoWayCheckpoint.REFILLING : TwoWayCheckpoint.MERGING;
         long mode = merges ? merging : deletes ? TwoWayCheckpoint.COPYING : TwoWayCheckpoint.JOINING;
         return new InitialCopy(
@@ -206,27 +206,27 @@ public final class InitialCopyPlanner {
     }
 
     /** For the copy that this checkpoint stands at. */
-    public MergeCopyFilter copyFilter(TwoWaySubtask peer, LogSource source, Checkpoint start) throws IOException {
-        peer.beginCopy();
+    public MergeCopyFilter copyFilter(TwoWaySubtask twoWay, LogSource source, Checkpoint start) throws IOException {
+        twoWay.beginCopy();
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        SnapshotOrigins found = survey(
-                peer,
+        SnapshotOrigins found = originsOf(
+                twoWay,
                 source,
                 new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0),
                 TwoWaySubtask.readingOf(start).text());
         TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(start.twoWay());
         long chosen = twoWayCheckpoint == null ? TwoWayCheckpoint.MERGING : twoWayCheckpoint.floor();
         boolean overwrites = chosen == TwoWayCheckpoint.COPYING || chosen == TwoWayCheckpoint.JOINING;
-        long mode = overwrites && !peer.knowsAllThatItLacks(found) ? TwoWayCheckpoint.MERGING : chosen;
+        long mode = overwrites && !twoWay.knowsAllThatItLacks(found) ? TwoWayCheckpoint.MERGING : chosen;
         origins = null;
-        return new MergeCopyFilter(peer, found.reading(), start.position(), mode);
+        return new MergeCopyFilter(twoWay, found.reading(), start.position(), mode);
     }
 
-    private SnapshotOrigins survey(TwoWaySubtask peer, LogSource source, Snapshot snapshot, String earlier)
+    private SnapshotOrigins originsOf(TwoWaySubtask twoWay, LogSource source, Snapshot snapshot, String earlier)
             throws IOException {
-        if (origins == null || !surveyed.equals(snapshot.id())) {
-            origins = new SnapshotOrigins(source, snapshot, peer.sourceListen(), earlier);
-            surveyed = snapshot.id();
+        if (origins == null || !scannedSnapshot.equals(snapshot.id())) {
+            origins = new SnapshotOrigins(source, snapshot, twoWay.sourceListen(), earlier);
+            scannedSnapshot = snapshot.id();
         }
         return origins;
     }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Feeds one of a site's own streams to its stream reader, on the event loop that captures it. */
 final class LocalStreamFollower implements LogFeed.Handler, AutoCloseable {
     private static final int EVENTS_IN_ONE_TURN = 16;
-    private static final long MILESTONE_MILLIS = 250;
+    private static final long HORIZON_CANDIDATE_MILLIS = 250;
 
     private final LogSource source;
     private final LocalStreamReader streamReader;
@@ -28,7 +28,7 @@ final class LocalStreamFollower implements LogFeed.Handler, AutoCloseable {
     private volatile long offset;
     private volatile @Nullable Fault trouble;
     private volatile @Nullable Fault failure;
-    private long milestoneAt;
+    private long candidateAt;
 
     /** Closes the source in the end. */
     LocalStreamFollower(
@@ -71,8 +71,8 @@ final class LocalStreamFollower implements LogFeed.Handler, AutoCloseable {
         long end = frame.endOffset();
         streamReader.read(frame);
         offset = end;
-        if (Math.abs(frame.capturedAt - milestoneAt) >= MILESTONE_MILLIS) {
-            milestoneAt = frame.capturedAt;
+        if (Math.abs(frame.capturedAt - candidateAt) >= HORIZON_CANDIDATE_MILLIS) {
+            candidateAt = frame.capturedAt;
             streamReader.candidate();
         }
     }

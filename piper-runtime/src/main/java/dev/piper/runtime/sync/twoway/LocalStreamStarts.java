@@ -62,7 +62,7 @@ final class LocalStreamStarts {
         return new ManagedKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true).hasKeys() ? begun.withKeys() : begun;
     }
 
-    /** The mark that the site's fence has left in its data, for a stream that is read from after that. */
+    /** The announcement that the site's fence has left in its data, for a stream that is read from after that. */
     static @Nullable FenceAnnouncement fence(Target target, String listen) throws IOException {
         for (int slot : target.slotOfEachMaster()) {
             byte[] key = PiperKeys.fence(listen, target.isCluster(), slot);

@@ -16,14 +16,14 @@ public final class MergeCopyFilter extends TwoWayCopyFilter  {
     private final long mode;
     private final KeyFingerprintSet existing;
 
-    MergeCopyFilter(TwoWaySubtask peer, RemoteWritesSeen reading, StreamPosition position, long mode)
+    MergeCopyFilter(TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position, long mode)
             throws IOException {
-        super(peer, reading, position);
+        super(twoWay, reading, position);
         this.mode = mode;
-        existing = new KeyFingerprintSet(peer.scratch());
+        existing = new KeyFingerprintSet(twoWay.scratch());
         try {
             if (mode != TwoWayCheckpoint.COPYING && mode != TwoWayCheckpoint.JOINING) {
-                peer.managedKeys().target().scan((database, page) -> {
+                twoWay.managedKeys().target().scan((database, page) -> {
                     for (byte[] key : page) {
                         existing.add(database, key, 0, key.length);
                     }

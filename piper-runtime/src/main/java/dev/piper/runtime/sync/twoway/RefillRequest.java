@@ -23,7 +23,7 @@ public record RefillRequest(String id, boolean guarded) {
     private static final Pattern TEXT = Pattern.compile(FORMAT + "(\\w+) (guarded|unguarded)");
 
     static RefillRequest of(ReplicationIdHistory fencedSite, boolean guarded) {
-        return new RefillRequest(Checkpoint.mark(fencedSite.currentId()), guarded);
+        return new RefillRequest(Checkpoint.shortId(fencedSite.currentId()), guarded);
     }
 
     static RefillRequest parse(String text) throws Fault {

@@ -15,7 +15,7 @@ import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 
 /** Follows the fence of a two-way sync's source, and keeps there what must not leave it. It belongs to the event loop. */
 final class SourceFenceFilter {
-    private final TwoWaySubtask peer;
+    private final TwoWaySubtask twoWay;
     private final Target target;
     private final BatchSender batches;
     private final RemoteWritesSeen reading;
@@ -27,13 +27,13 @@ final class SourceFenceFilter {
     private long clockOffset;
     private ReplicationIdHistory history;
 
-    SourceFenceFilter(TwoWaySubtask peer, BatchSender batches, RemoteWritesSeen reading, IncomingWriteFilter filter) {
-        this.peer = peer;
-        target = peer.managedKeys().target();
+    SourceFenceFilter(TwoWaySubtask twoWay, BatchSender batches, RemoteWritesSeen reading, IncomingWriteFilter filter) {
+        this.twoWay = twoWay;
+        target = twoWay.managedKeys().target();
         this.batches = batches;
         this.reading = reading;
         this.filter = filter;
-        history = peer.history();
+        history = twoWay.history();
     }
 
     void sampled(OffsetSample offsetSample) {
@@ -53,7 +53,7 @@ final class SourceFenceFilter {
         if (PiperKeys.isRefill(command)) {
             return meet(RefillRequest.parse(command.text(2)));
         }
-        if (!PiperKeys.isFence(command.copy(1), peer.sourceListen())) {
+        if (!PiperKeys.isFence(command.copy(1), twoWay.sourceListen())) {
             return false;
         }
         FenceAnnouncement.State before = state();
@@ -69,13 +69,13 @@ final class SourceFenceFilter {
     }
 
     private boolean meet(RefillRequest refill) throws Fault {
-        if (!peer.resolver().isOwn(refill.id())) {
+        if (!twoWay.resolver().isOwn(refill.id())) {
             return false;
         }
         if (state() == FenceAnnouncement.State.OPEN) {
             throw refill.fault();
         }
-        if (!peer.isFenced()) {
+        if (!twoWay.isFenced()) {
             // This site has become the primary with those changes, so it is the other that needs the copy.
             askForRefill(true);
         }
@@ -94,7 +94,7 @@ final class SourceFenceFilter {
             return false;
         }
         boolean changesData = verb == CommandName.FLUSHDB
-                ? peer.managedKeys().scope().admitsDatabase(database)
+                ? twoWay.managedKeys().scope().admitsDatabase(database)
                 : verb != CommandName.PUBLISH
                         && verb != CommandName.SPUBLISH
                         && verb != CommandName.SCRIPT

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the copy filters of a two-way sync share. Each deletes and overwrites nothing unless it says otherwise. */
 abstract class TwoWayCopyFilter implements CopyFilter {
-    final TwoWaySubtask peer;
+    final TwoWaySubtask twoWay;
     final IncomingWriteFilter filter;
     private final RemoteWritesSeen reading;
     private final StreamPosition position;
@@ -27,19 +27,19 @@ abstract class TwoWayCopyFilter implements CopyFilter {
     private @Nullable OriginNoteWriter noteWriter;
 
     /** Its events are those of the source at this position, where that had applied what the reading says. */
-    TwoWayCopyFilter(TwoWaySubtask peer, RemoteWritesSeen reading, StreamPosition position) {
-        this.peer = peer;
+    TwoWayCopyFilter(TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position) {
+        this.twoWay = twoWay;
         this.reading = reading;
         this.position = position;
-        filter = peer.filter();
-        id = VersionVector.idAt(peer.history(), position.offset());
-        stamp = peer.now();
+        filter = twoWay.filter();
+        id = VersionVector.idAt(twoWay.history(), position.offset());
+        stamp = twoWay.now();
     }
 
     /** Takes a key by its name in the target. */
     final void turnTo(int database, byte[] key, int length) {
         byte[] original =
-                reading.isEven() ? null : peer.managedKeys().scope().sourceKey(database, Arrays.copyOf(key, length));
+                reading.isEven() ? null : twoWay.managedKeys().scope().sourceKey(database, Arrays.copyOf(key, length));
         filter.from(
                 id,
                 position.offset(),
@@ -58,7 +58,7 @@ return true;
 
 @Override
 public final void writeTo(BatchSender batches) {
-        noteWriter = peer.noter(filter, batches);
+        noteWriter = twoWay.noteWriter(filter, batches);
     }
 
     @Override
@@ -96,6 +96,6 @@ public final void writeTo(BatchSender batches) {
     public final Checkpoint finished(Checkpoint checkpoint) {
         long offset = position.offset();
         return checkpoint.withTwoWay(
-                new TwoWayCheckpoint(VersionVector.of(peer.history(), offset), offset, reading.text()).toString());
+                new TwoWayCheckpoint(VersionVector.of(twoWay.history(), offset), offset, reading.text()).toString());
     }
 }

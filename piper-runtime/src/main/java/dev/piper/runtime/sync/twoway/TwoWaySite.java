@@ -200,7 +200,7 @@ public final class TwoWaySite implements AutoCloseable {
         return scanning;
     }
 
-    SiteCopyLock turns() {
+    SiteCopyLock copyLock() {
         return copyLock;
     }
 

@@ -43,7 +43,7 @@ final class TwoWayStream implements StreamConflictPolicy {
     /** The text of the source's reading from this offset on. */
     private record SeenFrom(long offset, String reading) {}
 
-    private final TwoWaySubtask peer;
+    private final TwoWaySubtask twoWay;
     private final ManagedKeys managedKeys;
     private final Target target;
     private final BatchSender batches;
@@ -67,35 +67,35 @@ private final long startedAt;
 
     /** The keys whose images were too large gather in {@code largeKeys}, by the source's names, with their ranks. */
     TwoWayStream(
-            TwoWaySubtask peer,
+            TwoWaySubtask twoWay,
             BatchSender batches,
             Checkpoint from,
             Map<DatabaseKey, String> largeKeys,
             DeadlineIndex deadlines) {
         this.deadlines = deadlines;
-        peer.guardExpiriesWith(deadlines);
-        this.peer = peer;
+        twoWay.guardExpiriesWith(deadlines);
+        this.twoWay = twoWay;
         this.batches = batches;
         this.largeKeys = largeKeys;
-        managedKeys = peer.managedKeys();
+        managedKeys = twoWay.managedKeys();
         target = managedKeys.target();
-        history = peer.history();
-        filter = peer.filter();
-        noteWriter = peer.noter(filter, batches);
+        history = twoWay.history();
+        filter = twoWay.filter();
+        noteWriter = twoWay.noteWriter(filter, batches);
         reading = TwoWaySubtask.readingOf(from);
         seenFrom.add(new SeenFrom(from.position().offset(), reading.text()));
         sink = new BatchCommandSink(batches, target);
-        fence = new SourceFenceFilter(peer, batches, reading, filter);
+        fence = new SourceFenceFilter(twoWay, batches, reading, filter);
         roles = new CommandKeys(target.dialect());
 ofShard = managedKeys.ownership().isOfShard();
-startedAt = peer.now();
+startedAt = twoWay.now();
     }
 
     @Override
     public void follow(ReplicationIdHistory next) throws Fault {
         history = next;
         idValidUpTo = -1;
-        peer.meet(next);
+        twoWay.meet(next);
         fence.follow(next);
     }
 
@@ -156,7 +156,7 @@ startedAt = peer.now();
 
     @Override
     public void beginUnit(long offset) throws Fault {
-        deadlines.use(peer.isFenced());
+        deadlines.use(twoWay.isFenced());
         if (noteWriter.isFull()) {
             noteWriter.flush();
         }
@@ -288,7 +288,7 @@ return true;
     private void write(ConflictNotice image, DatabaseSlot place, byte[] key) throws IOException {
         batches.in(place.database(), place.slot()).add("unlink", key);
         if (image.dump().length > 0) {
-            KeyRestorer restorer = sink.restorerFor(image.dump(), peer.scratch());
+            KeyRestorer restorer = sink.restorerFor(image.dump(), twoWay.scratch());
             sink.turnTo(place.database(), place.slot(), restorer);
             long deadline = Long.parseLong(image.detail());
             restorer.restoreDump(key, image.dump(), deadline);
@@ -320,13 +320,13 @@ return true;
     /** What keeps the sites from converging, if anything does. */
     @Override
     public @Nullable String shortcoming(boolean relays) {
-        if (peer.now() - startedAt < PATIENCE_MILLIS) {
+        if (twoWay.now() - startedAt < PATIENCE_MILLIS) {
             return null;
         }
-        if (!peer.resolver().isKnownTo(reading)) {
+        if (!twoWay.resolver().isKnownTo(reading)) {
             return "The source has had no writes from this site, so conflicts are not settled. Give it a two-way sync from here.";
         }
-        return !peer.resolver().lacksASourceOf(reading)
+        return !twoWay.resolver().lacksASourceOf(reading)
                 ? null
                 : "The source has a two-way sync from a site that this one has none from. "
                         + (relays

@@ -47,7 +47,7 @@ public final class TwoWaySubtask implements ConflictPolicy {
     private final String sourceListen;
     private volatile LocalStreamWatch watch;
     private volatile @Nullable ReplicationIdHistory history;
-    private boolean hasTurn;
+    private boolean hasCopyLock;
 
     /** Returns once the target's own stream has been read up to now. */
     public TwoWaySubtask(TwoWaySite twoWaySite, ManagedKeys managedKeys, String sourceListen) throws IOException {
@@ -112,19 +112,19 @@ public final class TwoWaySubtask implements ConflictPolicy {
 
     /** Called before a snapshot is chosen. */
     public void beginCopy() throws IOException {
-        if (!hasTurn) {
-            twoWaySite.turns().take(target.keys().name());
-            hasTurn = true;
+        if (!hasCopyLock) {
+            twoWaySite.copyLock().take(target.keys().name());
+            hasCopyLock = true;
             rejoin(twoWaySite.join(target));
         }
     }
 
     @Override
     public void endCopy() {
-        if (hasTurn) {
-            hasTurn = false;
+        if (hasCopyLock) {
+            hasCopyLock = false;
             resolver().forgetDeadlines();
-            twoWaySite.turns().giveBack();
+            twoWaySite.copyLock().giveBack();
         }
     }
 
@@ -146,7 +146,7 @@ public final class TwoWaySubtask implements ConflictPolicy {
     boolean hasWritesOf(ReplicationIdHistory source, long offset) throws IOException {
         for (byte[] key : managedKeys.checkpointKeys()) {
             String text = target.ask(key, "GET", key).text();
-            if (source.ids().stream().anyMatch(id -> text.contains(Checkpoint.mark(id)))) {
+            if (source.ids().stream().anyMatch(id -> text.contains(Checkpoint.shortId(id)))) {
                 return true;
             }
         }
@@ -215,7 +215,7 @@ public final class TwoWaySubtask implements ConflictPolicy {
     @Override
     public @Nullable Boolean getsOtherwise(List<String> hops) throws IOException {
         String origin = hops.get(hops.size() - 1);
-        if (hops.stream().anyMatch(resolver()::isOwn) || resolver().isPeer(origin)) {
+        if (hops.stream().anyMatch(resolver()::isOwn) || resolver().isOtherSite(origin)) {
             return true;
         }
         if (!resolver().knowsEverySite()) {
@@ -266,7 +266,7 @@ public final class TwoWaySubtask implements ConflictPolicy {
         return new IncomingWriteFilter(resolver(), subtask(), target.dialect());
     }
 
-    OriginNoteWriter noter(IncomingWriteFilter filter, BatchSender batches) {
+    OriginNoteWriter noteWriter(IncomingWriteFilter filter, BatchSender batches) {
         return new OriginNoteWriter(filter, target, batches, watch);
     }
 

@@ -1,0 +1,30 @@
+package dev.piper.runtime.listen.log;
+
+import dev.piper.runtime.redis.resp.RespException;
+import org.junit.jupiter.api.Test;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import static org.assertj.core.api.Assertions.assertThat;
+class TransactionTrackerTest {
+    private final TransactionTracker tracker = new TransactionTracker(new StreamPosition("id", 100, 2));
+
+    @Test
+    void aPlaceInsideATransactionIsNeverSettled() throws RespException {
+        assertThat(read(110, "multi")).isFalse();
+        assertThat(read(120, "SELECT", 5)).isFalse();
+        assertThat(tracker.database()).isEqualTo(5);
+        assertThat(tracker.settled()).isEqualTo(new StreamPosition("id", 100, 2));
+
+        assertThat(read(130, "EXEC")).isTrue();
+        tracker.follow("next");
+        assertThat(tracker.settled()).isEqualTo(new StreamPosition("next", 130, 5));
+    }
+
+    private boolean read(long end, Object... words) throws RespException {
+        RespWriter bytes = new RespWriter().add(words);
+        RespCommand command = new RespCommand();
+        command.parse(bytes.bytes(), 0, bytes.size());
+        tracker.begin(command);
+        return tracker.end(end);
+    }
+}

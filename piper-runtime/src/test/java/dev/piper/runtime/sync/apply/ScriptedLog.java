@@ -1,0 +1,123 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.redis.keyspace.Keyspace;
+import java.util.Optional;
+import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.Snapshot;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogFeed;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.redis.resp.RespWriter;
+import java.io.InputStream;
+import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.StreamPosition;
+import java.util.ArrayList;
+import java.io.IOException;
+import java.util.List;
+/** A listen's log that holds the commands which a test gives it, in one frame for each call. */
+final class ScriptedLog implements LogSource {
+    static final String ID = "a".repeat(40);
+    static final StreamPosition START = new StreamPosition(ID, 1000, 0);
+
+    private final RespWriter bytes = new RespWriter();
+    private final List<Integer> frameEnds = new ArrayList<>();
+    private final List<Long> capturedAt = new ArrayList<>();
+
+    /** Each command is its words with spaces between. Returns the offset after them. */
+    long write(String... commands) {
+        return writeAt(System.currentTimeMillis(), commands);
+    }
+
+    long writeAt(long millis, String... commands) {
+        for (String command : commands) {
+            bytes.add((Object[]) command.split(" "));
+        }
+        frameEnds.add(bytes.size());
+        capturedAt.add(millis);
+        return end().offset();
+    }
+
+    StreamPosition end() {
+        return new StreamPosition(ID, START.offset() + bytes.size(), 0);
+    }
+
+    @Override
+    public LogDescription describe(StreamPosition position) {
+        long now = System.currentTimeMillis();
+        OffsetSample sample = new OffsetSample(end().offset(), now, now, Long.MAX_VALUE, null, null);
+        boolean continues = position != null && position.offset() >= START.offset();
+        return new LogDescription("source", ReplicationIdHistory.of(ID), START, end(), continues, sample);
+    }
+
+    @Override
+    public LogFeed follow(StreamPosition from, Runnable wake) {
+        return new LogFeed() {
+            private int at = (int) (from.offset() - START.offset());
+
+            @Override
+            public boolean poll(LogFeed.Handler handler) throws IOException {
+                int index = (int) frameEnds.stream().filter(end -> end <= at).count();
+                if (index == frameEnds.size()) {
+                    return false;
+                }
+                StreamFrame frame = new StreamFrame();
+                frame.bytes = bytes.bytes();
+                frame.start = at;
+                frame.end = frameEnds.get(index);
+                frame.offset = START.offset() + at;
+                frame.capturedAt = capturedAt.get(index);
+                at = frame.end;
+                handler.writes(frame);
+                return true;
+            }
+
+            @Override
+            public void requestImages(int database, List<byte[]> keys) {
+                throw new UnsupportedOperationException();
+            }
+
+            @Override
+            public void close() {}
+        };
+    }
+
+    @Override
+    public Snapshot snapshot(long minOffset, long maxAgeMillis) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public InputStream read(String snapshotId, long from) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public Optional<StreamPosition> startAfter(StreamPosition gap) {
+        return Optional.empty();
+    }
+
+    @Override
+    public List<SourceShard> shardList() {
+        return List.of();
+    }
+
+    @Override
+    public Keyspace keyspace() {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public String negotiate(String message) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public LogSource shard(String name) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public void close() {}
+}
