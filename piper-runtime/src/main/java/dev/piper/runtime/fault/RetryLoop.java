@@ -1,7 +1,8 @@
 package dev.piper.runtime.fault;
 
-import java.util.function.BooleanSupplier;
 import java.io.IOException;
+import java.util.function.BooleanSupplier;
+
 /** Runs attempts at some work, with pauses between them, until one is the last or the work is told to stop. */
 public final class RetryLoop {
     /** What follows an attempt. */

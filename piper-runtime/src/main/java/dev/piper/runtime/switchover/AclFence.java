@@ -1,9 +1,9 @@
 package dev.piper.runtime.switchover;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import java.io.IOException;

@@ -1,14 +1,14 @@
 package dev.piper.runtime.switchover;
 
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.apply.SyncProgress;
 import dev.piper.runtime.sync.batch.PiperKeys;
@@ -112,7 +112,8 @@ public final class Fence implements AutoCloseable {
             FenceState.Role role = masters.state().role();
             try {
                 // One that is promoted just now, or is a master under another name, is the enforcer's.
-                if (role != FenceState.Role.Unknown && (redis.isCluster() || redis.info(node, "replication").isReplica())) {
+                if (role != FenceState.Role.Unknown
+                        && (redis.isCluster() || redis.info(node, "replication").isReplica())) {
                     acl.enforce(node, role == FenceState.Role.Primary);
                 }
             } catch (IOException e) {
@@ -228,7 +229,8 @@ public final class Fence implements AutoCloseable {
         close();
         if (last != null) {
             network.background().execute(() -> {
-                try (BlockingRedisClient redis = new BlockingRedisClient(network, last.redis(), FenceEnforcer.PATIENCE)) {
+                try (BlockingRedisClient redis =
+                        new BlockingRedisClient(network, last.redis(), FenceEnforcer.PATIENCE)) {
                     AclFence acl = new AclFence(redis, last.listen(), List.of());
                     FenceAnnouncer marks = new FenceAnnouncer(last, redis);
                     for (Address master : redis.masters()) {

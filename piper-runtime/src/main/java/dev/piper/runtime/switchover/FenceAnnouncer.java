@@ -1,8 +1,8 @@
 package dev.piper.runtime.switchover;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;

@@ -1,9 +1,9 @@
 package dev.piper.runtime.switchover;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.listen.log.DurableFiles;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

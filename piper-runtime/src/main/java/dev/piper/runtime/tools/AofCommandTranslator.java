@@ -1,24 +1,21 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.sync.batch.CommandScopeFit;
+import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.resp.CommandName;
-import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.CommandScopeFit;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HashSet;
-import java.util.Set;
 
 /** Decides what an AOF's command becomes in a target, given a scope. It refuses one that would leave the target wrong. */
 final class AofCommandTranslator implements CommandScopeFit.Keys {
@@ -28,7 +25,7 @@ final class AofCommandTranslator implements CommandScopeFit.Keys {
     }
 
     private final TransactionTracker transactions;
-private final SyncScope scope;
+    private final SyncScope scope;
     private final TargetDialect dialect;
     private final CommandScopeFit fit;
     private final boolean toCluster;
@@ -40,12 +37,19 @@ private final SyncScope scope;
     private final RespWriter rewritten = new RespWriter();
     private RespCommand parsed = new RespCommand();
     private CommandArguments taken;
-private int database;
+    private int database;
 
     /** {@code mayFlush} says that the target holds nothing but what is being restored. */
-    AofCommandTranslator(TransactionTracker transactions, SyncScope scope, TargetDialect dialect, boolean toCluster, boolean mayFlush, Path scratch, Out out) {
+    AofCommandTranslator(
+            TransactionTracker transactions,
+            SyncScope scope,
+            TargetDialect dialect,
+            boolean toCluster,
+            boolean mayFlush,
+            Path scratch,
+            Out out) {
         this.transactions = transactions;
-this.scope = scope;
+        this.scope = scope;
         this.dialect = dialect;
         this.toCluster = toCluster;
         this.mayFlush = mayFlush;
@@ -53,17 +57,17 @@ this.scope = scope;
         fit = new CommandScopeFit(new CommandKeys(dialect), this);
         made = new CommandArguments(scratch);
         filled = new CommandArguments(scratch);
-taken = filled;
+        taken = filled;
     }
 
     void take(CommandArguments command) throws IOException {
         parsed = outline.of(command);
         CommandName verb = parsed.verb();
         taken = command;
-transactions.begin(parsed);
-database = transactions.database();
-switch (verb) {
-case SELECT, MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
+        transactions.begin(parsed);
+        database = transactions.database();
+        switch (verb) {
+            case SELECT, MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
             default -> {
                 requireUnderstood();
                 if (CommandKeys.isKeyless(verb)) {
@@ -139,7 +143,8 @@ case SELECT, MULTI, EXEC, PING, PUBLISH, SPUBLISH -> {}
         boolean patterns = parsed.options().hasPatterns();
         if (fit.leavesScope()
                 || (patterns && !scope.isWhole())
-                || (CommandScopeFit.namesADatabase(verb, parsed) && !scope.rewrite().databases().isEmpty())) {
+                || (CommandScopeFit.namesADatabase(verb, parsed)
+                        && !scope.rewrite().databases().isEmpty())) {
             throw refusal("crosses the edge of the filter");
         }
         if (toCluster && (!fit.hasKeyInScope() || fit.spansPlaces() || patterns)) {

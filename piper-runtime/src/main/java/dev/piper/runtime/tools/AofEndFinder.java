@@ -1,8 +1,8 @@
 package dev.piper.runtime.tools;
 
 import dev.piper.runtime.listen.log.TransactionTracker;
-import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.rdb.CommandArguments;
+import dev.piper.runtime.redis.resp.CommandName;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -18,26 +18,26 @@ final class AofEndFinder {
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
             CommandStreamReader input = new CommandStreamReader(in, from);
-            
+
             try {
                 while (input.next(command)) {
                     byte[] name = command.bytes(0);
-transactions.begin(CommandName.of(name, 0, name.length));
-transactions.end(input.offset());
-}
+                    transactions.begin(CommandName.of(name, 0, name.length));
+                    transactions.end(input.offset());
+                }
                 if (!transactions.inTransaction()) {
-return transactions.settledOffset();
+                    return transactions.settledOffset();
                 }
             } catch (CommandStreamReader.Damaged e) {
                 if (!e.isCutShort()) {
                     throw new IOException(
-                            file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to " + transactions.settledOffset()
-                                    + " bytes.",
+                            file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to "
+                                    + transactions.settledOffset() + " bytes.",
                             e);
                 }
             }
             long whole = transactions.settledOffset();
-warnings.add(file + " ends inside a " + (transactions.inTransaction() ? "transaction" : "command")
+            warnings.add(file + " ends inside a " + (transactions.inTransaction() ? "transaction" : "command")
                     + ", as after a crash. Its last " + (input.offset() - whole) + " bytes, from byte " + whole
                     + " on, are left out, as Redis leaves them out.");
             return whole;

@@ -32,7 +32,7 @@ public final class BackupRestore {
     private final TargetDialect dialect;
     private final boolean toCluster;
     private final ExpiryPostponement postponement;
-    
+
     private final Warnings warnings;
     private boolean wasEmpty;
     private boolean writing;
@@ -53,7 +53,6 @@ public final class BackupRestore {
         dialect = TargetDialect.of(target.at(target.masters().get(0)), target.info());
         toCluster = target.isCluster();
         postponement = new ExpiryPostponement(clock.millis());
-        
     }
 
     /** With {@code merge}, the target may hold keys. */
@@ -165,7 +164,8 @@ public final class BackupRestore {
 
     private void replay(Path file, long from, long to, AofCommandTranslator.Out out) throws IOException {
         TransactionTracker transactions = new TransactionTracker(from);
-AofCommandTranslator replay = new AofCommandTranslator(transactions, scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
+        AofCommandTranslator replay = new AofCommandTranslator(
+                transactions, scope, dialect, toCluster, wasEmpty, scratch, (inDatabase, inSlot, command) -> {
                     if (inSlot != BlockingRedisClient.EVERY_MASTER && command.count() > 1 && command.isInMemory(1)) {
                         byte[] key = command.bytes(1);
                         warnings.matched(key, key.length);
@@ -177,14 +177,14 @@ AofCommandTranslator replay = new AofCommandTranslator(transactions, scope, dial
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
             CommandStreamReader input = new CommandStreamReader(in, from);
-            
+
             for (; start < to && input.next(command); start = input.offset()) {
                 replay.take(command);
-transactions.end(input.offset());
+                transactions.end(input.offset());
                 commands++;
             }
             if (transactions.inTransaction()) {
-start = transactions.settledOffset();
+                start = transactions.settledOffset();
                 throw input.damaged("it ends inside a transaction");
             }
         } catch (IOException e) {

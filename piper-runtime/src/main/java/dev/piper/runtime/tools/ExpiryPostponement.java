@@ -1,9 +1,9 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
 import dev.piper.runtime.redis.rdb.CommandArguments;
@@ -74,10 +74,16 @@ final class ExpiryPostponement {
                 endForFields(target, page.database(), key);
             }
             List<RedisCall> corrections = new ArrayList<>();
-            long[] deadlines = page.keys().isEmpty() ? new long[0] : RedisKeyspace.deadlines(target, page.database(), page.keys());
+            long[] deadlines =
+                    page.keys().isEmpty() ? new long[0] : RedisKeyspace.deadlines(target, page.database(), page.keys());
             for (int i = 0; i < deadlines.length; i++) {
                 if (isDelayed(deadlines[i])) {
-                    corrections.add(RedisCall.onKey(page.database(), page.keys().get(i), "PEXPIREAT", page.keys().get(i), deadlines[i] - DELAY_MILLIS));
+                    corrections.add(RedisCall.onKey(
+                            page.database(),
+                            page.keys().get(i),
+                            "PEXPIREAT",
+                            page.keys().get(i),
+                            deadlines[i] - DELAY_MILLIS));
                 }
             }
             target.require(corrections);
@@ -86,9 +92,7 @@ final class ExpiryPostponement {
     }
 
     private void endForFields(BlockingRedisClient target, int database, byte[] key) throws IOException {
-        boolean isHash = target.require(database, key, "TYPE", key)
-                .text()
-                .equals("hash");
+        boolean isHash = target.require(database, key, "TYPE", key).text().equals("hash");
         for (String cursor = isHash ? "0" : null; cursor != null; ) {
             List<Reply> page = target.require(database, key, "HSCAN", key, cursor, "COUNT", 100)
                     .elements();
@@ -97,13 +101,14 @@ final class ExpiryPostponement {
                     .mapToObj(i -> requireNonNull(pairs.get(2 * i).data()))
                     .toList();
             List<Reply> deadlines = target.require(fields.stream()
-                            .map(field -> RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, field))
-                            .toList());
+                    .map(field -> RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, field))
+                    .toList());
             List<RedisCall> corrections = new ArrayList<>();
             for (int i = 0; i < fields.size(); i++) {
                 long deadline = deadlines.get(i).elements().get(0).number();
                 if (isDelayed(deadline)) {
-                    corrections.add(RedisCall.onKey(database, key, "HPEXPIREAT", key, deadline - DELAY_MILLIS, "FIELDS", 1, fields.get(i)));
+                    corrections.add(RedisCall.onKey(
+                            database, key, "HPEXPIREAT", key, deadline - DELAY_MILLIS, "FIELDS", 1, fields.get(i)));
                 }
             }
             target.require(corrections);

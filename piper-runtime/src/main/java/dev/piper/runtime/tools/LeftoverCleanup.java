@@ -1,12 +1,11 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import java.util.Comparator;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -18,17 +17,16 @@ import dev.piper.runtime.sync.batch.PiperKeys;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 
 /** Removes what one sync or listen has left in a Redis, once it has shown no sign of life for a while. */
 public final class LeftoverCleanup {
     private static final long LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
-    private static final int PAGE_KEYS = 1000;
     /** Redis counts a key's idle time in whole seconds, by a clock that lags a little. */
     private static final int IDLE_SLACK_SECONDS = 2;
     /** An idle horizon is written once a minute, which is less than this many of a sync's silences. */
@@ -136,8 +134,8 @@ public final class LeftoverCleanup {
     /** A sync that is halted, or cut off from its source, writes nothing. It does read its checkpoint at each attempt. */
     private boolean wasRead(List<byte[]> keys, long withinSeconds) throws IOException {
         for (Reply idle : redis.ask(keys.stream()
-                        .map(key -> RedisCall.onKey(0, key, "OBJECT", "IDLETIME", key))
-                        .toList())) {
+                .map(key -> RedisCall.onKey(0, key, "OBJECT", "IDLETIME", key))
+                .toList())) {
             if (idle.isError() && idle.text().startsWith("NOPERM")) {
                 throw RedisSide.TARGET.refusal(redis.ownerOf(0), "OBJECT IDLETIME", idle.text());
             }

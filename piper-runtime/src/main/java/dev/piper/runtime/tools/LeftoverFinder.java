@@ -1,10 +1,10 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.switchover.AclFence;
@@ -104,8 +104,8 @@ public final class LeftoverFinder {
     private void add(int database, byte[] key) throws IOException {
         if (database == 0 && Arrays.equals(key, PiperKeys.claims())) {
             // Unlike SMEMBERS, this is among a sync's least rights.
-            for (Reply member : redis.require(0, key, "SRANDMEMBER", key, Integer.MAX_VALUE)
-                    .elements()) {
+            for (Reply member :
+                    redis.require(0, key, "SRANDMEMBER", key, Integer.MAX_VALUE).elements()) {
                 TargetClaim claim = TargetClaim.parse(member.text());
                 belongings(
                                 claim == null

@@ -1,18 +1,16 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.listen.log.TransactionTracker;
-import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
-import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.Reply;
@@ -37,16 +35,16 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
     private final JsonLineWriter lines;
     private final TailPositions bookmarks;
     private final LogSubscription subscription = new LogSubscription(this, this);
-private final TransactionTracker transactions;
+    private final TransactionTracker transactions;
     private final RespWriter unit = new RespWriter();
     private final CommandArguments overflow;
     private final CommandArguments command;
-    
+
     private long capturedAt;
-    
+
     private boolean keeping;
     private boolean hasWrites;
-    
+
     private @Nullable OffsetSample newest;
 
     /** Closes the source in the end. */
@@ -66,8 +64,8 @@ private final TransactionTracker transactions;
         overflow = new CommandArguments(scratch);
         command = new CommandArguments(scratch);
         transactions = new TransactionTracker(from);
-subscription.follow(source, from, LogSubscription.ENDLESS, wake);
-}
+        subscription.follow(source, from, LogSubscription.ENDLESS, wake);
+    }
 
     boolean poll() throws IOException {
         return subscription.poll();
@@ -95,15 +93,13 @@ subscription.follow(source, from, LogSubscription.ENDLESS, wake);
 
     @Override
     public void writes(StreamFrame frame) {
-capturedAt = frame.capturedAt;
+        capturedAt = frame.capturedAt;
     }
 
     @Override
     public void offsetSample(OffsetSample offsetSample) {
         newest = offsetSample;
     }
-
-    
 
     @Override
     public void begin(RespCommand next) throws RespException {
@@ -143,7 +139,7 @@ capturedAt = frame.capturedAt;
                 || endOffset - requireNonNull(bookmarks.byShard().get(shard)).offset() > 256) {
             bookmarks.byShard().put(shard, position);
         }
-        
+
         hasWrites = false;
         unit.clear();
         overflow.close();

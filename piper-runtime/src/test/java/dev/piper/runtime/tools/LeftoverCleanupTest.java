@@ -1,6 +1,5 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,6 +9,7 @@ import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.Testbed;
 import dev.piper.fixtures.Wait;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;

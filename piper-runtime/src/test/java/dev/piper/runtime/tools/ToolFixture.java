@@ -1,9 +1,9 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.fixtures.RedisClient;
 import dev.piper.fixtures.Testbed;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisSide;

@@ -1,14 +1,13 @@
 package dev.piper.runtime.app.check;
 
-import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.dialect.ServerRelease;
 import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
 import dev.piper.runtime.sync.apply.ClockDifference;
-
 import dev.piper.runtime.sync.apply.SyncSettings;
+import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.piper.runtime.app.cli;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.ownership.TargetClaims;
@@ -57,7 +57,8 @@ final class CleanupCommand extends OneShotCommand {
                     "Give --sync or --listen, not both. Remove a site's syncs first, and then its listen.");
         }
         try (NetworkThreads network = new NetworkThreads();
-                BlockingRedisClient redis = new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
+                BlockingRedisClient redis =
+                        new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
             LeftoverFinder inventory = LeftoverFinder.of(redis);
             if (sync == null) {
                 inventory.gaps().forEach(warnings::add);
@@ -75,7 +76,8 @@ final class CleanupCommand extends OneShotCommand {
         return 0;
     }
 
-    private static void remove(BlockingRedisClient redis, LeftoverFinder inventory, LeftoverOwner owner) throws IOException {
+    private static void remove(BlockingRedisClient redis, LeftoverFinder inventory, LeftoverOwner owner)
+            throws IOException {
         show(owner, requireNonNull(inventory.owners().get(owner)));
         LeftoverCleanup cleanup =
                 new LeftoverCleanup(redis, inventory, owner, Duration.ofMillis(TargetClaims.SILENT_MILLIS));

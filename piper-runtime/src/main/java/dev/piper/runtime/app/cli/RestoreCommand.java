@@ -47,7 +47,8 @@ final class RestoreCommand extends OneShotCommand {
     @Override
     int run() throws IOException {
         try (NetworkThreads network = new NetworkThreads();
-                BlockingRedisClient store = new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
+                BlockingRedisClient store =
+                        new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
             BackupRestore.Result result = new BackupRestore(
                             store, filter.scope(moves, warnings), scratch(), Clock.systemUTC(), warnings)
                     .run(file, merge);

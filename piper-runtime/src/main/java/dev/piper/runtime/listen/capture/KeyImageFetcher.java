@@ -1,14 +1,15 @@
 package dev.piper.runtime.listen.capture;
 
-import java.util.List;
-import dev.piper.runtime.fault.FaultReason;
-import java.util.concurrent.CompletableFuture;
-import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.redis.connection.RedisConnection;
-import dev.piper.runtime.fault.WorkerThread;
-import dev.piper.runtime.listen.feed.PositionedKeyImages;
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.listen.feed.PositionedKeyImages;
+import dev.piper.runtime.redis.connection.RedisConnection;
 import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
 /** Gets key images from a listen's source in the background, in the way that fits its mode and its topology. */
 final class KeyImageFetcher {
     private KeyImageFetcher() {}

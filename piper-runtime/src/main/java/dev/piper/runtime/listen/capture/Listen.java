@@ -6,10 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
-import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.feed.PositionedKeyImages;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.LogRun;
@@ -25,7 +23,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -323,8 +320,6 @@ public final class Listen implements AutoCloseable {
     Path scratch() {
         return volume.folder("scratch");
     }
-
-    
 
     ListenSettings settings() {
         return part == null ? requireNonNull(settings) : part.parent().settings();

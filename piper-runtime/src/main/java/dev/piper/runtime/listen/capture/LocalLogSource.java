@@ -1,6 +1,5 @@
 package dev.piper.runtime.listen.capture;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
@@ -16,6 +15,7 @@ import dev.piper.runtime.listen.log.LogRun;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.listen.log.SnapshotWriter;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.keyspace.Keyspace;
@@ -138,7 +138,8 @@ final class LocalLogSource implements LogSource {
         if (trouble != null) {
             throw trouble;
         }
-        return new RedisKeyspace(new BlockingRedisClient(listen.network(), listen.access(), READ_PATIENCE), listen.scratch());
+        return new RedisKeyspace(
+                new BlockingRedisClient(listen.network(), listen.access(), READ_PATIENCE), listen.scratch());
     }
 
     @Override

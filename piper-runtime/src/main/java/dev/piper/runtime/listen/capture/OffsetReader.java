@@ -1,9 +1,9 @@
 package dev.piper.runtime.listen.capture;
 
-import java.time.Duration;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Asks a master how far it has written. It connects on first use, and again after a failure. */

@@ -1,10 +1,10 @@
 package dev.piper.runtime.listen.capture;
 
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;

@@ -1,16 +1,18 @@
 package dev.piper.runtime.listen.feed;
 
-import java.util.List;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.io.Closeable;
-import dev.piper.runtime.redis.rdb.RdbPosition;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.redis.rdb.RdbReader;
-import java.io.InputStream;
 import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * How a reader gets a listen's data, on this piper or across the link: a snapshot if it has no place to go on from, and then the
  * commands after it. One thread at a time uses it.

@@ -32,7 +32,7 @@ public final class StreamFramer {
     private int filled;
     private int scanned;
     private int boundary;
-    
+
     private boolean ackWanted;
 
     /** The bytes from {@code start} to {@code loggedUpTo} only restore the state: the sink has them already. */
@@ -79,17 +79,15 @@ public final class StreamFramer {
                     return;
                 }
                 transactions.begin(command);
-ackWanted |= command.verb() == CommandName.REPLCONF && command.is(1, GETACK);
-commandIndex.meet(command, transactions.inTransaction(), offset + scanned, offset + end);
+                ackWanted |= command.verb() == CommandName.REPLCONF && command.is(1, GETACK);
+                commandIndex.meet(command, transactions.inTransaction(), offset + scanned, offset + end);
                 scanned = end;
             }
             if (!longCommand.isActive() && transactions.end(offset + scanned)) {
-boundary = scanned;
-}
+                boundary = scanned;
+            }
         }
     }
-
-    
 
     private void cut() throws IOException {
         if (boundary > 0) {

@@ -1,8 +1,9 @@
 package dev.piper.runtime.listen.log;
 
+import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
-import dev.piper.runtime.redis.resp.CommandName;
+
 /**
  * Follows {@code MULTI}, {@code EXEC} and {@code SELECT} through a stream of commands. A <em>unit</em> is a transaction or a
  * lone command, and a reader may stop or go on only between units.

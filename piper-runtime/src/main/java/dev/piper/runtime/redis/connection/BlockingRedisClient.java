@@ -1,23 +1,25 @@
 package dev.piper.runtime.redis.connection;
 
-import java.util.regex.Matcher;
-import dev.piper.runtime.redis.resp.Reply;
-import java.util.LinkedHashSet;
-import java.io.IOException;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.piper.runtime.redis.rdb.CommandArguments;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.ArrayList;
-import java.util.regex.Pattern;
-import java.time.Duration;
-import java.io.InterruptedIOException;
-import java.util.Comparator;
-import dev.piper.runtime.fault.Fault;
-import io.netty.channel.EventLoop;
-import java.util.List;
-import java.util.Set;
 import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.rdb.CommandArguments;
+import dev.piper.runtime.redis.resp.Reply;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The client for all that is off the hot path. It talks to a server, the master of a Sentinel group or a Cluster, and follows
  * slots that move. It connects on first use, and again after a failure. One thread uses it.
@@ -62,7 +64,11 @@ public final class BlockingRedisClient implements AutoCloseable {
     }
 
     private BlockingRedisClient(
-            NetworkThreads network, EventLoop loop, RedisAccess access, Duration patience, @Nullable ServerLocator borrowed) {
+            NetworkThreads network,
+            EventLoop loop,
+            RedisAccess access,
+            Duration patience,
+            @Nullable ServerLocator borrowed) {
         this.network = network;
         this.loop = loop;
         this.access = access;
@@ -73,7 +79,8 @@ public final class BlockingRedisClient implements AutoCloseable {
 
     /** For one attempt of a sync. It keeps the connection to a single server. Any thread may close it, which is for good. */
     public static BlockingRedisClient ofAttempt(
-            NetworkThreads network, RedisAccess access, ServerLocator locator, ServerLocator.Found found) throws IOException {
+            NetworkThreads network, RedisAccess access, ServerLocator locator, ServerLocator.Found found)
+            throws IOException {
         RedisConnection connection = found.connection();
         BlockingRedisClient client =
                 new BlockingRedisClient(network, connection.loop(), access, BlockingInbox.USUAL_PATIENCE, locator);
@@ -214,8 +221,8 @@ public final class BlockingRedisClient implements AutoCloseable {
         List<Reply> replies = ask(calls);
         for (int i = 0; i < calls.size(); i++) {
             if (replies.get(i).isError()) {
-accepted(ownerOf(calls.get(i).slot()), calls.get(i), replies.get(i));
-}
+                accepted(ownerOf(calls.get(i).slot()), calls.get(i), replies.get(i));
+            }
         }
         return replies;
     }
@@ -255,7 +262,8 @@ accepted(ownerOf(calls.get(i).slot()), calls.get(i), replies.get(i));
     public boolean scan(Address node, int database, PageVisitor visitor) throws IOException {
         String cursor = "0";
         do {
-            List<Reply> page = require(node, database, "SCAN", cursor, "COUNT", PAGE_KEYS).elements();
+            List<Reply> page =
+                    require(node, database, "SCAN", cursor, "COUNT", PAGE_KEYS).elements();
             cursor = page.get(0).text();
             if (!visitor.visit(database, page.get(1).strings())) {
                 return false;

@@ -1,16 +1,17 @@
 package dev.piper.runtime.redis.connection;
 
-import java.util.HashMap;
-import dev.piper.runtime.redis.resp.Reply;
-import java.util.Iterator;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.util.concurrent.TimeUnit;
 import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.redis.resp.Reply;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.ArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /** Takes a client's calls to the nodes that have their keys, and follows the slots that move meanwhile. */
 public final class ClusterRedirects {
     private static final long SYNC_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(3);
@@ -53,16 +54,21 @@ public final class ClusterRedirects {
         for (long since = System.nanoTime(); ; ) {
             Map<Address, List<Integer>> byNode = new HashMap<>();
             for (int index : open) {
-                byNode.computeIfAbsent(client.ownerOf(calls.get(index).slot()), node -> new ArrayList<>()).add(index);
+                byNode.computeIfAbsent(client.ownerOf(calls.get(index).slot()), node -> new ArrayList<>())
+                        .add(index);
             }
             for (Map.Entry<Address, List<Integer>> node : byNode.entrySet()) {
-                Iterator<Reply> answers =
-                        client.send(node.getKey(), node.getValue().stream().map(calls::get).toList()).iterator();
+                Iterator<Reply> answers = client.send(
+                                node.getKey(),
+                                node.getValue().stream().map(calls::get).toList())
+                        .iterator();
                 for (int index : node.getValue()) {
                     replies[index] = followAsk(calls.get(index), answers.next());
                 }
             }
-            open = open.stream().filter(index -> isWorthRepeating(replies[index])).toList();
+            open = open.stream()
+                    .filter(index -> isWorthRepeating(replies[index]))
+                    .toList();
             if (open.isEmpty()) {
                 return List.of(replies);
             }
@@ -71,7 +77,9 @@ public final class ClusterRedirects {
     }
 
     private boolean isWorthRepeating(Reply reply) {
-        return reply.isError() && isRedirect(reply.text()) && (ofSync || !reply.text().startsWith("CLUSTERDOWN"));
+        return reply.isError()
+                && isRedirect(reply.text())
+                && (ofSync || !reply.text().startsWith("CLUSTERDOWN"));
     }
 
     /** Each master with that port is tried, as the redirect may name no host, or another than it is reached by. */

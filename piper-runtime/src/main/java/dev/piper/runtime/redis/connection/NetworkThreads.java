@@ -18,8 +18,6 @@ import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.ssl.SslContext;
-import io.netty.resolver.DefaultAddressResolverGroup;
-import io.netty.util.HashedWheelTimer;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -30,7 +28,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** The threads that all of a piper's connections share. */
 public final class NetworkThreads implements AutoCloseable {
@@ -43,7 +40,6 @@ public final class NetworkThreads implements AutoCloseable {
     private final ExecutorService background =
             Executors.newCachedThreadPool(new DefaultThreadFactory("background", true));
     private final Map<RedisTls, SslContext> contexts = new WeakHashMap<>();
-    
 
     public NetworkThreads() {
         int count = Math.max(1, Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
@@ -109,12 +105,10 @@ public final class NetworkThreads implements AutoCloseable {
         return context;
     }
 
-    
-
     @Override
     public void close() {
         background.shutdownNow();
-        
+
         group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

@@ -1,13 +1,15 @@
 package dev.piper.runtime.redis.connection;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespWriter;
 import java.io.IOException;
-import dev.piper.runtime.redis.rdb.CommandArguments;
-import java.util.List;
-import java.util.ArrayList;
 import java.io.OutputStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.ArrayList;
+import java.util.List;
+
 /** A client's connection to one node, which knows its selected database and the commands that it has yet to answer. */
 final class NodeConnection {
     static final int UNKNOWN_DATABASE = -1;

@@ -1,13 +1,9 @@
 package dev.piper.runtime.redis.connection;
 
-import dev.piper.runtime.fault.Fault;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
-import java.util.function.Consumer;
-import javax.net.ssl.KeyManagerFactory;
-import javax.net.ssl.TrustManagerFactory;
 import org.jspecify.annotations.Nullable;
 
 /** TLS to a Redis. Without a CA the system's are trusted, and without a server name the address's host is verified. */
@@ -26,7 +22,10 @@ public record RedisTls(
                 .sslProvider(SslProvider.JDK)
                 .endpointIdentificationAlgorithm("HTTPS")
                 .trustManager(caCertificate == null ? null : PemReader.trust(secretName, caCertificate))
-                .keyManager(certificate == null && privateKey == null ? null : PemReader.identity(secretName, certificate, privateKey))
+                .keyManager(
+                        certificate == null && privateKey == null
+                                ? null
+                                : PemReader.identity(secretName, certificate, privateKey))
                 .build();
     }
 

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 public final class SlotSet {
     private static final Pattern RANGE = Pattern.compile("([0-9]{1,5})(?:-([0-9]{1,5}))?");
 
-    private static final int[] CRC_OF_BYTE = IntStream.range(0, 256).map(SlotSet::crcOfByte).toArray();
+    private static final int[] CRC_OF_BYTE =
+            IntStream.range(0, 256).map(SlotSet::crcOfByte).toArray();
 
     public static final int COUNT = 16384;
     public static final SlotSet NONE = new SlotSet(new BitSet());

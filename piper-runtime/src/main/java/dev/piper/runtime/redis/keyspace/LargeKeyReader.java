@@ -1,10 +1,10 @@
 package dev.piper.runtime.redis.keyspace;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
 import dev.piper.runtime.redis.resp.Reply;

@@ -1,12 +1,10 @@
 package dev.piper.runtime.redis.keyspace;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
-import static java.util.Objects.requireNonNull;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
@@ -75,8 +73,12 @@ public final class RedisKeyspace implements Keyspace {
                     .map(other -> masters.get(node) + " " + other.index() + " 0")
                     .orElse(node + 1 < masters.size() ? masters.get(node + 1) + " 0 0" : null);
         }
-        
-        return new Page(database, page.get(1).strings(), next == null ? null : next + " " + parts.group(4), Long.parseLong(parts.group(4)));
+
+        return new Page(
+                database,
+                page.get(1).strings(),
+                next == null ? null : next + " " + parts.group(4),
+                Long.parseLong(parts.group(4)));
     }
 
     /** In milliseconds since the epoch, or -1. There has to be a key. */
@@ -88,7 +90,8 @@ public final class RedisKeyspace implements Keyspace {
                 .toList());
         long[] deadlines = new long[keys.size()];
         for (int i = 0; i < deadlines.length; i++) {
-            deadlines[i] = replies.get(i).number() < 0 ? -1 : base + replies.get(i).number();
+            deadlines[i] =
+                    replies.get(i).number() < 0 ? -1 : base + replies.get(i).number();
         }
         return deadlines;
     }
@@ -100,7 +103,9 @@ public final class RedisKeyspace implements Keyspace {
         }
         List<KeyDigest> digests = new ArrayList<>();
         if (!values) {
-            for (Reply reply : store.require(keys.stream().map(key -> RedisCall.onKey(database, key, "EXISTS", key)).toList())) {
+            for (Reply reply : store.require(keys.stream()
+                    .map(key -> RedisCall.onKey(database, key, "EXISTS", key))
+                    .toList())) {
                 digests.add(reply.number() > 0 ? KeyDigest.UNREAD : KeyDigest.ABSENT);
             }
             return digests;
@@ -125,9 +130,9 @@ public final class RedisKeyspace implements Keyspace {
         // An exact size takes long for a huge key, and one large element can fool a sample.
         for (int samples : new int[] {SIZE_SAMPLES, 0}) {
             List<Reply> replies = store.ask(asked.stream()
-                            .map(keys::get)
-                            .map(key -> RedisCall.onKey(database, key, "MEMORY", "USAGE", key, "SAMPLES", samples))
-                            .toList());
+                    .map(keys::get)
+                    .map(key -> RedisCall.onKey(database, key, "MEMORY", "USAGE", key, "SAMPLES", samples))
+                    .toList());
             for (int i = 0; i < asked.size(); i++) {
                 sizes[asked.get(i)] =
                         replies.get(i).type() == ':' ? replies.get(i).number() : 0;
@@ -142,7 +147,9 @@ public final class RedisKeyspace implements Keyspace {
     private List<KeyDigest> dumped(int database, List<byte[]> keys) throws IOException {
         long[] deadlines = deadlines(store, database, keys);
         List<KeyDigest> digests = new ArrayList<>();
-        for (Reply dump : store.require(keys.stream().map(key -> RedisCall.onKey(database, key, "DUMP", key)).toList())) {
+        for (Reply dump : store.require(keys.stream()
+                .map(key -> RedisCall.onKey(database, key, "DUMP", key))
+                .toList())) {
             try {
                 digests.add(digester.ofDump(dump.data(), deadlines[digests.size()]));
             } catch (RdbException unknownFormat) {

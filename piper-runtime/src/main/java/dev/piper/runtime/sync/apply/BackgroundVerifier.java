@@ -1,13 +1,13 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
 import dev.piper.runtime.sync.verify.ComparedSides;
@@ -65,7 +65,8 @@ final class BackgroundVerifier {
     }
 
     private Next recover(Exception failure) {
-        trouble = Fault.of(failure, FaultReason.INTERNAL_ERROR, "The verification failed").getMessage();
+        trouble = Fault.of(failure, FaultReason.INTERNAL_ERROR, "The verification failed")
+                .getMessage();
         LOG.warnf("Sync %s: cannot verify for now. %s", context.keys().label(), trouble);
         show(null);
         return Next.after(retrying);
@@ -79,11 +80,12 @@ final class BackgroundVerifier {
     }
 
     private void verifyIfDue() throws IOException {
-        BlockingRedisClient redis = new BlockingRedisClient(context.network(), context.settings().target(), PATIENCE);
+        BlockingRedisClient redis =
+                new BlockingRedisClient(context.network(), context.settings().target(), PATIENCE);
         try (Keyspace target = new RedisKeyspace(redis, context.scratch())) {
             byte[] key = context.keys().verified();
-            VerifyResult stored = VerifyResult.parse(
-                    redis.require(0, key, "GET", key).text());
+            VerifyResult stored =
+                    VerifyResult.parse(redis.require(0, key, "GET", key).text());
             last = stored == null ? last : stored;
             if (!isDue()) {
                 return;

@@ -1,29 +1,21 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
-import dev.piper.crds.Relay;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.sync.batch.Batch;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.repair.FailedWriteRepair;
 import dev.piper.runtime.sync.repair.KeyImageWriter;
 import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Ends batches, and reports to status only what the target has confirmed. */
-final class BatchCommitter  {
+final class BatchCommitter {
     /** An idle checkpoint trails the stream by this much, so that a failover which loses some pings does not lose it. */
     private static final long IDLE_MILLIS = 10_000;
 
@@ -33,15 +25,15 @@ final class BatchCommitter  {
     record Confirmed(StreamPosition settled, StreamPosition checkpoint) {}
 
     private final SyncContext context;
-    
+
     private final DeadlineIndex deadlines;
     private final BatchSender batches;
     private final OwedKeys owed;
     private final BatchOutcomes outcomes;
     private final KeyImageWriter images;
     private final SyncLoopFilter loops;
-private final StreamConflictPolicy conflicts;
-private final BatchTotals open;
+    private final StreamConflictPolicy conflicts;
+    private final BatchTotals open;
     private final BatchTotals sent = new BatchTotals();
     private Checkpoint stored;
     private long storedAt;
@@ -50,7 +42,7 @@ private final BatchTotals open;
     private @Nullable StreamPosition unconfirmed;
     private long unconfirmedAsOf;
     private volatile long errorsSoFar;
-    
+
     private volatile Confirmed confirmed;
 
     /** {@code open} adds up the open batch. */
@@ -102,7 +94,11 @@ private final BatchTotals open;
     }
 
     boolean hasWork() {
-        return !batches.isEmpty() || open.consumes || images.isBusy() || outcomes.hasUnrecordedFailures() || outcomes.isLastBatchInDoubt();
+        return !batches.isEmpty()
+                || open.consumes
+                || images.isBusy()
+                || outcomes.hasUnrecordedFailures()
+                || outcomes.isLastBatchInDoubt();
     }
 
     long storedOffset() {
@@ -176,6 +172,4 @@ private final BatchTotals open;
     void errorsSoFar(long count) {
         errorsSoFar = count;
     }
-
-    
 }

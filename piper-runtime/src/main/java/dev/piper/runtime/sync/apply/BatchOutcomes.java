@@ -1,15 +1,17 @@
 package dev.piper.runtime.sync.apply;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.batch.Batch;
+import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.repair.FailedWriteRepair;
 import dev.piper.runtime.sync.repair.OwedKeys;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.sync.batch.BatchSender;
-import dev.piper.runtime.sync.repair.FailedWriteRepair;
-import static java.util.Objects.requireNonNull;
+
 /** Hears what happened inside the batches of one stream: which commands failed, and which checks found a key missing. */
 final class BatchOutcomes implements BatchSender.Outcomes {
     private final Target target;
@@ -38,7 +40,11 @@ final class BatchOutcomes implements BatchSender.Outcomes {
         inDoubt = true;
         if (traced == null || !failedWrites.accept(traced, error)) {
             throw RedisSide.TARGET.refusal(
-                    target.address(), traced == null ? "a part of a very large transaction" : traced.command().text(0), error);
+                    target.address(),
+                    traced == null
+                            ? "a part of a very large transaction"
+                            : traced.command().text(0),
+                    error);
         }
     }
 

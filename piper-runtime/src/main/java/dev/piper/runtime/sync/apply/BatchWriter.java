@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.MultiKeySplitter;
@@ -16,8 +15,8 @@ import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.ExpiryGuard;
 import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 
 /** Puts commands that have their target's names into the open batch, in the target's dialect and behind their checks. */
 final class BatchWriter implements FrameCommandReader.Handler {
@@ -127,7 +126,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     }
 
     /** Returns whether the command goes on as it is. What a two-way site leaves of one is plain in every version. */
-    private boolean isAdmitted( CommandName verb, RespCommand command, int slot) throws IOException {
+    private boolean isAdmitted(CommandName verb, RespCommand command, int slot) throws IOException {
         IncomingWriteFilter.Verdict verdict = conflicts.admit(verb, command, database, slot, rewritten);
         if (verdict == IncomingWriteFilter.Verdict.REWRITTEN) {
             batches.in(database, slot).raw(rewritten.bytes(), 0, rewritten.size());
@@ -141,8 +140,8 @@ final class BatchWriter implements FrameCommandReader.Handler {
         }
         emitted = true;
         if (!conflicts.passOver(inDatabase, bytes, offset, length)) {
-owed.owe(inDatabase, bytes, offset, length);
-}
+            owed.owe(inDatabase, bytes, offset, length);
+        }
     }
 
     private boolean oweOne(byte[] key, int length, RespWriter unused) throws Fault {

@@ -1,19 +1,20 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.fault.WorkerThread;
-import dev.piper.runtime.sync.copy.CopyWriter;
-import dev.piper.runtime.redis.connection.SlotSet;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.copy.SnapshotCopy;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import java.io.IOException;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
-import dev.piper.runtime.sync.copy.SnapshotCopy;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import java.io.IOException;
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.sync.copy.CopyFilter;
+import org.jspecify.annotations.Nullable;
+
 /** Brings a target to the checkpoint from which a plan streams, by a copy of a snapshot if the plan needs one. */
 final class CopyRunner {
     private static final long NOTE_MILLIS = 1000;
@@ -83,7 +84,8 @@ final class CopyRunner {
     }
 
     /** Makes or finishes the copy that the start stands at, once it is this sync's turn. Returns the checkpoint after it. */
-    Checkpoint copy(SyncPlan plan, SyncDirection.Start start, SyncEnds ends, DeadlineIndex deadlines) throws IOException {
+    Checkpoint copy(SyncPlan plan, SyncDirection.Start start, SyncEnds ends, DeadlineIndex deadlines)
+            throws IOException {
         boolean guarded = plan instanceof SyncPlan.NewCopy copy
                 && copy.occasion() == SyncPlan.Occasion.RECOVERY
                 && !planner.maySweepAnyShare()
@@ -104,17 +106,22 @@ final class CopyRunner {
         }
     }
 
-    private Checkpoint copy(Checkpoint start, int maxSweepPercent, SyncEnds ends, DeadlineIndex deadlines) throws IOException {
+    private Checkpoint copy(Checkpoint start, int maxSweepPercent, SyncEnds ends, DeadlineIndex deadlines)
+            throws IOException {
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        progress.enterUnlessHalted(
-                new SyncState.Copying(stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
+        progress.enterUnlessHalted(new SyncState.Copying(
+                stage.bookmark() == null ? 0 : stage.bookmark().offset(), stage.bytes()));
         copying = true;
         ends.managedKeys().ownership().beginCopy();
         SlotSet unsound = ends.managedKeys().ownership().unsound();
         Checkpoint done;
         try (CopyFilter filter = direction.copyFilter(ends.source(), start)) {
             SnapshotCopy.Rules rules = new SnapshotCopy.Rules(
-                    maxSweepPercent, context.settings().excludedCommands(), context.pace().share(), context.scratch(), filter);
+                    maxSweepPercent,
+                    context.settings().excludedCommands(),
+                    context.pace().share(),
+                    context.scratch(),
+                    filter);
             SnapshotCopy copy = new SnapshotCopy(ends.source(), ends.managedKeys(), deadlines, rules, start);
             done = copy.run(ends.claimRenewal(), doneBytes -> {
                 started();

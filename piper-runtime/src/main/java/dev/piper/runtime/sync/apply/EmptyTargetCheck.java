@@ -25,7 +25,8 @@ final class EmptyTargetCheck {
     static void require(ManagedKeys managedKeys, @Nullable SyncScope before) throws IOException {
         List<DatabaseKey> found = before == null
                 ? inUnwrittenSlots(managedKeys)
-                : managedKeys.firstKeys((database, key) -> managedKeys.includes(database, key) && !before.covers(database, key));
+                : managedKeys.firstKeys(
+                        (database, key) -> managedKeys.includes(database, key) && !before.covers(database, key));
         if (!found.isEmpty()) {
             boolean exact = before == null && managedKeys.isPlain();
             long keys = exact ? countAll(managedKeys) : found.size();
@@ -47,7 +48,7 @@ final class EmptyTargetCheck {
 
     /** Every shard looks at all slots, so that none starts alone. What another has just begun to write does not count. */
     private static List<DatabaseKey> inUnwrittenSlots(ManagedKeys managedKeys) throws IOException {
-SlotOwnership ownership = managedKeys.ownership();
+        SlotOwnership ownership = managedKeys.ownership();
         while (true) {
             SlotSet unwritten = ownership.unwritten();
             List<DatabaseKey> found = managedKeys.firstKeys((database, key) -> {

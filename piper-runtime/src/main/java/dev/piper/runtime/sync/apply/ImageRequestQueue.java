@@ -1,10 +1,9 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.listen.feed.LogFeed;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.util.ArrayDeque;

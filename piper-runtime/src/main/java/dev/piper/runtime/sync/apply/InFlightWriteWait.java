@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.PiperKeys;
@@ -53,9 +53,9 @@ final class InFlightWriteWait implements UnchangedKeyDiffCheck.Traffic {
         int slot = target.isCluster() ? SlotSet.slotOf(key.bytes()) : 0;
         List<RedisCall> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
                 .map(whole::forShard)
-                .map(subtask -> RedisCall.onKey(key.database(), key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
+                .map(subtask ->
+                        RedisCall.onKey(key.database(), key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
                 .toList();
-        return target.ask(calls).stream()
-                .anyMatch(reply -> reply.text().equals("1"));
+        return target.ask(calls).stream().anyMatch(reply -> reply.text().equals("1"));
     }
 }

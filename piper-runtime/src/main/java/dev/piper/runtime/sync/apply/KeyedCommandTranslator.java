@@ -1,16 +1,15 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.batch.CommandScopeFit;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.MultiKeySplitter;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.redis.resp.CommandName;
-import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.CommandScopeFit;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
@@ -39,7 +38,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     private final ManagedKeys managedKeys;
     private final SyncScope scope;
     private final boolean plain;
-private final boolean takesEveryKey;
+    private final boolean takesEveryKey;
     private final BatchWriter writer;
     private final CommandKeys roles;
     private final FrameCommandReader reader;
@@ -47,12 +46,12 @@ private final boolean takesEveryKey;
     private final CommandScopeFit fit;
     private final RespWriter out = new RespWriter();
     private final StreamFrame frame = new StreamFrame();
-    
+
     private RespCommand command = new RespCommand();
     private int database;
     private int step;
     private Way way = Way.DROP;
-    
+
     /** How many of the command's first bytes have been written anew. */
     private int replaced;
 
@@ -61,18 +60,21 @@ private final boolean takesEveryKey;
         scope = managedKeys.scope();
         takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
         plain = managedKeys.isPlain();
-this.writer = writer;
+        this.writer = writer;
         roles = new CommandKeys(managedKeys.target().dialect());
         fit = new CommandScopeFit(roles, this);
-reader = new FrameCommandReader(writer);
+        reader = new FrameCommandReader(writer);
     }
 
-    /** Whether there is nothing to fit, as in a plain copy of one server, and with most commands of a two-way sync of a whole server. */
+    /**
+     * Whether there is nothing to fit, as in a plain copy of one server, and with most commands of a two-way sync of a whole
+     * server.
+     */
     boolean letsPass(CommandName verb, RespCommand next) {
         if (plain) {
-return true;
-}
-boolean passes = takesEveryKey
+            return true;
+        }
+        boolean passes = takesEveryKey
                 && (verb == CommandName.SET || verb == CommandName.OTHER)
                 && next.isWhole()
                 && next.count() > 1;
@@ -87,7 +89,7 @@ boolean passes = takesEveryKey
         database = selected;
         step = CommandKeys.step(verb);
         way = Way.DROP;
-        
+
         if (step > 0 && !command.isWhole()) {
             split();
             return;
@@ -156,9 +158,9 @@ boolean passes = takesEveryKey
     /** The key that a rename takes away is known to be gone. Any other is copied again. */
     private void mend(CommandName verb, int in, int key) throws IOException {
         if (!isInScope(in, key)) {
-return;
-}
-byte[] name = targetKey(key);
+            return;
+        }
+        byte[] name = targetKey(key);
         if (key == 1
                 && in == database
                 && (verb == CommandName.RENAME || verb == CommandName.RENAMENX || verb == CommandName.MOVE)) {
@@ -182,7 +184,7 @@ byte[] name = targetKey(key);
             start--;
         }
         int copied = start;
-BitSet keys = fit.arguments();
+        BitSet keys = fit.arguments();
         for (int key = keys.nextSetBit(0); key >= 0; key = keys.nextSetBit(key + 1)) {
             out.raw(bytes, copied, endOf(key - 1) - copied).argument(targetKey(key));
             copied = endOf(key);

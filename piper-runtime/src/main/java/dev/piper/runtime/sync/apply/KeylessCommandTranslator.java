@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.crds.FlushPolicy;
 import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.fault.Fault;
@@ -16,8 +15,8 @@ import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +34,7 @@ final class KeylessCommandTranslator {
     private final StreamConflictPolicy conflicts;
     private int flushesSeen;
     private boolean awaitsSweep;
-private boolean swapped;
+    private boolean swapped;
 
     /** The slots that the last command about slots has dropped. Redis tells of a move twice. */
     private SlotSet justDropped = SlotSet.NONE;
@@ -49,7 +48,7 @@ private boolean swapped;
             BatchTotals unit,
             LoadedFunctionLibraries libraries,
             StreamConflictPolicy conflicts) {
-this.conflicts = conflicts;
+        this.conflicts = conflicts;
         functions = new FunctionCommandRewriter(libraries);
         this.context = context;
         this.managedKeys = managedKeys;
@@ -136,9 +135,9 @@ this.conflicts = conflicts;
                     || (unknown
                             && context.settings().onExistingData() != OnExistingData.Merge
                             && isSent(ScopedFlushes.NO_KEYS, start));
-if (awaitsSweep) {
-return null;
-}
+            if (awaitsSweep) {
+                return null;
+            }
             functions.flush(all, out);
             context.progress()
                     .warn(
@@ -255,5 +254,5 @@ return null;
 
     private boolean holdsAny(SlotSet slots) {
         return !slots.sharedWith(managedKeys.ownership().held()).isEmpty();
-}
+    }
 }

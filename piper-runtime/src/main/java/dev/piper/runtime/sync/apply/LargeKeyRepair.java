@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;

@@ -1,13 +1,14 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import java.io.IOException;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.copy.CopyFilter;
-import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import java.io.IOException;
+
 /** A sync whose target has no writers of its own: a copy takes any snapshot that is new enough, and overwrites. */
 record OneWayDirection(SyncPlanner planner) implements SyncDirection {
     @Override

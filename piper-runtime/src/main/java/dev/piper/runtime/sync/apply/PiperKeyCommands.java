@@ -1,11 +1,12 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
-import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
+
 /** Reads the commands that other syncs and fences have written to the source, on Piper's own keys. None of them is replayed. */
 final class PiperKeyCommands {
     private static final byte[] REDO = RespCommand.word("piper-notice 1 REDO ");

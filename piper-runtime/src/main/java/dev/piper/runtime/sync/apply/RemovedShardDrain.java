@@ -1,7 +1,5 @@
 package dev.piper.runtime.sync.apply;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;

@@ -1,17 +1,13 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.log.TransactionTracker;
-import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
-import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogDescription;
-import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.CommandKeys;
@@ -31,7 +27,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
     private final TransactionTracker transactions;
     private StreamPosition last;
     private long offset;
-    
+
     private boolean over;
 
     /** That of the first flush, once it has been read. */
@@ -43,7 +39,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
         last = first;
         offset = first.offset();
         transactions = new TransactionTracker(first);
-}
+    }
 
     /** Where the last flush of the series starts. That is {@code first} if there is only the one. */
     static StreamPosition last(LogSource source, StreamPosition first, SyncScope scope) throws IOException {
@@ -52,7 +48,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
         long end = Math.min(log.head(), first.offset() + MOST_BYTES);
         series.over = !log.history().currentId().equals(first.replicationId());
         try (LogSubscription subscription = new LogSubscription(series, series)) {
-subscription.follow(source, first, LogSubscription.ENDLESS, () -> {});
+            subscription.follow(source, first, LogSubscription.ENDLESS, () -> {});
             for (int idle = 0; !series.over && series.offset < end && idle < MOST_IDLE_POLLS; ) {
                 if (!subscription.poll()) {
                     idle++;
@@ -67,9 +63,9 @@ subscription.follow(source, first, LogSubscription.ENDLESS, () -> {});
     public void begin(RespCommand command) throws IOException {
         CommandName verb = command.verb();
         transactions.begin(command);
-int database = transactions.database();
-switch (verb) {
-case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
+        int database = transactions.database();
+        switch (verb) {
+            case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
             case FLUSHALL, FLUSHDB -> {
                 flush = offset == first.offset() ? verb : flush;
                 over = verb != flush || transactions.inTransaction() || !isFlushed();
@@ -111,14 +107,8 @@ case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
         offset = after;
     }
 
-    
-
     @Override
     public void history(ReplicationIdHistory history) {
         over |= !history.currentId().equals(first.replicationId());
     }
-
-    
-
-    
 }

@@ -1,9 +1,10 @@
 package dev.piper.runtime.sync.apply;
 
 import dev.piper.runtime.sync.batch.Checkpoint;
-import java.time.Duration;
 import java.time.Clock;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+
 /** Decides by a unit's place in the stream, and by its age, whether its writes are replayed. */
 final class ReplayPolicy {
     enum Treatment {

@@ -1,9 +1,9 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
@@ -51,7 +51,7 @@ final class ScopedFlushes {
     }
 
     private final SyncContext context;
-    
+
     private final List<Flush> inUnit = new CopyOnWriteArrayList<>();
     /** Where that unit starts. */
     private volatile @Nullable StreamPosition unit;
@@ -70,12 +70,12 @@ final class ScopedFlushes {
     }
 
     /** For the event loop. {@code index} counts the flushes of a unit from 0. */
-Outcome meet(StreamPosition start, int index, Flush flush) {
+    Outcome meet(StreamPosition start, int index, Flush flush) {
         if (start.offset() == preparedAt && (passes || index < inUnit.size())) {
             return passes ? Outcome.SEND : Outcome.SWEPT;
-}
+        }
         if (stillAlone && isInSeries()) {
-return Outcome.SEND;
+            return Outcome.SEND;
         }
         if (index == 0) {
             inUnit.clear();
@@ -98,8 +98,6 @@ return Outcome.SEND;
     boolean isSweptAhead(long unitOffset, int flushesSeen) {
         return unitOffset == preparedAt && !passes && flushesSeen < inUnit.size();
     }
-
-    
 
     /** For the start of an attempt: the offset of the unit that was met, if the source still has it. */
     long nextStop(LogSource source, Checkpoint at) throws IOException {
@@ -143,17 +141,17 @@ return Outcome.SEND;
         passes = managedKeys.isPlain() && sweep.isAlone();
         Checkpoint begun = passes ? at : at.with(Checkpoint.settledAt(inside(at.position())), at.deadlines());
         if (!passes) {
-            
+
             try (CopyWriter writer = CopyWriter.at(managedKeys.target(), begun)) {
                 boolean ofSlots =
                         inUnit.stream().noneMatch(flush -> flush.slots().equals(SlotSet.ALL));
-                sweep.delete(writer.through(
-                        ends.conflicts().flushFilter(at, inside(at.position()), ofSlots)));
+                sweep.delete(writer.through(ends.conflicts().flushFilter(at, inside(at.position()), ofSlots)));
                 writer.drain();
                 if (isInSeries()
                         && inUnit.size() == 1
                         && !inUnit.contains(NO_KEYS)
-                        && !managedKeys.twoWay() && !managedKeys.ownership().isOfShard()) {
+                        && !managedKeys.twoWay()
+                        && !managedKeys.ownership().isOfShard()) {
                     // One sweep does for the whole series.
                     StreamPosition last = RepeatedFlushFinder.last(ends.source(), at.position(), managedKeys.scope());
                     begun = at.at(last, at.asOf(), at.deadlines(), Checkpoint.settledAt(inside(last)));

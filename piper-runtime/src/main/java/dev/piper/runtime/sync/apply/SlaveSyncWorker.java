@@ -1,9 +1,9 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.redis.connection.ServerLocator;

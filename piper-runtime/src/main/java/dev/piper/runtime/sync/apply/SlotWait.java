@@ -30,9 +30,9 @@ final class SlotWait {
     /** All keys of a command share one slot of the source. */
     boolean mustWait(CommandName verb, RespCommand next, int database, long unitOffset) throws IOException {
         if (!ownership.isOfShard()) {
-return false;
-}
-command = next;
+            return false;
+        }
+        command = next;
         offset = unitOffset;
         anyOpen = false;
         held = true;

@@ -1,38 +1,30 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
-import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.crds.Relay;
-import dev.piper.runtime.sync.repair.OwedKeys;
-import java.util.Set;
-import dev.piper.runtime.sync.verify.PausableSync;
-import dev.piper.runtime.listen.feed.LogSubscription;
-import static java.util.Objects.requireNonNull;
-
 import dev.piper.runtime.fault.CrashHandler;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.EventLoopSignal;
-import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.sync.batch.BatchSender;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.ImageRequester;
+import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import dev.piper.runtime.sync.verify.PausableSync;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
-import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledFuture;
@@ -55,9 +47,9 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
     private final BatchSender batches;
     private final EventLoop loop;
     private final SlotOwnership ownership;
-private final OwedKeys owed;
-private final StreamConflictPolicy conflicts;
-private final StreamRange range;
+    private final OwedKeys owed;
+    private final StreamConflictPolicy conflicts;
+    private final StreamRange range;
     private final StreamPosition begunUpTo;
     private final StreamTranslator translator;
     private final LogSubscription log;
@@ -68,12 +60,12 @@ private final StreamRange range;
     private final VerificationPauses pauses;
     private final ClockDifference clocks;
     private final boolean relays;
-private final CompletableFuture<StreamEnd> ended = new CompletableFuture<>();
-    
+    private final CompletableFuture<StreamEnd> ended = new CompletableFuture<>();
+
     private @Nullable ScheduledFuture<?> timer;
 
     private @Nullable Fault failure;
-    
+
     private @Nullable Future<?> pause;
     private volatile boolean shardGone;
     private boolean started;
@@ -134,8 +126,8 @@ private final CompletableFuture<StreamEnd> ended = new CompletableFuture<>();
 
     /** Called by the worker, about once a second. */
     void targetSampled(long targetTime) {
-clocks.targetSampled(targetTime);
-}
+        clocks.targetSampled(targetTime);
+    }
 
     /** Ends without a failure, after the unit that is being read. */
     void finishSoon() {
@@ -158,7 +150,7 @@ clocks.targetSampled(targetTime);
     private void everySecond() {
         reportDue = true;
         conflicts.drainMisuses(progress.conflicts()::misused);
-progress.warn("mesh", conflicts.shortcoming(relays));
+        progress.warn("mesh", conflicts.shortcoming(relays));
         // Behind a backlog, a sample is late and would show a difference that is not there.
         if (freshness.isCaughtUp()) {
             progress.warn("clocks", clocks.warning());
@@ -248,7 +240,8 @@ progress.warn("mesh", conflicts.shortcoming(relays));
     }
 
     private boolean wantsMore() {
-        return !isCutShort() && !ended.isDone()
+        return !isCutShort()
+                && !ended.isDone()
                 && !pauses.isHolding()
                 && !translator.needsEmptyBatch()
                 && batches.isWritable()
@@ -256,8 +249,7 @@ progress.warn("mesh", conflicts.shortcoming(relays));
     }
 
     private boolean isBetweenUnits() {
-        return isCutShort() || translator.needsEmptyBatch()
-                || (translator.isBetweenUnits() && log.isBetweenCommands());
+        return isCutShort() || translator.needsEmptyBatch() || (translator.isBetweenUnits() && log.isBetweenCommands());
     }
 
     private boolean isFinishing() {
@@ -280,10 +272,10 @@ progress.warn("mesh", conflicts.shortcoming(relays));
             throw failure;
         }
         if (translator.awaitsSweep()) {
-ended.complete(new StreamEnd.BeforeFlush());
-return false;
-}
-pauses.standsStill();
+            ended.complete(new StreamEnd.BeforeFlush());
+            return false;
+        }
+        pauses.standsStill();
         if (isFinishing()) {
             ended.complete(new StreamEnd.Stopped(committer.stored()));
         } else if (reportDue) {
@@ -300,7 +292,7 @@ pauses.standsStill();
                     FaultReason.LOG_GAP, "A failover of the source has lost writes from before " + begunUpTo + ".");
         }
         translator.follow(history);
-ownership.sampled(null);
+        ownership.sampled(null);
     }
 
     @Override
@@ -364,7 +356,7 @@ ownership.sampled(null);
     @Override
     public void close() {
         batches.close();
-ended.cancel(false);
-log.close();
+        ended.cancel(false);
+        log.close();
     }
 }

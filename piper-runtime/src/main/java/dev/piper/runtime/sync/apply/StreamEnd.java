@@ -1,6 +1,7 @@
 package dev.piper.runtime.sync.apply;
 
 import dev.piper.runtime.sync.batch.Checkpoint;
+
 /** Why streaming has ended without a failure. */
 sealed interface StreamEnd {
     /** At the end of its range, or earlier because the worker has other work to do. */

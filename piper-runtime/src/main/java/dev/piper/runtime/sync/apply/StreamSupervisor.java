@@ -1,24 +1,25 @@
 package dev.piper.runtime.sync.apply;
 
-import java.util.List;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.fault.CompletionSignal;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.LogSubscription;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.BatchSender;
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
-import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.fault.PeriodicStep;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.sync.ownership.SlotOwnership;
-import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.fault.CompletionSignal;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.ImageRequester;
 import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.feed.LogSubscription;
+import java.util.List;
+
 /** The worker's part in streaming one range: puts the {@link StreamApplier} together, and does for it whatever blocks. */
 final class StreamSupervisor implements AutoCloseable {
     private static final long LOOK_MILLIS = 250;
@@ -70,13 +71,15 @@ final class StreamSupervisor implements AutoCloseable {
         loops = new SyncLoopFilter(context, target, range.from(), ends.conflicts());
         BatchSender batches = target.batches(outcomes);
         try {
-            StreamConflictPolicy conflicts = ends.conflicts().forStream(batches, range.from(), largeKeys.disputed(), deadlines);
+            StreamConflictPolicy conflicts =
+                    ends.conflicts().forStream(batches, range.from(), largeKeys.disputed(), deadlines);
             BatchTotals totals = new BatchTotals();
             owed = new OwedKeys(batches, target, progress.asOf());
             outcomes.reportTo(owed);
-            StreamTranslator translator =
-                    new StreamTranslator(context, keys, range, batches, totals, owed, deadlines, flushes, conflicts, loops);
-            committer = new BatchCommitter(context, keys, range, batches, totals, owed, deadlines, outcomes, conflicts, loops);
+            StreamTranslator translator = new StreamTranslator(
+                    context, keys, range, batches, totals, owed, deadlines, flushes, conflicts, loops);
+            committer = new BatchCommitter(
+                    context, keys, range, batches, totals, owed, deadlines, outcomes, conflicts, loops);
             applier = new StreamApplier(
                     context, keys, range, batches, translator, committer, owed, deadlines, conflicts, largeKeys.keys());
         } catch (IOException | RuntimeException e) {
@@ -112,7 +115,10 @@ final class StreamSupervisor implements AutoCloseable {
 
     /** Whether there is work that only a new attempt can do. */
     private boolean hasOtherWork() {
-        return largeKeys.isDue() || applier.isShardGone() || !ownership.unsound().isEmpty() || indexIsBloated;
+        return largeKeys.isDue()
+                || applier.isShardGone()
+                || !ownership.unsound().isEmpty()
+                || indexIsBloated;
     }
 
     private void watch() throws IOException {
@@ -131,7 +137,8 @@ final class StreamSupervisor implements AutoCloseable {
             Fault failure = requester.failure();
             progress.owed(requester.owedKeys());
             progress.warn(
-                    "images", failure == null ? null : "Keys that differ cannot be mended for now. " + failure.getMessage());
+                    "images",
+                    failure == null ? null : "Keys that differ cannot be mended for now. " + failure.getMessage());
         }
         if (context.clock().millis() - sampledAt >= SAMPLE_MILLIS) {
             sample(target.sample());

@@ -1,28 +1,28 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import java.util.concurrent.TimeUnit;
-import dev.piper.runtime.redis.resp.RespCommand;
-import dev.piper.runtime.sync.batch.BatchSender;
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.redis.resp.RespWriter;
-import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.redis.resp.CommandName;
-import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.listen.log.TransactionTracker;
-import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.sync.apply.ReplayPolicy.Treatment;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
-import dev.piper.runtime.listen.feed.FrameCommandReader;
-import java.io.IOException;
-import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.sync.apply.ReplayPolicy.Treatment;
-import static java.util.Objects.requireNonNull;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.repair.OwedKeys;
+import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+
 /**
  * Decides what each command of the stream becomes in the open batch. A <em>unit</em> is a source transaction or a lone command;
  * a batch ends only between units. An ordinary write goes through {@link #begin} and {@link #writeKeyed} to the
@@ -127,7 +127,8 @@ final class StreamTranslator implements FrameCommandReader.Handler {
     /** A command waits while its route is being looked up, the batch is of another route, or another shard has its slot. */
     @Override
     public boolean isReadyFor(RespCommand command) throws IOException {
-        boolean ofPiper = command.count() > 1 && PiperKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
+        boolean ofPiper =
+                command.count() > 1 && PiperKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
         if (!managedKeys.ownership().isOfShard() && !ofPiper && !loops.differsFromBatch()) {
             return true;
         }
@@ -136,7 +137,9 @@ final class StreamTranslator implements FrameCommandReader.Handler {
             waitsForSlot = !loops.isReadyFor(TransactionOrigin.parse(command.text(2)));
             return !waitsForSlot;
         }
-        if (verb.isControl() || loops.drops(command) || (inUnit ? treatment : replay.of(settledOffset())) != Treatment.APPLY) {
+        if (verb.isControl()
+                || loops.drops(command)
+                || (inUnit ? treatment : replay.of(settledOffset())) != Treatment.APPLY) {
             return true;
         }
         changesRoute = loops.differsFromBatch() && !unit.consumes;
@@ -208,7 +211,8 @@ final class StreamTranslator implements FrameCommandReader.Handler {
 
     private void writeKeyed(CommandName verb, RespCommand command, boolean reviewing) throws IOException {
         long offset = settledOffset();
-        boolean byImages = reviewing || replay.mayBeApplied(offset) || keyless.isSweptAhead(offset) || !slotWait.isHeld();
+        boolean byImages =
+                reviewing || replay.mayBeApplied(offset) || keyless.isSweptAhead(offset) || !slotWait.isHeld();
         writer.prepare(offset, capturedAt, byImages);
         conflicts.beginWrite(verb, command, capturedAt);
         if (!keyed.letsPass(verb, command)) {

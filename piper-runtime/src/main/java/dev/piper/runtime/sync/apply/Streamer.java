@@ -1,15 +1,16 @@
 package dev.piper.runtime.sync.apply;
 
-import java.util.List;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.listen.feed.LogSubscription;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
 import java.io.IOException;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.listen.feed.LogSubscription;
+import java.util.List;
+
 /** Streams from a checkpoint, and stops where the worker has to do something at an exact offset. */
 final class Streamer {
     private final SyncContext context;
@@ -33,7 +34,8 @@ final class Streamer {
             StreamEnd end = readFrom.offset() < flushAt
                     ? stream(ends, deadlines, new StreamRange(at, readFrom, flushAt))
                     : new StreamEnd.Stopped(at);
-            if (!(end instanceof StreamEnd.Stopped stopped) || stopped.at().position().offset() != flushAt) {
+            if (!(end instanceof StreamEnd.Stopped stopped)
+                    || stopped.at().position().offset() != flushAt) {
                 return false;
             }
             at = flushes.prepare(ends, stopped.at());

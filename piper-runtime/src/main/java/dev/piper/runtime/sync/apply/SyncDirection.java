@@ -1,13 +1,14 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
 import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import java.io.IOException;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.sync.twoway.TwoWaySite;
+import java.io.IOException;
+
 /** One way or two ways: chosen once for each subtask, and then asked by each of its attempts. */
 sealed interface SyncDirection permits OneWayDirection, TwoWayDirection {
     /**

@@ -1,18 +1,23 @@
 package dev.piper.runtime.sync.apply;
 
+import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.fault.PeriodicStep;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+
 /**
  * The two ends of one attempt.
  *
  * @param claimRenewal throws if another sync has taken this one's place
  */
 record SyncEnds(
-        LogSource source, ManagedKeys managedKeys, ServerLocator locator, ConflictPolicy conflicts, PeriodicStep claimRenewal) {
+        LogSource source,
+        ManagedKeys managedKeys,
+        ServerLocator locator,
+        ConflictPolicy conflicts,
+        PeriodicStep claimRenewal) {
     Target target() {
         return managedKeys.target();
     }

@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
 import dev.piper.crds.Relay;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
@@ -12,7 +11,7 @@ import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
 import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
-import dev.piper.runtime.sync.twoway.TwoWaySubtask;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -23,9 +22,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the writes of each source transaction have come from. A sync's transaction begins with a {@link TransactionOrigin} that says so. Those that
- * have been at the target already are dropped, and a batch holds the writes of one route only, so that the next sync can tell
- * too.
+ * Where the writes of each source transaction have come from. A sync's transaction begins with a {@link TransactionOrigin}
+ * that says so. Those that have been at the target already are dropped, and a batch holds the writes of one route only, so
+ * that the next sync can tell too.
  */
 final class SyncLoopFilter {
     private static final int MOST_HOPS = 32;
@@ -105,7 +104,7 @@ final class SyncLoopFilter {
         }
         target(target.sample());
         boolean echoes = !Collections.disjoint(origin.hops(), targetIds);
-        Boolean drops = echoes || !origin.twoWay() ? Boolean.valueOf(echoes) : conflicts.getsOtherwise(origin.hops());
+        Boolean drops = (echoes || !origin.twoWay()) ? Boolean.valueOf(echoes) : conflicts.getsOtherwise(origin.hops());
         if (echoes && !conflicts.isTwoWay()) {
             context.progress()
                     .warn(

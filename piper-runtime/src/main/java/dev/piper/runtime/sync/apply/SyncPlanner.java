@@ -140,10 +140,10 @@ final class SyncPlanner {
                             + managedKeys.target().address() + ".");
         }
         SlotOwnership ownership = managedKeys.ownership();
-        if ( settings.startFrom() != StartFrom.Snapshot) {
+        if (settings.startFrom() != StartFrom.Snapshot) {
             ownership.acceptUnwrittenSlots();
         }
-        if ( !ownership.unsound().isEmpty()) {
+        if (!ownership.unsound().isEmpty()) {
             return new Fault(
                     FaultReason.TARGET_DIVERGED,
                     "Slots have come to this shard whose keys another shard did not finish with.");
@@ -216,7 +216,7 @@ final class SyncPlanner {
                             + ", so it is not known which writes it has. It was deleted, flushed or evicted." + RESYNC);
         }
         SlotOwnership ownership = managedKeys.ownership();
-        if ( ownership.unwritten().sharedWith(ownership.held()).isEmpty()) {
+        if (ownership.unwritten().sharedWith(ownership.held()).isEmpty()) {
             // A shard that has joined later gets its keys from the others, whose streams delete them.
             return fresh(SyncPlan.Occasion.RECOVERY, source);
         }

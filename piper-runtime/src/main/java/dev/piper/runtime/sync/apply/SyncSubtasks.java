@@ -1,11 +1,11 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import java.io.IOException;
@@ -41,7 +41,7 @@ final class SyncSubtasks {
             new SyncWorker(context, sources, shards -> {}).run(worker);
             try {
                 RetryLoop.run(worker::stopping, this::followShards, this::recover);
-} finally {
+            } finally {
                 running.values().forEach(WorkerThread::signalStop);
                 running.values().forEach(WorkerThread::close);
                 running.clear();

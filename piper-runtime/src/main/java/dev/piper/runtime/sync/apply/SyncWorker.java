@@ -1,39 +1,31 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.ownership.ShardSlotOwnership;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
-import dev.piper.runtime.listen.feed.LogSubscription;
-import dev.piper.runtime.fault.RetryLoop;
-import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
-import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.ServerRelease;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.KnownDatabases;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.copy.CopyWriter;
-import dev.piper.runtime.sync.copy.SnapshotCopy;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.ShardSlotOwnership;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.twoway.InitialCopyPlanner;
-import dev.piper.runtime.sync.twoway.MergeCopyFilter;
-import dev.piper.runtime.sync.twoway.TwoWaySubtask;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +35,6 @@ final class SyncWorker {
     private static final Logger LOG = Logger.getLogger(SyncWorker.class);
     private static final long HEALTHY_MILLIS = 900;
     private static final long COSTLY_MILLIS = 5000;
-    
 
     private final SyncContext context;
     private final SyncSettings settings;
@@ -54,16 +45,15 @@ final class SyncWorker {
     private final CheckpointReader checkpoints;
     private final Streamer streamer;
     private final SyncDirection direction;
-private final CopyRunner copier;
+    private final CopyRunner copier;
     private final KnownDatabases databases = new KnownDatabases();
     private final Backoff backoff = new Backoff(Duration.ofMillis(40), Duration.ofSeconds(1));
     /** A copy that cannot be finished may cost a read of the whole snapshot each time. */
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
 
     private long startedAt;
-    
+
     private boolean evictsOwnKeys;
-    
 
     SyncWorker(SyncContext context, Sync.Sources sources, Consumer<Set<String>> onShards) {
         this.context = context;
@@ -74,23 +64,20 @@ private final CopyRunner copier;
         planner = new SyncPlanner(context);
         checkpoints = new CheckpointReader(context);
         direction = SyncDirection.of(context, planner, checkpoints);
-ScopedFlushes flushes = new ScopedFlushes(context);
-copier = new CopyRunner(context, direction, planner, checkpoints, flushes);
-streamer = new Streamer(context, planner, flushes);
-}
+        ScopedFlushes flushes = new ScopedFlushes(context);
+        copier = new CopyRunner(context, direction, planner, checkpoints, flushes);
+        streamer = new Streamer(context, planner, flushes);
+    }
 
     /** Returns when the source turns out to be a Cluster, or the subtask's shard is gone and its slots are given up. */
     void run(WorkerThread worker) throws InterruptedException {
         try (ServerLocator locator = context.locator()) {
-            RetryLoop.run(
-                    worker::stopping,
-                    () -> attempt(locator),
-                    failure -> recover(Fault.unexpected(failure)));
+            RetryLoop.run(worker::stopping, () -> attempt(locator), failure -> recover(Fault.unexpected(failure)));
         }
     }
 
     private Next recover(Fault fault) {
-boolean copying = copier.failedInCopy();
+        boolean copying = copier.failedInCopy();
         if (fault.reason() == FaultReason.SOURCE_IS_CLUSTER && !context.isOfShard()) {
             return Next.END;
         }
@@ -114,7 +101,8 @@ boolean copying = copier.failedInCopy();
         startedAt = context.clock().millis();
         try (Target target = connect(locator)) {
             Checkpoint stored = inspect(target);
-            SlotOwnership ownership = context.isOfShard() ? new ShardSlotOwnership(target, onShards) : SlotOwnership.WHOLE_SOURCE;
+            SlotOwnership ownership =
+                    context.isOfShard() ? new ShardSlotOwnership(target, onShards) : SlotOwnership.WHOLE_SOURCE;
             ManagedKeys managedKeys = new ManagedKeys(target, settings.scope(), ownership, direction.isTwoWay());
             try (ConflictPolicy conflicts = direction.join(managedKeys);
                     LogSource source = sources.open()) {
@@ -145,7 +133,8 @@ boolean copying = copier.failedInCopy();
             Checkpoint checkpoint = start.checkpoint();
             // A copy from the start shows the index every deadline, so that it needs no scan.
             boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;
-            try (DeadlineIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), checkpoint.deadlines() && !seesAll)) {
+            try (DeadlineIndex deadlines =
+                    ends.conflicts().deadlineIndex(context.scratch(), checkpoint.deadlines() && !seesAll)) {
                 if (checkpoint.stage() instanceof Checkpoint.Copying) {
                     checkpoint = copier.copy(plan, start, ends, deadlines);
                     longBackoff.reset();
@@ -230,6 +219,4 @@ boolean copying = copier.failedInCopy();
                             + ", the target, is the source itself or its master. Correct spec.target.addresses.");
         }
     }
-
-    
 }

@@ -1,17 +1,19 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.listen.feed.LogSource;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
-import dev.piper.runtime.listen.feed.LogDescription;
-import dev.piper.runtime.sync.twoway.TwoWaySubtask;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import java.io.IOException;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.copy.CopyFilter;
-import dev.piper.runtime.sync.twoway.InitialCopyPlanner;
 import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.sync.twoway.InitialCopyPlanner;
+import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.TwoWaySubtask;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
 /** A sync into a site that takes writes too: it joins that site's conflict rules, and a copy merges. */
 final class TwoWayDirection implements SyncDirection {
     private final SyncContext context;
@@ -39,7 +41,8 @@ final class TwoWayDirection implements SyncDirection {
     public ConflictPolicy join(ManagedKeys managedKeys) throws IOException {
         // It would keep the last attempt's buffers for as long as the site is not ready.
         joined = null;
-        TwoWaySubtask subtask = new TwoWaySubtask(site, managedKeys, context.settings().listen());
+        TwoWaySubtask subtask =
+                new TwoWaySubtask(site, managedKeys, context.settings().listen());
         subtask.restoreCheckpoint();
         joined = subtask;
         return subtask;
@@ -60,7 +63,10 @@ final class TwoWayDirection implements SyncDirection {
                 stored != null && stored.stage() instanceof Checkpoint.Copying,
                 () -> planner.requireEmptyTarget(ends.managedKeys()));
         // Whatever a standby that reverts has beyond such a source, it has made itself.
-        boolean sourceIsWhole = subtask.reverts() && stored == null && last != null && log.history().includes(last.position());
+        boolean sourceIsWhole = subtask.reverts()
+                && stored == null
+                && last != null
+                && log.history().includes(last.position());
         return new Start(planner.startOf(copy, log, ends.managedKeys()), copy.asksForRefill(), sourceIsWhole);
     }
 

@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.sync.ownership.SlotOwnership;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.crds.FlushPolicy;
@@ -13,6 +12,7 @@ import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.KnownDatabases;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.ComparedSides;
 import dev.piper.runtime.sync.verify.DiffCheck;

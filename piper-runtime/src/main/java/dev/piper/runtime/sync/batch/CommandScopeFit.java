@@ -1,10 +1,11 @@
 package dev.piper.runtime.sync.batch;
 
-import java.io.IOException;
-import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.CommandName;
-import java.util.BitSet;
 import dev.piper.runtime.redis.resp.CommandOption;
+import dev.piper.runtime.redis.resp.RespCommand;
+import java.io.IOException;
+import java.util.BitSet;
+
 /** How the keys of one command lie towards a scope and a Cluster's slots, for syncs and restores alike. A flyweight. */
 public final class CommandScopeFit {
     /** Answers for the command's keys, each by the index of its argument. */
@@ -96,6 +97,7 @@ public final class CommandScopeFit {
 
     /** Whether an argument is the number of a database, which a rewrite would have to change. */
     public static boolean namesADatabase(CommandName verb, RespCommand command) {
-        return verb == CommandName.MOVE || (verb == CommandName.COPY && command.options().has(CommandOption.DB));
+        return verb == CommandName.MOVE
+                || (verb == CommandName.COPY && command.options().has(CommandOption.DB));
     }
 }

@@ -1,10 +1,11 @@
 package dev.piper.runtime.sync.batch;
 
-import java.security.NoSuchAlgorithmException;
-import java.security.MessageDigest;
-import java.util.HexFormat;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.piper.runtime.redis.dialect.ReplayPreconditions;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
 
 /** The one script that a batch runs on the target, just before a command that reads KEYS[2], by the target's own clock. */
 public final class MissingKeyScript {

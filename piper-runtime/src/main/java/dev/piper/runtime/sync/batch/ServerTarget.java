@@ -1,14 +1,13 @@
 package dev.piper.runtime.sync.batch;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
-import java.io.InterruptedIOException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
@@ -17,6 +16,7 @@ import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.resp.Reply;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -35,7 +35,9 @@ public final class ServerTarget extends Target {
     /** Reads the checkpoint, and keeps the connection. */
     public ServerTarget(
             NetworkThreads network,
-            RedisAccess access, ServerLocator locator, ServerLocator.Found found,
+            RedisAccess access,
+            ServerLocator locator,
+            ServerLocator.Found found,
             PiperKeys keys,
             KnownDatabases databases)
             throws IOException {

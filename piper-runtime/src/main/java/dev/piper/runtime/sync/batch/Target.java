@@ -1,13 +1,12 @@
 package dev.piper.runtime.sync.batch;
 
-import java.util.Comparator;
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -16,6 +15,7 @@ import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespCommand;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,8 +31,6 @@ public abstract class Target implements AutoCloseable {
             Pattern.compile("errorstat_(NOAUTH|WRONGPASS|EXECABORT|READONLY|LOADING|BUSY|MASTERDOWN|NOPROTO)");
 
     private static final byte[] PROBE = RespCommand.word("__piper__:probe");
-
-    
 
     private final PiperKeys keys;
     private final Address address;
@@ -130,9 +128,7 @@ public abstract class Target implements AutoCloseable {
         for (int i = 0; i < replies.size(); i++) {
             if (replies.get(i).isError()) {
                 throw RedisSide.TARGET.refusal(
-                        address,
-                        questions.get(i).name(),
-                        replies.get(i).text());
+                        address, questions.get(i).name(), replies.get(i).text());
             }
         }
         return replies;

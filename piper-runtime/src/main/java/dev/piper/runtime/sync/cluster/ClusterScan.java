@@ -1,10 +1,9 @@
 package dev.piper.runtime.sync.cluster;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
@@ -40,7 +39,14 @@ final class ClusterScan {
 
     private void scan(Address address, SlotSet slots, BlockingRedisClient.PageVisitor visitor) throws IOException {
         if (more && !slots.isEmpty()) {
-            more = nodes.scan(address, 0, (database, page) -> visitor.visit(database, page.stream().filter(key -> slots.contains(SlotSet.slotOf(key))).toList()));
+            more = nodes.scan(
+                    address,
+                    0,
+                    (database, page) -> visitor.visit(
+                            database,
+                            page.stream()
+                                    .filter(key -> slots.contains(SlotSet.slotOf(key)))
+                                    .toList()));
         }
     }
 

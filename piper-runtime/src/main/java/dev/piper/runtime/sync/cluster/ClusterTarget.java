@@ -1,7 +1,5 @@
 package dev.piper.runtime.sync.cluster;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
@@ -9,10 +7,12 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.DatabaseProbe;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -45,7 +45,7 @@ public final class ClusterTarget extends Target {
     private final EventLoop loop;
     private final Path scratch;
     private final BlockingRedisClient nodes;
-    
+
     private final DatabaseProbe probe = new DatabaseProbe();
     private final byte[] head;
     private final List<ServerInfo> info;
@@ -55,14 +55,15 @@ public final class ClusterTarget extends Target {
     private @Nullable SlotMarks marks;
     private long[] reached = new long[SlotSet.COUNT];
 
-    private ClusterTarget(NetworkThreads network, ServerLocator.Found found, BlockingRedisClient nodes, PiperKeys keys, Path scratch)
+    private ClusterTarget(
+            NetworkThreads network, ServerLocator.Found found, BlockingRedisClient nodes, PiperKeys keys, Path scratch)
             throws IOException {
         super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
         this.network = network;
         this.loop = found.connection().loop();
         this.scratch = scratch;
         this.nodes = nodes;
-        
+
         head = requireNonNullElse(
                 ask(keys.checkpoint(), "GET", keys.checkpoint()).data(), new byte[0]);
         info = sample();
@@ -103,7 +104,8 @@ public final class ClusterTarget extends Target {
     public List<ServerInfo> sample() throws IOException {
         List<ServerInfo> found = new ArrayList<>();
         for (Address master : masters()) {
-            found.add(nodes.withDatabases(master, ServerInfo.parse(nodes.require(master, 0, "INFO").text()), probe));
+            found.add(nodes.withDatabases(
+                    master, ServerInfo.parse(nodes.require(master, 0, "INFO").text()), probe));
         }
         return found;
     }

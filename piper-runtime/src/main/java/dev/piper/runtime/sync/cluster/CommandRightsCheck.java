@@ -1,8 +1,8 @@
 package dev.piper.runtime.sync.cluster;
 
+import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterRedirects;
-import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespCommand;

@@ -1,8 +1,8 @@
 package dev.piper.runtime.sync.cluster;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.sync.batch.CheckpointStamps;

@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.cluster;
 
-import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.SlotSet;

@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.conflict;
 
-import dev.piper.runtime.listen.log.TransactionTracker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -11,6 +10,7 @@ import dev.piper.runtime.listen.feed.MultiKeySplitter;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.connection.AtomicSlotMigration;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.resp.CommandName;
@@ -49,7 +49,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
     private long commandStart;
     private long capturedAt;
     private long clockOffset;
-    
+
     private Author author = Author.USERS;
     private Rest rest = Rest.IGNORED;
     private final AtomicLong flushes = new AtomicLong();
@@ -147,7 +147,7 @@ public final class LocalStreamReader implements FrameCommandReader.Handler {
             idValidUpTo = VersionVector.endOfIdAt(history, localStream.hereOffset);
         }
         transactions.begin(command);
-switch (verb) {
+        switch (verb) {
             case FLUSHALL, FLUSHDB, SWAPDB -> flush();
             case CLUSTER, TRIMSLOTS -> {
                 localStream.reading.imports().meet(command);
@@ -156,7 +156,7 @@ switch (verb) {
                 }
             }
             case MULTI, EXEC, SELECT, PING, REPLCONF -> {}
-case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
+            case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
             default -> {
                 if (command.count() > 1
                         && CommandKeys.step(verb) == 0
@@ -184,7 +184,12 @@ case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
     }
 
     private boolean ownKey(byte[] key, int length, RespWriter unused) throws Fault {
-        write.on(rest == Rest.DELETED_KEYS ? WriteKind.DELETE : WriteKind.OVERWRITE, transactions.database(), key, 0, length);
+        write.on(
+                rest == Rest.DELETED_KEYS ? WriteKind.DELETE : WriteKind.OVERWRITE,
+                transactions.database(),
+                key,
+                0,
+                length);
         write.deadline = KeyDeadlines.NONE;
         own(write);
         return false;
@@ -250,7 +255,12 @@ case PUBLISH, SPUBLISH, FUNCTION, SCRIPT, EVAL, EVALSHA, FCALL -> {}
             resolver.detector.own(localStream, asOwn(write), notice);
         } else if (command.is(0, SREM) && PiperKeys.mayOweKeys(command) && isOfOtherSite(key)) {
             for (int member = 2; member < command.count(); member++) {
-                write.on(WriteKind.DOUBT, transactions.database(), command.bytes(), command.offset(member), command.length(member));
+                write.on(
+                        WriteKind.DOUBT,
+                        transactions.database(),
+                        command.bytes(),
+                        command.offset(member),
+                        command.length(member));
                 resolver.detector.doubt(localStream, write, PiperKeys.subtaskOf(key));
             }
         }

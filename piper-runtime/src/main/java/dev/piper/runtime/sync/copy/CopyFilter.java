@@ -1,9 +1,10 @@
 package dev.piper.runtime.sync.copy;
 
-import dev.piper.runtime.sync.batch.Checkpoint;
-import java.io.IOException;
 import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
+import java.io.IOException;
+
 /**
  * For a target that has writers of its own: decides key by key what a copy or a sweep may change, and leaves word of it. The
  * defaults are for a one-way sync, which may change all.

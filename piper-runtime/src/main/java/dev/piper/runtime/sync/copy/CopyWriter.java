@@ -116,9 +116,9 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
             dropIfPartial(place, Arrays.copyOf(key, length));
         }
         if (inCluster && filter.isTwoWay()) {
-restorer.flush();
-}
-filter.overwritten(place);
+            restorer.flush();
+        }
+        filter.overwritten(place);
         return true;
     }
 

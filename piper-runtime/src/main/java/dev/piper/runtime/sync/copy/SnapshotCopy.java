@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.copy;
 
-import dev.piper.runtime.listen.feed.LogSubscription;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
@@ -8,7 +7,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.rdb.RdbItem;
@@ -26,7 +25,6 @@ import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
@@ -48,11 +46,7 @@ public final class SnapshotCopy {
      * @param excludedCommands in upper case
      */
     public record Rules(
-            int maxSweepPercent,
-            Set<String> excludedCommands,
-            RateLimit pace,
-            Path scratch,
-            CopyFilter copyFilter) {}
+            int maxSweepPercent, Set<String> excludedCommands, RateLimit pace, Path scratch, CopyFilter copyFilter) {}
 
     private final LogSource source;
     private final ManagedKeys managedKeys;
@@ -93,7 +87,8 @@ public final class SnapshotCopy {
             StaleKeySweep sweep = stage.sweep() ? prepareSweep(kept) : null;
             RdbPosition from = stage.bookmark();
             noteModuleRecordsBefore(from);
-            try (LogSubscription.OpenSnapshot snapshot = LogSubscription.openSnapshot(source, stage.snapshotId(), from)) {
+            try (LogSubscription.OpenSnapshot snapshot =
+                    LogSubscription.openSnapshot(source, stage.snapshotId(), from)) {
                 RdbReader opened = snapshot.rdb();
                 reader = opened;
                 beforeWriting.run();
@@ -142,7 +137,7 @@ public final class SnapshotCopy {
         // The keys of slots that the shard has given away are another shard's to bring back.
         sweep.requireAtMost(
                 rules.maxSweepPercent(),
-                 List.of(ownership.kept(), ownership.kept().sharedWith(ownership.unsound())),
+                List.of(ownership.kept(), ownership.kept().sharedWith(ownership.unsound())),
                 rules.copyFilter());
         return sweep;
     }
@@ -176,7 +171,7 @@ public final class SnapshotCopy {
         Checkpoint done = start.with(Checkpoint.settledAt(start.position()), deadlines.anyDeadlines())
                 .withLibraries(libraries)
                 .leavingStaleKeys(sweep != null && sweep.hasSpared());
-        done =  rules.copyFilter().finished(done);
+        done = rules.copyFilter().finished(done);
         writer.finish(done);
         return done;
     }

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** Deletes some of a sync's managed keys by a scan. It spares those that another sync's scope covers too. */
 public final class StaleKeySweep {
@@ -55,9 +54,7 @@ public final class StaleKeySweep {
                 if (managedKeys.includes(database, key) && !isShared(database, key)) {
                     int slot = managedKeys.sourceSlot(database, key);
                     seen[slot]++;
-                    stale[slot] += doomed.picks(database, key) && filter.wouldDelete(database, key)
-                            ? 1
-                            : 0;
+                    stale[slot] += doomed.picks(database, key) && filter.wouldDelete(database, key) ? 1 : 0;
                 }
             }
             return true;

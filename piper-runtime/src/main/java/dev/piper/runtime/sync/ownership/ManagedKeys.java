@@ -17,8 +17,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The keys of a target that one sync, or one shard of it, answers for. */
-public record ManagedKeys(
-        Target target, SyncScope scope, SlotOwnership ownership, boolean twoWay) {
+public record ManagedKeys(Target target, SyncScope scope, SlotOwnership ownership, boolean twoWay) {
     /** Picks keys of the target. */
     public interface Choice {
         boolean picks(int database, byte[] key);

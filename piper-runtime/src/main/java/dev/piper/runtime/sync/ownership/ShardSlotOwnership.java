@@ -34,8 +34,6 @@ public final class ShardSlotOwnership implements SlotOwnership {
 
     private static final long COPY_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
 
-    
-
     private final String shard;
     private final SlotAssignmentStore stored;
     private final Consumer<Set<String>> onShards;
@@ -142,7 +140,7 @@ public final class ShardSlotOwnership implements SlotOwnership {
     /** For a copy: waits for the key's slot as the stream would, and returns whether it is held. */
     @Override
     public boolean await(byte[] key, int length) throws IOException {
-int slot = SlotSet.slotOf(key, 0, length);
+        int slot = SlotSet.slotOf(key, 0, length);
         while (true) {
             if (System.nanoTime() - readAt > REREAD_NANOS) {
                 claim();

@@ -1,12 +1,12 @@
 package dev.piper.runtime.sync.ownership;
 
+import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.SlotSet;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.listen.feed.LogDescription;
-import static java.util.Objects.requireNonNull;
+
 /**
  * The slots of the source in which one subtask may write to the target. The defaults are for a source that is no Cluster, whose
  * one subtask always holds all of them. {@link ShardSlotOwnership} says what each call means for a shard.

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.ownership;
 
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.PiperKeys;
@@ -77,10 +77,8 @@ final class SyncTakeover {
             for (IntFunction<byte[]> owed : List.<IntFunction<byte[]>>of(from::owed, from::mending)) {
                 inEachPlace(
                         owed,
-                        place -> place.call("SUNIONSTORE",
-                                to.owed(place.slot()),
-                                to.owed(place.slot()),
-                                owed.apply(place.slot())));
+                        place -> place.call(
+                                "SUNIONSTORE", to.owed(place.slot()), to.owed(place.slot()), owed.apply(place.slot())));
             }
             target.deleteKeysOf(from);
         }

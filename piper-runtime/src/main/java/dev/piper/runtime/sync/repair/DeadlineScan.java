@@ -1,13 +1,13 @@
 package dev.piper.runtime.sync.repair;
 
-import dev.piper.runtime.redis.resp.Reply;
-import java.util.ArrayList;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.PeriodicStep;
 import dev.piper.runtime.redis.connection.ServerInfo;
+import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
@@ -51,11 +51,12 @@ public final class DeadlineScan {
         });
     }
 
-    private static List<Long> timesToLive(Target target, int database, List<byte[]> keys)
-            throws IOException {
+    private static List<Long> timesToLive(Target target, int database, List<byte[]> keys) throws IOException {
         try {
             List<Long> times = new ArrayList<>();
-            for (Reply reply : target.ask(keys.stream().map(key -> target.placeOf(database, key).call("PTTL", key)).toList())) {
+            for (Reply reply : target.ask(keys.stream()
+                    .map(key -> target.placeOf(database, key).call("PTTL", key))
+                    .toList())) {
                 times.add(reply.number());
             }
             return times;

@@ -1,9 +1,9 @@
 package dev.piper.runtime.sync.repair;
 
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
@@ -76,11 +76,8 @@ final class OwedKeyScan {
             chosen.add(cursors.remove());
         } while (chosen.size() < KeyImages.MAX_KEYS && target.isCluster() && !cursors.isEmpty());
         List<Reply> pages = target.ask(chosen.stream()
-                .map(at -> at.place().call("SSCAN",
-                        owed(at.place()),
-                        at.position(),
-                        "COUNT",
-                        KeyImages.MAX_KEYS / chosen.size()))
+                .map(at -> at.place()
+                        .call("SSCAN", owed(at.place()), at.position(), "COUNT", KeyImages.MAX_KEYS / chosen.size()))
                 .toList());
         List<RedisCall> removals = new ArrayList<>();
         for (int i = 0; i < chosen.size(); i++) {

@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.redis.connection.RedisCall;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.CommandOptions;

@@ -1,20 +1,21 @@
 package dev.piper.runtime.sync.twoway;
 
-import java.util.List;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import java.nio.file.Path;
-import dev.piper.runtime.sync.copy.CopyWriter;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.sync.batch.BatchSender;
-import java.util.Map;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.fault.PeriodicStep;
-import java.io.IOException;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseKey;
+import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What one attempt of a sync does about the writes that its target's own users make. The defaults are for a one-way sync, which
  * expects none. {@link TwoWaySubtask} says what each call means for a two-way sync. The sync's worker calls it.

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
@@ -55,7 +55,7 @@ public final class EchoBlanker implements Consumer<StreamFrame> {
             }
             run = next;
             transactions.begin(verb);
-if (verb == CommandName.MULTI || verb == CommandName.EXEC) {
+            if (verb == CommandName.MULTI || verb == CommandName.EXEC) {
                 hasOrigin = false;
                 echo = false;
             } else if (transactions.inTransaction() && !hasOrigin && TransactionOrigin.isSetBy(verb, command)) {

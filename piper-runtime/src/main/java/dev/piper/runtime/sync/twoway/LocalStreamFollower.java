@@ -2,7 +2,6 @@ package dev.piper.runtime.sync.twoway;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.EventLoopSignal;
-import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
@@ -85,8 +84,6 @@ final class LocalStreamFollower implements LogFeed.Handler, AutoCloseable {
         }
         streamReader.candidate();
     }
-
-    
 
     LocalStreamReader streamReader() {
         return streamReader;

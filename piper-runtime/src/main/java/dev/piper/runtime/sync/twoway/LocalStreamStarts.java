@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.sync.ownership.SlotOwnership;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -17,6 +16,7 @@ import dev.piper.runtime.sync.conflict.FenceAnnouncement;
 import dev.piper.runtime.sync.conflict.HistoryHorizon;
 import dev.piper.runtime.sync.conflict.LocalStream;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.util.Comparator;
@@ -59,7 +59,9 @@ final class LocalStreamStarts {
             return horizon.from(shard, log.history(), kept.position(), false);
         }
         HistoryHorizon begun = horizon.from(shard, log.history(), log.latest(), true);
-        return new ManagedKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true).hasKeys() ? begun.withKeys() : begun;
+        return new ManagedKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true).hasKeys()
+                ? begun.withKeys()
+                : begun;
     }
 
     /** The announcement that the site's fence has left in its data, for a stream that is read from after that. */

@@ -1,11 +1,8 @@
 package dev.piper.runtime.sync.twoway;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.resp.RespCommand;
@@ -39,10 +36,4 @@ final class LoggedCommandReader implements LogFeed.Handler {
     public void writes(StreamFrame frame) {
         bytes = Arrays.copyOfRange(frame.bytes, frame.start, frame.end);
     }
-
-    
-
-    
-
-    
 }

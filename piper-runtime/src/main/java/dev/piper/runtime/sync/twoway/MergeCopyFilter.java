@@ -12,7 +12,7 @@ import java.io.IOException;
  * Filters a copy. A key that has a write here which the snapshot lacks is left as it is, and disputed. Where such writes are not
  * all known, that goes for every key that exists here.
  */
-public final class MergeCopyFilter extends TwoWayCopyFilter  {
+public final class MergeCopyFilter extends TwoWayCopyFilter {
     private final long mode;
     private final KeyFingerprintSet existing;
 

@@ -1,9 +1,9 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -17,7 +17,6 @@ import dev.piper.runtime.sync.cluster.SlotMark;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;

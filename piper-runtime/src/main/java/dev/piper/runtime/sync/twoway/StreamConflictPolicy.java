@@ -1,19 +1,20 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.redis.resp.CommandName;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.sync.conflict.UnsafeKeyUse;
-import org.jspecify.annotations.Nullable;
-import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
-import java.util.function.BiConsumer;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
+import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
+import dev.piper.runtime.sync.conflict.UnsafeKeyUse;
 import java.io.IOException;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.fault.Fault;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The event loop's part of a {@link ConflictPolicy}. The defaults are for a one-way sync, which lets every write through.
  * {@link TwoWayStream} says what each call means for a two-way sync.
@@ -32,7 +33,7 @@ public interface StreamConflictPolicy {
 
     default void beginUnit(long offset) throws Fault {}
 
-    default void beginCommand(RespCommand command, long capturedAt) throws Fault {}
+    default void beginCommand(RespCommand command, long capturedAt) throws IOException {}
 
     default boolean isImported(CommandName verb, RespCommand command) throws RespException {
         return false;

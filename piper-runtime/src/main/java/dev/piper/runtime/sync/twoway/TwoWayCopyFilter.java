@@ -53,11 +53,11 @@ abstract class TwoWayCopyFilter implements CopyFilter {
 
     @Override
     public final boolean isTwoWay() {
-return true;
-}
+        return true;
+    }
 
-@Override
-public final void writeTo(BatchSender batches) {
+    @Override
+    public final void writeTo(BatchSender batches) {
         noteWriter = twoWay.noteWriter(filter, batches);
     }
 

@@ -1,22 +1,22 @@
 package dev.piper.runtime.sync.twoway;
 
-import dev.piper.runtime.sync.batch.CommandKeys;
-import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.redis.resp.RespException;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.KeyImages;
+import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespException;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.BatchCommandSink;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.Target;
@@ -57,8 +57,8 @@ final class TwoWayStream implements StreamConflictPolicy {
     private final BatchCommandSink sink;
     private final SourceFenceFilter fence;
     private final CommandKeys roles;
-private final boolean ofShard;
-private final long startedAt;
+    private final boolean ofShard;
+    private final long startedAt;
     private ReplicationIdHistory history;
     private String id = "";
     private long idValidUpTo = -1;
@@ -87,8 +87,8 @@ private final long startedAt;
         sink = new BatchCommandSink(batches, target);
         fence = new SourceFenceFilter(twoWay, batches, reading, filter);
         roles = new CommandKeys(target.dialect());
-ofShard = managedKeys.ownership().isOfShard();
-startedAt = twoWay.now();
+        ofShard = managedKeys.ownership().isOfShard();
+        startedAt = twoWay.now();
     }
 
     @Override
@@ -110,7 +110,7 @@ startedAt = twoWay.now();
     }
 
     @Override
-    public void beginCommand(RespCommand command, long capturedAt) throws Fault {
+    public void beginCommand(RespCommand command, long capturedAt) throws IOException {
         fence.prepare(command, capturedAt);
         if (command.verb() == CommandName.CLUSTER || command.verb() == CommandName.TRIMSLOTS) {
             reading.imports().meet(command);
@@ -217,7 +217,7 @@ startedAt = twoWay.now();
     public boolean passOver(int database, byte[] bytes, int offset, int length) throws Fault {
         filter.passOver(database, bytes, offset, length);
         noted(target.slotOf(bytes, offset, length));
-return true;
+        return true;
     }
 
     private void noted(int slot) throws Fault {

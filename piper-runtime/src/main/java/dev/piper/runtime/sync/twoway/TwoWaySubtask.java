@@ -24,7 +24,6 @@ import dev.piper.runtime.sync.conflict.VersionVector;
 import dev.piper.runtime.sync.copy.CopyFilter;
 import dev.piper.runtime.sync.copy.CopyWriter;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
 import dev.piper.runtime.sync.repair.DeadlineScan;
 import java.io.IOException;
@@ -201,7 +200,7 @@ public final class TwoWaySubtask implements ConflictPolicy {
     /** Writes the notices that are due. Returns how many of the site's keys are unsettled. */
     @Override
     public long step() throws IOException {
-        
+
         twoWaySite.holdsSlots(subtask(), !managedKeys.ownership().held().isEmpty());
         twoWaySite.tend(watch, target);
         noticeWriter.step(watch);

@@ -1,10 +1,12 @@
 package dev.piper.runtime.listen.log;
 
-import dev.piper.runtime.redis.resp.RespException;
-import org.junit.jupiter.api.Test;
-import dev.piper.runtime.redis.resp.RespCommand;
-import dev.piper.runtime.redis.resp.RespWriter;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespException;
+import dev.piper.runtime.redis.resp.RespWriter;
+import org.junit.jupiter.api.Test;
+
 class TransactionTrackerTest {
     private final TransactionTracker tracker = new TransactionTracker(new StreamPosition("id", 100, 2));
 

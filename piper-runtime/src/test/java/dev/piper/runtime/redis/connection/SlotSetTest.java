@@ -1,9 +1,11 @@
 package dev.piper.runtime.redis.connection;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.piper.fixtures.RedisServer;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class SlotSetTest {
     @Test
     void aKeysSlotIsTheOneThatRedisGivesIt() {

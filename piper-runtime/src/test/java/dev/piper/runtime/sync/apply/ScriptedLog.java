@@ -1,21 +1,22 @@
 package dev.piper.runtime.sync.apply;
 
-import dev.piper.runtime.redis.keyspace.Keyspace;
-import java.util.Optional;
-import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.redis.resp.RespWriter;
-import java.io.InputStream;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.Snapshot;
+import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.listen.log.StreamPosition;
-import java.util.ArrayList;
+import dev.piper.runtime.redis.keyspace.Keyspace;
+import dev.piper.runtime.redis.resp.RespWriter;
 import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+
 /** A listen's log that holds the commands which a test gives it, in one frame for each call. */
 final class ScriptedLog implements LogSource {
     static final String ID = "a".repeat(40);

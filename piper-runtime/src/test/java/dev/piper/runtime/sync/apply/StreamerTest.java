@@ -1,19 +1,21 @@
 package dev.piper.runtime.sync.apply;
 
-import java.util.Set;
-import org.junit.jupiter.api.Test;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.crds.FlushPolicy;
-import java.time.Duration;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import org.junit.jupiter.api.Timeout;
-import java.io.IOException;
-import dev.piper.runtime.fault.Fault;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.piper.crds.FlushPolicy;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.repair.DeadlineIndex;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
 @Timeout(60)
 class StreamerTest extends SyncStory {
     private static final String OWED = new String(new PiperKeys("shop/west/copy").owed(0), UTF_8);
@@ -70,7 +72,8 @@ class StreamerTest extends SyncStory {
         log.write("INCR in:before", "MULTI", "INCR in:undone", "FLUSHALL", "INCR in:kept", "EXEC", "INCR in:after");
 
         assertThat(streamToTheEnd()).as("attempts").isEqualTo(2);
-        assertThat(target.list("MGET", "out", "in:before", "in:kept", "in:after")).containsExactly("1", null, "1", "1");
+        assertThat(target.list("MGET", "out", "in:before", "in:kept", "in:after"))
+                .containsExactly("1", null, "1", "1");
         assertThat(target.get("in:undone")).isNull();
     }
 

@@ -1,23 +1,26 @@
 package dev.piper.runtime.sync.apply;
 
-import org.junit.jupiter.api.Test;
-import dev.piper.crds.OnExistingData;
-import dev.piper.runtime.listen.feed.LogDescription;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.fault.FaultReason;
-import dev.piper.crds.StartFrom;
-import dev.piper.runtime.sync.scope.ScopeText;
-import java.io.IOException;
-import dev.piper.runtime.sync.scope.SyncScope;
-import dev.piper.runtime.fault.Fault;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.piper.crds.OnExistingData;
+import dev.piper.crds.StartFrom;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.scope.ScopeText;
+import dev.piper.runtime.sync.scope.SyncScope;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
 class SyncPlannerTest extends SyncStory {
     @Test
     void aFirstStartOnAnEmptyTargetTakesAnySnapshot() throws IOException {
-        assertThat(decide(null)).isEqualTo(new SyncPlan.NewCopy(SyncPlan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null));
+        assertThat(decide(null))
+                .isEqualTo(new SyncPlan.NewCopy(SyncPlan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null));
     }
 
     @Test
@@ -71,7 +74,15 @@ class SyncPlannerTest extends SyncStory {
         StreamPosition other = new StreamPosition("b".repeat(40), 1000, 0);
 
         assertHalts(
-                new Checkpoint("orders/other", "", ScopeText.digest(scope), other, 0, false, false, Checkpoint.settledAt(other)),
+                new Checkpoint(
+                        "orders/other",
+                        "",
+                        ScopeText.digest(scope),
+                        other,
+                        0,
+                        false,
+                        false,
+                        Checkpoint.settledAt(other)),
                 FaultReason.CHECKPOINT_MISMATCH);
     }
 
@@ -85,10 +96,13 @@ class SyncPlannerTest extends SyncStory {
 
     @Test
     void aGapGetsACopyThatDoesNotGoBackInTimeUnlessTheSyncCopiesNothing() throws IOException {
-        assertThat(decideAfterAGap()).isEqualTo(new SyncPlan.NewCopy(SyncPlan.Occasion.RECOVERY, 400, 0, "It fell off."));
+        assertThat(decideAfterAGap())
+                .isEqualTo(new SyncPlan.NewCopy(SyncPlan.Occasion.RECOVERY, 400, 0, "It fell off."));
 
         startFrom = StartFrom.Latest;
-        assertThatThrownBy(this::decideAfterAGap).hasMessageContaining("It fell off.").hasMessageContaining("resyncToken");
+        assertThatThrownBy(this::decideAfterAGap)
+                .hasMessageContaining("It fell off.")
+                .hasMessageContaining("resyncToken");
     }
 
     @Test
@@ -118,6 +132,8 @@ class SyncPlannerTest extends SyncStory {
     }
 
     private void assertHalts(Checkpoint stored, FaultReason reason) {
-        assertThatThrownBy(() -> decide(stored)).isInstanceOfSatisfying(Fault.class, fault -> assertThat(fault.reason()).isEqualTo(reason));
+        assertThatThrownBy(() -> decide(stored))
+                .isInstanceOfSatisfying(
+                        Fault.class, fault -> assertThat(fault.reason()).isEqualTo(reason));
     }
 }

@@ -1,39 +1,40 @@
 package dev.piper.runtime.sync.apply;
 
-import java.time.Clock;
-import java.util.Set;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import org.junit.jupiter.api.BeforeAll;
-import dev.piper.crds.OnExistingData;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeEach;
-import dev.piper.runtime.sync.scope.KeyRewrite;
-import dev.piper.runtime.sync.ownership.TargetClaims;
-import dev.piper.runtime.sync.batch.Target;
-import dev.piper.crds.Relay;
-import java.io.IOException;
-import dev.piper.runtime.sync.scope.SyncScope;
-import java.time.Duration;
-import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.redis.connection.ServerLocator;
-import dev.piper.runtime.redis.connection.RedisSide;
-import java.nio.file.Path;
-import dev.piper.runtime.sync.ownership.SlotOwnership;
-import dev.piper.runtime.redis.connection.Address;
-import dev.piper.runtime.sync.scope.KeyFilter;
-import dev.piper.runtime.redis.connection.RedisAccess;
-import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.crds.StartFrom;
-import dev.piper.runtime.sync.batch.KnownDatabases;
-import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.sync.scope.ScopeText;
-import dev.piper.fixtures.RedisServer;
-import org.junit.jupiter.api.io.TempDir;
 import dev.piper.crds.FlushPolicy;
-import java.util.List;
+import dev.piper.crds.OnExistingData;
+import dev.piper.crds.Relay;
+import dev.piper.crds.StartFrom;
+import dev.piper.fixtures.RedisServer;
+import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.KnownDatabases;
+import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.scope.KeyFilter;
+import dev.piper.runtime.sync.scope.KeyRewrite;
+import dev.piper.runtime.sync.scope.ScopeText;
+import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
 /** One sync from a scripted log into a real Redis, an attempt at a time. A test sets the spec's fields first. */
 abstract class SyncStory {
     private static RedisServer shared;
@@ -81,18 +82,51 @@ abstract class SyncStory {
     SyncContext context() {
         Clock clock = Clock.systemUTC();
         PiperKeys keys = new PiperKeys("shop/west/copy");
-        RedisAccess access = new RedisAccess(RedisSide.TARGET, List.of(Address.parse(target.address())), null, null, null, "PSYNC");
-        SyncSettings settings = new SyncSettings(keys, "orders", access, startFrom, onExistingData, maxAge, 50, resyncToken,
-                flush, scope, excludedCommands, 0, null, Relay.Auto, null);
-        return new SyncContext(settings, keys, network, volume, clock, new SyncProgress("copy", clock, 0), new RateLimit(0),
-                new CheckpointSeenFile(volume.resolve("seen")), new LocalCheckpointCopy(volume.resolve("last"), clock),
-                new TargetClaims(name -> true, clock), "", null);
+        RedisAccess access =
+                new RedisAccess(RedisSide.TARGET, List.of(Address.parse(target.address())), null, null, null, "PSYNC");
+        SyncSettings settings = new SyncSettings(
+                keys,
+                "orders",
+                access,
+                startFrom,
+                onExistingData,
+                maxAge,
+                50,
+                resyncToken,
+                flush,
+                scope,
+                excludedCommands,
+                0,
+                null,
+                Relay.Auto,
+                null);
+        return new SyncContext(
+                settings,
+                keys,
+                network,
+                volume,
+                clock,
+                new SyncProgress("copy", clock, 0),
+                new RateLimit(0),
+                new CheckpointSeenFile(volume.resolve("seen")),
+                new LocalCheckpointCopy(volume.resolve("last"), clock),
+                new TargetClaims(name -> true, clock),
+                "",
+                null);
     }
 
     /** A checkpoint that this sync could have stored. */
     Checkpoint checkpointAt(long offset) {
         StreamPosition position = new StreamPosition(ScriptedLog.ID, offset, 0);
-        return new Checkpoint("orders/source", "", ScopeText.digest(scope), position, 0, false, false, Checkpoint.settledAt(position));
+        return new Checkpoint(
+                "orders/source",
+                "",
+                ScopeText.digest(scope),
+                position,
+                0,
+                false,
+                false,
+                Checkpoint.settledAt(position));
     }
 
     <T> T attempt(SyncContext context, Attempt<T> attempt) throws IOException {
