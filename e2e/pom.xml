@@ -13,10 +13,6 @@
   <name>Piper end to end</name>
   <description>The demo, the benchmark, and tests that see Piper only from outside.</description>
 
-  <properties>
-    <piper.classArchiveOption/>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>dev.piper</groupId>
@@ -81,7 +77,7 @@
             <piper.root>${maven.multiModuleProjectDirectory}</piper.root>
             <piper.jar>${maven.multiModuleProjectDirectory}/piper-runtime/target/quarkus-app/quarkus-run.jar</piper.jar>
             <!-- The tests start many short-lived pipers, which the optimizing compiler only slows down. -->
-            <piper.jvmOptions>-XX:TieredStopAtLevel=1 ${piper.classArchiveOption}</piper.jvmOptions>
+            <piper.jvmOptions>-XX:TieredStopAtLevel=1</piper.jvmOptions>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -100,35 +96,8 @@
     <profile>
       <!-- Most tests mostly wait, so two run at a time. The Kubernetes tests measure pauses: they run alone, and last. -->
       <id>ci</id>
-      <properties>
-        <piper.classArchive>${project.build.directory}/piper.jsa</piper.classArchive>
-        <piper.classArchiveOption>-XX:SharedArchiveFile=${piper.classArchive}</piper.classArchiveOption>
-      </properties>
       <build>
         <plugins>
-          <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>class-archive</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <executable>${java.home}/bin/java</executable>
-                  <arguments>
-                    <argument>-Dpiper.jar=${maven.multiModuleProjectDirectory}/piper-runtime/target/quarkus-app/quarkus-run.jar</argument>
-                    <argument>-Dpiper.jvmOptions=-XX:TieredStopAtLevel=1 -XX:ArchiveClassesAtExit=${piper.classArchive}</argument>
-                    <argument>-classpath</argument>
-                    <classpath/>
-                    <argument>dev.piper.fixtures.Rehearsal</argument>
-                  </arguments>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
           <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <executions>

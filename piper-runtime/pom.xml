@@ -15,6 +15,9 @@
 
   <properties>
     <fuzzing>false</fuzzing>
+    <!-- With Java's own class loader, whose classes a class archive serves best. -->
+    <quarkus.package.jar.type>aot-jar</quarkus.package.jar.type>
+    <piper.jar>${project.build.directory}/quarkus-app/quarkus-run.jar</piper.jar>
   </properties>
 
   <dependencies>
@@ -193,6 +196,64 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Lists the classes that a piper loads, and archives them for a faster start. Piper also works where this fails. -->
+      <id>class-archive</id>
+      <activation>
+        <os>
+          <family>unix</family>
+        </os>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <configuration>
+              <successCodes>0,1,2</successCodes>
+            </configuration>
+            <executions>
+              <execution>
+                <id>list-classes</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <classpathScope>test</classpathScope>
+                  <arguments>
+                    <argument>-XX:TieredStopAtLevel=1</argument>
+                    <argument>-Dpiper.jar=${piper.jar}</argument>
+                    <argument>-classpath</argument>
+                    <classpath/>
+                    <argument>dev.piper.fixtures.ClassListRecorder</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+              <execution>
+                <id>archive-classes</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>sh</executable>
+                  <arguments>
+                    <argument>src/archive/piper</argument>
+                    <argument>archive-classes</argument>
+                  </arguments>
+                  <environmentVariables>
+                    <JAVA_HOME>${java.home}</JAVA_HOME>
+                    <PIPER_JAR>${piper.jar}</PIPER_JAR>
+                  </environmentVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <!-- ./piper builds with -Dlauncher, and has no use for the archive. -->
       <id>archive</id>

@@ -99,6 +99,17 @@ gzip < all.rdb | piper rdb restore /dev/stdin --target %s
     }
 
     @Test
+    void startsFromAClassArchiveOnceOneIsMadeAndSilentlyWithoutItOnceItIsStale() {
+        assertThat(output("piper archive-classes", 0)).isEmpty();
+
+        assertThat(output("PIPER_JAVA_OPTIONS=-Xlog:class+load piper --version", 0))
+                .containsPattern("dev\\.piper\\.runtime\\.\\S+ source: shared objects file");
+        assertThat(output("touch -t 200001010000 piper-*/lib/quarkus-run.jar; piper --version", 0))
+                .hasLineCount(1)
+                .contains(System.getProperty("piper.version"));
+    }
+
+    @Test
     void bashCompletesCommandsAndOptions() {
         String completed = output("""
                 source <(piper completion)

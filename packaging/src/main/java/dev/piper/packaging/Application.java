@@ -9,8 +9,10 @@ record Application(String module, String repository, List<String> javaOptions) {
             "operator",
             "piper-operator",
             List.of("-Xmx192m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError"));
-    static final Application RUNTIME =
-            new Application("piper-runtime", "piper-runtime", List.of("@/opt/piper/jvm.options"));
+    static final Application RUNTIME = new Application(
+            "piper-runtime",
+            "piper-runtime",
+            List.of("@/opt/piper/jvm.options", "-XX:SharedArchiveFile=/opt/piper/classes.jsa"));
 
     /** Under {@code localhost}, so that a node which lacks the image never pulls a stranger's of the same name. */
     String image(String version) {

@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** What both images stand on: a Java runtime, its system libraries and a user. There is no shell. */
-record BaseImage(FileEntriesLayer layer, String libraryPath) {
+record BaseImage(FileEntriesLayer layer, Path javaHome, String libraryPath) {
     static final String JAVA_HOME = "/opt/java";
     private static final String USER = "10001";
 
@@ -42,7 +42,7 @@ record BaseImage(FileEntriesLayer layer, String libraryPath) {
                 .map(library -> String.valueOf(library.getParent()))
                 .distinct()
                 .collect(Collectors.joining(":"));
-        return new BaseImage(layer.build(), JAVA_HOME + "/lib:" + folders);
+        return new BaseImage(layer.build(), javaHome, JAVA_HOME + "/lib:" + folders);
     }
 
     JibContainerBuilder extend() {

@@ -40,7 +40,7 @@ public final class PiperImages {
             BaseImage base = BaseImage.assemble(work);
             List<Path> archives = new ArrayList<>();
             for (Application application : List.of(Application.OPERATOR, Application.RUNTIME)) {
-                archives.add(pack(application, base, project.toRealPath(), version, work.resolve("layers")));
+                archives.add(pack(application, base, project.toRealPath(), version, work));
             }
             return archives;
         } finally {
@@ -48,17 +48,19 @@ public final class PiperImages {
         }
     }
 
-    private static Path pack(Application application, BaseImage base, Path project, String version, Path layers)
+    private static Path pack(Application application, BaseImage base, Path project, String version, Path work)
             throws IOException, InterruptedException {
         Path jars = application.target(project).resolve("quarkus-app");
         if (!Files.isDirectory(jars)) {
             throw new IOException(jars + " is missing. Run ./mvnw package -DskipTests -Pimages at the project's root.");
         }
+        Path files = ApplicationFiles.stage(jars, base.javaHome(), work.resolve(application.repository()));
+        Path layers = work.resolve("layers");
         Path archive = application.target(project).resolve("image.tar");
         try {
             base.extend()
                     .addFileEntriesLayer(FileEntriesLayer.builder()
-                            .addEntryRecursive(jars, AbsoluteUnixPath.get("/opt/piper"))
+                            .addEntryRecursive(files, AbsoluteUnixPath.get("/opt/piper"))
                             .build())
                     .setEntrypoint(entrypoint(application))
                     .containerize(Containerizer.to(TarImage.at(archive).named(application.image(version)))
