@@ -65,6 +65,7 @@ class MixedFaultsIT extends Story {
     private final Workload workload = new Workload(eastRedis);
     private final Deque<Kind> deck = new ArrayDeque<>();
     private final Map<Kind, Integer> dealt = new TreeMap<>();
+    private final NewCopyCounter newCopies = new NewCopyCounter();
     private PiperProcess east;
     private PiperProcess west;
     /** A second process that runs west's sync all along, as a master that does not know it has been replaced would. */
@@ -88,6 +89,9 @@ class MixedFaultsIT extends Story {
                 assertThat(copiesSoFar()).as("copies after " + round).isEqualTo(copies);
             }
             roundsWithoutCopy += copiesSoFar() == copies ? 1 : 0;
+        }
+        if (dealt.containsKey(Kind.OVERRUN_BACKLOG)) {
+            assertThat(copiesSoFar()).as("copies seen, though the backlog was overrun").isPositive();
         }
         System.out.printf(
                 "Equal after all %d rounds, %d of them with no new copy. Faults: %s%n",
@@ -141,11 +145,13 @@ class MixedFaultsIT extends Story {
     private Runnable inflict(Kind fault) throws IOException {
         switch (fault) {
             case KILL_EAST -> east.restart();
-            case KILL_WEST -> west.restart();
-            case FREEZE_EAST, FREEZE_WEST, FREEZE_TWIN -> {
-                PiperProcess piper = fault == Kind.FREEZE_EAST ? east : fault == Kind.FREEZE_WEST ? west : twin;
-                piper.process().freeze();
-                return () -> piper.process().thaw();
+            case KILL_WEST -> newCopies.restart(west);
+            case FREEZE_EAST -> {
+                east.process().freeze();
+                return () -> east.process().thaw();
+            }
+            case FREEZE_WEST, FREEZE_TWIN -> {
+                return newCopies.freeze(fault == Kind.FREEZE_WEST ? west : twin);
             }
             case CUT_LINK -> link.cut();
             case STALL_LINK -> link.stallAfter(random.nextInt(2000));
@@ -176,14 +182,8 @@ class MixedFaultsIT extends Story {
         link.heal();
     }
 
-    /** Both processes may set out to close one gap, and the one that the guard refuses may do so after the round is over. */
     private long copiesSoFar() {
-        return Stream.of(west, twin)
-                .flatMap(piper -> piper.process().log().lines())
-                .filter(line -> line.contains(": Copying"))
-                .map(line -> line.substring(line.indexOf(": Copying")))
-                .distinct()
-                .count();
+        return newCopies.soFar(west, twin);
     }
 
     private void awaitEqual(String round) {
