@@ -99,6 +99,7 @@ class MixedFaultsIT extends Story {
     }
 
     private void startSites() {
+        bed.useSeveralEventLoops();
         eastRedis.master().pipeline(1000, i -> List.of("SET", "key:" + i, i));
         TwoSites sites = TwoSites.start(bed, eastRedis.address(), westRedis.address(), link::pointAtLinkOf, site -> {
             site.replica().set("log.blockFileSize", "1Mi").set("storage.size", "64Mi");

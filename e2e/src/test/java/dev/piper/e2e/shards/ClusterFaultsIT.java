@@ -107,6 +107,7 @@ class ClusterFaultsIT extends ShardStory {
     }
 
     private void startSites() {
+        bed.useSeveralEventLoops();
         IntStream.range(0, 1000).forEach(i -> eastRedis.call("SET", "key:" + i, i));
         TwoSites sites = TwoSites.start(bed, eastRedis.address(), westRedis.address(), link::pointAtLinkOf, site -> {
             if (site.piperName().equals("east")) {

@@ -67,6 +67,7 @@ class MeshFaultsIT extends MeshStory {
 
     @Test
     void threeSitesEndEqualAfterEveryRound() throws InterruptedException {
+        bed.useSeveralEventLoops();
         SentinelGroup north = bed.own(new SentinelGroup(null, null));
         pair().add("north", Map.of("addresses", List.of(north.address()), "masterName", SentinelGroup.NAME));
         mesh.connectAll().apply().awaitSettled();
