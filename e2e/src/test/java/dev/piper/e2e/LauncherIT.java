@@ -81,6 +81,14 @@ class LauncherIT {
     }
 
     @Test
+    void testNamesAClassThatDoesNotExist() {
+        ChildProcess test = launch("test", "AbsentIT#method");
+
+        assertThat(test.awaitExit(PATIENCE)).isEqualTo(2);
+        assertThat(test.log()).contains("There is no test class AbsentIT.");
+    }
+
+    @Test
     void ofTwoAtOnceInAFreshCheckoutOneBuildsAndTheOtherWaits() throws IOException {
         ScratchDirectory checkout = bed.own(new ScratchDirectory("checkout"));
         Path root = Path.of(System.getProperty("piper.root"));
