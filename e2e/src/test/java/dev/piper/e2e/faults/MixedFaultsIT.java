@@ -58,7 +58,7 @@ class MixedFaultsIT extends Story {
         }
     }
 
-    private final Random random = Seed.random();
+    private final Random random = Seed.randomForThisCommit();
     private final SentinelGroup eastRedis = bed.own(new SentinelGroup(null, null));
     private final SentinelGroup westRedis = bed.own(new SentinelGroup(null, null));
     private final TcpProxy link = bed.own(new TcpProxy());
@@ -91,7 +91,9 @@ class MixedFaultsIT extends Story {
             roundsWithoutCopy += copiesSoFar() == copies ? 1 : 0;
         }
         if (dealt.containsKey(Kind.OVERRUN_BACKLOG)) {
-            assertThat(copiesSoFar()).as("copies seen, though the backlog was overrun").isPositive();
+            assertThat(copiesSoFar())
+                    .as("copies seen, though the backlog was overrun")
+                    .isPositive();
         }
         System.out.printf(
                 "Equal after all %d rounds, %d of them with no new copy. Faults: %s%n",

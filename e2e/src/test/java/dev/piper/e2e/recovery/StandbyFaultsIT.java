@@ -35,7 +35,7 @@ class StandbyFaultsIT extends FenceStory {
         SWAP_PRIMARY
     }
 
-    private final Random random = Seed.random();
+    private final Random random = Seed.randomForThisCommit();
 
     @Test
     void withAStandbyWhoseClockIsAhead() throws IOException {

@@ -4,7 +4,6 @@ import static dev.piper.fixtures.TwoSites.LISTEN;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.ClusterComparison;
 import dev.piper.fixtures.ClusterLoad;
 import dev.piper.fixtures.PiperProcess;
@@ -32,7 +31,6 @@ import org.junit.jupiter.api.Test;
  * The seeded fault test between two Clusters, three faults at a time under load. {@code -Dpiper.faults} says how many, and
  * {@code -Dpiper.server=REDIS_8_8} picks the server. One that can moves every other lot of slots atomically.
  */
-@Lengthy
 class ClusterFaultsIT extends ShardStory {
     private static final int FAULTS = Integer.getInteger("piper.faults", Kind.values().length);
     private static final RedisVersion VERSION = RedisVersion.valueOf(System.getProperty("piper.server", "VALKEY"));
@@ -59,7 +57,7 @@ class ClusterFaultsIT extends ShardStory {
     /** Writes are lost at the source, or its shard goes before the piper has seen the end of it. */
     private static final Set<Kind> MAY_NEED_A_COPY = Set.of(Kind.KILL_SOURCE_MASTER, Kind.ADD_OR_REMOVE_SOURCE_SHARD);
 
-    private final Random random = Seed.random();
+    private final Random random = Seed.randomForThisCommit();
     private final RedisCluster eastRedis = bed.own(RedisCluster.start(VERSION, 3, 1));
     private final RedisCluster westRedis = bed.own(RedisCluster.start(VERSION, 2, 1));
     private final TcpProxy link = bed.own(new TcpProxy());

@@ -3,7 +3,6 @@ package dev.piper.e2e.sync;
 import static dev.piper.fixtures.RedisComparison.awaitEqual;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
@@ -16,14 +15,13 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 /** Proxies hold the first copy at a random byte, so that a kill meets it half done however fast the machine is. */
-@Lengthy
 class KillsIT extends Story {
     private static final int KEYS = 100_000;
     private static final int KILLS_WHILE_RECEIVING = 2;
     private static final int KILLS_WHILE_COPYING = 5;
     private static final int KILLS_WHILE_STREAMING = 13;
 
-    private final Random random = Seed.random();
+    private final Random random = Seed.randomForThisCommit();
     private final TcpProxy toSource = bed.proxy(source.port());
     private final TcpProxy toTarget = bed.proxy(target.port());
 
@@ -60,6 +58,11 @@ class KillsIT extends Story {
     private void killWhileCopying(TwoSites sites) {
         for (int kill = 1; kill <= KILLS_WHILE_COPYING; kill++) {
             Wait.await("part of the copy").until(toTarget::isStalled);
+            // The first slice may end before the first batch does.
+            while (target.number("DBSIZE") == 0) {
+                toTarget.stallAfter(aSliceOfTheData());
+                Wait.await("more of the copy").until(toTarget::isStalled);
+            }
             assertThat(target.number("DBSIZE")).as("keys copied so far").isBetween(1L, KEYS - 1L);
             PiperProcess victim = kill % 2 == 1 ? sites.west() : sites.east();
             victim.kill();

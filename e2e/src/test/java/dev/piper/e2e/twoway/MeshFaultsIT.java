@@ -56,7 +56,7 @@ class MeshFaultsIT extends MeshStory {
         void send(String key, List<Object> command);
     }
 
-    private final Random random = Seed.random();
+    private final Random random = Seed.randomForThisCommit();
     private final Deque<Kind> deck = new ArrayDeque<>();
     private final AtomicLong acknowledged = new AtomicLong();
     private final AtomicLong unanswered = new AtomicLong();
