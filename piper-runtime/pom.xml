@@ -17,6 +17,7 @@
     <fuzzing>false</fuzzing>
     <!-- With Java's own class loader, whose classes a class archive serves best. -->
     <quarkus.package.jar.type>aot-jar</quarkus.package.jar.type>
+    <piper.skipClassArchive>false</piper.skipClassArchive>
     <piper.jar>${project.build.directory}/quarkus-app/quarkus-run.jar</piper.jar>
   </properties>
 
@@ -238,6 +239,7 @@
                   <goal>exec</goal>
                 </goals>
                 <configuration>
+                  <skip>${piper.skipClassArchive}</skip>
                   <executable>sh</executable>
                   <arguments>
                     <argument>src/archive/piper</argument>

@@ -100,11 +100,18 @@ gzip < all.rdb | piper rdb restore /dev/stdin --target %s
 
     @Test
     void startsFromAClassArchiveOnceOneIsMadeAndSilentlyWithoutItOnceItIsStale() {
-        assertThat(output("piper archive-classes", 0)).isEmpty();
+        // Java 17 archives nothing from a path with a space. A list of one class saves this test half a minute.
+        Path plain = bed.own(new ScratchDirectory("plain")).path();
+        assertThat(output("""
+                set -e
+                mv piper-*/* '%1$s' && ln -sf '%1$s/bin/piper' bin/ && ln -s '%1$s/lib' lib
+                grep -m 1 '^dev/piper/runtime/' lib/classes.list > first && mv first lib/classes.list
+                piper archive-classes
+                """.formatted(plain), 0)).isEmpty();
 
         assertThat(output("PIPER_JAVA_OPTIONS=-Xlog:class+load piper --version", 0))
                 .containsPattern("dev\\.piper\\.runtime\\.\\S+ source: shared objects file");
-        assertThat(output("touch -t 200001010000 piper-*/lib/quarkus-run.jar; piper --version", 0))
+        assertThat(output("touch -t 200001010000 lib/quarkus-run.jar; piper --version", 0))
                 .hasLineCount(1)
                 .contains(System.getProperty("piper.version"));
     }
