@@ -94,7 +94,7 @@
 
   <profiles>
     <profile>
-      <!-- Most tests mostly wait, so two run at a time. The Kubernetes tests measure pauses: they run alone, and last. -->
+      <!-- Two test JVMs keep two cores busy. The Kubernetes tests run alone, and last: a starved piper loses its Lease. -->
       <id>ci</id>
       <build>
         <plugins>
@@ -105,6 +105,8 @@
                 <id>default</id>
                 <configuration>
                   <forkCount>2</forkCount>
+                  <!-- The tests' own JVMs must leave the CPU to the pipers. -->
+                  <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
                   <excludes>
                     <exclude>dev/piper/e2e/cluster/**</exclude>
                     <exclude>**/*$*</exclude>

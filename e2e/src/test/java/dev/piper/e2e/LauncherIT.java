@@ -128,6 +128,8 @@ ln -s '%s/piper-runtime/target' piper-runtime/target
     private ChildProcess launch(String... arguments) {
         List<String> command = new ArrayList<>(List.of(arguments));
         command.add(0, Path.of(System.getProperty("piper.root"), "piper").toString());
+        // As for the other tests' pipers: the optimizing compiler would take most of the time.
+        command.addAll(0, List.of("env", "JAVA_TOOL_OPTIONS=-XX:TieredStopAtLevel=1"));
         Path log = bed.own(new ScratchDirectory("launcher")).path().resolve("out");
         return bed.own(ChildProcess.start(command, log));
     }

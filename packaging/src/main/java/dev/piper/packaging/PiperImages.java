@@ -13,7 +13,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.stream.Stream;
 
 /** Packs the operator and the runtime, once Maven has packaged them, into {@code target/image.tar} of each. */
@@ -36,14 +41,23 @@ public final class PiperImages {
             throw new IOException("They are made of this machine's JDK, so it must run Linux. Use the Dockerfile.");
         }
         Path work = Files.createTempDirectory("piper-images").toRealPath();
+        ExecutorService threads = Executors.newCachedThreadPool();
         try {
             BaseImage base = BaseImage.assemble(work);
+            // Side by side, since each keeps one core busy.
+            List<Callable<Path>> packings = Stream.of(Application.OPERATOR, Application.RUNTIME)
+                    .<Callable<Path>>map(
+                            application -> () -> pack(application, base, project.toRealPath(), version, work))
+                    .toList();
             List<Path> archives = new ArrayList<>();
-            for (Application application : List.of(Application.OPERATOR, Application.RUNTIME)) {
-                archives.add(pack(application, base, project.toRealPath(), version, work));
+            for (Future<Path> packed : threads.invokeAll(packings)) {
+                archives.add(packed.get());
             }
             return archives;
+        } catch (ExecutionException e) {
+            throw new IOException(Objects.requireNonNullElse(e.getCause(), e).getMessage(), e);
         } finally {
+            threads.shutdown();
             delete(work);
         }
     }
