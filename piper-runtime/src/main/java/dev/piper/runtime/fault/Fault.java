@@ -26,7 +26,7 @@ public final class Fault extends IOException {
             }
             root = cause;
         }
-        String detail = ConnectionFailure.explain(failure, reason);
+        String detail = ConnectionFailureExplainer.explain(failure, reason);
         if (detail == null) {
             detail = root.getMessage() == null ? root.getClass().getSimpleName() : root.getMessage();
         }

@@ -38,7 +38,7 @@ public final class Fence implements AutoCloseable {
     /** What the piper runs at the fenced site, as it is now. */
     public interface Site {
         /** By the names of their syncs. */
-        Map<String, InboundSync> inboundSyncs();
+        Map<String, InboundTwoWaySync> inboundSyncs();
 
         List<SwitchoverSettings> switchovers();
     }
@@ -210,7 +210,7 @@ public final class Fence implements AutoCloseable {
     private boolean awaitChanges(Map<String, Long> written) throws IOException {
         for (long end = clock.millis() + LOOK_MILLIS; ; WorkerThread.pause(POLL_NANOS)) {
             List<SyncProgress> syncs = site.inboundSyncs().values().stream()
-                    .map(InboundSync::progress)
+                    .map(InboundTwoWaySync::progress)
                     .toList();
             boolean read = written.entrySet().stream()
                     .allMatch(master -> syncs.stream()

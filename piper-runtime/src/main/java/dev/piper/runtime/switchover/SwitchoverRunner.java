@@ -76,7 +76,7 @@ final class SwitchoverRunner {
     }
 
     private void share() {
-        Map<String, InboundSync> inboundSyncs = site.inboundSyncs();
+        Map<String, InboundTwoWaySync> inboundSyncs = site.inboundSyncs();
         links.entrySet().removeIf(link -> {
             boolean gone = inboundSyncs.values().stream()
                     .noneMatch(inboundSync -> inboundSync.sources().equals(link.getKey()));
@@ -86,7 +86,7 @@ final class SwitchoverRunner {
             return gone;
         });
         String found = inboundSyncs.isEmpty() ? Fence.NO_INBOUND_SYNC : null;
-        for (Map.Entry<String, InboundSync> inboundSync : inboundSyncs.entrySet()) {
+        for (Map.Entry<String, InboundTwoWaySync> inboundSync : inboundSyncs.entrySet()) {
             try {
                 FenceAnswer answer = ask(inboundSync.getValue(), FenceRequest.Verb.SHARE, "", "", 0);
                 if (answer.primary()
@@ -104,7 +104,7 @@ final class SwitchoverRunner {
 
     private void advance(SwitchoverSettings switchover) {
         PrimaryRecord.Entry entry = enforcer.primaryRecord().named(switchover.name());
-        InboundSync inboundSync = site.inboundSyncs().get(switchover.sync());
+        InboundTwoWaySync inboundSync = site.inboundSyncs().get(switchover.sync());
         try {
             if (entry == null) {
                 begin(switchover, inboundSync);
@@ -126,7 +126,7 @@ final class SwitchoverRunner {
         }
     }
 
-    private void begin(SwitchoverSettings switchover, @Nullable InboundSync inboundSync) throws IOException {
+    private void begin(SwitchoverSettings switchover, @Nullable InboundTwoWaySync inboundSync) throws IOException {
         String obstacle = obstacle(switchover, inboundSync);
         // The other site may know that it has run before.
         if (enforcer.change(UnaryOperator.identity()).named(switchover.name()) != null) {
@@ -161,7 +161,7 @@ final class SwitchoverRunner {
     }
 
     /** Empty if a planned switchover may start. */
-    private String obstacle(SwitchoverSettings switchover, @Nullable InboundSync inboundSync) {
+    private String obstacle(SwitchoverSettings switchover, @Nullable InboundTwoWaySync inboundSync) {
         if (inboundSync == null) {
             return "Sync " + switchover.sync() + " is not running.";
         }
@@ -196,7 +196,8 @@ final class SwitchoverRunner {
         }
     }
 
-    private void handOver(SwitchoverSettings switchover, InboundSync inboundSync, String token) throws IOException {
+    private void handOver(SwitchoverSettings switchover, InboundTwoWaySync inboundSync, String token)
+            throws IOException {
         long timeout = switchover.timeout().toMillis();
         long deadline = clock.millis() + timeout;
         try {
@@ -254,7 +255,7 @@ final class SwitchoverRunner {
     }
 
     private FenceAnswer ask(
-            InboundSync inboundSync, FenceRequest.Verb verb, String token, String name, long timeoutMillis)
+            InboundTwoWaySync inboundSync, FenceRequest.Verb verb, String token, String name, long timeoutMillis)
             throws IOException {
         return ask(
                 inboundSync,
@@ -267,7 +268,7 @@ final class SwitchoverRunner {
                         Map.of()));
     }
 
-    private FenceAnswer ask(InboundSync inboundSync, FenceRequest request) throws IOException {
+    private FenceAnswer ask(InboundTwoWaySync inboundSync, FenceRequest request) throws IOException {
         LogSource link = links.get(inboundSync.sources());
         if (link == null) {
             link = inboundSync.sources().open();

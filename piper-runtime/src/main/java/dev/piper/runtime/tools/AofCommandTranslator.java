@@ -33,7 +33,7 @@ final class AofCommandTranslator implements CommandScopeFit.Keys {
     private final Out out;
     private final CommandArguments made;
     private final CommandArguments filled;
-    private final LargeCommandOutline outline = new LargeCommandOutline();
+    private final LargeArgumentPlaceholders outline = new LargeArgumentPlaceholders();
     private final RespWriter rewritten = new RespWriter();
     private RespCommand parsed = new RespCommand();
     private CommandArguments taken;

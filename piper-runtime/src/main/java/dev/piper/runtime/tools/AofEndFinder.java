@@ -12,7 +12,7 @@ final class AofEndFinder {
     private AofEndFinder() {}
 
     /** Where the last whole transaction or lone command ends, of those from this offset on. */
-    static long find(Path file, long from, Path scratch, Warnings warnings) throws IOException {
+    static long find(Path file, long from, Path scratch, ToolWarnings warnings) throws IOException {
         TransactionTracker transactions = new TransactionTracker(from);
         try (InputStream in = BackupInput.open(file);
                 CommandArguments command = new CommandArguments(scratch)) {

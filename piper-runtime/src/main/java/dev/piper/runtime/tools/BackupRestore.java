@@ -33,7 +33,7 @@ public final class BackupRestore {
     private final boolean toCluster;
     private final ExpiryPostponement postponement;
 
-    private final Warnings warnings;
+    private final ToolWarnings warnings;
     private boolean wasEmpty;
     private boolean writing;
     private long keys;
@@ -44,7 +44,7 @@ public final class BackupRestore {
     /** How much of the last file's commands is whole. The check finds out, so that a file that grows is restored as checked. */
     private long wholeUpTo;
 
-    public BackupRestore(BlockingRedisClient target, SyncScope scope, Path scratch, Clock clock, Warnings warnings)
+    public BackupRestore(BlockingRedisClient target, SyncScope scope, Path scratch, Clock clock, ToolWarnings warnings)
             throws IOException {
         this.target = target;
         this.scope = scope;

@@ -27,7 +27,7 @@ final class ExpiryPostponement {
     private static final long NEAR_MILLIS = Duration.ofDays(7).toMillis();
 
     private final long nearUntil;
-    private final LargeCommandOutline outline = new LargeCommandOutline();
+    private final LargeArgumentPlaceholders outline = new LargeArgumentPlaceholders();
     private boolean ofKeys;
     private boolean ofFields;
 

@@ -4,7 +4,7 @@ import dev.piper.runtime.listen.capture.SnapshotDownload;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -20,12 +20,12 @@ public final class RdbDump {
     /** Returns the count of keys. */
     public static long run(
             BlockingRedisClient source,
-            RedisAccess access,
+            RedisSettings access,
             SyncScope scope,
             Path out,
             boolean overwrite,
             Path scratch,
-            Warnings warnings)
+            ToolWarnings warnings)
             throws IOException {
         try (AtomicOutputFiles snapshots = new AtomicOutputFiles(overwrite)) {
             snapshots.requireRoom(out);

@@ -21,19 +21,19 @@ public final class RdbFile {
 
     private final Path path;
     private final SyncScope scope;
-    private final Warnings warnings;
+    private final ToolWarnings warnings;
 
     /** A pipe whose header has been read, which cannot be opened again. */
     private @Nullable Opened pipe;
 
-    public RdbFile(Path path, SyncScope scope, Warnings warnings) {
+    public RdbFile(Path path, SyncScope scope, ToolWarnings warnings) {
         this.path = path;
         this.scope = scope;
         this.warnings = warnings;
     }
 
     RdbFile(Path path, SyncScope scope) {
-        this(path, scope, new Warnings());
+        this(path, scope, new ToolWarnings());
     }
 
     Path path() {

@@ -5,7 +5,7 @@ import dev.piper.fixtures.Testbed;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
@@ -21,7 +21,7 @@ abstract class ToolFixture {
     final Testbed bed = new Testbed();
     final NetworkThreads network = new NetworkThreads();
 
-    final Warnings warnings = new Warnings();
+    final ToolWarnings warnings = new ToolWarnings();
 
     @TempDir
     Path folder;
@@ -32,8 +32,8 @@ abstract class ToolFixture {
         network.close();
     }
 
-    static RedisAccess access(String address) {
-        return new RedisAccess(RedisSide.TARGET, List.of(Address.parse(address)), null, null, null, "PSYNC");
+    static RedisSettings access(String address) {
+        return new RedisSettings(RedisSide.TARGET, List.of(Address.parse(address)), null, null, null, "PSYNC");
     }
 
     BlockingRedisClient store(String address) {

@@ -7,8 +7,8 @@ import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import java.io.IOException;
@@ -27,12 +27,12 @@ final class InspectedRedis implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(5);
 
     private final NetworkThreads network;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final BlockingRedisClient client;
     private final Map<Address, ServerInfo> nodes = new LinkedHashMap<>();
     private final Set<Long> clockOffsets = new HashSet<>();
 
-    InspectedRedis(NetworkThreads network, RedisAccess access) {
+    InspectedRedis(NetworkThreads network, RedisSettings access) {
         this.network = network;
         this.access = access;
         client = new BlockingRedisClient(network, access, PATIENCE);
@@ -56,7 +56,7 @@ final class InspectedRedis implements AutoCloseable {
             }
         }
         for (Address sentinel : access.sentinels() == null ? List.<Address>of() : access.addresses()) {
-            RedisAccess alone = new RedisAccess(
+            RedisSettings alone = new RedisSettings(
                     access.side(),
                     List.of(sentinel),
                     access.credentials(),
@@ -69,7 +69,7 @@ final class InspectedRedis implements AutoCloseable {
         }
     }
 
-    RedisAccess access() {
+    RedisSettings access() {
         return access;
     }
 

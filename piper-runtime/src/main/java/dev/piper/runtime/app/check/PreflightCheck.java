@@ -6,7 +6,7 @@ import dev.piper.runtime.app.config.PiperConfig;
 import dev.piper.runtime.listen.capture.ListenSettings;
 import dev.piper.runtime.listen.link.LinkSecret;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.FenceSettings;
 import dev.piper.runtime.sync.apply.SyncSettings;
@@ -64,7 +64,7 @@ public final class PreflightCheck implements AutoCloseable {
         }
         InspectedRedis redis = listen == null ? null : survey(listen.redis(), findings);
         if (listen != null && redis != null) {
-            ListenCheck.run(listen, redis, findings);
+            ListenSetupCheck.run(listen, redis, findings);
             listens.add(new CheckedListen(piper, name, redis, fence, findings));
         }
     }
@@ -79,7 +79,7 @@ public final class PreflightCheck implements AutoCloseable {
                 ? listen.redis()
                 : survey(fence.redis(), listen.findings());
         if (redis != null) {
-            listen.findings().attempt(new FenceCheck(fence, redis, piperUsersAt(redis), listen.findings())::run);
+            listen.findings().attempt(new FenceSetupCheck(fence, redis, piperUsersAt(redis), listen.findings())::run);
         }
     }
 
@@ -97,11 +97,12 @@ public final class PreflightCheck implements AutoCloseable {
                         + ". Create it, or correct the sync's spec.");
             }
         }
-        LinkCheck link =
-                remote == null ? null : new LinkCheck(remote, sync.listen(), insecureLink, network, clock, findings);
+        LinkSetupCheck link = remote == null
+                ? null
+                : new LinkSetupCheck(remote, sync.listen(), insecureLink, network, clock, findings);
         InspectedRedis target = survey(sync.target(), findings);
         if (target != null) {
-            new SyncCheck(sync, target, findings).checkTarget();
+            new SyncSetupCheck(sync, target, findings).checkTarget();
             comparisons.add(() -> compare(piper, work, link, target, findings));
         }
     }
@@ -109,11 +110,11 @@ public final class PreflightCheck implements AutoCloseable {
     private void compare(
             PiperConfig piper,
             PiperConfig.SyncWork work,
-            @Nullable LinkCheck link,
+            @Nullable LinkSetupCheck link,
             InspectedRedis target,
             CheckFindings findings) {
         SyncSettings sync = work.settings();
-        SyncCheck check = new SyncCheck(sync, target, findings);
+        SyncSetupCheck check = new SyncSetupCheck(sync, target, findings);
         CheckedListen source = link == null ? listenOf(piper, sync.listen()) : remoteListen(piper, work, link);
         if (source == null) {
             check.compareClocks(link == null ? Set.of() : link.clockOffsets());
@@ -127,7 +128,7 @@ public final class PreflightCheck implements AutoCloseable {
         check.compareWith(source.redis(), piperUsersAt(source.redis()));
         CheckedListen own = listenOf(piper, sync.twoWayListen());
         if (own != null) {
-            FenceCheck.compare(source, own, findings);
+            FenceSetupCheck.compare(source, own, findings);
         }
     }
 
@@ -136,7 +137,7 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     /** The listen whose Redis the link has named. Before that piper runs, the one that the sync's token is for. */
-    private @Nullable CheckedListen remoteListen(PiperConfig piper, PiperConfig.SyncWork work, LinkCheck link) {
+    private @Nullable CheckedListen remoteListen(PiperConfig piper, PiperConfig.SyncWork work, LinkSetupCheck link) {
         String token = requireNonNull(work.remote()).keys().token();
         return only(listen -> listen.name().equals(work.settings().listen())
                 && (link.replicationIds().isEmpty()
@@ -161,7 +162,7 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     /** Null if it cannot be used, which is among the findings. */
-    private @Nullable InspectedRedis survey(RedisAccess access, CheckFindings findings) {
+    private @Nullable InspectedRedis survey(RedisSettings access, CheckFindings findings) {
         InspectedRedis inspected = new InspectedRedis(network, access);
         surveys.add(inspected);
         findings.attempt(() -> inspected.connect(findings, clock));

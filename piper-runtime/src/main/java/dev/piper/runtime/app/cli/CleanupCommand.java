@@ -6,10 +6,10 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.ownership.TargetClaims;
-import dev.piper.runtime.tools.LeftoverCleanup;
-import dev.piper.runtime.tools.LeftoverFinder;
-import dev.piper.runtime.tools.LeftoverOwner;
-import dev.piper.runtime.tools.PiperLeftovers;
+import dev.piper.runtime.tools.RedisLeftoverCleanup;
+import dev.piper.runtime.tools.RedisLeftoverFinder;
+import dev.piper.runtime.tools.RedisLeftoverOwner;
+import dev.piper.runtime.tools.RedisLeftovers;
 import java.io.IOException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +34,7 @@ import picocli.CommandLine;
 final class CleanupCommand extends OneShotCommand {
 
     @CommandLine.Mixin
-    RedisOptions.OfTarget target = new RedisOptions.OfTarget();
+    RedisCliOptions.OfTarget target = new RedisCliOptions.OfTarget();
 
     @CommandLine.Option(
             names = "--sync",
@@ -59,14 +59,14 @@ final class CleanupCommand extends OneShotCommand {
         try (NetworkThreads network = new NetworkThreads();
                 BlockingRedisClient redis =
                         new BlockingRedisClient(network, target.access(RedisSide.TARGET, "target"), PATIENCE)) {
-            LeftoverFinder inventory = LeftoverFinder.of(redis);
+            RedisLeftoverFinder inventory = RedisLeftoverFinder.of(redis);
             if (sync == null) {
                 inventory.gaps().forEach(warnings::add);
             }
             if (sync != null) {
-                remove(redis, inventory, inventory.find(LeftoverOwner.Kind.SYNC, sync));
+                remove(redis, inventory, inventory.find(RedisLeftoverOwner.Kind.SYNC, sync));
             } else if (listen != null) {
-                remove(redis, inventory, inventory.find(LeftoverOwner.Kind.LISTEN, listen));
+                remove(redis, inventory, inventory.find(RedisLeftoverOwner.Kind.LISTEN, listen));
             } else if (inventory.owners().isEmpty()) {
                 System.out.println("Nothing of Piper's was found.");
             } else {
@@ -76,17 +76,17 @@ final class CleanupCommand extends OneShotCommand {
         return 0;
     }
 
-    private static void remove(BlockingRedisClient redis, LeftoverFinder inventory, LeftoverOwner owner)
+    private static void remove(BlockingRedisClient redis, RedisLeftoverFinder inventory, RedisLeftoverOwner owner)
             throws IOException {
         show(owner, requireNonNull(inventory.owners().get(owner)));
-        LeftoverCleanup cleanup =
-                new LeftoverCleanup(redis, inventory, owner, Duration.ofMillis(TargetClaims.SILENT_MILLIS));
+        RedisLeftoverCleanup cleanup =
+                new RedisLeftoverCleanup(redis, inventory, owner, Duration.ofMillis(TargetClaims.SILENT_MILLIS));
         System.out.println("Watching for " + cleanup.silence().toSeconds() + " s whether it still runs.");
         cleanup.run();
         System.out.println("Removed.");
     }
 
-    private static void show(LeftoverOwner owner, PiperLeftovers leftovers) {
+    private static void show(RedisLeftoverOwner owner, RedisLeftovers leftovers) {
         System.out.println(owner);
         leftovers.describe().forEach(line -> System.out.println("  " + line));
     }

@@ -7,8 +7,8 @@ import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.runtime.app.config.ConfigException;
 import dev.piper.runtime.app.config.ConfigFile;
-import dev.piper.runtime.app.config.DocumentAppender;
 import dev.piper.runtime.app.config.PiperConfig;
+import dev.piper.runtime.app.config.YamlDocumentAppender;
 import dev.piper.runtime.redis.connection.Address;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -54,7 +54,7 @@ final class FileSwitchoverSite implements SwitchoverSite {
             throw new IOException("The piper at " + http + " has no sync " + sync
                     + ". Give the --http of the piper that runs " + file + ".");
         }
-        DocumentAppender.append(
+        YamlDocumentAppender.append(
                 file,
                 config.piper(),
                 DOCUMENT.formatted(PiperApi.API_VERSION, name, config.namespace(), sync, spec.mode, spec.timeout));

@@ -1,6 +1,6 @@
 package dev.piper.runtime.app.cli;
 
-import dev.piper.runtime.listen.link.LinkAccess;
+import dev.piper.runtime.listen.link.LinkClientSettings;
 import dev.piper.runtime.listen.link.LinkSecret;
 import dev.piper.runtime.listen.link.RemoteLogSource;
 import dev.piper.runtime.redis.connection.Address;
@@ -93,8 +93,8 @@ final class LogCommand {
             if (!listen.matches("[-.0-9a-z]{1,253}")) {
                 throw new IOException("A listen's name has only lower-case letters, digits, '-' and '.'.");
             }
-            LinkSecret keys = new LinkSecret("--ca", token, RedisOptions.read(ca), null, null);
-            LinkAccess access = new LinkAccess(
+            LinkSecret keys = new LinkSecret("--ca", token, RedisCliOptions.read(ca), null, null);
+            LinkClientSettings access = new LinkClientSettings(
                     link.isEmpty() ? List.of(new Address("127.0.0.1", Address.LINK_PORT)) : link,
                     listen,
                     keys,

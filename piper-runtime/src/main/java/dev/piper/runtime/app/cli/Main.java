@@ -3,7 +3,7 @@ package dev.piper.runtime.app.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.piper.runtime.app.config.Durations;
+import dev.piper.runtime.app.config.DurationParser;
 import dev.piper.runtime.fault.CrashHandler;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.Address;
@@ -99,9 +99,9 @@ public final class Main {
     }
 
     private static Duration duration(String text) {
-        Duration duration = Durations.parse(text);
+        Duration duration = DurationParser.parse(text);
         if (duration.isZero()) {
-            throw new CommandLine.TypeConversionException(Durations.RULE);
+            throw new CommandLine.TypeConversionException(DurationParser.RULE);
         }
         return duration;
     }

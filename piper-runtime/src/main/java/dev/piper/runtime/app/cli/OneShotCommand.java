@@ -2,7 +2,7 @@ package dev.piper.runtime.app.cli;
 
 import dev.piper.runtime.app.config.ConfigException;
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.tools.Warnings;
+import dev.piper.runtime.tools.ToolWarnings;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -18,7 +18,7 @@ abstract class OneShotCommand implements Callable<Integer> {
     static final int FAILED = 2;
     static final Duration PATIENCE = Duration.ofSeconds(60);
 
-    final Warnings warnings = new Warnings();
+    final ToolWarnings warnings = new ToolWarnings();
 
     /** For what is too large for memory. */
     static Path scratch() {

@@ -19,10 +19,10 @@ import picocli.CommandLine;
         subcommands = {
             RdbCommand.Decode.class,
             RdbCommand.Biggest.class,
-            RestoreCommand.class,
-            DumpCommand.class,
-            SplitCommand.class,
-            MergeCommand.class
+            RdbRestoreCommand.class,
+            RdbDumpCommand.class,
+            RdbSplitCommand.class,
+            RdbMergeCommand.class
         })
 final class RdbCommand {
     static final String FILE_HELP = "An RDB file, a pipe or -: plain, gzip, zstd, or a piper's snapshot.";
@@ -38,7 +38,7 @@ final class RdbCommand {
         Path file = Path.of("");
 
         @CommandLine.Mixin
-        FilterOptions filter = new FilterOptions();
+        KeyFilterCliOptions filter = new KeyFilterCliOptions();
 
         @Override
         int run() throws IOException {
@@ -67,7 +67,7 @@ final class RdbCommand {
         StatusCommand.Output output = StatusCommand.Output.table;
 
         @CommandLine.Mixin
-        FilterOptions filter = new FilterOptions();
+        KeyFilterCliOptions filter = new KeyFilterCliOptions();
 
         @Override
         int run() throws IOException {

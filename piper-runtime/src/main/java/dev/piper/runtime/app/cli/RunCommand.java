@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.app.config.ConfigException;
 import dev.piper.runtime.app.group.Piper;
-import dev.piper.runtime.app.group.PiperOptions;
-import dev.piper.runtime.app.http.PiperProducer;
+import dev.piper.runtime.app.group.RunOptions;
+import dev.piper.runtime.app.http.PiperBeanProducer;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
@@ -111,8 +111,8 @@ final class RunCommand implements Callable<Integer> {
         try {
             chooseLogFormat();
             requireFree(http);
-            PiperProducer.set(Piper.start(
-                    new PiperOptions(file, piper, dataFolder, link, insecureLink, membership()), Clock.systemUTC()));
+            PiperBeanProducer.set(Piper.start(
+                    new RunOptions(file, piper, dataFolder, link, insecureLink, membership()), Clock.systemUTC()));
         } catch (ConfigException | Fault e) {
             System.err.println("piper: " + e.getMessage());
             return CANNOT_START;
@@ -130,10 +130,10 @@ final class RunCommand implements Callable<Integer> {
         System.setProperty("quarkus.log.console.json.enabled", Boolean.toString(logFormat.equals("json")));
     }
 
-    private PiperOptions.@Nullable Membership membership() throws Fault {
+    private RunOptions.@Nullable Membership membership() throws Fault {
         if (identity != null) {
 
-            return new PiperOptions.Membership(
+            return new RunOptions.Membership(
                     identity,
                     new Address(requireNonNullElse(advertised, link.host()), link.port()),
                     List.copyOf(peers));

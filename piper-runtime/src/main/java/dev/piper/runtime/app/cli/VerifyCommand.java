@@ -7,16 +7,16 @@ import dev.piper.runtime.fault.KeyNameEscapes;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.verify.ComparedSides;
-import dev.piper.runtime.sync.verify.DiffCheck;
 import dev.piper.runtime.sync.verify.KeyDifference;
 import dev.piper.runtime.sync.verify.KeyspaceComparison;
-import dev.piper.runtime.sync.verify.UnchangedKeyDiffCheck;
+import dev.piper.runtime.sync.verify.QuietKeySuspectCheck;
+import dev.piper.runtime.sync.verify.SuspectKeyCheck;
 import dev.piper.runtime.tools.JsonLineWriter;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -48,13 +48,13 @@ final class VerifyCommand extends OneShotCommand implements KeyspaceComparison.O
     private static final int DIFFERENT = 1;
 
     @CommandLine.Mixin
-    RedisOptions.OfSource source = new RedisOptions.OfSource();
+    RedisCliOptions.OfSource source = new RedisCliOptions.OfSource();
 
     @CommandLine.Mixin
-    RedisOptions.OfTarget target = new RedisOptions.OfTarget();
+    RedisCliOptions.OfTarget target = new RedisCliOptions.OfTarget();
 
     @CommandLine.Mixin
-    FilterOptions filter = new FilterOptions();
+    KeyFilterCliOptions filter = new KeyFilterCliOptions();
 
     @CommandLine.Option(
             names = "--move-db",
@@ -91,15 +91,15 @@ final class VerifyCommand extends OneShotCommand implements KeyspaceComparison.O
     @Override
     int run() throws IOException {
         bar = new ProgressBar(progress);
-        RedisAccess from = source.access(RedisSide.SOURCE, "source");
-        RedisAccess to = target.access(RedisSide.COMPARED, "target");
+        RedisSettings from = source.access(RedisSide.SOURCE, "source");
+        RedisSettings to = target.access(RedisSide.COMPARED, "target");
         long keys;
         try (NetworkThreads network = new NetworkThreads();
                 Keyspace one = new RedisKeyspace(new BlockingRedisClient(network, from, PATIENCE), scratch());
                 Keyspace other = new RedisKeyspace(new BlockingRedisClient(network, to, PATIENCE), scratch())) {
             ComparedSides sides = new ComparedSides(
                     one, other, filter.scope(moves, warnings), Clock.systemUTC(), tolerance.toMillis());
-            DiffCheck diffCheck = new UnchangedKeyDiffCheck(sides, () -> WorkerThread.pause(settle.toNanos()), 1);
+            SuspectKeyCheck diffCheck = new QuietKeySuspectCheck(sides, () -> WorkerThread.pause(settle.toNanos()), 1);
             keys = new KeyspaceComparison(
                             sides,
                             diffCheck,

@@ -6,7 +6,7 @@ import dev.piper.crds.PiperSyncSpec;
 import dev.piper.crds.RedisListenSpec;
 import dev.piper.crds.TwoWaySpec;
 import dev.piper.runtime.listen.capture.ListenSettings;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.switchover.FenceSettings;
 import dev.piper.runtime.switchover.SwitchoverSettings;
 import java.util.ArrayList;
@@ -49,13 +49,13 @@ public final class ConfigParser {
             switch (manifest.kind()) {
                 case ResourceDocument.LISTEN -> {
                     keep(ours, listens, manifest, specs.listen());
-                    PiperConfig.Order<FenceSettings> fence = new RecoverySpecParser(manifest, specs).fence();
+                    PiperConfig.Order<FenceSettings> fence = new VerifyAndFenceSpecParser(manifest, specs).fence();
                     if (fence != null) {
                         keep(ours, fences, manifest, fence);
                     }
                 }
                 case ResourceDocument.SWITCHOVER -> {
-                    SwitchoverSettings switchover = new RecoverySpecParser(manifest, specs).switchover();
+                    SwitchoverSettings switchover = new VerifyAndFenceSpecParser(manifest, specs).switchover();
                     if (manifest.namespace().equals(namespace)
                             && !isOfAnotherPiper(manifests, namespace, switchover.sync(), piper)) {
                         switchovers.add(new PiperConfig.Ordered(Math.max(1, manifest.generation()), switchover));
@@ -105,7 +105,7 @@ public final class ConfigParser {
             Map<String, PiperConfig.Resource<FenceSettings>> fences,
             Map<String, PiperConfig.Resource<PiperConfig.SyncWork>> syncs) {
         fences.replaceAll((listen, fence) -> {
-            List<RedisAccess> writers = new ArrayList<>();
+            List<RedisSettings> writers = new ArrayList<>();
             for (PiperConfig.Resource<PiperConfig.SyncWork> sync : syncs.values()) {
                 if (sync.order() instanceof PiperConfig.Run<PiperConfig.SyncWork> run
                         && listen.equals(run.settings().settings().twoWayListen())) {
@@ -113,7 +113,7 @@ public final class ConfigParser {
                 }
             }
             return new PiperConfig.Resource<>(
-                    fence.generation(), fence.wiring(), RecoverySpecParser.sparingPiper(fence.order(), writers));
+                    fence.generation(), fence.wiring(), VerifyAndFenceSpecParser.sparingPiper(fence.order(), writers));
         });
         return fences;
     }

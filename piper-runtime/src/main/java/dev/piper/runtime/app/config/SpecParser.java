@@ -18,7 +18,7 @@ import dev.piper.runtime.listen.link.LinkSecret;
 import dev.piper.runtime.listen.log.LogSettings;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import dev.piper.runtime.sync.batch.PiperKeys;
@@ -73,7 +73,7 @@ final class SpecParser {
         if (!spec.psyncCommand.matches("[!-~]{1,128}")) {
             throw manifest.error("spec.psyncCommand", "must be one word of at most 128 characters");
         }
-        Resolver<RedisAccess> redis =
+        Resolver<RedisSettings> redis =
                 redis(RedisSide.SOURCE, "spec.redis", spec.redis, spec.readFrom, spec.psyncCommand);
         Duration interval = duration("spec.scanInterval", spec.scanInterval);
         boolean scans = spec.mode == ListenMode.Scan;
@@ -87,7 +87,7 @@ final class SpecParser {
     PiperConfig.Order<PiperConfig.SyncWork> sync() throws ConfigException {
         PiperSyncSpec spec = manifest.spec(PiperSyncSpec.class);
         String listen = manifest.requireName("spec.source.listen", spec.source.listen);
-        Resolver<RedisAccess> target = redis(RedisSide.TARGET, "spec.target", spec.target, ReadFrom.Master, "PSYNC");
+        Resolver<RedisSettings> target = redis(RedisSide.TARGET, "spec.target", spec.target, ReadFrom.Master, "PSYNC");
         Resolver<PiperConfig.Remote> remote = spec.source.remote == null ? null : remote(spec.source.remote);
         Duration maxAge = spec.maxAge == null ? null : duration("spec.maxAge", spec.maxAge);
         if (spec.maxSweepPercent < 0 || spec.maxSweepPercent > 100) {
@@ -110,7 +110,7 @@ final class SpecParser {
             throw manifest.error(
                     "spec.twoWay", "cannot go with maxAge, filter.excludeCommands or onExistingData: Replace");
         }
-        VerifySettings verify = new RecoverySpecParser(manifest, this).verify(spec.verify);
+        VerifySettings verify = new VerifyAndFenceSpecParser(manifest, this).verify(spec.verify);
         PiperKeys keys = new PiperKeys(manifest.namespace() + "/" + spec.piperRef.name + "/" + manifest.name());
         return order(
                 spec.suspend,
@@ -146,7 +146,7 @@ final class SpecParser {
         }
     }
 
-    Resolver<RedisAccess> redis(RedisSide side, String field, RedisSpec spec, ReadFrom readFrom, String psyncCommand)
+    Resolver<RedisSettings> redis(RedisSide side, String field, RedisSpec spec, ReadFrom readFrom, String psyncCommand)
             throws ConfigException {
         int usualPort = spec.masterName == null ? Address.REDIS_PORT : Address.SENTINEL_PORT;
         List<Address> addresses =
@@ -174,14 +174,14 @@ final class SpecParser {
                     : secrets.sentinelCredentials(auth.secretRef, field + ".auth");
             Credentials forRedis =
                     auth == null ? null : secrets.credentials(auth.secretRef, field + ".auth", forSentinels == null);
-            return new RedisAccess(
+            return new RedisSettings(
                     side,
                     addresses,
                     forRedis,
                     tls == null ? null : secrets.tls(tls, field + ".tls"),
                     masterName == null
                             ? null
-                            : new RedisAccess.Sentinels(masterName, forSentinels, readFrom == ReadFrom.Replica),
+                            : new RedisSettings.Sentinels(masterName, forSentinels, readFrom == ReadFrom.Replica),
                     psyncCommand);
         };
     }
@@ -210,9 +210,9 @@ final class SpecParser {
     }
 
     Duration duration(String field, String text) throws ConfigException {
-        Duration total = Durations.parse(text);
+        Duration total = DurationParser.parse(text);
         if (total.isZero()) {
-            throw manifest.error(field, Durations.RULE);
+            throw manifest.error(field, DurationParser.RULE);
         }
         return total;
     }

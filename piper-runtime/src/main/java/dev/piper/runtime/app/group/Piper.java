@@ -34,11 +34,11 @@ public final class Piper implements AutoCloseable {
     /** Time for a successor to reach the source, before this piper's readers are sent to it. */
     private static final long OVERLAP_MILLIS = 300;
 
-    private final PiperOptions options;
+    private final RunOptions options;
     private final ConfigFile file;
     private final DataVolume volume;
     private final NetworkThreads network = new NetworkThreads();
-    private final PeerPipers peers;
+    private final GroupPeers peers;
     private final RunningResources running;
     private final LinkServer link;
     private final CopyRates copyRates;
@@ -51,19 +51,19 @@ public final class Piper implements AutoCloseable {
     private volatile boolean closed;
     private @Nullable WorkerThread watcher;
 
-    private Piper(PiperOptions options, Clock clock, ConfigFile file, PiperConfig config, DataVolume volume) {
+    private Piper(RunOptions options, Clock clock, ConfigFile file, PiperConfig config, DataVolume volume) {
         this.options = options;
         this.file = file;
         this.config = config;
         this.volume = volume;
         copyRates = new CopyRates(clock);
-        peers = new PeerPipers(options, network, clock);
+        peers = new GroupPeers(options, network, clock);
         running = new RunningResources(volume, network, peers, options.insecureLink(), clock);
         link = new LinkServer(options.link(), options.insecureLink(), running, network, clock);
     }
 
     /** Throws if the file, the data folder or the link's address cannot be used. */
-    public static Piper start(PiperOptions options, Clock clock) throws ConfigException, Fault {
+    public static Piper start(RunOptions options, Clock clock) throws ConfigException, Fault {
         ConfigFile file = new ConfigFile(options.file(), options.piper());
         PiperConfig config = file.read();
         Piper piper = new Piper(
@@ -72,7 +72,7 @@ public final class Piper implements AutoCloseable {
                 file,
                 config,
                 DataVolume.open(options.dataFolderOf(config.piper()), config.log(), clock));
-        PiperOptions.Membership membership = options.membership();
+        RunOptions.Membership membership = options.membership();
 
         piper.apply(config, membership == null ? new PiperRole.Master() : new PiperRole.Undecided());
         Fault fault = piper.linkFault;

@@ -43,7 +43,7 @@ public final class ResourceStatuses {
     public record Metadata(String name, String namespace, long generation) {}
 
     private final PiperConfig config;
-    private final PiperOptions options;
+    private final RunOptions options;
     private final RunningResources running;
     private final PiperRole role;
     private final List<LinkReaderState> readers;
@@ -51,7 +51,7 @@ public final class ResourceStatuses {
 
     ResourceStatuses(
             PiperConfig config,
-            PiperOptions options,
+            RunOptions options,
             RunningResources running,
             List<LinkReaderState> readers,
             CopyRates copyRates) {
@@ -75,18 +75,18 @@ public final class ResourceStatuses {
                     "PiperSwitchover",
                     switchover.name(),
                     ordered.generation(),
-                    RecoveryStatuses.of(running.fences().stepOf(switchover))));
+                    VerifyAndFenceStatuses.of(running.fences().stepOf(switchover))));
         }
         return items;
     }
 
     private String ownName() {
-        PiperOptions.Membership membership = options.membership();
+        RunOptions.Membership membership = options.membership();
         return membership == null ? config.piper() : membership.identity();
     }
 
     private Item replica(@Nullable Fault fault) {
-        PiperOptions.Membership membership = options.membership();
+        RunOptions.Membership membership = options.membership();
         PiperStatus self = new PiperStatus();
         self.name = ownName();
         self.address = (membership == null ? options.link() : membership.advertised()).toString();
@@ -102,7 +102,7 @@ public final class ResourceStatuses {
         return item("PiperReplica", config.piper(), Math.max(1, config.generation()), status);
     }
 
-    private Item listen(String name, RunningSet.Member<Listen, ListenSettings> member) {
+    private Item listen(String name, RunningResourceSet.Member<Listen, ListenSettings> member) {
         ListenReport report = member.work().report();
         RedisListenStatus status = new ListenStatuses(member.order(), role instanceof PiperRole.Master).of(report);
         status.readers = Readers.furthestBehind(readers.stream()
@@ -110,12 +110,12 @@ public final class ResourceStatuses {
                 .map(reader -> ListenStatuses.reader(reader, report, ownName())));
         Fence fence = running.fences().byListen().get(name);
         if (fence != null) {
-            RecoveryStatuses.add(fence.state(), status);
+            VerifyAndFenceStatuses.add(fence.state(), status);
         }
         return item("RedisListen", name, member.generation(), status);
     }
 
-    private Item sync(String name, RunningSet.Member<Sync, PiperConfig.SyncWork> member) {
+    private Item sync(String name, RunningResourceSet.Member<Sync, PiperConfig.SyncWork> member) {
         SyncProgress progress = member.work().progress();
         PiperSyncStatus status = new PiperSyncStatus();
         describe(progress.state(), status);
@@ -135,7 +135,7 @@ public final class ResourceStatuses {
         status.skippedCommands = progress.skippedCommands();
         status.owedKeys = progress.owedKeys();
         status.repairedKeys = progress.repairedKeys();
-        status.verify = RecoveryStatuses.of(progress.verification().state());
+        status.verify = VerifyAndFenceStatuses.of(progress.verification().state());
         if (progress.isTwoWay()) {
             status.conflicts = progress.conflicts().count();
             status.recentConflicts = progress.conflicts().recent().stream()

@@ -8,7 +8,7 @@ import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.FenceSettings;
-import dev.piper.runtime.switchover.InboundSync;
+import dev.piper.runtime.switchover.InboundTwoWaySync;
 import dev.piper.runtime.switchover.SwitchoverSettings;
 import dev.piper.runtime.sync.apply.Sync;
 import java.time.Clock;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A piper's fences, by their listens, and the switchovers that they carry out. */
 final class RunningFences implements AutoCloseable {
-    private final RunningSet<Fence, FenceSettings> members = new RunningSet<>(new Kind());
+    private final RunningResourceSet<Fence, FenceSettings> members = new RunningResourceSet<>(new Kind());
     private final RunningResources running;
     private final DataVolume volume;
     private final NetworkThreads network;
@@ -75,7 +75,7 @@ final class RunningFences implements AutoCloseable {
         members.works().values().forEach(Fence::close);
     }
 
-    private final class Kind implements RunningSet.Kind<Fence, FenceSettings> {
+    private final class Kind implements RunningResourceSet.Kind<Fence, FenceSettings> {
         @Override
         public Fence create(String listen) {
             PiperConfig known = requireNonNull(config);
@@ -106,12 +106,12 @@ final class RunningFences implements AutoCloseable {
         }
 
         @Override
-        public Map<String, InboundSync> inboundSyncs() {
-            Map<String, InboundSync> inboundSyncs = new TreeMap<>();
+        public Map<String, InboundTwoWaySync> inboundSyncs() {
+            Map<String, InboundTwoWaySync> inboundSyncs = new TreeMap<>();
             running.syncsInto(listen).forEach((name, sync) -> {
                 Sync.Sources sources = sync.sources();
                 if (sources != null) {
-                    inboundSyncs.put(name, new InboundSync(sources, sync.progress()));
+                    inboundSyncs.put(name, new InboundTwoWaySync(sources, sync.progress()));
                 }
             });
             return inboundSyncs;

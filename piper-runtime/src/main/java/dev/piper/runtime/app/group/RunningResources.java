@@ -8,7 +8,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.capture.Listen;
 import dev.piper.runtime.listen.capture.ListenSettings;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.link.LinkAccess;
+import dev.piper.runtime.listen.link.LinkClientSettings;
 import dev.piper.runtime.listen.link.LinkServer;
 import dev.piper.runtime.listen.link.RemoteLogSource;
 import dev.piper.runtime.listen.log.DataVolume;
@@ -30,11 +30,11 @@ import org.jspecify.annotations.Nullable;
 final class RunningResources implements LinkServer.Sources, AutoCloseable {
     private final DataVolume volume;
     private final NetworkThreads network;
-    private final PeerPipers peers;
+    private final GroupPeers peers;
     private final boolean insecureLink;
     private final Clock clock;
-    private final RunningSet<Listen, ListenSettings> listens = new RunningSet<>(new Listens());
-    private final RunningSet<Sync, PiperConfig.SyncWork> syncs = new RunningSet<>(new Syncs());
+    private final RunningResourceSet<Listen, ListenSettings> listens = new RunningResourceSet<>(new Listens());
+    private final RunningResourceSet<Sync, PiperConfig.SyncWork> syncs = new RunningResourceSet<>(new Syncs());
     private final TwoWaySites sites = new TwoWaySites(this::twoWaySiteSettings);
     private final RunningFences fences;
     private volatile Map<String, String> twoWayListens = Map.of();
@@ -42,7 +42,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     private volatile PiperRole role = new PiperRole.Undecided();
     private volatile String piper = "";
 
-    RunningResources(DataVolume volume, NetworkThreads network, PeerPipers peers, boolean insecureLink, Clock clock) {
+    RunningResources(DataVolume volume, NetworkThreads network, GroupPeers peers, boolean insecureLink, Clock clock) {
         this.volume = volume;
         this.network = network;
         this.peers = peers;
@@ -88,7 +88,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     }
 
     private void count(Conflict conflict) {
-        RunningSet.Member<Sync, PiperConfig.SyncWork> sync =
+        RunningResourceSet.Member<Sync, PiperConfig.SyncWork> sync =
                 syncs.all().get(conflict.site().substring(conflict.site().lastIndexOf('/') + 1));
         if (sync != null) {
             sync.work().progress().conflicts().add(conflict);
@@ -99,11 +99,11 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         return role;
     }
 
-    RunningSet<Listen, ListenSettings> listens() {
+    RunningResourceSet<Listen, ListenSettings> listens() {
         return listens;
     }
 
-    RunningSet<Sync, PiperConfig.SyncWork> syncs() {
+    RunningResourceSet<Sync, PiperConfig.SyncWork> syncs() {
         return syncs;
     }
 
@@ -117,7 +117,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     /** A peer gets this piper's own log, so that no request goes round in circles. */
     @Override
     public LogSource open(String name, boolean forPeer) throws Fault {
-        RunningSet.Member<Listen, ListenSettings> member = listens.all().get(name);
+        RunningResourceSet.Member<Listen, ListenSettings> member = listens.all().get(name);
         if (member == null) {
             throw new Fault(
                     FaultReason.LISTEN_NOT_FOUND,
@@ -148,7 +148,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         return new Fault(FaultReason.STARTING, "The group is electing its master.");
     }
 
-    private final class Listens implements RunningSet.Kind<Listen, ListenSettings> {
+    private final class Listens implements RunningResourceSet.Kind<Listen, ListenSettings> {
         @Override
         public Listen create(String name) {
             return new Listen(name, volume, network, peers, clock);
@@ -176,7 +176,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         }
     }
 
-    private final class Syncs implements RunningSet.Kind<Sync, PiperConfig.SyncWork> {
+    private final class Syncs implements RunningResourceSet.Kind<Sync, PiperConfig.SyncWork> {
         @Override
         public Sync create(String name) {
             return new Sync(name, other -> syncNames.contains(other), volume, network, clock);
@@ -208,7 +208,8 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
             if (remote == null) {
                 return () -> open(listen, false);
             }
-            LinkAccess access = new LinkAccess(remote.addresses(), listen, remote.keys(), insecureLink, false);
+            LinkClientSettings access =
+                    new LinkClientSettings(remote.addresses(), listen, remote.keys(), insecureLink, false);
             boolean dropsEchoes =
                     work.settings().twoWayListen() != null && work.settings().relay() != Relay.Always;
             return new Sync.Sources() {

@@ -17,7 +17,7 @@ public class ConsoleRoute {
     private final Console console;
 
     ConsoleRoute(Piper piper, @ConfigProperty(name = "quarkus.http.port") int port) {
-        OwnGroupView group = new OwnGroupView(piper, port, Clock.systemUTC());
+        ConsoleGroupView group = new ConsoleGroupView(piper, port, Clock.systemUTC());
         console = new Console(
                 piper.config().namespace() + "/" + piper.config().piper(),
                 () -> Optional.of(List.of(group.read())),

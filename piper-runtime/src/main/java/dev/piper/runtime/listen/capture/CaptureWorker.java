@@ -15,8 +15,8 @@ import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.SnapshotWriter;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -32,10 +32,10 @@ final class CaptureWorker {
     private static final long HEALTHY_MILLIS = 1000;
 
     private final Listen listen;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final CaptureState captureState;
     private final Clock clock;
-    private final @Nullable ScanCapture scans;
+    private final @Nullable ScanCaptureWorker scans;
     private final Backoff reconnecting = Backoff.quick();
     /** Each snapshot costs the source a fork, so one that fails is not asked for again at once. */
     private final Backoff resyncing = new Backoff(Duration.ofMillis(500), Duration.ofMinutes(1));
@@ -48,7 +48,7 @@ final class CaptureWorker {
         clock = listen.clock();
         captureState = listen.captureState();
         Duration scanInterval = listen.settings().scanInterval();
-        scans = scanInterval == null ? null : new ScanCapture(listen, scanInterval);
+        scans = scanInterval == null ? null : new ScanCaptureWorker(listen, scanInterval);
     }
 
     void run(WorkerThread worker) throws InterruptedException {
@@ -89,7 +89,7 @@ final class CaptureWorker {
             captureState.met(found.info());
             if (listen.isShard()) {
                 // A right that is missing is named before it costs a snapshot.
-                try (OffsetReader offsetReader = finder.offsetReader(found.master())) {
+                try (MasterOffsetReader offsetReader = finder.offsetReader(found.master())) {
                     offsetReader.read(clock.millis());
                 }
             }
@@ -103,7 +103,7 @@ final class CaptureWorker {
         }
     }
 
-    private void scan(ScanCapture scanning, MasterFinder finder, ServerLocator.Found found) throws IOException {
+    private void scan(ScanCaptureWorker scanning, MasterFinder finder, ServerLocator.Found found) throws IOException {
         try {
             scanning.run(finder, found, () -> {
                 reconnecting.reset();

@@ -29,7 +29,7 @@ final class ClusterCaptureWorker {
 
     private final Listen listen;
     private final ShardListens shards;
-    private final ShardIdentities identities = new ShardIdentities();
+    private final ShardFailoverTracker identities = new ShardFailoverTracker();
     private final Map<String, CompletableFuture<Boolean>> questions = new HashMap<>();
 
     ClusterCaptureWorker(Listen listen) {

@@ -11,11 +11,11 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.LogRun;
-import dev.piper.runtime.listen.scan.ScannerRequests;
+import dev.piper.runtime.listen.scan.ScanReaderRequests;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.connection.SlotSet;
 import io.netty.channel.EventLoop;
@@ -40,7 +40,7 @@ public final class Listen implements AutoCloseable {
     private final NetworkThreads network;
     private final Clock clock;
     private final CaptureState captureState;
-    private final PeerSources group;
+    private final GroupPeerLogs group;
     private final ShardListens shards;
     private final LogSource ownLog = new LocalLogSource(this);
     /** The log of the group's master, unless that is this piper. */
@@ -53,9 +53,9 @@ public final class Listen implements AutoCloseable {
     private volatile long usedAt;
     private volatile boolean closed;
     private volatile @Nullable WorkerThread worker;
-    private volatile @Nullable ScannerRequests scanRequests;
+    private volatile @Nullable ScanReaderRequests scanRequests;
 
-    public Listen(String name, DataVolume volume, NetworkThreads network, PeerSources group, Clock clock) {
+    public Listen(String name, DataVolume volume, NetworkThreads network, GroupPeerLogs group, Clock clock) {
         this(name, null, volume, network, group, clock);
     }
 
@@ -76,7 +76,7 @@ public final class Listen implements AutoCloseable {
             @Nullable Part part,
             DataVolume volume,
             NetworkThreads network,
-            PeerSources group,
+            GroupPeerLogs group,
             Clock clock) {
         this.group = group;
         this.name = name;
@@ -299,12 +299,12 @@ public final class Listen implements AutoCloseable {
         return known != null && known.scanInterval() != null;
     }
 
-    void scanRequests(ScannerRequests next) {
+    void scanRequests(ScanReaderRequests next) {
         scanRequests = next;
     }
 
-    ScannerRequests scanRequests() throws Fault {
-        ScannerRequests requests = scanRequests;
+    ScanReaderRequests scanRequests() throws Fault {
+        ScanReaderRequests requests = scanRequests;
         if (requests == null || captureState.offsetSample().trouble() != null) {
             throw whyUnknown();
         }
@@ -325,7 +325,7 @@ public final class Listen implements AutoCloseable {
         return part == null ? requireNonNull(settings) : part.parent().settings();
     }
 
-    RedisAccess access() {
+    RedisSettings access() {
         return settings().redis();
     }
 

@@ -1,6 +1,6 @@
 package dev.piper.runtime.listen.capture;
 
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -10,4 +10,6 @@ import org.jspecify.annotations.Nullable;
  * @param scanInterval null for a listen that replicates
  */
 public record ListenSettings(
-        RedisAccess redis, boolean preferReplica, @Nullable Duration scanInterval) {}
+        RedisSettings redis,
+        boolean preferReplica,
+        @Nullable Duration scanInterval) {}

@@ -14,7 +14,7 @@ interface MasterFinder extends AutoCloseable {
     /** Throws if this server has come to hold other data than the log is about. */
     void requireMember(Address server) throws IOException;
 
-    OffsetReader offsetReader(Address master);
+    MasterOffsetReader offsetReader(Address master);
 
     /** How long a sample may stand, as things are now. */
     long sampleMillis();

@@ -15,7 +15,7 @@ final class OffsetSampler implements AutoCloseable {
     /** Without samples only the master's pings are left, which come every ten seconds by default. */
     private static final long SILENT_MILLIS = 60_000;
 
-    private final OffsetReader offsetReader;
+    private final MasterOffsetReader offsetReader;
     private final boolean ofShard;
     private final ListenLog log;
     private final LogRun run;
@@ -27,7 +27,11 @@ final class OffsetSampler implements AutoCloseable {
     private long weighedOffset;
 
     OffsetSampler(
-            OffsetReader offsetReader, Listen listen, ListenLog log, LogRun run, ReplicationStreamReceiver stream) {
+            MasterOffsetReader offsetReader,
+            Listen listen,
+            ListenLog log,
+            LogRun run,
+            ReplicationStreamReceiver stream) {
         this.offsetReader = offsetReader;
         ofShard = listen.isShard();
         this.log = log;
@@ -42,7 +46,7 @@ final class OffsetSampler implements AutoCloseable {
         long now = clock.millis();
         long patience = OVERDUE_MILLIS;
         try {
-            OffsetReader.Offsets reading = offsetReader.read(now);
+            MasterOffsetReader.Offsets reading = offsetReader.read(now);
             ServerInfo info = reading.replication();
             long offset = info.number("master_repl_offset");
             if (offset < 0) {

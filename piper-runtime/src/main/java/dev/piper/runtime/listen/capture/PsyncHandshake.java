@@ -8,8 +8,8 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.SnapshotWriter;
 import dev.piper.runtime.listen.log.StreamPosition;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.rdb.RdbException;
@@ -51,14 +51,14 @@ final class PsyncHandshake {
     private final boolean valkey;
     private @Nullable String snapshotLine;
 
-    PsyncHandshake(RedisConnection connection, RedisAccess access, ServerInfo server) {
+    PsyncHandshake(RedisConnection connection, RedisSettings access, ServerInfo server) {
         valkey = !server.text("valkey_version").isEmpty();
         command = access.psyncCommand();
         this.connection = connection;
         in = connection.input();
     }
 
-    static PsyncHandshake forSnapshotOnly(RedisConnection connection, RedisAccess access) throws IOException {
+    static PsyncHandshake forSnapshotOnly(RedisConnection connection, RedisSettings access) throws IOException {
         // An older server refuses this, and queues a stream that is never read.
         connection.call("REPLCONF", "rdb-only", "1");
         return new PsyncHandshake(connection, access, connection.inspect());

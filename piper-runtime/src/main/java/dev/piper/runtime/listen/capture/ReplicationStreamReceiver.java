@@ -21,7 +21,10 @@ import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Appends a master's stream to a run as it arrives, and acknowledges only what is in the log. */
+/**
+ * Appends a master's stream to a run as it arrives, and acknowledges only what is in the log. Its {@link RedisConnection}
+ * hands it the socket's bytes, and the {@link StreamFramer} hands them back as frames.
+ */
 final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     /** After a diskless snapshot a master waits for an acknowledgement, and may miss the very first. */
     private static final long[] EARLY_ACK_MILLIS = {10, 50, 200};
@@ -96,6 +99,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
         run.append(frame);
     }
 
+    /** The socket has been drained. Each reader's {@code wake} runs now, and for a sync on this piper that polls the log. */
     @Override
     public void resume() {
         captureState.wakeReaders();

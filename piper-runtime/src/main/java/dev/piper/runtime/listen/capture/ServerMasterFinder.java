@@ -25,7 +25,7 @@ record ServerMasterFinder(ServerLocator locator, Listen listen) implements Maste
     }
 
     @Override
-    public OffsetReader offsetReader(Address master) {
+    public MasterOffsetReader offsetReader(Address master) {
         return new ServerOffsetReader(listen, master);
     }
 

@@ -10,7 +10,7 @@ import dev.piper.runtime.redis.resp.RespWriter;
 import java.io.IOException;
 
 /** Reads a server's clock and its offset, in one round trip. */
-final class ServerOffsetReader implements OffsetReader {
+final class ServerOffsetReader implements MasterOffsetReader {
 
     private static final RespWriter BOTH = new RespWriter().add("TIME").add("INFO", "replication");
     private static final RespWriter WITHOUT_TIME = new RespWriter().add("INFO", "replication");

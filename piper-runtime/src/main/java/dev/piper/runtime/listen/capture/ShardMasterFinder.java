@@ -71,7 +71,7 @@ record ShardMasterFinder(Listen listen, ShardListens shards, String name) implem
     }
 
     @Override
-    public OffsetReader offsetReader(Address master) {
+    public MasterOffsetReader offsetReader(Address master) {
         return new ShardOffsetReader(listen, master, shards.news());
     }
 

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Reads a shard's offset and its slots in one transaction. A node can hold keys in a slot that it does not claim, as
  * after a failover in the middle of an import. So a slot leaves the reading only once it has been counted empty.
  */
-final class ShardOffsetReader implements OffsetReader {
+final class ShardOffsetReader implements MasterOffsetReader {
 
     private final BlockingRedisClient client;
     private final Address master;

@@ -1,7 +1,7 @@
 package dev.piper.runtime.listen.capture;
 
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -10,7 +10,7 @@ public final class SnapshotDownload {
     private SnapshotDownload() {}
 
     /** The connection is of no use afterwards. */
-    public static void snapshot(RedisConnection connection, RedisAccess access, OutputStream out) throws IOException {
+    public static void snapshot(RedisConnection connection, RedisSettings access, OutputStream out) throws IOException {
         PsyncHandshake psync = PsyncHandshake.forSnapshotOnly(connection, access);
         psync.request(null);
         psync.download(out::write);

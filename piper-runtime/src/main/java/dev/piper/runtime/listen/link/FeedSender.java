@@ -23,7 +23,7 @@ final class FeedSender implements LogFeed.Handler, AutoCloseable {
     private final Semaphore credit;
     private final Consumer<StreamFrame> beforeSending;
     private final EventLoopSignal wake;
-    private final PayloadCodec codec;
+    private final LinkPayloadCompressor codec;
     private @Nullable LogFeed feed;
     /** A frame is sent whole, so this goes below zero. */
     private long bytesAllowed;
@@ -33,7 +33,7 @@ final class FeedSender implements LogFeed.Handler, AutoCloseable {
 
     private boolean closed;
 
-    FeedSender(Channel channel, Semaphore credit, Consumer<StreamFrame> beforeSending, PayloadCodec codec) {
+    FeedSender(Channel channel, Semaphore credit, Consumer<StreamFrame> beforeSending, LinkPayloadCompressor codec) {
         this.codec = codec;
         this.beforeSending = beforeSending;
         this.channel = channel;

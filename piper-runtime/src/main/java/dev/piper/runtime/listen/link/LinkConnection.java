@@ -70,7 +70,8 @@ final class LinkConnection extends ChannelInboundHandlerAdapter implements AutoC
     }
 
     /** Connects, and waits to be welcomed. */
-    void open(LinkAccess access, @Nullable SslContext tls, NetworkThreads network, EventLoop loop) throws Fault {
+    void open(LinkClientSettings access, @Nullable SslContext tls, NetworkThreads network, EventLoop loop)
+            throws Fault {
         peer = access.peer();
         try {
             if (tls == null

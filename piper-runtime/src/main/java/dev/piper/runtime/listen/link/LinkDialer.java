@@ -25,7 +25,7 @@ final class LinkDialer {
     private static final long HEAD_START_MILLIS = 250;
     private static final int ATTEMPTS_WHILE_HANGING = 6;
 
-    private final LinkAccess access;
+    private final LinkClientSettings access;
     private final NetworkThreads network;
     private final Clock clock;
     private @Nullable SslContext tls;
@@ -33,7 +33,7 @@ final class LinkDialer {
     private record Outcome(
             LinkConnection connection, @Nullable Fault fault) {}
 
-    LinkDialer(LinkAccess access, NetworkThreads network, Clock clock) {
+    LinkDialer(LinkClientSettings access, NetworkThreads network, Clock clock) {
         this.access = access;
         this.network = network;
         this.clock = clock;

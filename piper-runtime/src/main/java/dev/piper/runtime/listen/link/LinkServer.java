@@ -85,9 +85,9 @@ public final class LinkServer implements AutoCloseable {
     /** Those from outside the group that read a snapshot or follow a log now. */
     public List<LinkReaderState> readers() {
         return readers.stream()
-                .flatMap(channel -> Stream.ofNullable(
-                        channel.attr(ReaderProgress.OF_CHANNEL).get()))
-                .map(ReaderProgress::report)
+                .flatMap(channel ->
+                        Stream.ofNullable(channel.attr(LinkReaderLag.OF_CHANNEL).get()))
+                .map(LinkReaderLag::report)
                 .toList();
     }
 

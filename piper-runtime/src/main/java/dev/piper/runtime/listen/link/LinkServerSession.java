@@ -64,7 +64,7 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     /** Null for a piper of the same group, which is not listed as a reader. */
     private LinkReaderState.@Nullable Origin origin;
 
-    private @Nullable ReaderProgress progress;
+    private @Nullable LinkReaderLag progress;
 
     LinkServerSession(
             Channel channel,
@@ -240,21 +240,21 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         });
     }
 
-    private @Nullable ReaderProgress track(boolean copying, @Nullable Snapshot snapshot, long start) {
+    private @Nullable LinkReaderLag track(boolean copying, @Nullable Snapshot snapshot, long start) {
         if (origin != null) {
-            progress = new ReaderProgress(origin, copying, snapshot, start, credit.availablePermits(), clock);
-            channel.attr(ReaderProgress.OF_CHANNEL).set(progress);
+            progress = new LinkReaderLag(origin, copying, snapshot, start, credit.availablePermits(), clock);
+            channel.attr(LinkReaderLag.OF_CHANNEL).set(progress);
         }
         return progress;
     }
 
     private void read(String snapshotId, long offset, Semaphore granted) {
         credit = granted;
-        ReaderProgress reader = track(true, offered.find(snapshotId), offset);
+        LinkReaderLag reader = track(true, offered.find(snapshotId), offset);
         inBackground(from -> {
             byte[] chunk = new byte[CHUNK_BYTES];
             try (InputStream snapshot = from.read(snapshotId, offset);
-                    PayloadCodec codec = new PayloadCodec()) {
+                    LinkPayloadCompressor codec = new LinkPayloadCompressor()) {
                 while (true) {
                     int length = snapshot.readNBytes(chunk, 0, chunk.length);
                     if (length == 0) {
@@ -274,11 +274,11 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private void follow(StreamPosition position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
         credit = granted;
         Consumer<StreamFrame> beforeSending = dropsEchoes ? sources.echoRemover() : frame -> {};
-        ReaderProgress reader = track(false, null, position.offset());
+        LinkReaderLag reader = track(false, null, position.offset());
         if (reader != null) {
             beforeSending = beforeSending.andThen(frame -> reader.sentFrame(frame.length(), frame.capturedAt));
         }
-        FeedSender next = new FeedSender(channel, granted, beforeSending, new PayloadCodec(continuedPayloads));
+        FeedSender next = new FeedSender(channel, granted, beforeSending, new LinkPayloadCompressor(continuedPayloads));
         inBackground(from -> next.start(from.follow(position, next.wake())));
         sender = next;
     }

@@ -12,7 +12,7 @@ import java.util.List;
 /** A feed as it arrives over a link. Credit goes back as its events are taken, so a slow reader holds back only itself. */
 final class RemoteLogFeed implements LogFeed {
     private final LinkConnection link;
-    private final PayloadCodec codec = new PayloadCodec();
+    private final LinkPayloadCompressor codec = new LinkPayloadCompressor();
     private final StreamFrame frame = new StreamFrame();
     private long offset;
 

@@ -34,7 +34,7 @@ public final class RemoteLogSource implements LogSource {
     private volatile boolean saidCluster;
     private volatile boolean dropsEchoes;
 
-    public RemoteLogSource(LinkAccess access, NetworkThreads network, Clock clock) {
+    public RemoteLogSource(LinkClientSettings access, NetworkThreads network, Clock clock) {
         this(new LinkDialer(access, network, clock));
     }
 

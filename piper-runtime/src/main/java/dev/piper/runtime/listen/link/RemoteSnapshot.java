@@ -8,7 +8,7 @@ import java.io.InputStream;
 /** A snapshot as it arrives over a link. */
 final class RemoteSnapshot extends InputStream {
     private final LinkConnection link;
-    private final PayloadCodec codec = new PayloadCodec();
+    private final LinkPayloadCompressor codec = new LinkPayloadCompressor();
     private final StreamFrame chunk = new StreamFrame();
     private boolean ended;
 

@@ -31,7 +31,8 @@ final class DumpReplyReader implements AutoCloseable {
         in.skipNBytes(2);
         long digest = digests.add(kept, kept.length).finish().getLong();
         int version = DumpPayload.version(kept, 0, kept.length);
-        return new DumpedKey(key, new KeyState(digest, deadline), kept, large ? file : null, length, version, false);
+        return new DumpedKey(
+                key, new ScannedKeyState(digest, deadline), kept, large ? file : null, length, version, false);
     }
 
     /** Returns the footer, and adds all before it to the digest. */

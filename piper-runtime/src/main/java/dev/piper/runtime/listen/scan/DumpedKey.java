@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 record DumpedKey(
         SourceKey key,
-        KeyState state,
+        ScannedKeyState state,
         byte[] dump,
         @Nullable Path spool,
         long length,
@@ -27,7 +27,7 @@ record DumpedKey(
     static final int FOOTER_BYTES = Short.BYTES + Long.BYTES;
 
     static DumpedKey absent(SourceKey key, boolean redirected) {
-        return new DumpedKey(key, KeyState.ABSENT, new byte[0], null, 0, 0, redirected);
+        return new DumpedKey(key, ScannedKeyState.ABSENT, new byte[0], null, 0, 0, redirected);
     }
 
     boolean exists() {

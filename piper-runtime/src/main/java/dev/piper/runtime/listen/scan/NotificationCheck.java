@@ -34,7 +34,7 @@ final class NotificationCheck {
     }
 
     /** {@code heardWrites} counts all notifications that the server can have sent between the two. */
-    void check(ServerCounters before, ServerCounters now, long heardWrites) throws IOException {
+    void check(ServerInfoCounters before, ServerInfoCounters now, long heardWrites) throws IOException {
         if (hasConfig) {
             List<Reply> answer = connection.call("CONFIG", "GET", SETTING).elements();
             hasConfig = answer.size() == 2;

@@ -14,8 +14,8 @@ final class PendingKeyOverflow implements AutoCloseable {
     private static final long MOST_KEYS = 5_000_000;
 
     private final Path scratch;
-    private @Nullable KeyStateStore filling;
-    private @Nullable KeyStateStore draining;
+    private @Nullable ScannedKeyStore filling;
+    private @Nullable ScannedKeyStore draining;
 
     PendingKeyOverflow(Path scratch) {
         this.scratch = scratch;
@@ -28,12 +28,12 @@ final class PendingKeyOverflow implements AutoCloseable {
     /** Returns false if there is no room here either. */
     boolean add(SourceKey key) throws Fault {
         if (filling == null) {
-            filling = new KeyStateStore(scratch);
+            filling = new ScannedKeyStore(scratch);
         } else if (filling.size() == MOST_KEYS) {
             return false;
         }
         ByteBuffer entry = ByteBuffer.allocate(Integer.BYTES + key.name().length);
-        filling.put(entry.putInt(key.database()).put(key.name()).array(), KeyState.ABSENT);
+        filling.put(entry.putInt(key.database()).put(key.name()).array(), ScannedKeyState.ABSENT);
         return true;
     }
 
@@ -58,8 +58,8 @@ final class PendingKeyOverflow implements AutoCloseable {
 
     @Override
     public void close() throws Fault {
-        try (KeyStateStore newer = filling;
-                KeyStateStore older = draining) {
+        try (ScannedKeyStore newer = filling;
+                ScannedKeyStore older = draining) {
             filling = null;
             draining = null;
         }

@@ -28,7 +28,7 @@ public final class ScanChangeLog implements AutoCloseable {
     private final ListenLog log;
     private final Path scratch;
     private final Clock clock;
-    private final Map<Integer, KnownKeys> databases = new HashMap<>();
+    private final Map<Integer, LoggedKeys> databases = new HashMap<>();
     private @Nullable Work work;
     private Map<String, byte[]> libraries = Map.of();
     private @Nullable ScanSnapshot snapshot;
@@ -39,7 +39,7 @@ public final class ScanChangeLog implements AutoCloseable {
 
     private boolean scanning;
     private boolean inCluster;
-    private @Nullable ServerCounters counters;
+    private @Nullable ServerInfoCounters counters;
 
     private record Work(LogRun run, ScanStreamWriter stream, String stagingKey) {}
 
@@ -56,7 +56,7 @@ public final class ScanChangeLog implements AutoCloseable {
     }
 
     /** Goes on with the run if it can, and returns whether it does. A new run makes each sync copy again, under its guard. */
-    boolean takeUp(ServerCounters now) throws IOException {
+    boolean takeUp(ServerInfoCounters now) throws IOException {
         if (work != null
                 && counters != null
                 && !midway
@@ -83,13 +83,13 @@ public final class ScanChangeLog implements AutoCloseable {
         return scratch;
     }
 
-    ServerCounters counters() {
+    ServerInfoCounters counters() {
         return requireNonNull(counters);
     }
 
     /** Writes the flushes that the counters show since the last call. */
-    void advance(ServerCounters now) throws IOException {
-        ServerCounters before = counters();
+    void advance(ServerInfoCounters now) throws IOException {
+        ServerInfoCounters before = counters();
         counters = now;
         midway = true;
         if (now.ran("flushall", before)) {
@@ -108,7 +108,7 @@ public final class ScanChangeLog implements AutoCloseable {
         // Replay would wipe what the snapshot alone holds.
         founding = false;
         for (int database : flushed) {
-            KnownKeys keys = databases.remove(database);
+            LoggedKeys keys = databases.remove(database);
             if (keys != null) {
                 keys.close();
             }
@@ -127,9 +127,9 @@ public final class ScanChangeLog implements AutoCloseable {
     void accept(DumpedKey value, long toleranceMillis) throws IOException {
         midway = true;
         byte[] name = value.key().name();
-        KnownKeys known = known(value.key().database());
+        LoggedKeys known = known(value.key().database());
         boolean first = scanning && !known.hasMet(name);
-        KeyState before = known.get(name);
+        ScannedKeyState before = known.get(name);
         boolean changed = !before.matches(value.state(), toleranceMillis);
         if (first && value.exists() && snapshot != null) {
             snapshot.add(value);
@@ -168,10 +168,10 @@ public final class ScanChangeLog implements AutoCloseable {
         return known(key.database()).hasMet(key.name());
     }
 
-    private KnownKeys known(int database) throws Fault {
-        KnownKeys keys = databases.get(database);
+    private LoggedKeys known(int database) throws Fault {
+        LoggedKeys keys = databases.get(database);
         if (keys == null) {
-            keys = new KnownKeys(database, inCluster, scratch);
+            keys = new LoggedKeys(database, inCluster, scratch);
             databases.put(database, keys);
         }
         return keys;
@@ -179,7 +179,7 @@ public final class ScanChangeLog implements AutoCloseable {
 
     void beginScan(boolean withSnapshot) throws IOException {
         scanning = true;
-        for (KnownKeys keys : databases.values()) {
+        for (LoggedKeys keys : databases.values()) {
             keys.beginScan();
         }
         snapshot = withSnapshot ? new ScanSnapshot(log, flush(), libraries.values()) : null;
@@ -188,7 +188,7 @@ public final class ScanChangeLog implements AutoCloseable {
     /** Some of the keys that the scan has not met, though the log holds them. Null once there are no more. */
     @Nullable
     List<SourceKey> nextUnmet() throws Fault {
-        for (KnownKeys keys : databases.values()) {
+        for (LoggedKeys keys : databases.values()) {
             List<SourceKey> unmet = keys.nextUnmet();
             if (unmet != null) {
                 return unmet;
@@ -210,7 +210,7 @@ public final class ScanChangeLog implements AutoCloseable {
     }
 
     boolean isBloated() {
-        return databases.values().stream().anyMatch(KnownKeys::isBloated);
+        return databases.values().stream().anyMatch(LoggedKeys::isBloated);
     }
 
     SlotSet slotsWithKeys() {

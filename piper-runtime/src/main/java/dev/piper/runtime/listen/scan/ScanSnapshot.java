@@ -48,11 +48,11 @@ final class ScanSnapshot implements AutoCloseable {
         }
         if (value.key().database() != database) {
             database = value.key().database();
-            out.write(RdbParts.select(database));
+            out.write(RdbFileFraming.select(database));
         }
         try (InputStream dump = value.open()) {
             byte[] head = DumpPayload.readHead(dump, version);
-            out.write(RdbParts.key(value, head));
+            out.write(RdbFileFraming.key(value, head));
             for (long left = value.length() - head.length - DumpedKey.FOOTER_BYTES; left > 0; left -= piece.length) {
                 out.write(piece, 0, dump.readNBytes(piece, 0, (int) Math.min(left, piece.length)));
             }
@@ -63,13 +63,14 @@ final class ScanSnapshot implements AutoCloseable {
         version = rdbVersion;
         try {
             RdbReader.open(new SequenceInputStream(
-                    new ByteArrayInputStream(RdbParts.header(version)), new ByteArrayInputStream(RdbParts.end())));
+                    new ByteArrayInputStream(RdbFileFraming.header(version)),
+                    new ByteArrayInputStream(RdbFileFraming.end())));
         } catch (RdbException e) {
             throw Fault.of(e, FaultReason.SNAPSHOT_UNREADABLE, "Cannot read the source's keys");
         }
-        out.write(RdbParts.header(version));
+        out.write(RdbFileFraming.header(version));
         for (byte[] code : libraries) {
-            out.write(RdbParts.library(code));
+            out.write(RdbFileFraming.library(code));
         }
     }
 
@@ -77,7 +78,7 @@ final class ScanSnapshot implements AutoCloseable {
         if (version == 0) {
             begin(libraries.isEmpty() ? RdbVersion.REDIS_6 : RdbVersion.REDIS_7_0);
         }
-        out.write(RdbParts.end());
+        out.write(RdbFileFraming.end());
         out.finish();
         if (!log.continues(position)) {
             throw new Fault(

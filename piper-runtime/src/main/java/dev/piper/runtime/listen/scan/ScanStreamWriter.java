@@ -69,8 +69,8 @@ final class ScanStreamWriter implements CommandSink {
         staging = true;
         try (InputStream dump = value.open()) {
             ByteArrayOutputStream head = new ByteArrayOutputStream();
-            head.write(RdbParts.header(value.rdbVersion()));
-            head.write(RdbParts.key(value, DumpPayload.readHead(dump, value.rdbVersion())));
+            head.write(RdbFileFraming.header(value.rdbVersion()));
+            head.write(RdbFileFraming.key(value, DumpPayload.readHead(dump, value.rdbVersion())));
             RdbReader rdb = RdbReader.open(new SequenceInputStream(new ByteArrayInputStream(head.toByteArray()), dump));
             rdb.next();
             KeyRestorer restorer = new KeyRestorer(this, stagingKey, false, TargetCapabilities.EVERYTHING, scratch);

@@ -108,14 +108,14 @@ final class SourceKeyReader {
         }
     }
 
-    ServerCounters counters() throws IOException {
+    ServerInfoCounters counters() throws IOException {
         ServerInfo told = ServerInfo.parse(connection.require("INFO", "all").text());
         if (!told.listsDatabases()) {
             told = probe.complete(told, connection);
             // A server that refuses this has never left database 0.
             connection.call("SELECT", database);
         }
-        return new ServerCounters(told);
+        return new ServerInfoCounters(told);
     }
 
     /** Estimates, for keys of one database. They are zero where a provider has taken {@code MEMORY} away. */

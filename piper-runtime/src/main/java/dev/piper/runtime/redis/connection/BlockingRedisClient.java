@@ -42,7 +42,7 @@ public final class BlockingRedisClient implements AutoCloseable {
 
     private final NetworkThreads network;
     private final EventLoop loop;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final Duration patience;
     /** Null unless it works for a sync's attempt, which has found the Redis already and keeps its locator. */
     private final @Nullable ServerLocator borrowed;
@@ -55,18 +55,18 @@ public final class BlockingRedisClient implements AutoCloseable {
     private volatile boolean closedForGood;
 
     /** It finds the Redis by itself, and finds it anew if it is used after {@link #close}. */
-    public BlockingRedisClient(NetworkThreads network, RedisAccess access, Duration patience) {
+    public BlockingRedisClient(NetworkThreads network, RedisSettings access, Duration patience) {
         this(network, network.loopFor(""), access, patience);
     }
 
-    public BlockingRedisClient(NetworkThreads network, EventLoop loop, RedisAccess access, Duration patience) {
+    public BlockingRedisClient(NetworkThreads network, EventLoop loop, RedisSettings access, Duration patience) {
         this(network, loop, access, patience, null);
     }
 
     private BlockingRedisClient(
             NetworkThreads network,
             EventLoop loop,
-            RedisAccess access,
+            RedisSettings access,
             Duration patience,
             @Nullable ServerLocator borrowed) {
         this.network = network;
@@ -79,11 +79,11 @@ public final class BlockingRedisClient implements AutoCloseable {
 
     /** For one attempt of a sync. It keeps the connection to a single server. Any thread may close it, which is for good. */
     public static BlockingRedisClient ofAttempt(
-            NetworkThreads network, RedisAccess access, ServerLocator locator, ServerLocator.Found found)
+            NetworkThreads network, RedisSettings access, ServerLocator locator, ServerLocator.Found found)
             throws IOException {
         RedisConnection connection = found.connection();
         BlockingRedisClient client =
-                new BlockingRedisClient(network, connection.loop(), access, BlockingInbox.USUAL_PATIENCE, locator);
+                new BlockingRedisClient(network, connection.loop(), access, ChannelInputStream.USUAL_PATIENCE, locator);
         client.found = found;
         if (found.info().isCluster()) {
             client.refreshTopology();

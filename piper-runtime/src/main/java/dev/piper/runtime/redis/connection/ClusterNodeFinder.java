@@ -36,14 +36,14 @@ final class ClusterNodeFinder implements AutoCloseable {
             ServerLocator.Found found, @Nullable ClusterTopology view) {}
 
     private final NetworkThreads network;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final Opener opener;
     private @Nullable ClusterTopology believed;
     private @Nullable RedisConnection kept;
     private Map<Address, String> leads = Map.of();
     private int turn;
 
-    ClusterNodeFinder(NetworkThreads network, RedisAccess access, Opener opener) {
+    ClusterNodeFinder(NetworkThreads network, RedisSettings access, Opener opener) {
         this.network = network;
         this.access = access;
         this.opener = opener;

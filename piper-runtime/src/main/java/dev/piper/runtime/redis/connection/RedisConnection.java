@@ -40,7 +40,7 @@ public final class RedisConnection implements AutoCloseable {
     private final RedisSide side;
     private final Address address;
     private final Channel channel;
-    private final BlockingInbox inbox;
+    private final ChannelInputStream inbox;
     private @Nullable Receiver receiver;
     private @Nullable Throwable closedBy;
 
@@ -48,11 +48,11 @@ public final class RedisConnection implements AutoCloseable {
         this.side = side;
         this.address = address;
         this.channel = channel;
-        inbox = new BlockingInbox(channel);
+        inbox = new ChannelInputStream(channel);
     }
 
     /** Connects and logs in. */
-    public static RedisConnection open(NetworkThreads network, EventLoop loop, RedisAccess access, Address address)
+    public static RedisConnection open(NetworkThreads network, EventLoop loop, RedisSettings access, Address address)
             throws Fault {
         RedisSide side = access.side();
         RedisTls tls = access.tls();

@@ -21,13 +21,13 @@ final class SentinelGroup implements AutoCloseable {
 
     private final NetworkThreads network;
     private final EventLoop loop;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final RedisSide side;
-    private final RedisAccess.Sentinels wanted;
+    private final RedisSettings.Sentinels wanted;
     private final List<Sentinel> members;
     private volatile @Nullable View newest;
 
-    SentinelGroup(NetworkThreads network, EventLoop loop, RedisAccess access, RedisAccess.Sentinels wanted) {
+    SentinelGroup(NetworkThreads network, EventLoop loop, RedisSettings access, RedisSettings.Sentinels wanted) {
         this.network = network;
         this.loop = loop;
         this.access = access.toSentinels(wanted);

@@ -20,12 +20,12 @@ public final class ServerLocator implements AutoCloseable {
 
     private final NetworkThreads network;
     private final EventLoop loop;
-    private final RedisAccess access;
+    private final RedisSettings access;
     private final @Nullable SentinelGroup sentinels;
     private final ClusterNodeFinder nodeFinder;
     private long checkedAt;
 
-    public ServerLocator(NetworkThreads network, EventLoop loop, RedisAccess access) {
+    public ServerLocator(NetworkThreads network, EventLoop loop, RedisSettings access) {
         this.network = network;
         this.loop = loop;
         this.access = access;

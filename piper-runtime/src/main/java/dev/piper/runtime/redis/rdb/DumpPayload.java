@@ -67,14 +67,16 @@ public final class DumpPayload {
     public static byte[] readHead(InputStream payload, int version) throws IOException {
         payload.mark(2 * RdbInput.SMALL_VALUE);
         int first = payload.read();
-        if (first != KeyMetadata.OPCODE) {
+        if (first != ModuleKeyMetadata.OPCODE) {
             return new byte[] {(byte) first};
         }
         payload.reset();
         byte[] start = payload.readNBytes(2 * RdbInput.SMALL_VALUE);
         payload.reset();
-        return payload.readNBytes(
-                KeyMetadata.read(new RdbInput(start, start.length), version).bytes().length + 1);
+        return payload.readNBytes(ModuleKeyMetadata.read(new RdbInput(start, start.length), version)
+                        .bytes()
+                        .length
+                + 1);
     }
 
     /** Whether a payload that starts with this byte can be refused by a server that reads its version. */

@@ -28,7 +28,7 @@ public final class KeyRestorer {
     private final ExpiringHashRestorer expiringHash;
     private final ArrayRestorer array;
     private final InitialRestorePayload firstPiece;
-    private final OpaqueValueRestorer wholeValue;
+    private final ModuleValueRestorer wholeValue;
     private String shebang = "";
 
     /** For a target that can hold everything, with the system's temporary directory for the spools. */
@@ -61,7 +61,7 @@ public final class KeyRestorer {
         this.stream = new StreamRestorer(out, target, spoolDirectory);
         this.expiringHash = new ExpiringHashRestorer(out, firstPiece, target, spoolDirectory);
         this.array = new ArrayRestorer(out, firstPiece);
-        this.wholeValue = new OpaqueValueRestorer(out, target, spoolDirectory);
+        this.wholeValue = new ModuleValueRestorer(out, target, spoolDirectory);
     }
 
     /** A DUMP payload that a server restores only if it reads this RDB version. */
@@ -113,7 +113,7 @@ public final class KeyRestorer {
         RdbInput in = new RdbInput(dumpPayload, dumpPayload.length - DumpPayload.FOOTER_BYTES);
         // What is held back may be an older value of this very key.
         flush();
-        KeyMetadata metadata = KeyMetadata.read(in, version);
+        ModuleKeyMetadata metadata = ModuleKeyMetadata.read(in, version);
         RdbValueType type = RdbValueType.of(in.readByte(), version, in);
         restoreKey(new RdbKeyHeader(key, key.length, deadline == 0 ? 1 : deadline, type, version, metadata, null), in);
         flush();

@@ -12,7 +12,7 @@ import java.io.IOException;
  * 111ddddd LLLLLLLL dddddddd    repeat L + 9 bytes from d + 1 bytes back
  * </pre>
  */
-final class LzfDecoder extends BufferedSource {
+final class LzfDecoder extends BufferedByteSource {
     private static final int FARTHEST_REFERENCE = 8192;
     private static final int LONGEST_RUN = 264;
 

@@ -5,7 +5,7 @@ import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The bytes of a file or payload, buffered so that a small value can be measured and then sent from where it lies. */
-final class RdbInput extends BufferedSource {
+final class RdbInput extends BufferedByteSource {
     /** The most that a value may take, serialized, and still be sent in one command. */
     static final int SMALL_VALUE = 256 * 1024;
 

@@ -16,7 +16,7 @@ record RdbKeyHeader(
         long deadline,
         RdbValueType type,
         int version,
-        KeyMetadata metadata,
+        ModuleKeyMetadata metadata,
         @Nullable KeyAccessStats usage) {
     String quoted() {
         return NameBuffer.quote(name, length);

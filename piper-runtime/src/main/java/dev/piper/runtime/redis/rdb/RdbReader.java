@@ -29,7 +29,7 @@ public final class RdbReader {
 
     private static final int MOST_MODULE_RECORDS = 16;
 
-    private static final int METADATA_OR_SLOT_IMPORT = KeyMetadata.OPCODE;
+    private static final int METADATA_OR_SLOT_IMPORT = ModuleKeyMetadata.OPCODE;
     private static final int SLOT_INFO = 244;
     static final int FUNCTION = 245;
     private static final int RELEASE_CANDIDATE_FUNCTION = 246;
@@ -60,7 +60,7 @@ public final class RdbReader {
     private long deadline = -1;
     private long idleSeconds = -1;
     private int frequency = -1;
-    private KeyMetadata metadata = KeyMetadata.NONE;
+    private ModuleKeyMetadata metadata = ModuleKeyMetadata.NONE;
 
     private RdbReader(RdbInput input, int version, int database) {
         this.input = input;
@@ -120,7 +120,7 @@ public final class RdbReader {
         deadline = -1;
         idleSeconds = -1;
         frequency = -1;
-        metadata = KeyMetadata.NONE;
+        metadata = ModuleKeyMetadata.NONE;
         if (scriptAhead) {
             scriptAhead = false;
             item = RdbItem.SCRIPT;
@@ -193,7 +193,7 @@ public final class RdbReader {
         return frequency;
     }
 
-    KeyMetadata metadata() {
+    ModuleKeyMetadata metadata() {
         return metadata;
     }
 
@@ -244,9 +244,9 @@ public final class RdbReader {
                 case TABLE_SIZES -> ValueSkipper.skipNumbers(input, 2);
                 case SLOT_INFO -> ValueSkipper.skipNumbers(input, 3);
                 case METADATA_OR_SLOT_IMPORT -> {
-                    if (KeyMetadata.existsIn(version)) {
+                    if (ModuleKeyMetadata.existsIn(version)) {
                         input.unreadByte();
-                        metadata = KeyMetadata.read(input, version);
+                        metadata = ModuleKeyMetadata.read(input, version);
                     } else {
                         readSlotImport();
                     }

@@ -43,7 +43,7 @@ final class StreamRestorer {
                 entries) {
             // The entries depend on what is pending, which is stored after them.
             value.takenFrom(in.offset());
-            ValueSkipper.skip(type, new CopyingSource(in, value));
+            ValueSkipper.skip(type, new RecordingByteSource(in, value));
             boolean counters = type != RdbValueType.STREAM;
 
             ValueSkipper.skipStreamNodes(value.seek(0));

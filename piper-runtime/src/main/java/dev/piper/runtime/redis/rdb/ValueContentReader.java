@@ -37,7 +37,7 @@ public final class ValueContentReader {
     public ValueVisitor.Type readDump(byte[] dump, ValueVisitor into) throws IOException {
         int version = DumpPayload.verify(dump);
         RdbInput in = new RdbInput(dump, dump.length - DumpPayload.FOOTER_BYTES);
-        KeyMetadata.read(in, version);
+        ModuleKeyMetadata.read(in, version);
         RdbValueType type = RdbValueType.of(in.readByte(), version, in);
         read(type, in, into);
         return type.content();

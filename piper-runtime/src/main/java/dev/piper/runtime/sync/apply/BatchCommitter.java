@@ -29,7 +29,7 @@ final class BatchCommitter {
     private final DeadlineIndex deadlines;
     private final BatchSender batches;
     private final OwedKeys owed;
-    private final BatchOutcomes outcomes;
+    private final BatchErrorListener outcomes;
     private final KeyImageWriter images;
     private final SyncLoopFilter loops;
     private final StreamConflictPolicy conflicts;
@@ -54,7 +54,7 @@ final class BatchCommitter {
             BatchTotals open,
             OwedKeys owed,
             DeadlineIndex deadlines,
-            BatchOutcomes outcomes,
+            BatchErrorListener outcomes,
             StreamConflictPolicy conflicts,
             SyncLoopFilter loops) {
         this.context = context;

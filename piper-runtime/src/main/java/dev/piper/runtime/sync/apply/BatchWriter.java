@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.apply;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
-import dev.piper.runtime.listen.feed.MultiKeySplitter;
+import dev.piper.runtime.listen.feed.MultiKeyCommandSplitter;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
@@ -13,7 +13,7 @@ import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.repair.ExpiryGuard;
+import dev.piper.runtime.sync.repair.EarlyExpiryGuard;
 import dev.piper.runtime.sync.repair.OwedKeys;
 import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
@@ -23,12 +23,12 @@ final class BatchWriter implements FrameCommandReader.Handler {
     private final Target target;
     private final BatchSender batches;
     private final OwedKeys owed;
-    private final ExpiryGuard expiry;
+    private final EarlyExpiryGuard expiry;
     private final CommandKeys roles;
     private final StreamConflictPolicy conflicts;
     private final RespWriter rewritten = new RespWriter();
     private final RespCommand standIn = new RespCommand();
-    private final MultiKeySplitter splitter = new MultiKeySplitter(this::oweOne);
+    private final MultiKeyCommandSplitter splitter = new MultiKeyCommandSplitter(this::oweOne);
     private boolean splitting;
     private int database;
     private long unitOffset;
@@ -47,7 +47,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
         this.target = target;
         this.batches = batches;
         this.owed = owed;
-        expiry = new ExpiryGuard(deadlines, owed, target);
+        expiry = new EarlyExpiryGuard(deadlines, owed, target);
         roles = new CommandKeys(target.dialect());
     }
 
@@ -102,7 +102,10 @@ final class BatchWriter implements FrameCommandReader.Handler {
             case BY_IMAGE -> oweWrittenKeys(verb, command);
             case REWRITTEN -> sendRewritten(slot);
             default -> {
+                // The usual case, as of an INCR. A check goes in front only of a write that an early expiry could
+                // spoil.
                 expiry.before(verb, command, database, capturedAt);
+                // This selects the database. The command itself follows in bytes().
                 batches.in(database, slot);
                 passing = true;
             }
@@ -180,7 +183,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     @Override
     public void bytes(byte[] bytes, int from, int to) throws IOException {
         if (passing) {
-            batches.rest().raw(bytes, from, to - from);
+            batches.currentCommand().raw(bytes, from, to - from);
         } else if (splitting) {
             splitter.take(bytes, from, to, rewritten);
         }
@@ -189,7 +192,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     @Override
     public void end(long offset) {
         if (passing) {
-            expiry.after(batches.rest());
+            expiry.after(batches.currentCommand());
             passing = false;
         }
     }

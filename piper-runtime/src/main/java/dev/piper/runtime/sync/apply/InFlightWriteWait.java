@@ -8,7 +8,7 @@ import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.verify.UnchangedKeyDiffCheck;
+import dev.piper.runtime.sync.verify.QuietKeySuspectCheck;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Tells a verification when the writes that were under way have reached a sync's target. */
-final class InFlightWriteWait implements UnchangedKeyDiffCheck.Traffic {
+final class InFlightWriteWait implements QuietKeySuspectCheck.Traffic {
     private static final long LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
     private static final long PATIENCE_MILLIS = TimeUnit.MINUTES.toMillis(5);
 

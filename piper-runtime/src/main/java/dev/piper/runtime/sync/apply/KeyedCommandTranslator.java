@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.apply;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
-import dev.piper.runtime.listen.feed.MultiKeySplitter;
+import dev.piper.runtime.listen.feed.MultiKeyCommandSplitter;
 import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
@@ -42,7 +42,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     private final BatchWriter writer;
     private final CommandKeys roles;
     private final FrameCommandReader reader;
-    private final MultiKeySplitter splitter = new MultiKeySplitter(this::startOne);
+    private final MultiKeyCommandSplitter splitter = new MultiKeyCommandSplitter(this::startOne);
     private final CommandScopeFit fit;
     private final RespWriter out = new RespWriter();
     private final StreamFrame frame = new StreamFrame();
@@ -100,7 +100,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
             return;
         }
         if (command.count() < 2) {
-            throw MultiKeySplitter.keyTooLong();
+            throw MultiKeyCommandSplitter.keyTooLong();
         }
         fit.read(verb, command, database);
         if (!command.isWhole() && hasUnseenOutputs()) {

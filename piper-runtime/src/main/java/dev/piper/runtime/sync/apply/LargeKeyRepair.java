@@ -53,7 +53,7 @@ final class LargeKeyRepair {
     }
 
     /** Returns {@link #MENDED}, or else the offset at which streaming should stop. */
-    long mendOrChooseStop(SyncEnds ends, Checkpoint checkpoint, StreamPosition readFrom) throws IOException {
+    long mendOrChooseStop(SyncConnections ends, Checkpoint checkpoint, StreamPosition readFrom) throws IOException {
         LogSource source = ends.source();
         long offset = ends.target().furthest(checkpoint).offset();
         if (snapshot == null && isDue()) {

@@ -19,15 +19,15 @@ final class RemovedShardDrain {
     private static final Logger LOG = Logger.getLogger(RemovedShardDrain.class);
 
     private final SyncContext context;
-    private final Streamer streamer;
+    private final StreamingPhase streamer;
 
-    RemovedShardDrain(SyncContext context, Streamer streamer) {
+    RemovedShardDrain(SyncContext context, StreamingPhase streamer) {
         this.context = context;
         this.streamer = streamer;
     }
 
     /** Returns whether it is done. */
-    boolean run(SyncEnds ends, @Nullable Checkpoint stored, @Nullable LogDescription log) throws IOException {
+    boolean run(SyncConnections ends, @Nullable Checkpoint stored, @Nullable LogDescription log) throws IOException {
         if (stored != null
                 && log != null
                 && log.continues()
@@ -49,7 +49,7 @@ final class RemovedShardDrain {
         return true;
     }
 
-    private boolean drain(SyncEnds ends, Checkpoint stored, LogDescription log) throws IOException {
+    private boolean drain(SyncConnections ends, Checkpoint stored, LogDescription log) throws IOException {
         try (DeadlineIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), stored.deadlines())) {
             return streamer.run(ends, deadlines, stored, log.latest().offset());
         } catch (Fault fault) {

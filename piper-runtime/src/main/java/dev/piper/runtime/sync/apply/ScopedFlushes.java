@@ -118,7 +118,7 @@ final class ScopedFlushes {
     }
 
     /** Returns the checkpoint to go on from, which says that the unit has been begun. */
-    Checkpoint prepare(SyncEnds ends, Checkpoint at) throws IOException {
+    Checkpoint prepare(SyncConnections ends, Checkpoint at) throws IOException {
         ManagedKeys managedKeys = ends.managedKeys();
         for (Flush flush : inUnit) {
             if (flush.imported()) {

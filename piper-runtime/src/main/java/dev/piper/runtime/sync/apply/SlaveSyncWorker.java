@@ -8,7 +8,7 @@ import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.KnownDatabases;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
 import java.util.List;
@@ -27,7 +27,7 @@ final class SlaveSyncWorker {
 
     private final SyncContext context;
     private final Sync.Sources sources;
-    private final KnownDatabases databases = new KnownDatabases();
+    private final SelectableDatabases databases = new SelectableDatabases();
     private boolean readMarks;
 
     SlaveSyncWorker(SyncContext context, Sync.Sources sources) {

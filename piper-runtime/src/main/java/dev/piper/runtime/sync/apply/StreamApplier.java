@@ -18,7 +18,7 @@ import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.repair.ImageRequester;
+import dev.piper.runtime.sync.repair.OwedKeyImageRequester;
 import dev.piper.runtime.sync.repair.OwedKeys;
 import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import dev.piper.runtime.sync.verify.PausableSync;
@@ -54,13 +54,13 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
     private final StreamTranslator translator;
     private final LogSubscription log;
     private final SourceFreshness freshness;
-    private final ImageRequester requester;
+    private final OwedKeyImageRequester requester;
     private final EventLoopSignal wake;
-    private final ImageRequestQueue imageRequests;
+    private final KeyImageRequestQueue imageRequests;
     private final VerificationPauses pauses;
     private final ClockDifference clocks;
     private final boolean relays;
-    private final CompletableFuture<StreamEnd> ended = new CompletableFuture<>();
+    private final CompletableFuture<StreamStopReason> ended = new CompletableFuture<>();
 
     private @Nullable ScheduledFuture<?> timer;
 
@@ -99,10 +99,11 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
         freshness = new SourceFreshness(deadlines, progress.asOf());
         loop = batches.loop();
         log = new LogSubscription(translator, this);
+        // The log raises it after each append, and the target after each answer.
         wake = new EventLoopSignal(loop, this::pump);
-        imageRequests = new ImageRequestQueue(loop, wake);
+        imageRequests = new KeyImageRequestQueue(loop, wake);
         pauses = new VerificationPauses(loop, owed, ended, wake, imageRequests);
-        requester = new ImageRequester(
+        requester = new OwedKeyImageRequester(
                 managedKeys, owed, largeKeys, (database, keys) -> imageRequests.add(database, keys, this::mend));
     }
 
@@ -112,7 +113,7 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
         batches.handOver(this);
     }
 
-    CompletableFuture<StreamEnd> ended() {
+    CompletableFuture<StreamStopReason> ended() {
         return ended;
     }
 
@@ -120,7 +121,7 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
         return shardGone;
     }
 
-    ImageRequester imageRequester() {
+    OwedKeyImageRequester imageRequester() {
         return requester;
     }
 
@@ -218,7 +219,7 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
     /** The whole units before it still go to the target, unless a part of the flush's own unit has been sent. */
     private void endBeforeFlush() {
         if (!translator.abandonUnit()) {
-            ended.complete(new StreamEnd.BeforeFlush());
+            ended.complete(new StreamStopReason.BeforeFlush());
         }
     }
 
@@ -272,12 +273,12 @@ final class StreamApplier implements BatchSender.Driver, LogSubscription.Events,
             throw failure;
         }
         if (translator.awaitsSweep()) {
-            ended.complete(new StreamEnd.BeforeFlush());
+            ended.complete(new StreamStopReason.BeforeFlush());
             return false;
         }
         pauses.standsStill();
         if (isFinishing()) {
-            ended.complete(new StreamEnd.Stopped(committer.stored()));
+            ended.complete(new StreamStopReason.Stopped(committer.stored()));
         } else if (reportDue) {
             reportDue = false;
             committer.idle(translator.settled(), freshness.asOf(offset));

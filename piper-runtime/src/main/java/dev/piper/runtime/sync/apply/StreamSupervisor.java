@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.apply;
 
 import dev.piper.runtime.fault.CompletionSignal;
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.StreamPosition;
@@ -14,7 +14,7 @@ import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.repair.ImageRequester;
+import dev.piper.runtime.sync.repair.OwedKeyImageRequester;
 import dev.piper.runtime.sync.repair.OwedKeys;
 import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
 import java.io.IOException;
@@ -31,18 +31,18 @@ final class StreamSupervisor implements AutoCloseable {
 
     private final SyncContext context;
     private final SyncProgress progress;
-    private final SyncEnds ends;
+    private final SyncConnections ends;
     private final Target target;
     private final SlotOwnership ownership;
     private final DeadlineIndex deadlines;
     private final LargeKeyRepair largeKeys;
     private final ScopedFlushes flushes;
-    private final BatchOutcomes outcomes;
+    private final BatchErrorListener outcomes;
     private final SyncLoopFilter loops;
     private final OwedKeys owed;
     private final BatchCommitter committer;
     private final StreamApplier applier;
-    private final ImageRequester requester;
+    private final OwedKeyImageRequester requester;
     private final boolean endless;
     private long sampledAt;
     private long unsettled;
@@ -50,12 +50,12 @@ final class StreamSupervisor implements AutoCloseable {
 
     StreamSupervisor(
             SyncContext context,
-            SyncEnds ends,
+            SyncConnections ends,
             StreamRange range,
             DeadlineIndex deadlines,
             LargeKeyRepair largeKeys,
             ScopedFlushes flushes,
-            BatchOutcomes outcomes)
+            BatchErrorListener outcomes)
             throws IOException {
         this.context = context;
         this.ends = ends;
@@ -89,7 +89,7 @@ final class StreamSupervisor implements AutoCloseable {
         requester = applier.imageRequester();
     }
 
-    StreamEnd run() throws IOException {
+    StreamStopReason run() throws IOException {
         tellOfTarget(target.info());
         requester.count();
         progress.owed(requester.owedKeys());
@@ -97,7 +97,7 @@ final class StreamSupervisor implements AutoCloseable {
         progress.heldBy(endless ? new SyncProgress.Holder(applier.pauses(), ends.managedKeys()) : null);
         long look = ownership.isOfShard() || ends.conflicts().isTwoWay() ? AWAITED_LOOK_MILLIS : LOOK_MILLIS;
         CompletionSignal ending = new CompletionSignal(applier.ended());
-        PeriodicStep betweenPages = () -> {
+        IoRunnable betweenPages = () -> {
             WorkerThread.ended(applier.ended(), 0);
             watch();
         };

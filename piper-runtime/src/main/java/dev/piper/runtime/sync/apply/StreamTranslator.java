@@ -52,7 +52,7 @@ final class StreamTranslator implements FrameCommandReader.Handler {
     private final PiperKeyCommands piperKeys;
     private final ExcludedCommands excluded;
     private final ReplayPolicy replay;
-    private final SlotWait slotWait;
+    private final SlotOwnershipWait slotWait;
     private final RateLimit rateLimit;
     private final CommandKeys roles;
     private final TransactionTracker stream;
@@ -95,7 +95,7 @@ final class StreamTranslator implements FrameCommandReader.Handler {
         piperKeys = new PiperKeyCommands(loops, conflicts, unit);
         excluded = new ExcludedCommands(context.settings().excludedCommands());
         replay = new ReplayPolicy(from, context.settings().maxAge(), context.clock());
-        slotWait = new SlotWait(managedKeys);
+        slotWait = new SlotOwnershipWait(managedKeys);
         rateLimit = context.pace().share();
         roles = new CommandKeys(managedKeys.target().dialect());
         stream = new TransactionTracker(readFrom);

@@ -3,9 +3,9 @@ package dev.piper.runtime.sync.apply;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.ServerLocator;
-import dev.piper.runtime.sync.batch.KnownDatabases;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.ServerTarget;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.cluster.ClusterTarget;
@@ -61,7 +61,7 @@ record SyncContext(
     }
 
     /** Finds the target, and reads its checkpoint. */
-    Target openTarget(ServerLocator locator, KnownDatabases databases) throws IOException {
+    Target openTarget(ServerLocator locator, SelectableDatabases databases) throws IOException {
         ServerLocator.Found found = locator.connect();
         try {
             return found.info().isCluster()

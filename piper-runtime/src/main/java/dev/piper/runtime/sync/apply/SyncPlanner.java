@@ -16,8 +16,8 @@ import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
-import dev.piper.runtime.sync.twoway.InitialCopyPlanner;
-import dev.piper.runtime.sync.twoway.RefillRequest;
+import dev.piper.runtime.sync.twoway.StandbyRefillRequest;
+import dev.piper.runtime.sync.twoway.TwoWayCopyPlanner;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -268,7 +268,7 @@ final class SyncPlanner {
     }
 
     /** The same for a two-way sync, which may have nothing to copy. */
-    Checkpoint startOf(InitialCopyPlanner.InitialCopy opening, LogDescription source, ManagedKeys managedKeys)
+    Checkpoint startOf(TwoWayCopyPlanner.InitialCopy opening, LogDescription source, ManagedKeys managedKeys)
             throws IOException {
         Snapshot snapshot = opening.snapshot();
         Checkpoint.Stage stage = opening.copies()
@@ -284,19 +284,19 @@ final class SyncPlanner {
                 .withTwoWay(opening.twoWayCheckpoint());
     }
 
-    InitialCopyPlanner.Need needOf(SyncPlan.Occasion occasion, @Nullable Checkpoint stored, LogDescription source) {
+    TwoWayCopyPlanner.Need needOf(SyncPlan.Occasion occasion, @Nullable Checkpoint stored, LogDescription source) {
         if (occasion == SyncPlan.Occasion.FIRST_START) {
-            return InitialCopyPlanner.Need.FIRST_START;
+            return TwoWayCopyPlanner.Need.FIRST_START;
         }
         if (stored == null) {
-            return InitialCopyPlanner.Need.LOST_CHECKPOINT;
+            return TwoWayCopyPlanner.Need.LOST_CHECKPOINT;
         }
         if (!stored.scope().equals(scope)) {
-            return InitialCopyPlanner.Need.WIDER_SCOPE;
+            return TwoWayCopyPlanner.Need.WIDER_SCOPE;
         }
         return source.history().ids().contains(stored.position().replicationId())
-                ? InitialCopyPlanner.Need.RECOVERY
-                : InitialCopyPlanner.Need.NEW_HISTORY;
+                ? TwoWayCopyPlanner.Need.RECOVERY
+                : TwoWayCopyPlanner.Need.NEW_HISTORY;
     }
 
     private Checkpoint checkpoint(
@@ -375,7 +375,7 @@ final class SyncPlanner {
     /** Whether the source is known to be whole, so that a copy may delete any share of the target. */
     boolean maySweepAnyShare() {
         return diverged != null
-                && List.of(KeylessCommandTranslator.SWAPPED, RefillRequest.UNGUARDED)
+                && List.of(KeylessCommandTranslator.SWAPPED, StandbyRefillRequest.UNGUARDED)
                         .contains(diverged.getMessage());
     }
 

@@ -6,7 +6,7 @@ import dev.piper.crds.FlushPolicy;
 import dev.piper.crds.OnExistingData;
 import dev.piper.crds.Relay;
 import dev.piper.crds.StartFrom;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.VerifySettings;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 public record SyncSettings(
         PiperKeys keys,
         String listen,
-        RedisAccess target,
+        RedisSettings target,
         StartFrom startFrom,
         OnExistingData onExistingData,
         @Nullable Duration maxAge,

@@ -14,7 +14,7 @@ import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.dialect.ServerRelease;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.KnownDatabases;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.ShardSlotOwnership;
@@ -43,10 +43,10 @@ final class SyncWorker {
     private final Consumer<Set<String>> onShards;
     private final SyncPlanner planner;
     private final CheckpointReader checkpoints;
-    private final Streamer streamer;
-    private final SyncDirection direction;
-    private final CopyRunner copier;
-    private final KnownDatabases databases = new KnownDatabases();
+    private final StreamingPhase streamer;
+    private final SyncMode mode;
+    private final CopyPhase copier;
+    private final SelectableDatabases databases = new SelectableDatabases();
     private final Backoff backoff = new Backoff(Duration.ofMillis(40), Duration.ofSeconds(1));
     /** A copy that cannot be finished may cost a read of the whole snapshot each time. */
     private final Backoff longBackoff = new Backoff(Duration.ofSeconds(2), Duration.ofMinutes(1));
@@ -63,10 +63,10 @@ final class SyncWorker {
         progress = context.progress();
         planner = new SyncPlanner(context);
         checkpoints = new CheckpointReader(context);
-        direction = SyncDirection.of(context, planner, checkpoints);
+        mode = SyncMode.of(context, planner, checkpoints);
         ScopedFlushes flushes = new ScopedFlushes(context);
-        copier = new CopyRunner(context, direction, planner, checkpoints, flushes);
-        streamer = new Streamer(context, planner, flushes);
+        copier = new CopyPhase(context, mode, planner, checkpoints, flushes);
+        streamer = new StreamingPhase(context, planner, flushes);
     }
 
     /** Returns when the source turns out to be a Cluster, or the subtask's shard is gone and its slots are given up. */
@@ -103,33 +103,33 @@ final class SyncWorker {
             Checkpoint stored = inspect(target);
             SlotOwnership ownership =
                     context.isOfShard() ? new ShardSlotOwnership(target, onShards) : SlotOwnership.WHOLE_SOURCE;
-            ManagedKeys managedKeys = new ManagedKeys(target, settings.scope(), ownership, direction.isTwoWay());
-            try (ConflictPolicy conflicts = direction.join(managedKeys);
+            ManagedKeys managedKeys = new ManagedKeys(target, settings.scope(), ownership, mode.isTwoWay());
+            try (ConflictPolicy conflicts = mode.join(managedKeys);
                     LogSource source = sources.open()) {
                 LogDescription log = describe(source, stored == null ? null : planner.readFrom(stored, target));
                 if (log != null) {
                     conflicts.meet(log.history());
                 }
                 if (log == null || log.offsetSample().isShardGone()) {
-                    SyncEnds ends = new SyncEnds(source, managedKeys, locator, conflicts, () -> {});
+                    SyncConnections ends = new SyncConnections(source, managedKeys, locator, conflicts, () -> {});
                     return new RemovedShardDrain(context, streamer).run(ends, stored, log) ? Next.END : Next.AT_ONCE;
                 }
                 progress.heard(log);
                 // A Redis takes a new id when its first replica attaches, which may have been just now.
                 requireAnotherRedis(target, stored == null ? target.sample() : target.info(), log);
-                ClaimKeeper claim = new ClaimKeeper(context, managedKeys, log);
+                TargetClaimRenewer claim = new TargetClaimRenewer(context, managedKeys, log);
                 claim.requireNoRival();
                 SyncPlan plan = planner.decide(managedKeys, stored, log);
                 claim.take(plan);
-                carryOut(plan, new SyncEnds(source, managedKeys, locator, conflicts, claim::renew), log);
+                carryOut(plan, new SyncConnections(source, managedKeys, locator, conflicts, claim::renew), log);
                 return Next.AT_ONCE;
             }
         }
     }
 
-    private void carryOut(SyncPlan plan, SyncEnds ends, LogDescription log) throws IOException {
+    private void carryOut(SyncPlan plan, SyncConnections ends, LogDescription log) throws IOException {
         try {
-            SyncDirection.Start start = copier.begin(plan, ends, log);
+            SyncMode.Start start = copier.begin(plan, ends, log);
             Checkpoint checkpoint = start.checkpoint();
             // A copy from the start shows the index every deadline, so that it needs no scan.
             boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;

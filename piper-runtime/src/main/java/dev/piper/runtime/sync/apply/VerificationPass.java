@@ -9,18 +9,18 @@ import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.KnownDatabases;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.ComparedSides;
-import dev.piper.runtime.sync.verify.DiffCheck;
 import dev.piper.runtime.sync.verify.KeyDifference;
 import dev.piper.runtime.sync.verify.KeyspaceComparison;
 import dev.piper.runtime.sync.verify.PausableSync;
-import dev.piper.runtime.sync.verify.PausedSyncDiffCheck;
-import dev.piper.runtime.sync.verify.UnchangedKeyDiffCheck;
+import dev.piper.runtime.sync.verify.PausedSyncSuspectCheck;
+import dev.piper.runtime.sync.verify.QuietKeySuspectCheck;
+import dev.piper.runtime.sync.verify.SuspectKeyCheck;
 import dev.piper.runtime.sync.verify.VerifyResult;
 import dev.piper.runtime.sync.verify.VerifySettings;
 import java.io.IOException;
@@ -76,16 +76,16 @@ final class VerificationPass implements KeyspaceComparison.Observer {
                 key -> neighbours.stream().anyMatch(scope -> scope.covers(key.database(), key.bytes())),
                 extras,
                 Math.max(1, settings.keysPerSecond() / 10));
-        DiffCheck diffCheck = twoWay
-                ? new UnchangedKeyDiffCheck(sides, inFlightWrites, 2)
-                : new PausedSyncDiffCheck(sides, this::subtaskOf, inFlightWrites, context.scratch());
+        SuspectKeyCheck diffCheck = twoWay
+                ? new QuietKeySuspectCheck(sides, inFlightWrites, 2)
+                : new PausedSyncSuspectCheck(sides, this::subtaskOf, inFlightWrites, context.scratch());
         long keys = new KeyspaceComparison(sides, diffCheck, rules, this).run(context.scratch());
         return totals.finish(settings, context.clock().millis(), keys);
     }
 
     private Set<SyncScope> neighbours() throws IOException {
         try (ServerLocator locator = context.locator();
-                Target target = context.openTarget(locator, new KnownDatabases())) {
+                Target target = context.openTarget(locator, new SelectableDatabases())) {
             return new ManagedKeys(target, sides.scope(), SlotOwnership.WHOLE_SOURCE, false).neighbours();
         }
     }

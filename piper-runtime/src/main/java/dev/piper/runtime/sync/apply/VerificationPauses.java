@@ -26,12 +26,12 @@ final class VerificationPauses implements PausableSync {
     private final OwedKeys owed;
     private final Future<?> ended;
     private final Runnable wake;
-    private final ImageRequestQueue requests;
+    private final KeyImageRequestQueue requests;
     private final Queue<DatabaseKey> toOwe = new ArrayDeque<>();
     private @Nullable Runnable onPause;
     private boolean holding;
 
-    VerificationPauses(EventLoop loop, OwedKeys owed, Future<?> ended, Runnable wake, ImageRequestQueue requests) {
+    VerificationPauses(EventLoop loop, OwedKeys owed, Future<?> ended, Runnable wake, KeyImageRequestQueue requests) {
         this.loop = loop;
         this.owed = owed;
         this.ended = ended;

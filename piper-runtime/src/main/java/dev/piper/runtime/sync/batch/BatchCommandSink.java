@@ -50,28 +50,28 @@ public class BatchCommandSink implements CommandSink {
 
     @Override
     public final void argument(byte[] bytes, int offset, int length) {
-        batches.rest().argument(bytes, offset, length);
+        batches.currentCommand().argument(bytes, offset, length);
     }
 
     @Override
     public final void argument(long number) {
-        batches.rest().argument(number);
+        batches.currentCommand().argument(number);
     }
 
     @Override
     public final void beginArgument(long length) {
-        batches.rest().beginArgument(length);
+        batches.currentCommand().beginArgument(length);
     }
 
     @Override
     public void argumentPart(byte[] bytes, int offset, int length) throws IOException {
-        batches.rest().raw(bytes, offset, length);
+        batches.currentCommand().raw(bytes, offset, length);
         batches.spill();
     }
 
     @Override
     public final void endArgument() {
-        batches.rest().endArgument();
+        batches.currentCommand().endArgument();
     }
 
     @Override

@@ -43,7 +43,7 @@ public interface BatchSender extends AutoCloseable {
     RespWriter in(int database, int slot) throws Fault;
 
     /** Returns where to write more of the command that was begun last. */
-    RespWriter rest();
+    RespWriter currentCommand();
 
     void savepoint();
 

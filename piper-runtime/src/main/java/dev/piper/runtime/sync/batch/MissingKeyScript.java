@@ -16,9 +16,9 @@ public final class MissingKeyScript {
      * The key that the command writes, ARGV[3] in database ARGV[2], owes an image if KEYS[2] does; or if ARGV[1] is 1 and
      * KEYS[2] has lost its deadline; or if it is 2 and KEYS[2] is missing; or if ARGV[1] and ARGV[4] are a premise that is not
      * met. With 3 the script runs after the command instead, and deletes that key if it owes an image. With 4 it is a
-     * {@link ConditionalDelete}.
+     * {@link DeleteIfSameDeadline}.
      */
-    public static final String SCRIPT = ReplayPreconditions.LUA + ConditionalDelete.LUA
+    public static final String SCRIPT = ReplayPreconditions.LUA + DeleteIfSameDeadline.LUA
             + " if ARGV[1]=='3' then redis.call('SELECT',ARGV[2])"
             + " if redis.call('SISMEMBER',KEYS[1],ARGV[3])==1 then redis.call('unlink',ARGV[3]) end return 0 end"
             + " if redis.call('SISMEMBER',KEYS[1],KEYS[2])==1"

@@ -109,7 +109,7 @@ public record PiperKeys(String name, String shard, boolean inCluster) {
 
     /** Where a two-way site says something of a key in this slot. */
     public byte[] notice(int slot) {
-        return key("notice", inCluster ? SlotTags.of(slot) : "");
+        return key("notice", inCluster ? SlotHashTags.of(slot) : "");
     }
 
     /** Of the site that the listen with this full name captures. */
@@ -119,7 +119,7 @@ public record PiperKeys(String name, String shard, boolean inCluster) {
 
     /** Where the fence of the listen with this full name announces its state in one master's stream. */
     public static byte[] fence(String listen, boolean inCluster, int slot) {
-        return key("fence", (inCluster ? SlotTags.of(slot) + ":" : "") + listen);
+        return key("fence", (inCluster ? SlotHashTags.of(slot) + ":" : "") + listen);
     }
 
     /** Whether this is the {@link #fence} key of the listen with this short name. */
@@ -180,7 +180,7 @@ public record PiperKeys(String name, String shard, boolean inCluster) {
     }
 
     private byte[] inSlot(String kind, int slot) {
-        return key(kind, (inCluster ? SlotTags.of(slot) + ":" : "") + name + suffix());
+        return key(kind, (inCluster ? SlotHashTags.of(slot) + ":" : "") + name + suffix());
     }
 
     private String tagged() {

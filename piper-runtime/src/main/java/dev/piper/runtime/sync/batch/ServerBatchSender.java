@@ -42,7 +42,7 @@ final class ServerBatchSender implements BatchSender {
     private final ReplyScanner replies = new ReplyScanner(new Replies());
     private final byte[] received = new byte[READ_BYTES];
     private final RespWriter arm;
-    private final CheckpointStamps stamps = new CheckpointStamps();
+    private final UniqueCheckpointStamps stamps = new UniqueCheckpointStamps();
     private Batch open;
     private Batch committed;
     private byte @Nullable [] expected;
@@ -91,7 +91,7 @@ final class ServerBatchSender implements BatchSender {
     }
 
     @Override
-    public RespWriter rest() {
+    public RespWriter currentCommand() {
         return open.body();
     }
 

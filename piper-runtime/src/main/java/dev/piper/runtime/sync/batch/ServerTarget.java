@@ -6,9 +6,9 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.dialect.ScriptRightsCheck;
@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class ServerTarget extends Target {
     private final NetworkThreads network;
     private final EventLoop loop;
-    private final RedisAccess access;
-    private final KnownDatabases databases;
+    private final RedisSettings access;
+    private final SelectableDatabases databases;
     private final ServerInfo info;
     private final BlockingRedisClient client;
     private volatile byte @Nullable [] storedText;
@@ -35,11 +35,11 @@ public final class ServerTarget extends Target {
     /** Reads the checkpoint, and keeps the connection. */
     public ServerTarget(
             NetworkThreads network,
-            RedisAccess access,
+            RedisSettings access,
             ServerLocator locator,
             ServerLocator.Found found,
             PiperKeys keys,
-            KnownDatabases databases)
+            SelectableDatabases databases)
             throws IOException {
         super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
         RedisConnection connection = found.connection();

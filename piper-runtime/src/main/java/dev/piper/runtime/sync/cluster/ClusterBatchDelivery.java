@@ -4,7 +4,7 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.CheckpointStamps;
+import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
 import java.io.IOException;
 import java.util.BitSet;
 import java.util.List;
@@ -27,9 +27,9 @@ final class ClusterBatchDelivery implements AutoCloseable {
     private final ClusterTarget target;
     private final BlockingRedisClient nodes;
     private final SlotMarks marks;
-    private final CheckpointStamps stamps = new CheckpointStamps();
-    private final CommandRightsCheck permissions;
-    private final EvictedMarkRecovery evicted;
+    private final UniqueCheckpointStamps stamps = new UniqueCheckpointStamps();
+    private final CommandAclCheck permissions;
+    private final EvictedSlotMarkRecovery evicted;
     private final BitSet due = new BitSet();
     private ClusterTopology verified;
     private @Nullable Checkpoint head;
@@ -42,12 +42,12 @@ final class ClusterBatchDelivery implements AutoCloseable {
         this.target = target;
         this.nodes = nodes;
         this.marks = marks;
-        permissions = new CommandRightsCheck(nodes);
-        evicted = new EvictedMarkRecovery(nodes, stamps, () -> runOnHead(null));
+        permissions = new CommandAclCheck(nodes);
+        evicted = new EvictedSlotMarkRecovery(nodes, stamps, () -> runOnHead(null));
         verified = nodes.topology();
     }
 
-    DeliveryResult deliver(CommandsBySlot commands, Checkpoint checkpoint, String via, boolean everySlot)
+    ClusterBatchResult deliver(CommandsBySlot commands, Checkpoint checkpoint, String via, boolean everySlot)
             throws IOException {
         SlotMark mark = SlotMark.of(checkpoint, via, stamps);
         boolean newEra = !mark.era().equals(marks.era());
@@ -60,7 +60,7 @@ final class ClusterBatchDelivery implements AutoCloseable {
                         || !head.libraries().equals(checkpoint.libraries()))) {
             writeHead(before(checkpoint), via);
         }
-        SlotDelivery delivery = new SlotDelivery(target, nodes, marks, permissions, evicted, mark);
+        SlotBatchDelivery delivery = new SlotBatchDelivery(target, nodes, marks, permissions, evicted, mark);
         if (newEra) {
             marks.era("");
             delivery.mark(SlotSet.ALL);
@@ -87,10 +87,10 @@ final class ClusterBatchDelivery implements AutoCloseable {
         return next.withLastBatchUndone().withLibraries(next.libraries().plus(last.libraries()));
     }
 
-    DeliveryResult recheck() throws IOException {
+    ClusterBatchResult recheck() throws IOException {
         runOnHead(null);
         tend();
-        return new DeliveryResult();
+        return new ClusterBatchResult();
     }
 
     private void writeHead(Checkpoint checkpoint, String via) throws IOException {
@@ -132,7 +132,7 @@ final class ClusterBatchDelivery implements AutoCloseable {
             verified = now;
         }
         if (changed && !due.isEmpty()) {
-            SlotSet left = new SlotDelivery(target, nodes, marks, permissions, evicted, latest)
+            SlotSet left = new SlotBatchDelivery(target, nodes, marks, permissions, evicted, latest)
                     .markWhereServed(SlotSet.of(due));
             due.clear();
             left.stream().forEach(due::set);

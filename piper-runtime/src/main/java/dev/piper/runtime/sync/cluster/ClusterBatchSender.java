@@ -25,11 +25,11 @@ final class ClusterBatchSender implements BatchSender {
     private CommandsBySlot open;
     private CommandsBySlot sent;
     private boolean everySlot;
-    private @Nullable CompletableFuture<DeliveryResult> delivery;
+    private @Nullable CompletableFuture<ClusterBatchResult> delivery;
     private @Nullable Driver driver;
 
     private interface DeliveryStep {
-        DeliveryResult run() throws IOException;
+        ClusterBatchResult run() throws IOException;
     }
 
     ClusterBatchSender(
@@ -60,8 +60,8 @@ final class ClusterBatchSender implements BatchSender {
     }
 
     @Override
-    public RespWriter rest() {
-        return open.rest();
+    public RespWriter currentCommand() {
+        return open.currentCommand();
     }
 
     @Override
@@ -120,7 +120,7 @@ final class ClusterBatchSender implements BatchSender {
         if (delivery != null) {
             throw new IllegalStateException("the batch before has not committed");
         }
-        CompletableFuture<DeliveryResult> started = new CompletableFuture<>();
+        CompletableFuture<ClusterBatchResult> started = new CompletableFuture<>();
         delivery = started;
         boolean driven = driver != null;
         background.execute(() -> {

@@ -11,8 +11,8 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.DatabaseProbe;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -78,7 +78,7 @@ public final class ClusterTarget extends Target {
     /** Reads the checkpoint, and closes the connection that was found. */
     public static ClusterTarget open(
             NetworkThreads network,
-            RedisAccess access,
+            RedisSettings access,
             ServerLocator locator,
             ServerLocator.Found found,
             PiperKeys keys,

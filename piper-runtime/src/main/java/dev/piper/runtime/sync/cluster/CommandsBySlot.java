@@ -67,7 +67,7 @@ final class CommandsBySlot {
         return body.raw(BLANK_HEADER, 0, HEADER_BYTES);
     }
 
-    RespWriter rest() {
+    RespWriter currentCommand() {
         return body;
     }
 

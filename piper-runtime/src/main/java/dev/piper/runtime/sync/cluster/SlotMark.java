@@ -6,8 +6,8 @@ import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.CheckpointStamps;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
+import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ public record SlotMark(String era, StreamPosition position, byte[] text) {
     private static final Pattern TEXT =
             Pattern.compile(FORMAT + "([-0-9A-Za-z]{1,64}) ([0-9A-Za-z]{1,64}) ([0-9]{1,18}) ([0-9]{1,9}) .*");
 
-    static SlotMark of(Checkpoint checkpoint, CharSequence via, CheckpointStamps stamps) {
+    static SlotMark of(Checkpoint checkpoint, CharSequence via, UniqueCheckpointStamps stamps) {
         StreamPosition position = checkpoint.position();
         if (checkpoint.stage() instanceof Checkpoint.Copying copy) {
             RdbPosition at = copy.bookmark();

@@ -6,7 +6,7 @@ import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.CheckpointStamps;
+import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -41,7 +41,7 @@ final class SlotMarks {
 
     /** Takes each slot that has lost its mark to be where the hindmost is. A failover cannot have set it back any further. */
     void assumeEvicted(Checkpoint stored) {
-        SlotMark ofHead = SlotMark.of(stored, "", new CheckpointStamps());
+        SlotMark ofHead = SlotMark.of(stored, "", new UniqueCheckpointStamps());
         List<SlotMark> left =
                 Stream.of(bySlot).filter(mark -> !mark.era().isEmpty()).toList();
         if (left.size() == bySlot.length

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Sets one arriving write against what is here and it did not know of. The object is reused. */
 final class ConcurrentWrites {
     private final WriteHistory history;
-    private final ReplicationIds streams;
+    private final SiteReplicationIds streams;
     private final List<LastWrite> onField = new ArrayList<>();
 
     /** All of the key's entries. */
@@ -33,7 +33,7 @@ final class ConcurrentWrites {
 
     /** The highest claim among the writes that it does not commute with, and itself. Null if it commutes with all. */
     @Nullable
-    WriteRank rank;
+    ConflictWinnerRank rank;
 
     /** A write that users would call a conflict, and whether that won. */
     @Nullable
@@ -125,18 +125,18 @@ final class ConcurrentWrites {
 
     private void contest(KeyWrite write, LastWrite here, boolean contradicts) {
         boolean hereWins = wins(here, write);
-        WriteRank winner;
+        ConflictWinnerRank winner;
         if (write.kind == WriteKind.MOVED) {
-            winner = new WriteRank(WriteRank.INTACT, write.stamp, write.id);
+            winner = new ConflictWinnerRank(ConflictWinnerRank.INTACT, write.stamp, write.id);
         } else if (here.kind() == WriteKind.IMAGE && hereWins) {
             winner = streams.rankOf(here);
         } else if (hereWins) {
-            winner = new WriteRank(
-                    here.kind() == WriteKind.MOVED ? WriteRank.INTACT : WriteRank.WRITE,
+            winner = new ConflictWinnerRank(
+                    here.kind() == WriteKind.MOVED ? ConflictWinnerRank.INTACT : ConflictWinnerRank.WRITE,
                     here.stamp(),
                     streams.id(here.id()));
         } else {
-            winner = new WriteRank(WriteRank.WRITE, write.stamp, write.id);
+            winner = new ConflictWinnerRank(ConflictWinnerRank.WRITE, write.stamp, write.id);
         }
         rank = winner.orHigher(rank);
         boolean expires = write.expiry
@@ -168,7 +168,7 @@ final class ConcurrentWrites {
         for (LastWrite entry : missed) {
             if ((kind == null || entry.kind() == kind)
                     && (entry.flags() & flags) == flags
-                    && streams.site(entry.id()).equals(ReplicationIds.OWN)) {
+                    && streams.site(entry.id()).equals(SiteReplicationIds.OWN)) {
                 return true;
             }
         }
@@ -182,11 +182,11 @@ final class ConcurrentWrites {
 
     /** The highest rank among the key's images. */
     @Nullable
-    WriteRank imageRank(boolean ownOnly) {
-        WriteRank best = null;
+    ConflictWinnerRank imageRank(boolean ownOnly) {
+        ConflictWinnerRank best = null;
         for (LastWrite entry : entries) {
             if (entry.kind() == WriteKind.IMAGE
-                    && (!ownOnly || streams.site(entry.id()).equals(ReplicationIds.OWN))) {
+                    && (!ownOnly || streams.site(entry.id()).equals(SiteReplicationIds.OWN))) {
                 best = streams.rankOf(entry).orHigher(best);
             }
         }
@@ -194,7 +194,7 @@ final class ConcurrentWrites {
     }
 
     /** From where this local stream has to be read again to find all this once more. */
-    long since(LocalStream localStream) {
+    long since(LocalSiteStream localStream) {
         long since = localStream.hereOffset;
         for (LastWrite entry : missed) {
             since = localStream.equals(history.localStreamOf(entry.hereId()))
@@ -215,7 +215,7 @@ final class ConcurrentWrites {
                     && entry.kind() != WriteKind.TAKING
                     && !entry.has(LastWrite.BEATEN)
                     && !(entry.kind() == WriteKind.IMAGE
-                            && streams.site(entry.id()).equals(ReplicationIds.OWN));
+                            && streams.site(entry.id()).equals(SiteReplicationIds.OWN));
             if (counts && last != null && entry.hereId() != last.hereId()) {
                 return null;
             }
@@ -223,7 +223,7 @@ final class ConcurrentWrites {
         }
         return last != null
                         && last.kind() == WriteKind.OVERWRITE
-                        && streams.site(last.id()).equals(ReplicationIds.OWN)
+                        && streams.site(last.id()).equals(SiteReplicationIds.OWN)
                 ? last
                 : null;
     }

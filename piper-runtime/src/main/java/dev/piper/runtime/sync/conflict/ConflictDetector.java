@@ -12,7 +12,7 @@ import java.util.function.Consumer;
 /** Follows a site's own stream, and decides from it which keys are disputed, and who has the better claim to each. */
 final class ConflictDetector {
     private final WriteHistory history;
-    private final ReplicationIds streams;
+    private final SiteReplicationIds streams;
     private final DisputedKeys disputes;
     private final Set<ConflictRule> rules;
     private final ConcurrentWrites found;
@@ -47,7 +47,7 @@ final class ConflictDetector {
     }
 
     /** A write by the site's own users, or by its Redis. */
-    void own(LocalStream localStream, KeyWrite write, long print, int flags) throws Fault {
+    void own(LocalSiteStream localStream, KeyWrite write, long print, int flags) throws Fault {
         if (disputes.count() > 0 || write.tied) {
             found.lookUp(print);
             found.missed.clear();
@@ -62,10 +62,10 @@ final class ConflictDetector {
     }
 
     /** A notice that the site has written itself. */
-    void own(LocalStream localStream, KeyWrite write, ConflictNotice notice) throws Fault {
+    void own(LocalSiteStream localStream, KeyWrite write, ConflictNotice notice) throws Fault {
         found.lookUp(history.print(write));
         found.missed.clear();
-        WriteRank rank = WriteRank.parse(notice.rank());
+        ConflictWinnerRank rank = ConflictWinnerRank.parse(notice.rank());
         LastWrite open = found.open;
         LastWrite overwrite = open != null && open.has(LastWrite.REDO) ? found.ownLastOverwrite() : null;
         switch (notice.type()) {
@@ -78,7 +78,7 @@ final class ConflictDetector {
                     abandonRedo(localStream, write);
                 } else {
                     String shard = history.shardOf(overwrite.hereId());
-                    disputes.redo(new PendingNotice(
+                    disputes.redo(new PendingConflictNotice(
                             ConflictNotice.Type.REDO,
                             write.database,
                             notice.key(),
@@ -108,11 +108,11 @@ final class ConflictDetector {
     }
 
     /** An event of another site, from a note. */
-    void arrived(LocalStream localStream, KeyWrite write) throws Fault {
+    void arrived(LocalSiteStream localStream, KeyWrite write) throws Fault {
         if (!write.id.equals(id) || !write.subtask.equals(subtask)) {
             id = write.id;
             subtask = write.subtask;
-            site = ReplicationIds.siteOf(subtask);
+            site = SiteReplicationIds.siteOf(subtask);
             index = streams.claim(id, subtask);
         }
         found.examine(write, site);
@@ -131,19 +131,19 @@ final class ConflictDetector {
     }
 
     /** A write has failed on this key. */
-    void doubt(LocalStream localStream, KeyWrite write, String ofSubtask) throws Fault {
+    void doubt(LocalSiteStream localStream, KeyWrite write, String ofSubtask) throws Fault {
         found.lookUp(history.print(write));
         found.missed.clear();
         open(
                 localStream,
                 write,
-                new WriteRank(
-                        WriteRank.DOUBT,
+                new ConflictWinnerRank(
+                        ConflictWinnerRank.DOUBT,
                         0,
                         requireNonNullElse(streams.newestIdOf(ofSubtask), streams.id(localStream.hereId))));
     }
 
-    private void write(LocalStream localStream, KeyWrite write) throws Fault {
+    private void write(LocalSiteStream localStream, KeyWrite write) throws Fault {
         if (found.covered) {
             if (!write.skipped) {
                 yieldTo(localStream, write, requireNonNullElse(found.imageRank(false), rankOf(write)));
@@ -176,7 +176,7 @@ final class ConflictDetector {
     }
 
     /** The sync judged the write a moment before it ran, and may have judged otherwise than the stream now shows. */
-    private void mend(LocalStream localStream, KeyWrite write) throws Fault {
+    private void mend(LocalSiteStream localStream, KeyWrite write) throws Fault {
         LastWrite beater = found.beater;
         boolean asItShould = write.skipped
                 ? found.beatenWhole
@@ -186,17 +186,17 @@ final class ConflictDetector {
         }
         if (write.skipped || beater == null) {
             yieldTo(localStream, write, rankOf(write));
-        } else if (!streams.site(beater.id()).equals(ReplicationIds.OWN)) {
+        } else if (!streams.site(beater.id()).equals(SiteReplicationIds.OWN)) {
             yieldTo(localStream, write, streams.rankOf(beater));
         } else if (rules.contains(ConflictRule.REDO) && !write.tied && beater.equals(found.ownLastOverwrite())) {
             open(localStream, write, requireNonNull(found.rank), found.since(localStream), LastWrite.REDO);
         } else {
-            yieldTo(localStream, write, new WriteRank(WriteRank.WRITE, beater.stamp(), write.id));
+            yieldTo(localStream, write, new ConflictWinnerRank(ConflictWinnerRank.WRITE, beater.stamp(), write.id));
         }
     }
 
     /** Something has been written on top of the wrong value. */
-    private void abandonRedo(LocalStream localStream, KeyWrite write) throws Fault {
+    private void abandonRedo(LocalSiteStream localStream, KeyWrite write) throws Fault {
         if (found.open != null && found.open.has(LastWrite.REDO)) {
             disputes.change(found, 0, LastWrite.REDO);
             LastWrite overran = found.entries.stream()
@@ -208,21 +208,25 @@ final class ConflictDetector {
                 yieldTo(
                         localStream,
                         write,
-                        new WriteRank(
-                                WriteRank.WRITE, requireNonNull(found.open).stamp(), streams.id(overran.id())));
+                        new ConflictWinnerRank(
+                                ConflictWinnerRank.WRITE,
+                                requireNonNull(found.open).stamp(),
+                                streams.id(overran.id())));
             }
         }
     }
 
-    private void image(LocalStream localStream, KeyWrite write) throws Fault {
-        WriteRank rank = requireNonNullElse(write.rank, rankOf(write));
+    private void image(LocalSiteStream localStream, KeyWrite write) throws Fault {
+        ConflictWinnerRank rank = requireNonNullElse(write.rank, rankOf(write));
         boolean outranked = found.open != null && streams.rankOf(found.open).compareTo(rank) >= 0;
         if (write.unwanted && !outranked && !found.awaits(site)) {
             open(
                     localStream,
                     write,
-                    new WriteRank(
-                            WriteRank.WHOLE, Math.max(write.stamp, rank.stamp() + 1), streams.id(localStream.hereId)));
+                    new ConflictWinnerRank(
+                            ConflictWinnerRank.WHOLE,
+                            Math.max(write.stamp, rank.stamp() + 1),
+                            streams.id(localStream.hereId)));
             return;
         }
         for (LastWrite entry : found.entries) {
@@ -241,8 +245,8 @@ final class ConflictDetector {
         if (rightly) {
             disputes.close(found, localStream);
         } else if (redoes) {
-            WriteRank own =
-                    new WriteRank(WriteRank.WRITE, requireNonNull(overrun).stamp(), streams.id(overrun.id()));
+            ConflictWinnerRank own = new ConflictWinnerRank(
+                    ConflictWinnerRank.WRITE, requireNonNull(overrun).stamp(), streams.id(overrun.id()));
             open(localStream, write, own.orHigher(rank), found.since(localStream), LastWrite.REDO);
         } else if (write.skipped) {
             open(localStream, write, rank);
@@ -262,19 +266,21 @@ final class ConflictDetector {
     }
 
     /** An image has overrun a write. A third site that made it can redo it, where the image's site may lose it in a race too. */
-    private WriteRank keeperOfOverrun(KeyWrite image, WriteRank rank) {
+    private ConflictWinnerRank keeperOfOverrun(KeyWrite image, ConflictWinnerRank rank) {
         LastWrite lost = found.missed.stream()
                 .filter(entry -> !entry.kind().carries())
                 .max(Comparator.comparingLong(LastWrite::stamp))
                 .orElse(null);
         return lost != null && lost.kind() == WriteKind.OVERWRITE && streams.isThird(streams.id(lost.id()), site)
                 ? streams.rankOf(lost)
-                : new WriteRank(
-                        WriteRank.WRITE, Math.max(lost == null ? image.stamp : lost.stamp(), rank.stamp()), image.id);
+                : new ConflictWinnerRank(
+                        ConflictWinnerRank.WRITE,
+                        Math.max(lost == null ? image.stamp : lost.stamp(), rank.stamp()),
+                        image.id);
     }
 
     /** The value may hold writes of third sites that have yet to arrive here. Returns whether it does. */
-    private boolean cover(LocalStream localStream, KeyWrite write) throws Fault {
+    private boolean cover(LocalSiteStream localStream, KeyWrite write) throws Fault {
         history.absorb(write.seen);
         if (isPair) {
             return false;
@@ -301,7 +307,8 @@ final class ConflictDetector {
         return any;
     }
 
-    private void recordImage(LocalStream localStream, KeyWrite write, int publisher, WriteRank rank, int flags)
+    private void recordImage(
+            LocalSiteStream localStream, KeyWrite write, int publisher, ConflictWinnerRank rank, int flags)
             throws Fault {
         history.table.put(
                 found.print,
@@ -316,26 +323,26 @@ final class ConflictDetector {
         localStream.saw(publisher, write.offset);
     }
 
-    private void ask(LocalStream localStream, KeyWrite write, WriteRank rank) throws Fault {
+    private void ask(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
         // An image that the asker has yet to get is answer enough. If it does not take that, it asks again.
         boolean answered = found.missed.stream()
                 .anyMatch(entry -> entry.kind() == WriteKind.IMAGE
-                        && streams.site(entry.id()).equals(ReplicationIds.OWN)
+                        && streams.site(entry.id()).equals(SiteReplicationIds.OWN)
                         && streams.rankOf(entry).compareTo(rank) >= 0);
-        if (found.open != null || (!answered && streams.site(rank.id()).equals(ReplicationIds.OWN))) {
+        if (found.open != null || (!answered && streams.site(rank.id()).equals(SiteReplicationIds.OWN))) {
             open(localStream, write, rank);
         }
     }
 
     /** Whether the write's site had applied some write of a third site that has not arrived here. */
-    private boolean isAhead(LocalStream localStream, KeyWrite write) {
+    private boolean isAhead(LocalSiteStream localStream, KeyWrite write) {
         VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
         return write.seen.offsets().entrySet().stream()
                 .anyMatch(stream ->
                         streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey()));
     }
 
-    private boolean isInput(LocalStream localStream, KeyWrite write, boolean differs) {
+    private boolean isInput(LocalSiteStream localStream, KeyWrite write, boolean differs) {
         boolean input = write.kind == WriteKind.READ;
         suspectSince = input && !reading ? -1 : suspectSince;
         if (input && differs) {
@@ -345,32 +352,33 @@ final class ConflictDetector {
         return input;
     }
 
-    private void openIfSuspect(LocalStream localStream, KeyWrite write) throws Fault {
+    private void openIfSuspect(LocalSiteStream localStream, KeyWrite write) throws Fault {
         if (write.tied && suspectSince >= 0) {
             open(localStream, write, rankOf(write), Math.min(suspectSince, found.since(localStream)), 0);
         }
     }
 
-    private void yieldTo(LocalStream localStream, KeyWrite write, WriteRank other) throws Fault {
+    private void yieldTo(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank other) throws Fault {
         open(
                 localStream,
                 write,
                 rules.contains(ConflictRule.YIELD)
-                        ? new WriteRank(WriteRank.INTACT, other.stamp(), other.id())
+                        ? new ConflictWinnerRank(ConflictWinnerRank.INTACT, other.stamp(), other.id())
                         : other);
     }
 
-    private void open(LocalStream localStream, KeyWrite write, WriteRank rank) throws Fault {
+    private void open(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
         open(localStream, write, rank, found.since(localStream), 0);
     }
 
-    private void open(LocalStream localStream, KeyWrite write, WriteRank rank, long since, int flags) throws Fault {
+    private void open(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank, long since, int flags)
+            throws Fault {
         if (rules.contains(ConflictRule.SETTLE)) {
             disputes.open(write, found, rank, localStream, since, flags);
         }
     }
 
-    private static WriteRank rankOf(KeyWrite write) {
-        return new WriteRank(WriteRank.WRITE, write.stamp, write.id);
+    private static ConflictWinnerRank rankOf(KeyWrite write) {
+        return new ConflictWinnerRank(ConflictWinnerRank.WRITE, write.stamp, write.id);
     }
 }

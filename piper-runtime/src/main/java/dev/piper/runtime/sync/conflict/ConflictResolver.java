@@ -140,14 +140,14 @@ public final class ConflictResolver implements AutoCloseable {
     }
 
     /** {@code subtasks} are those that bring the other sites' writes. */
-    public synchronized List<PendingNotice> pendingNotices(int most, Set<String> subtasks) throws Fault {
+    public synchronized List<PendingConflictNotice> pendingNotices(int most, Set<String> subtasks) throws Fault {
         return disputes.next(most, subtasks);
     }
 
     /** Forgets what every site has seen. Until each of them has a subtask in the list, that is nothing. */
     public synchronized HistoryHorizon tidy(Set<String> subtasks) throws Fault {
         if (subtasks.stream()
-                .map(ReplicationIds::siteOf)
+                .map(SiteReplicationIds::siteOf)
                 .collect(Collectors.toSet())
                 .containsAll(sites)) {
             writeHistory.tidy(subtasks, disputes.count() > 0, clock.getAsLong());
@@ -166,7 +166,7 @@ public final class ConflictResolver implements AutoCloseable {
 
     /** Whether another site's version vector lacks writes that this one has forgotten: its own, or else those of third sites. */
     public synchronized boolean lacksForgotten(String subtask, VersionVector seen, boolean own) {
-        return writeHistory.lacksForgotten(ReplicationIds.siteOf(subtask), seen, own);
+        return writeHistory.lacksForgotten(SiteReplicationIds.siteOf(subtask), seen, own);
     }
 
     /** Whether a value from elsewhere has brought writes of this history from after the offset. */
@@ -179,7 +179,7 @@ public final class ConflictResolver implements AutoCloseable {
     }
 
     public synchronized boolean isKnownTo(RemoteWritesSeen other) {
-        return writeHistory.streams.knows(other.seen(), ReplicationIds.OWN);
+        return writeHistory.streams.knows(other.seen(), SiteReplicationIds.OWN);
     }
 
     /** Whether another site gets writes from one that no sync reads here. */
@@ -200,7 +200,7 @@ public final class ConflictResolver implements AutoCloseable {
     }
 
     public synchronized boolean isOwn(String id) {
-        return writeHistory.streams.site(id).equals(ReplicationIds.OWN);
+        return writeHistory.streams.site(id).equals(SiteReplicationIds.OWN);
     }
 
     /** Whether a two-way sync brings this stream here from its own site. */

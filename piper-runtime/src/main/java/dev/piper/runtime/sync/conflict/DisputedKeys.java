@@ -25,13 +25,13 @@ final class DisputedKeys implements AutoCloseable {
     private static final int TURNS_FOR_A_STRANGER = 6;
 
     private final WriteHistory history;
-    private final ReplicationIds streams;
+    private final SiteReplicationIds streams;
     private final Set<String> sites;
     private final LongSupplier clock;
     private final ConcurrentWrites found;
     private final SpillingKeyQueue fresh;
     private final SpillingKeyQueue again;
-    private final Deque<PendingNotice> redos = new ArrayDeque<>();
+    private final Deque<PendingConflictNotice> redos = new ArrayDeque<>();
     private long serial;
     private long count;
 
@@ -54,10 +54,16 @@ final class DisputedKeys implements AutoCloseable {
     }
 
     /** Opens the key that was looked up, or raises its rank. {@code flags} may ask for a redo. */
-    void open(KeyWrite write, ConcurrentWrites key, WriteRank claim, LocalStream localStream, long since, int flags)
+    void open(
+            KeyWrite write,
+            ConcurrentWrites key,
+            ConflictWinnerRank claim,
+            LocalSiteStream localStream,
+            long since,
+            int flags)
             throws Fault {
         LastWrite before = key.open;
-        WriteRank rank = claim.orHigher(before == null ? key.imageRank(true) : streams.rankOf(before));
+        ConflictWinnerRank rank = claim.orHigher(before == null ? key.imageRank(true) : streams.rankOf(before));
         if (before != null && rank.equals(streams.rankOf(before)) && (flags & ~before.flags()) == 0) {
             return;
         }
@@ -87,7 +93,7 @@ final class DisputedKeys implements AutoCloseable {
     }
 
     /** The site's own ask is in its stream, so a new master needs nothing from before it. */
-    void asked(ConcurrentWrites key, WriteRank rank, LocalStream localStream) throws Fault {
+    void asked(ConcurrentWrites key, ConflictWinnerRank rank, LocalSiteStream localStream) throws Fault {
         LastWrite open = key.open;
         if (open != null && !open.has(LastWrite.REDO) && rank.equals(streams.rankOf(open))) {
             history.table.put(
@@ -104,7 +110,7 @@ final class DisputedKeys implements AutoCloseable {
     }
 
     /** The shards of a Cluster are read in any order, so an image in one settles nothing that was found in another. */
-    void close(ConcurrentWrites key, LocalStream localStream) throws Fault {
+    void close(ConcurrentWrites key, LocalSiteStream localStream) throws Fault {
         LastWrite open = key.open;
         if (open != null && localStream.equals(history.localStreamOf(open.hereId()))) {
             history.table.remove(key.print, open);
@@ -124,13 +130,13 @@ final class DisputedKeys implements AutoCloseable {
         }
     }
 
-    void redo(PendingNotice pending) {
+    void redo(PendingConflictNotice pending) {
         redos.add(pending);
     }
 
     /** Takes the keys that are due. {@code subtasks} are those of all other sites. */
-    List<PendingNotice> next(int most, Set<String> subtasks) throws Fault {
-        List<PendingNotice> pendingNotices = new ArrayList<>(redos);
+    List<PendingConflictNotice> next(int most, Set<String> subtasks) throws Fault {
+        List<PendingConflictNotice> pendingNotices = new ArrayList<>(redos);
         redos.clear();
         long now = clock.getAsLong();
         for (int looked = 0; looked < most; looked++) {
@@ -145,7 +151,8 @@ final class DisputedKeys implements AutoCloseable {
                 enqueue(again, item.serial(), item.database(), item.key());
                 ConflictNotice.Type type = choose(open, subtasks);
                 if (type != null) {
-                    pendingNotices.add(new PendingNotice(type, item.database(), item.key(), streams.rankOf(open)));
+                    pendingNotices.add(
+                            new PendingConflictNotice(type, item.database(), item.key(), streams.rankOf(open)));
                 }
             }
         }
@@ -157,7 +164,7 @@ final class DisputedKeys implements AutoCloseable {
         if (open.has(LastWrite.REDO)) {
             return ConflictNotice.Type.PROBE;
         }
-        if (site.equals(ReplicationIds.OWN)) {
+        if (site.equals(SiteReplicationIds.OWN)) {
             return found.entries.stream().anyMatch(entry -> entry.kind() == WriteKind.TAKING)
                     ? null
                     : ConflictNotice.Type.IMAGE;
@@ -169,7 +176,7 @@ final class DisputedKeys implements AutoCloseable {
         LastWrite ask =
                 new LastWrite(WriteKind.ASK, 0, open.hereId(), open.hereOffset(), open.hereId(), open.hereOffset(), 0);
         List<String> asked = subtasks.stream()
-                .filter(subtask -> ReplicationIds.siteOf(subtask).equals(site))
+                .filter(subtask -> SiteReplicationIds.siteOf(subtask).equals(site))
                 .toList();
         boolean underWay = open.has(LastWrite.ASKED)
                 && (asked.isEmpty()
@@ -179,7 +186,7 @@ final class DisputedKeys implements AutoCloseable {
 
     /** The rank is that of a site which is gone, or which no sync reads here. After a while this one takes its place. */
     private void standIn(LastWrite open) throws Fault {
-        long stamp = Math.min(WriteRank.LAST_STAMP, open.stamp() + 1);
+        long stamp = Math.min(ConflictWinnerRank.LAST_STAMP, open.stamp() + 1);
         history.table.put(
                 found.print,
                 open.flags() / LastWrite.TURN < TURNS_FOR_A_STRANGER

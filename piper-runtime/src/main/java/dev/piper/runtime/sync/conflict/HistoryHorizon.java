@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * @param startedEmpty whether the site had no keys when it was first watched, and has forgotten no write of its own since
  */
 public record HistoryHorizon(
-        Map<String, LocalStream.Start> starts,
+        Map<String, LocalSiteStream.Start> starts,
         List<Forgotten> forgotten,
         VersionVector absorbed,
         boolean startedEmpty) {
@@ -34,7 +34,7 @@ public record HistoryHorizon(
         if (!text.startsWith(FORMAT + "\n")) {
             throw new IllegalArgumentException("it is not a horizon that this release can read");
         }
-        Map<String, LocalStream.Start> starts = new TreeMap<>();
+        Map<String, LocalSiteStream.Start> starts = new TreeMap<>();
         List<Forgotten> forgotten = new ArrayList<>();
         VersionVector absorbed = VersionVector.NONE;
         for (String[] words :
@@ -43,7 +43,7 @@ public record HistoryHorizon(
                 case "start6" ->
                     starts.put(
                             words[1],
-                            new LocalStream.Start(
+                            new LocalSiteStream.Start(
                                     new StreamPosition(words[2], Long.parseLong(words[3]), Integer.parseInt(words[4])),
                                     words[5]));
                 case "forgotten6" ->
@@ -59,8 +59,8 @@ public record HistoryHorizon(
 
     /** The same with one shard read from another place. {@code unknown} says that writes before it have never been read. */
     public HistoryHorizon from(String shard, ReplicationIdHistory history, StreamPosition position, boolean unknown) {
-        Map<String, LocalStream.Start> nextStarts = new TreeMap<>(starts);
-        nextStarts.put(shard, new LocalStream.Start(position, ""));
+        Map<String, LocalSiteStream.Start> nextStarts = new TreeMap<>(starts);
+        nextStarts.put(shard, new LocalSiteStream.Start(position, ""));
         Set<String> ids = VersionVector.of(history, 0).offsets().keySet();
         List<Forgotten> next = new ArrayList<>(forgotten);
         next.removeIf(

@@ -9,7 +9,7 @@ import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
-import dev.piper.runtime.sync.batch.ConditionalDelete;
+import dev.piper.runtime.sync.batch.DeleteIfSameDeadline;
 import java.io.IOException;
 import java.util.BitSet;
 import java.util.EnumMap;
@@ -43,10 +43,10 @@ public final class IncomingWriteFilter {
     private final BitSet leftOut = new BitSet();
     private final CommandEffects.Visitor judge = this::judge;
     private final CommandEffects.Visitor revert = this::revert;
-    private final ExpiryFilter expiries;
+    private final RemoteExpiryFilter expiries;
     private FenceAnnouncement.State source = FenceAnnouncement.State.OPEN;
     private long sourceTime;
-    private @Nullable ConditionalDelete condition;
+    private @Nullable DeleteIfSameDeadline condition;
     private final Map<UnsafeKeyUse, byte[]> misused = new EnumMap<>(UnsafeKeyUse.class);
     private RespCommand judged = new RespCommand();
     private int step;
@@ -55,11 +55,11 @@ public final class IncomingWriteFilter {
 
     public IncomingWriteFilter(ConflictResolver resolver, String subtask, TargetDialect dialect) {
         this.resolver = resolver;
-        site = ReplicationIds.siteOf(subtask);
+        site = SiteReplicationIds.siteOf(subtask);
         write.subtask = subtask;
         effects = new CommandEffects(dialect, write);
         found = new ConcurrentWrites(resolver.writeHistory);
-        expiries = new ExpiryFilter(resolver, found);
+        expiries = new RemoteExpiryFilter(resolver, found);
     }
 
     /**
@@ -105,7 +105,7 @@ public final class IncomingWriteFilter {
         return source.reverts();
     }
 
-    public ConditionalDelete condition() {
+    public DeleteIfSameDeadline condition() {
         return requireNonNull(condition);
     }
 
@@ -179,7 +179,7 @@ public final class IncomingWriteFilter {
     /** Makes the event a dispute that this site wins, so that it publishes the key. */
     private KeyWrite asOwnClaim(KeyWrite next) {
         next.kind = WriteKind.DOUBT;
-        next.rank = new WriteRank(WriteRank.WHOLE, next.stamp, resolver.writeHistory.ownId());
+        next.rank = new ConflictWinnerRank(ConflictWinnerRank.WHOLE, next.stamp, resolver.writeHistory.ownId());
         return next;
     }
 
@@ -209,7 +209,7 @@ public final class IncomingWriteFilter {
         }
         if (doubtful && !resolver.isFenced()) {
             next.kind = WriteKind.DOUBT;
-            next.rank = new WriteRank(WriteRank.WRITE, next.stamp, resolver.writeHistory.ownId());
+            next.rank = new ConflictWinnerRank(ConflictWinnerRank.WRITE, next.stamp, resolver.writeHistory.ownId());
             notes.add(next);
         }
     }
@@ -260,7 +260,7 @@ public final class IncomingWriteFilter {
                 key,
                 0,
                 key.length);
-        write.rank = WriteRank.parse(notice.rank());
+        write.rank = ConflictWinnerRank.parse(notice.rank());
         write.unwanted = notice.type() != ConflictNotice.Type.ASK && !wants(database, key);
         boolean isImage = notice.type() == ConflictNotice.Type.IMAGE;
         write.deadline = isImage ? KeyDeadlines.exactly(Long.parseLong(notice.detail())) : KeyDeadlines.KEPT;
@@ -279,15 +279,15 @@ public final class IncomingWriteFilter {
     public boolean lacksLarge(String rank, int database, byte[] key) {
         synchronized (resolver) {
             found.lookUp(resolver.writeHistory.print(database, key, 0, key.length));
-            WriteRank taken = found.imageRank(false);
-            return found.open != null || taken == null || taken.compareTo(WriteRank.parse(rank)) < 0;
+            ConflictWinnerRank taken = found.imageRank(false);
+            return found.open != null || taken == null || taken.compareTo(ConflictWinnerRank.parse(rank)) < 0;
         }
     }
 
     /** Returns whether to take a disputed key from a snapshot. Call {@link #note} once it is written. */
     public boolean takesLarge(String rank, int database, byte[] key) {
         write.on(WriteKind.IMAGE, database, key, 0, key.length);
-        write.rank = WriteRank.parse(rank);
+        write.rank = ConflictWinnerRank.parse(rank);
         synchronized (resolver) {
             found.examine(write, site);
             return resolver.writeHistory.mayTake(write, site, found);
@@ -330,7 +330,8 @@ public final class IncomingWriteFilter {
      * has missed a stretch too and says the same of this site, the later write decides.
      */
     public void deferToSource() {
-        dispute(new WriteRank(WriteRank.WHOLE, WriteRank.LAST_STAMP - latestMissed(), write.id));
+        dispute(new ConflictWinnerRank(
+                ConflictWinnerRank.WHOLE, ConflictWinnerRank.LAST_STAMP - latestMissed(), write.id));
     }
 
     /** Disputes it where neither site is known to have all its writes. A write that is known here wins. */
@@ -339,8 +340,8 @@ public final class IncomingWriteFilter {
             String own = resolver.writeHistory.ownId();
             dispute(
                     found.missed.isEmpty()
-                            ? new WriteRank(WriteRank.DOUBT, 0, sourceHasIt ? write.id : own)
-                            : new WriteRank(WriteRank.WRITE, latestMissed(), own));
+                            ? new ConflictWinnerRank(ConflictWinnerRank.DOUBT, 0, sourceHasIt ? write.id : own)
+                            : new ConflictWinnerRank(ConflictWinnerRank.WRITE, latestMissed(), own));
         }
     }
 
@@ -352,7 +353,7 @@ public final class IncomingWriteFilter {
                 .orElse(0);
     }
 
-    private void dispute(WriteRank rank) {
+    private void dispute(ConflictWinnerRank rank) {
         write.kind = WriteKind.DOUBT;
         write.rank = rank;
         notes.add(write);

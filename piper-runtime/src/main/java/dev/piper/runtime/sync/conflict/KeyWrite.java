@@ -53,7 +53,7 @@ final class KeyWrite {
 
     /** Of an image, an ask or a doubt. */
     @Nullable
-    WriteRank rank;
+    ConflictWinnerRank rank;
 
     void on(WriteKind next, int inDatabase, byte[] in, int at, int length) {
         kind = next;

@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.conflict;
 /**
  * The last event of one kind, from one stream, on one key or field.
  *
- * @param id with {@code offset}, its name at the site that made it; an index of {@link ReplicationIds}
+ * @param id with {@code offset}, its name at the site that made it; an index of {@link SiteReplicationIds}
  * @param hereId with {@code hereOffset}, where it is in this site's own stream
  */
 record LastWrite(WriteKind kind, int flags, int id, long offset, int hereId, long hereOffset, long stamp) {

@@ -141,7 +141,7 @@ final class OriginNotes {
             write.fields[field] = in.getLong();
             write.skippedFields.set(field, in.get() == SKIPPED);
         }
-        write.rank = (flags & RANKED) == 0 ? null : WriteRank.parse(text(in));
+        write.rank = (flags & RANKED) == 0 ? null : ConflictWinnerRank.parse(text(in));
     }
 
     private static String text(ByteBuffer in) {

@@ -20,16 +20,16 @@ final class WriteHistory implements AutoCloseable {
     private static final long TAKING_MILLIS = 10_000;
     private static final int MOST_ABSORBED_IDS = 256;
 
-    final ReplicationIds streams = new ReplicationIds();
+    final SiteReplicationIds streams = new SiteReplicationIds();
     final LastWriteTable table;
     final KeyDeadlines deadlines;
-    final Map<String, LocalStream> localStreams = new TreeMap<>();
+    final Map<String, LocalSiteStream> localStreams = new TreeMap<>();
     /** The last flush of each local stream, which counts as a delete of every key. */
     final List<LastWrite> flushes = new ArrayList<>();
 
     private final long seed;
     private final Map<Integer, LastWrite> forgotten = new TreeMap<>();
-    private @Nullable LocalStream[] localStreamById = new LocalStream[0];
+    private @Nullable LocalSiteStream[] localStreamById = new LocalSiteStream[0];
     private VersionVector absorbed;
     private VersionVector lastAbsorbed = VersionVector.NONE;
     private boolean startedEmpty;
@@ -43,15 +43,15 @@ final class WriteHistory implements AutoCloseable {
         absorbed = horizon.absorbed();
         startedEmpty = horizon.startedEmpty();
         histories.forEach((shard, history) -> {
-            LocalStream localStream =
-                    new LocalStream(streams, requireNonNull(horizon.starts().get(shard)));
+            LocalSiteStream localStream =
+                    new LocalSiteStream(streams, requireNonNull(horizon.starts().get(shard)));
             localStreams.put(shard, localStream);
             VersionVector.of(history, 0).offsets().keySet().forEach(id -> localStream.hereId = own(localStream, id));
         });
         for (HistoryHorizon.Forgotten write : horizon.forgotten()) {
             // What was in a stream that the site no longer has reaches the others by a copy, or with its keys' new
             // shard.
-            if (streams.site(write.hereId()).equals(ReplicationIds.OWN)) {
+            if (streams.site(write.hereId()).equals(SiteReplicationIds.OWN)) {
                 int id = streams.claim(write.id(), write.subtask());
                 forget(new LastWrite(
                         WriteKind.OTHER,
@@ -65,15 +65,15 @@ final class WriteHistory implements AutoCloseable {
         }
     }
 
-    int own(LocalStream localStream, String id) {
-        int index = streams.claim(id, ReplicationIds.OWN);
+    int own(LocalSiteStream localStream, String id) {
+        int index = streams.claim(id, SiteReplicationIds.OWN);
         localStreamById = Arrays.copyOf(localStreamById, Math.max(localStreamById.length, index + 1));
         localStreamById[index] = localStream;
         return index;
     }
 
     @Nullable
-    LocalStream localStreamOf(int hereId) {
+    LocalSiteStream localStreamOf(int hereId) {
         return hereId < localStreamById.length ? localStreamById[hereId] : null;
     }
 
@@ -87,14 +87,14 @@ final class WriteHistory implements AutoCloseable {
 
     /** Whether this site is a standby, as far as its own streams have been read. */
     boolean isFenced() {
-        return localStreams.values().stream().anyMatch(LocalStream::isFenced);
+        return localStreams.values().stream().anyMatch(LocalSiteStream::isFenced);
     }
 
     String ownId() {
         return streams.id(localStreams.values().iterator().next().hereId);
     }
 
-    void flush(LocalStream localStream, long stamp) {
+    void flush(LocalSiteStream localStream, long stamp) {
         flushes.removeIf(flush -> localStream.equals(localStreamOf(flush.hereId())));
         flushes.add(new LastWrite(
                 WriteKind.DELETE,
@@ -124,7 +124,7 @@ final class WriteHistory implements AutoCloseable {
         return Fingerprints.of(seed, database, bytes, offset, length);
     }
 
-    void record(LocalStream localStream, long print, KeyWrite write, int id, int flags) throws Fault {
+    void record(LocalSiteStream localStream, long print, KeyWrite write, int id, int flags) throws Fault {
         long name = LastWriteTable.pack(id, write.offset);
         table.put(print, write.kind, flags, name, localStream.here(), write.stamp);
         for (int field = 0; field < write.fieldCount; field++) {
@@ -142,7 +142,7 @@ final class WriteHistory implements AutoCloseable {
         if (kind == WriteKind.OPEN || kind == WriteKind.TAKING) {
             return kind == WriteKind.TAKING && now - stamp > TAKING_MILLIS;
         }
-        LocalStream localStream = localStreamOf(hereId);
+        LocalSiteStream localStream = localStreamOf(hereId);
         return localStream != null
                 && hereOffset <= localStream.horizon.position().offset();
     }
@@ -153,10 +153,10 @@ final class WriteHistory implements AutoCloseable {
 
     /** Whether a value lacks a write that can no longer be looked up: one of this site's own, or else one of a third's. */
     boolean lacksForgotten(String site, VersionVector seen, boolean own) {
-        boolean excused = own && startedEmpty && !streams.knows(seen, ReplicationIds.OWN);
+        boolean excused = own && startedEmpty && !streams.knows(seen, SiteReplicationIds.OWN);
         for (LastWrite write : forgotten.values()) {
             if (!excused
-                    && streams.site(write.id()).equals(ReplicationIds.OWN) == own
+                    && streams.site(write.id()).equals(SiteReplicationIds.OWN) == own
                     && streams.missed(site, seen, write)) {
                 return true;
             }
@@ -178,28 +178,28 @@ final class WriteHistory implements AutoCloseable {
     /** Forgets what all these subtasks have seen, and no open key needs. */
     void tidy(Set<String> subtasks, boolean anyOpen, long time) throws Fault {
         now = time;
-        Map<LocalStream, Long> limits = new HashMap<>();
+        Map<LocalSiteStream, Long> limits = new HashMap<>();
         if (anyOpen && localStreams.values().stream().anyMatch(localStream -> localStream.canAdvance(subtasks))) {
             table.forEach(
                     WriteKind.OPEN,
                     open -> limits.merge(requireNonNull(localStreamOf(open.hereId())), open.hereOffset(), Math::min));
         }
-        for (LocalStream localStream : localStreams.values()) {
+        for (LocalSiteStream localStream : localStreams.values()) {
             for (LastWrite write : localStream.advance(subtasks, limits.getOrDefault(localStream, Long.MAX_VALUE))) {
                 forget(write);
-                startedEmpty &= !streams.site(write.id()).equals(ReplicationIds.OWN);
+                startedEmpty &= !streams.site(write.id()).equals(SiteReplicationIds.OWN);
             }
         }
         forgotten
                 .keySet()
                 .removeIf(id ->
-                        !streams.subtask(id).equals(ReplicationIds.OWN) && !subtasks.contains(streams.subtask(id)));
+                        !streams.subtask(id).equals(SiteReplicationIds.OWN) && !subtasks.contains(streams.subtask(id)));
         flushes.removeIf(flush -> isOver(flush.kind(), flush.hereId(), flush.hereOffset(), 0));
         table.tidy();
     }
 
     HistoryHorizon horizon() {
-        Map<String, LocalStream.Start> starts = new TreeMap<>();
+        Map<String, LocalSiteStream.Start> starts = new TreeMap<>();
         localStreams.forEach((shard, localStream) -> starts.put(shard, localStream.horizon));
         List<HistoryHorizon.Forgotten> writes = forgotten.values().stream()
                 .filter(write -> streams.site(streams.id(write.id())).equals(streams.site(write.id())))

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
@@ -82,7 +82,7 @@ public final class SnapshotCopy {
      * @param beforeWriting may object, as the preparations can take minutes
      * @param onProgress hears how many of the snapshot's bytes are done
      */
-    public Checkpoint run(PeriodicStep beforeWriting, LongConsumer onProgress) throws IOException {
+    public Checkpoint run(IoRunnable beforeWriting, LongConsumer onProgress) throws IOException {
         try (KeyFingerprintSet kept = new KeyFingerprintSet(rules.scratch())) {
             StaleKeySweep sweep = stage.sweep() ? prepareSweep(kept) : null;
             RdbPosition from = stage.bookmark();

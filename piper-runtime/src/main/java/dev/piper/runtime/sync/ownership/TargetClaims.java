@@ -76,7 +76,7 @@ public final class TargetClaims {
             requireGone(target, own, rival, isNew);
         }
         for (Rival rival : rivals) {
-            SyncTakeover takeover = new SyncTakeover(target, rival);
+            RenamedSyncTakeover takeover = new RenamedSyncTakeover(target, rival);
             boolean interrupted = target.hasCheckpoint()
                     && read(target).stream().noneMatch(claim -> claim.sync().equals(own.sync()))
                     && rival.checkpoints().stream().anyMatch(String::isEmpty);
@@ -101,13 +101,13 @@ public final class TargetClaims {
                 // Its checkpoint tells the site which writes it has.
                 forget(target, rival);
             } else {
-                finish(target, rival, new SyncTakeover(target, rival).remove(own.scope()));
+                finish(target, rival, new RenamedSyncTakeover(target, rival).remove(own.scope()));
             }
         }
         for (Rival other : replaces ? others(managedKeys, claim -> overlaps(own, claim)) : List.<Rival>of()) {
             if (isSibling(own, other.name())
                     && !isInConfig.test(shortName(other.name()))
-                    && new SyncTakeover(target, other).remove(own.scope())) {
+                    && new RenamedSyncTakeover(target, other).remove(own.scope())) {
                 forget(target, other);
             }
         }
@@ -197,7 +197,7 @@ public final class TargetClaims {
                                             && !own.serverId().equals("0"))
                                     || (claim.source().equals(own.source()) && isSibling(own, other.name())))
                     || other.checkpoints().stream()
-                            .map(SyncTakeover::parse)
+                            .map(RenamedSyncTakeover::parse)
                             .anyMatch(at -> at != null && history.includes(at.position()));
             if (sameSource) {
                 rivals.add(other);
@@ -212,7 +212,7 @@ public final class TargetClaims {
         read(target).forEach(claim -> bySubtask.put(claim.subtask(), claim));
         for (String subtask : scanned == null ? Set.<String>of() : scanned) {
             Checkpoint found =
-                    bySubtask.containsKey(subtask) ? null : SyncTakeover.parse(checkpointOf(target, subtask));
+                    bySubtask.containsKey(subtask) ? null : RenamedSyncTakeover.parse(checkpointOf(target, subtask));
             if (found != null) {
                 SyncScope scope = requireNonNullElse(
                         managedKeys.readScope(target.keys().forLabel(subtask).scope()), SyncScope.WHOLE);

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.repair;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.sync.batch.KeyFingerprintSet;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
@@ -95,7 +95,7 @@ public final class DeadlineIndex implements AutoCloseable {
     }
 
     /** Learns the deadlines that earlier attempts left in the target, if a write has needed them. It blocks. */
-    public void scanIfWanted(Target target, long appliedOffset, PeriodicStep betweenPages) throws IOException {
+    public void scanIfWanted(Target target, long appliedOffset, IoRunnable betweenPages) throws IOException {
         long started;
         synchronized (this) {
             if (complete || !scanWanted || scannedAt != Long.MAX_VALUE || appliedOffset < scanNotBefore) {

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.repair;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.PiperKeys;
@@ -24,7 +24,7 @@ public final class DeadlineScan {
 
     private DeadlineScan() {}
 
-    public static void run(Target target, Visitor visitor, PeriodicStep betweenPages) throws IOException {
+    public static void run(Target target, Visitor visitor, IoRunnable betweenPages) throws IOException {
         Set<Integer> databases = target.sample().stream()
                 .flatMap(info -> info.databases().stream())
                 .filter(database -> database.keysWithDeadline() > 0)

@@ -59,7 +59,7 @@ public final class OwedKeys {
                 .argument(bytes, offset, length);
         if (targetEvicts) {
             // The set of owed keys may be evicted. The key is then absent, as any may be there, and not wrong.
-            batches.rest().command(2).argument(UNLINK).argument(bytes, offset, length);
+            batches.currentCommand().command(2).argument(UNLINK).argument(bytes, offset, length);
         }
         recount();
     }

@@ -12,7 +12,7 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.ConflictNotice;
-import dev.piper.runtime.sync.conflict.PendingNotice;
+import dev.piper.runtime.sync.conflict.PendingConflictNotice;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -74,13 +74,13 @@ final class ConflictNoticeWriter {
     }
 
     /** What fails here, or does not fit, comes up again. */
-    void step(LocalStreamWatch watch) throws IOException {
+    void step(LocalSiteStreamWatch watch) throws IOException {
         if (!watch.resolver().hasPendingNotices()) {
             return;
         }
         List<RedisCall> calls = new ArrayList<>();
-        Map<DatabaseSlot, List<PendingNotice>> byPlace = new LinkedHashMap<>();
-        for (PendingNotice pending : watch.resolver().pendingNotices(KEYS_IN_ONE_STEP, twoWaySite.subtasks())) {
+        Map<DatabaseSlot, List<PendingConflictNotice>> byPlace = new LinkedHashMap<>();
+        for (PendingConflictNotice pending : watch.resolver().pendingNotices(KEYS_IN_ONE_STEP, twoWaySite.subtasks())) {
             DatabaseSlot place = target.placeOf(pending.database(), pending.key());
             List<Object> value = pending.type() == ConflictNotice.Type.REDO ? valueOf(pending, watch) : List.of();
             if (value.isEmpty()) {
@@ -109,7 +109,7 @@ final class ConflictNoticeWriter {
         }
     }
 
-    private RedisCall notices(DatabaseSlot place, List<PendingNotice> pendingNotices) {
+    private RedisCall notices(DatabaseSlot place, List<PendingConflictNotice> pendingNotices) {
         List<Object> call = new ArrayList<>(List.of(
                 "EVAL", NOTICES, 1 + pendingNotices.size(), target.keys().notice(place.slot())));
         pendingNotices.forEach(pending -> call.add(pending.key()));
@@ -119,7 +119,7 @@ final class ConflictNoticeWriter {
     }
 
     /** What the write that is to be redone gave SET, from the site's log. Empty if running it again might not do the same. */
-    private List<Object> valueOf(PendingNotice pending, LocalStreamWatch watch) throws IOException {
+    private List<Object> valueOf(PendingConflictNotice pending, LocalSiteStreamWatch watch) throws IOException {
         StreamPosition start = new StreamPosition(
                 requireNonNull(watch.followers().get(pending.shard())).known().currentId(), pending.write(), 0);
         RespCommand command;

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.twoway;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.fault.PeriodicStep;
+import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.sync.batch.BatchSender;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What one attempt of a sync does about the writes that its target's own users make. The defaults are for a one-way sync, which
- * expects none. {@link TwoWaySubtask} says what each call means for a two-way sync. The sync's worker calls it.
+ * expects none. {@link TwoWayConflictPolicy} says what each call means for a two-way sync. The sync's worker calls it.
  */
 public interface ConflictPolicy extends AutoCloseable {
     ConflictPolicy ONE_WAY = new ConflictPolicy() {};
@@ -55,7 +55,7 @@ public interface ConflictPolicy extends AutoCloseable {
         return StreamConflictPolicy.ONE_WAY;
     }
 
-    default void scanDeadlinesIfNeeded(PeriodicStep betweenPages) throws IOException {}
+    default void scanDeadlinesIfNeeded(IoRunnable betweenPages) throws IOException {}
 
     default long step() throws IOException {
         return 0;

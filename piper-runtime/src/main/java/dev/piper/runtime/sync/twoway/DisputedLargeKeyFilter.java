@@ -15,7 +15,10 @@ final class DisputedLargeKeyFilter extends TwoWayCopyFilter {
 
     /** {@code ranks} has the keys by the source's names. */
     DisputedLargeKeyFilter(
-            TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position, Map<DatabaseKey, String> ranks) {
+            TwoWayConflictPolicy twoWay,
+            RemoteWritesSeen reading,
+            StreamPosition position,
+            Map<DatabaseKey, String> ranks) {
         super(twoWay, reading, position);
         this.ranks = ranks;
     }

@@ -10,7 +10,7 @@ final class FlushSweepFilter extends TwoWayCopyFilter {
     private final boolean ofSlots;
 
     /** A shard drops the slots that it has handed over. Those keys live on, so the source is asked for them instead. */
-    FlushSweepFilter(TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position, boolean ofSlots) {
+    FlushSweepFilter(TwoWayConflictPolicy twoWay, RemoteWritesSeen reading, StreamPosition position, boolean ofSlots) {
         super(twoWay, reading, position);
         this.ofSlots = ofSlots;
     }

@@ -16,7 +16,7 @@ public final class MergeCopyFilter extends TwoWayCopyFilter {
     private final long mode;
     private final KeyFingerprintSet existing;
 
-    MergeCopyFilter(TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position, long mode)
+    MergeCopyFilter(TwoWayConflictPolicy twoWay, RemoteWritesSeen reading, StreamPosition position, long mode)
             throws IOException {
         super(twoWay, reading, position);
         this.mode = mode;

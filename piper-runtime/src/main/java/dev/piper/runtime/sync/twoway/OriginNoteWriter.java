@@ -12,9 +12,9 @@ final class OriginNoteWriter {
     private final IncomingWriteFilter filter;
     private final Target target;
     private final BatchSender batches;
-    private final LocalStreamWatch watch;
+    private final LocalSiteStreamWatch watch;
 
-    OriginNoteWriter(IncomingWriteFilter filter, Target target, BatchSender batches, LocalStreamWatch watch) {
+    OriginNoteWriter(IncomingWriteFilter filter, Target target, BatchSender batches, LocalSiteStreamWatch watch) {
         this.filter = filter;
         this.target = target;
         this.batches = batches;

@@ -15,7 +15,7 @@ import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 
 /** Follows the fence of a two-way sync's source, and keeps there what must not leave it. It belongs to the event loop. */
 final class SourceFenceFilter {
-    private final TwoWaySubtask twoWay;
+    private final TwoWayConflictPolicy twoWay;
     private final Target target;
     private final BatchSender batches;
     private final RemoteWritesSeen reading;
@@ -27,7 +27,8 @@ final class SourceFenceFilter {
     private long clockOffset;
     private ReplicationIdHistory history;
 
-    SourceFenceFilter(TwoWaySubtask twoWay, BatchSender batches, RemoteWritesSeen reading, IncomingWriteFilter filter) {
+    SourceFenceFilter(
+            TwoWayConflictPolicy twoWay, BatchSender batches, RemoteWritesSeen reading, IncomingWriteFilter filter) {
         this.twoWay = twoWay;
         target = twoWay.managedKeys().target();
         this.batches = batches;
@@ -51,7 +52,7 @@ final class SourceFenceFilter {
     /** Takes a {@code SET} of one of Piper's keys. Returns whether the checkpoint has to pass it. */
     boolean meet(RespCommand command) throws Fault {
         if (PiperKeys.isRefill(command)) {
-            return meet(RefillRequest.parse(command.text(2)));
+            return meet(StandbyRefillRequest.parse(command.text(2)));
         }
         if (!PiperKeys.isFence(command.copy(1), twoWay.sourceListen())) {
             return false;
@@ -68,7 +69,7 @@ final class SourceFenceFilter {
         }
     }
 
-    private boolean meet(RefillRequest refill) throws Fault {
+    private boolean meet(StandbyRefillRequest refill) throws Fault {
         if (!twoWay.resolver().isOwn(refill.id())) {
             return false;
         }
@@ -116,7 +117,7 @@ final class SourceFenceFilter {
 
     private void askForRefill(boolean guarded) throws Fault {
         for (int slot : target.slotOfEachMaster()) {
-            batches.in(0, slot).add(RefillRequest.of(history, guarded).command(target, slot));
+            batches.in(0, slot).add(StandbyRefillRequest.of(history, guarded).command(target, slot));
         }
     }
 }

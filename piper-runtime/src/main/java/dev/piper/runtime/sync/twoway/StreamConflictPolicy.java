@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The event loop's part of a {@link ConflictPolicy}. The defaults are for a one-way sync, which lets every write through.
- * {@link TwoWayStream} says what each call means for a two-way sync.
+ * {@link TwoWayStreamConflictPolicy} says what each call means for a two-way sync.
  */
 public interface StreamConflictPolicy {
     StreamConflictPolicy ONE_WAY = new StreamConflictPolicy() {};

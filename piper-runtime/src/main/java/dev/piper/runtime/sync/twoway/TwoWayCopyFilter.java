@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the copy filters of a two-way sync share. Each deletes and overwrites nothing unless it says otherwise. */
 abstract class TwoWayCopyFilter implements CopyFilter {
-    final TwoWaySubtask twoWay;
+    final TwoWayConflictPolicy twoWay;
     final IncomingWriteFilter filter;
     private final RemoteWritesSeen reading;
     private final StreamPosition position;
@@ -27,7 +27,7 @@ abstract class TwoWayCopyFilter implements CopyFilter {
     private @Nullable OriginNoteWriter noteWriter;
 
     /** Its events are those of the source at this position, where that had applied what the reading says. */
-    TwoWayCopyFilter(TwoWaySubtask twoWay, RemoteWritesSeen reading, StreamPosition position) {
+    TwoWayCopyFilter(TwoWayConflictPolicy twoWay, RemoteWritesSeen reading, StreamPosition position) {
         this.twoWay = twoWay;
         this.reading = reading;
         this.position = position;

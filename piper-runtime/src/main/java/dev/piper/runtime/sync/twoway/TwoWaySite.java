@@ -45,18 +45,18 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     private final Settings settings;
-    private final HorizonStore store;
+    private final HistoryHorizonStore store;
     private final SiteCopyLock copyLock = new SiteCopyLock();
     private final Map<String, Set<String>> subtasksBySite = new ConcurrentHashMap<>();
     private final Set<String> slotless = ConcurrentHashMap.newKeySet();
     private final ReentrantLock starting = new ReentrantLock();
     private final ReentrantLock scanning = new ReentrantLock();
     private volatile Set<String> sites = Set.of();
-    private volatile @Nullable LocalStreamWatch watch;
+    private volatile @Nullable LocalSiteStreamWatch watch;
 
     public TwoWaySite(Settings settings) {
         this.settings = settings;
-        store = new HorizonStore(PiperKeys.horizon(settings.name()), settings.clock());
+        store = new HistoryHorizonStore(PiperKeys.horizon(settings.name()), settings.clock());
     }
 
     /** Takes the full names of the two-way syncs that write to the site, whether or not they run. */
@@ -91,19 +91,19 @@ public final class TwoWaySite implements AutoCloseable {
 
     /** Whether the key may rightly differ from another site's for now. */
     public boolean remembers(int database, byte[] key) {
-        LocalStreamWatch running = watch;
+        LocalSiteStreamWatch running = watch;
         return running == null || running.isBroken() || running.resolver().remembers(database, key);
     }
 
     public long unsettledKeys() {
-        LocalStreamWatch running = watch;
+        LocalSiteStreamWatch running = watch;
         return running == null ? 0 : running.resolver().unsettledKeys();
     }
 
     /** Returns once the site's own streams have been read up to now. */
-    LocalStreamWatch join(Target target) throws IOException {
+    LocalSiteStreamWatch join(Target target) throws IOException {
         lock();
-        LocalStreamWatch running = watch;
+        LocalSiteStreamWatch running = watch;
         try {
             Set<String> shards = shards();
             if (running == null
@@ -122,11 +122,11 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     /** Reads the site's streams again from where another site has got to, if the log allows. */
-    LocalStreamWatch rewind(Target target, List<StreamPosition> reached) throws IOException {
+    LocalSiteStreamWatch rewind(Target target, List<StreamPosition> reached) throws IOException {
         lock();
         try {
-            LocalStreamWatch running = join(target);
-            HistoryHorizon horizon = LocalStreamStarts.rewound(running, settings.opener(), reached);
+            LocalSiteStreamWatch running = join(target);
+            HistoryHorizon horizon = LocalSiteStreamStarts.rewound(running, settings.opener(), reached);
             if (horizon != null) {
                 start(horizon, running.followers().keySet(), target);
             }
@@ -136,7 +136,7 @@ public final class TwoWaySite implements AutoCloseable {
         return join(target);
     }
 
-    private LocalStreamWatch start(HistoryHorizon stored, Set<String> shards, Target target) throws IOException {
+    private LocalSiteStreamWatch start(HistoryHorizon stored, Set<String> shards, Target target) throws IOException {
         close();
         Map<String, LogSource> sources = new TreeMap<>();
         try {
@@ -144,15 +144,15 @@ public final class TwoWaySite implements AutoCloseable {
             for (String shard : shards) {
                 LogSource source = settings.opener().open(shard);
                 sources.put(shard, source);
-                horizon = LocalStreamStarts.within(horizon, shard, source, target);
+                horizon = LocalSiteStreamStarts.within(horizon, shard, source, target);
             }
-            LocalStreamWatch started = new LocalStreamWatch(
+            LocalSiteStreamWatch started = new LocalSiteStreamWatch(
                     settings,
                     sites,
                     horizon,
                     sources,
                     target.dialect(),
-                    LocalStreamStarts.fence(target, settings.name()));
+                    LocalSiteStreamStarts.fence(target, settings.name()));
             watch = started;
             store.write(target, started, horizon);
             return started;
@@ -164,7 +164,7 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     /** Called often by every sync that streams. One of them does the work. */
-    void tend(LocalStreamWatch running, Target target) throws IOException {
+    void tend(LocalSiteStreamWatch running, Target target) throws IOException {
         running.requireSound();
         if (store.isTime() && starting.tryLock()) {
             try {
@@ -222,7 +222,7 @@ public final class TwoWaySite implements AutoCloseable {
     /** Stops watching, until a sync joins again. */
     @Override
     public void close() {
-        LocalStreamWatch running = watch;
+        LocalSiteStreamWatch running = watch;
         watch = null;
         if (running != null) {
             running.close();

@@ -37,7 +37,7 @@ public final class KeyspaceComparison {
     public record Rules(Predicate<DatabaseKey> shared, boolean extras, int pageKeys) {}
 
     private final ComparedSides sides;
-    private final DiffCheck diffCheck;
+    private final SuspectKeyCheck diffCheck;
     private final Rules rules;
     private final Observer observer;
     private final List<SuspectKey> suspects = new ArrayList<>();
@@ -45,7 +45,7 @@ public final class KeyspaceComparison {
     private long done;
     private long compared;
 
-    public KeyspaceComparison(ComparedSides sides, DiffCheck diffCheck, Rules rules, Observer observer) {
+    public KeyspaceComparison(ComparedSides sides, SuspectKeyCheck diffCheck, Rules rules, Observer observer) {
         this.sides = sides;
         this.diffCheck = diffCheck;
         this.rules = rules;

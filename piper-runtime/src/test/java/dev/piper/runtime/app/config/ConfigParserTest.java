@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.piper.runtime.listen.capture.ListenSettings;
 import dev.piper.runtime.listen.log.LogSettings;
 import dev.piper.runtime.redis.connection.Credentials;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -76,7 +76,7 @@ class ConfigParserTest {
 
         assertThat(config.log())
                 .isEqualTo(new LogSettings(200 << 20, Duration.ofHours(24), Duration.ofSeconds(1), 10L << 30));
-        RedisAccess source = ((PiperConfig.Run<ListenSettings>)
+        RedisSettings source = ((PiperConfig.Run<ListenSettings>)
                         config.listens().get("orders").order())
                 .settings()
                 .redis();

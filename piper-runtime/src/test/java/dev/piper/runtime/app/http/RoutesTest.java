@@ -11,7 +11,7 @@ import dev.piper.fixtures.ScratchDirectory;
 import dev.piper.fixtures.Testbed;
 import dev.piper.fixtures.Wait;
 import dev.piper.runtime.app.group.Piper;
-import dev.piper.runtime.app.group.PiperOptions;
+import dev.piper.runtime.app.group.RunOptions;
 import dev.piper.runtime.redis.connection.Address;
 import io.quarkus.test.common.http.TestHTTPResource;
 import io.quarkus.test.junit.QuarkusTest;
@@ -56,7 +56,7 @@ class RoutesTest {
             config.addListen("orders", source.address());
             config.addSync("copy", "orders", target.address());
             return Piper.start(
-                    new PiperOptions(
+                    new RunOptions(
                             save(), null, folder.path().resolve("data"), new Address("127.0.0.1", 1), false, null),
                     Clock.systemUTC());
         }

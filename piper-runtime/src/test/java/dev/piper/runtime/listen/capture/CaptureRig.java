@@ -10,7 +10,7 @@ import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.link.LinkAccess;
+import dev.piper.runtime.listen.link.LinkClientSettings;
 import dev.piper.runtime.listen.link.LinkSecret;
 import dev.piper.runtime.listen.link.LinkServer;
 import dev.piper.runtime.listen.link.RemoteLogSource;
@@ -22,7 +22,7 @@ import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -45,8 +45,8 @@ final class CaptureRig extends Testbed {
         own(network::close);
     }
 
-    static RedisAccess access(String address, Credentials credentials) {
-        return new RedisAccess(RedisSide.SOURCE, List.of(Address.parse(address)), credentials, null, null, "PSYNC");
+    static RedisSettings access(String address, Credentials credentials) {
+        return new RedisSettings(RedisSide.SOURCE, List.of(Address.parse(address)), credentials, null, null, "PSYNC");
     }
 
     DataVolume volume(Path folder) throws Fault {
@@ -73,7 +73,7 @@ final class CaptureRig extends Testbed {
         own(server::close);
         server.open(KEYS);
         return () -> new RemoteLogSource(
-                new LinkAccess(List.of(address), "orders", KEYS, false, toPeers), network, Clock.systemUTC());
+                new LinkClientSettings(List.of(address), "orders", KEYS, false, toPeers), network, Clock.systemUTC());
     }
 
     /** All that the log holds now after this position. */

@@ -20,7 +20,7 @@ import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.RedisTls;
 import java.io.IOException;
@@ -295,7 +295,7 @@ class ClusterCaptureTest {
         List<Address> seeds = List.of(new Address("localhost", ports.get(0)));
         listen = rig.listen(rig.volume(root));
         listen.capture(
-                new ListenSettings(new RedisAccess(RedisSide.SOURCE, seeds, null, tls, null, "PSYNC"), true, null));
+                new ListenSettings(new RedisSettings(RedisSide.SOURCE, seeds, null, tls, null, "PSYNC"), true, null));
         awaitShards(listen, 2);
 
         assertThat(listen.report().shards())

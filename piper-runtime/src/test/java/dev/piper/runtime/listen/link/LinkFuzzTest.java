@@ -132,7 +132,7 @@ class LinkFuzzTest {
         int length = Math.min(bytes.length, StreamFrame.MAX_LENGTH);
         ByteBuf wire = Unpooled.buffer();
         StreamFrame frame = new StreamFrame();
-        try (PayloadCodec codec = new PayloadCodec()) {
+        try (LinkPayloadCompressor codec = new LinkPayloadCompressor()) {
             codec.put(wire, bytes, 0, length);
             codec.read(wire.duplicate(), frame);
             assertThat(Arrays.equals(frame.bytes, 0, frame.end, bytes, 0, length))

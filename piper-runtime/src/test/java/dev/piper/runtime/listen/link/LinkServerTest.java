@@ -56,7 +56,7 @@ class LinkServerTest {
 
     private Fault faultWith(LinkSecret keys) {
         try (LogSource source = new RemoteLogSource(
-                new LinkAccess(List.of(address), "orders", keys, false, false), network, Clock.systemUTC())) {
+                new LinkClientSettings(List.of(address), "orders", keys, false, false), network, Clock.systemUTC())) {
             return (Fault) catchThrowable(() -> source.describe(null));
         }
     }

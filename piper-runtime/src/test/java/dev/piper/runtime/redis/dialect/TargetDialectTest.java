@@ -14,8 +14,8 @@ import dev.piper.fixtures.Testbed;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.dialect.TargetDialect.Fit;
@@ -128,7 +128,7 @@ class TargetDialectTest {
 
     private TargetDialect dialectOf(RedisServer server) throws IOException {
         Address address = Address.parse(server.address());
-        RedisAccess access = new RedisAccess(RedisSide.TARGET, List.of(address), null, null, null, "PSYNC");
+        RedisSettings access = new RedisSettings(RedisSide.TARGET, List.of(address), null, null, null, "PSYNC");
         try (RedisConnection connection = RedisConnection.open(network, network.loopFor("test"), access, address)) {
             return TargetDialect.of(
                     connection, ServerInfo.parse(connection.require("INFO").text()));

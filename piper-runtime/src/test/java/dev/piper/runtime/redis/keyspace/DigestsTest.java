@@ -8,7 +8,7 @@ import dev.piper.fixtures.RedisVersion;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -96,7 +96,7 @@ class DigestsTest {
         List<Address> addresses = List.of(Address.parse(redis.address()));
         return new BlockingRedisClient(
                 network,
-                new RedisAccess(RedisSide.SOURCE, addresses, null, null, null, "PSYNC"),
+                new RedisSettings(RedisSide.SOURCE, addresses, null, null, null, "PSYNC"),
                 Duration.ofSeconds(30));
     }
 

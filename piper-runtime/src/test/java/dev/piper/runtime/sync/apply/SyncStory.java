@@ -8,13 +8,13 @@ import dev.piper.fixtures.RedisServer;
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.KnownDatabases;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
@@ -54,7 +54,7 @@ abstract class SyncStory {
     private Path volume;
 
     interface Attempt<T> {
-        T run(SyncEnds ends) throws IOException;
+        T run(SyncConnections ends) throws IOException;
     }
 
     @BeforeAll
@@ -82,8 +82,8 @@ abstract class SyncStory {
     SyncContext context() {
         Clock clock = Clock.systemUTC();
         PiperKeys keys = new PiperKeys("shop/west/copy");
-        RedisAccess access =
-                new RedisAccess(RedisSide.TARGET, List.of(Address.parse(target.address())), null, null, null, "PSYNC");
+        RedisSettings access = new RedisSettings(
+                RedisSide.TARGET, List.of(Address.parse(target.address())), null, null, null, "PSYNC");
         SyncSettings settings = new SyncSettings(
                 keys,
                 "orders",
@@ -131,9 +131,9 @@ abstract class SyncStory {
 
     <T> T attempt(SyncContext context, Attempt<T> attempt) throws IOException {
         try (ServerLocator locator = context.locator();
-                Target opened = context.openTarget(locator, new KnownDatabases())) {
+                Target opened = context.openTarget(locator, new SelectableDatabases())) {
             ManagedKeys keys = new ManagedKeys(opened, scope, SlotOwnership.WHOLE_SOURCE, false);
-            return attempt.run(new SyncEnds(log, keys, locator, ConflictPolicy.ONE_WAY, () -> {}));
+            return attempt.run(new SyncConnections(log, keys, locator, ConflictPolicy.ONE_WAY, () -> {}));
         }
     }
 }

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.CheckpointStamps;
+import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -63,6 +63,6 @@ class SlotMarkTest {
     private static String written(Checkpoint.Stage stage) {
         Checkpoint checkpoint = new Checkpoint("origin", "", "", POSITION, 0, false, false, stage);
         return new String(
-                SlotMark.of(checkpoint, "ab,cd", new CheckpointStamps()).text(), US_ASCII);
+                SlotMark.of(checkpoint, "ab,cd", new UniqueCheckpointStamps()).text(), US_ASCII);
     }
 }

@@ -44,7 +44,7 @@ final class SimulatedSite {
     private final Map<Long, FrameCommandIndex> commandIndex = new HashMap<>();
     private final StreamFramer framer = new StreamFramer(
             new StreamPosition("", 0, 0), 0, frame -> commandIndex.put(frame.offset, frame.commandIndex));
-    private LocalStreamReader streamReader;
+    private LocalSiteStreamReader streamReader;
     private HistoryHorizon stored;
     private int observed;
 
@@ -87,7 +87,7 @@ final class SimulatedSite {
         world.sites.stream().filter(site -> site != this).forEach(site -> resolver.introduce(site.name, site.history));
         // They are not stored.
         commandIndex.clear();
-        streamReader = new LocalStreamReader(resolver, "", history, world.dialect);
+        streamReader = new LocalSiteStreamReader(resolver, "", history, world.dialect);
         observed = (int) stream.stream()
                 .filter(unit -> unit.end() <= stored.starts().get("").position().offset())
                 .count();
@@ -172,12 +172,12 @@ final class SimulatedSite {
         stored = resolver.tidy(others());
     }
 
-    List<PendingNotice> pendingNotices() throws IOException {
+    List<PendingConflictNotice> pendingNotices() throws IOException {
         return resolver.pendingNotices(100, others());
     }
 
     /** What the settler's scripts do. */
-    void carryOut(PendingNotice pending) {
+    void carryOut(PendingConflictNotice pending) {
         String key = new String(pending.key(), ISO_8859_1);
         List<List<String>> effects = new ArrayList<>();
         store.expire(key, now(), effects);
@@ -218,7 +218,7 @@ final class SimulatedSite {
         throw new AssertionError("No command starts at " + offset);
     }
 
-    private static List<String> notice(PendingNotice pending, String key, String detail, String dump) {
+    private static List<String> notice(PendingConflictNotice pending, String key, String detail, String dump) {
         String head = String.join(
                 " ", "piper-notice 1", pending.type().name(), pending.rank(), Integer.toString(key.length()), detail);
         return List.of("SET", "__piper__:notice:", head + "\n" + key + dump);

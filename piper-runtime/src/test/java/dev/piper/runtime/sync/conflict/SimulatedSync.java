@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
-import dev.piper.runtime.sync.batch.ConditionalDelete;
+import dev.piper.runtime.sync.batch.DeleteIfSameDeadline;
 import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
 import java.io.IOException;
@@ -115,7 +115,7 @@ final class SimulatedSync {
         long seen = reading.seen().at(to.name);
         if (verdict == IncomingWriteFilter.Verdict.CONDITIONAL) {
             addNotes();
-            ConditionalDelete condition = filter.condition();
+            DeleteIfSameDeadline condition = filter.condition();
             batch.add(effects -> runIfMet(condition, words.get(1), expiredAt, seen, effects));
         } else if (verdict != IncomingWriteFilter.Verdict.LEFT_OUT) {
             List<String> sent = verdict == IncomingWriteFilter.Verdict.AS_IS ? words : words(rewritten);
@@ -124,7 +124,7 @@ final class SimulatedSync {
     }
 
     private void runIfMet(
-            ConditionalDelete condition, String key, Long expiredAt, long seen, List<List<String>> effects) {
+            DeleteIfSameDeadline condition, String key, Long expiredAt, long seen, List<List<String>> effects) {
         to.store.expire(key, to.now(), effects);
         ToyStore.Value value = to.store.keys.get(key);
         boolean met =

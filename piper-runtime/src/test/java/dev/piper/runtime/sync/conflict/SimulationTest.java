@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.piper.fixtures.RedisServer;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisAccess;
 import dev.piper.runtime.redis.connection.RedisConnection;
+import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import java.io.IOException;
@@ -36,7 +36,7 @@ class SimulationTest {
         try (RedisServer redis = RedisServer.start();
                 NetworkThreads network = new NetworkThreads()) {
             Address address = Address.parse(redis.address());
-            RedisAccess access = new RedisAccess(RedisSide.TARGET, List.of(address), null, null, null, "PSYNC");
+            RedisSettings access = new RedisSettings(RedisSide.TARGET, List.of(address), null, null, null, "PSYNC");
             try (RedisConnection connection = RedisConnection.open(network, network.loopFor(""), access, address)) {
                 dialect = TargetDialect.of(connection, connection.inspect());
             }

@@ -55,8 +55,8 @@ class StoredFormsTest {
         ConflictNotice notice = ConflictNotice.parse(bytes, 0, bytes.length);
 
         assertThat(notice.type()).isEqualTo(ConflictNotice.Type.IMAGE);
-        assertThat(WriteRank.parse(notice.rank()))
-                .isEqualTo(new WriteRank(WriteRank.WRITE, 1_700_000_000_000L, "aaaa"));
+        assertThat(ConflictWinnerRank.parse(notice.rank()))
+                .isEqualTo(new ConflictWinnerRank(ConflictWinnerRank.WRITE, 1_700_000_000_000L, "aaaa"));
         assertThat(notice.key()).asString().isEqualTo("key");
         assertThat(notice.dump()).asString().isEqualTo("DUMP");
         bytes["piper-notice ".length()] = '2';

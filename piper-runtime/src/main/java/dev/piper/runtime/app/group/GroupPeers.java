@@ -1,0 +1,87 @@
+package dev.piper.runtime.app.group;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.capture.GroupPeerLogs;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.link.LinkClientSettings;
+import dev.piper.runtime.listen.link.LinkSecret;
+import dev.piper.runtime.listen.link.RemoteLogSource;
+import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.redis.connection.NetworkThreads;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Clock;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+
+/** The other pipers of the group. They are reached with the group's own link Secret. */
+final class GroupPeers implements GroupPeerLogs {
+    private static final Logger LOG = Logger.getLogger(GroupPeers.class);
+
+    private final RunOptions options;
+    private final NetworkThreads network;
+    private final Clock clock;
+    private volatile LinkSecret keys = new LinkSecret("of the link", "", null, null, null);
+
+    GroupPeers(RunOptions options, NetworkThreads network, Clock clock) {
+        this.options = options;
+        this.network = network;
+        this.clock = clock;
+    }
+
+    void use(LinkSecret next) {
+        keys = next;
+    }
+
+    @Override
+    public List<LogSource> peers(String listen) {
+        return addresses().stream().map(address -> source(address, listen)).toList();
+    }
+
+    LogSource source(Address peer, String listen) {
+        return new RemoteLogSource(
+                new LinkClientSettings(List.of(peer), listen, keys, options.insecureLink(), true), network, clock);
+    }
+
+    /** Asks for a listen that cannot exist: being told so is an answer. */
+    boolean answers(Address peer) {
+        try (LogSource source = source(peer, "")) {
+            source.describe(null);
+            return true;
+        } catch (IOException e) {
+            return e instanceof Fault fault && fault.reason() != FaultReason.LINK_UNREACHABLE;
+        }
+    }
+
+    /** It looks names up, and so blocks. */
+    List<Address> addresses() {
+        RunOptions.Membership membership = options.membership();
+        if (membership == null) {
+            return List.of();
+        }
+        Set<InetSocketAddress> found = new LinkedHashSet<>();
+        for (Address name : membership.peers()) {
+            found.addAll(resolve(name));
+        }
+        resolve(membership.advertised()).forEach(found::remove);
+        return found.stream()
+                .map(peer -> new Address(peer.getAddress().getHostAddress(), peer.getPort()))
+                .toList();
+    }
+
+    private static List<InetSocketAddress> resolve(Address name) {
+        try {
+            return Stream.of(InetAddress.getAllByName(name.host()))
+                    .map(host -> new InetSocketAddress(host, name.port()))
+                    .toList();
+        } catch (IOException e) {
+            LOG.debugf("No peers at %s: %s", name, e);
+            return List.of();
+        }
+    }
+}

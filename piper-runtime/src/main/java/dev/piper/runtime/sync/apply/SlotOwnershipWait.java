@@ -1,0 +1,68 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.redis.connection.SlotSet;
+import dev.piper.runtime.redis.resp.CommandName;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.sync.batch.CommandKeys;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SlotOwnership;
+import java.io.IOException;
+
+/** Lets a shard's write through once the shard holds its slot, or has given up waiting for it. */
+final class SlotOwnershipWait {
+    private final ManagedKeys managedKeys;
+    private final SlotOwnership ownership;
+    private final CommandKeys roles;
+    private final CommandKeys.Visitor visitor = this::visit;
+    private RespCommand command = new RespCommand();
+    private long offset;
+    private boolean anyOpen;
+    private boolean held = true;
+
+    SlotOwnershipWait(ManagedKeys managedKeys) {
+        this.managedKeys = managedKeys;
+        ownership = managedKeys.ownership();
+        roles = new CommandKeys(managedKeys.target().dialect());
+    }
+
+    /** All keys of a command share one slot of the source. */
+    boolean mustWait(CommandName verb, RespCommand next, int database, long unitOffset) throws IOException {
+        if (!ownership.isOfShard()) {
+            return false;
+        }
+        command = next;
+        offset = unitOffset;
+        anyOpen = false;
+        held = true;
+        roles.forEachWritten(verb, command, database, visitor);
+        if (roles.output < 0) {
+            return false;
+        }
+        int key = roles.firstKey(verb, command);
+        int slot = SlotSet.slotOf(command.bytes(), command.offset(key), command.length(key));
+        boolean waits = (anyOpen || !command.isWhole())
+                && ownership.mustWait(slot, offset, anyOpen && ownership.isReplayed(offset));
+        held = ownership.held().contains(slot);
+        return waits;
+    }
+
+    /** Of the command that was last let through. */
+    boolean isHeld() {
+        return held;
+    }
+
+    private void visit(int database, int key) throws Fault {
+        byte[] bytes = command.bytes();
+        if (anyOpen || !managedKeys.admits(database, bytes, command.offset(key), command.length(key))) {
+            return;
+        }
+        Target target = managedKeys.target();
+        int slot = managedKeys.scope().renamesKeys()
+                ? target.placeOf(0, managedKeys.scope().targetKey(bytes, command.offset(key), command.length(key)))
+                        .slot()
+                : target.slotOf(bytes, command.offset(key), command.length(key));
+        anyOpen = !target.hasApplied(slot, offset);
+    }
+}

@@ -1,0 +1,24 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.IoRunnable;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.twoway.ConflictPolicy;
+
+/**
+ * The two ends of one attempt.
+ *
+ * @param claimRenewal throws if another sync has taken this one's place
+ */
+record SyncConnections(
+        LogSource source,
+        ManagedKeys managedKeys,
+        ServerLocator locator,
+        ConflictPolicy conflicts,
+        IoRunnable claimRenewal) {
+    Target target() {
+        return managedKeys.target();
+    }
+}

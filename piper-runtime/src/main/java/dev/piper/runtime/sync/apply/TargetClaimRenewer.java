@@ -1,0 +1,48 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.crds.OnExistingData;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.TargetClaim;
+import java.io.IOException;
+
+/** One subtask's claim on its target, for one attempt. */
+final class TargetClaimRenewer {
+    private final SyncContext context;
+    private final ManagedKeys managedKeys;
+    private final ReplicationIdHistory history;
+    private final TargetClaim claim;
+
+    TargetClaimRenewer(SyncContext context, ManagedKeys managedKeys, LogDescription source) {
+        this.context = context;
+        this.managedKeys = managedKeys;
+        history = source.history();
+        claim = new TargetClaim(
+                context.keys().label(),
+                SyncSettings.digest(context.site() + source.identity()),
+                history.serverId(),
+                context.settings().omissions(),
+                managedKeys.scope());
+    }
+
+    void requireNoRival() throws IOException {
+        context.claims().requireNoRival(managedKeys, claim, history, isNew());
+    }
+
+    void take(SyncPlan plan) throws IOException {
+        boolean replaces = plan instanceof SyncPlan.NewCopy copy
+                && copy.occasion() == SyncPlan.Occasion.FIRST_START
+                && context.settings().onExistingData() == OnExistingData.Replace;
+        context.claims().take(managedKeys, claim, history, isNew(), replaces);
+    }
+
+    void renew() throws IOException {
+        context.claims().renew(managedKeys, claim, history);
+    }
+
+    private boolean isNew() throws Fault {
+        return context.checkpointSeen().recall(context.settings()) == null;
+    }
+}

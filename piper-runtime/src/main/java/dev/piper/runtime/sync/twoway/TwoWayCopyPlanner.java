@@ -1,0 +1,234 @@
+package dev.piper.runtime.sync.twoway;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.piper.runtime.fault.Backoff;
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.listen.feed.LogDescription;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.Snapshot;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.conflict.FenceAnnouncement;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.VersionVector;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses how a two-way sync gets a site's existing data. It outlives attempts, as each look costs the source a snapshot. */
+public final class TwoWayCopyPlanner {
+    /** Why a copy is wanted. */
+    public enum Need {
+        FIRST_START,
+        /** The source has another history than the checkpoint. */
+        NEW_HISTORY,
+        RECOVERY,
+        /** The same, where the source lost its data. The keys that it wrote before it was filled again lack their past. */
+        SOURCE_EMPTIED,
+        LOST_CHECKPOINT,
+        /** Keys have come into scope, whose past writes were never compared. */
+        WIDER_SCOPE
+    }
+
+    /**
+     * {@code twoWayCheckpoint} is for the checkpoint. Unless it {@code copies}, the log from the snapshot on is all there is
+     * to apply.
+     */
+    public record InitialCopy(
+            Snapshot snapshot, String twoWayCheckpoint, boolean copies, boolean sweeps, boolean asksForRefill) {
+        InitialCopy(Snapshot snapshot, String twoWayCheckpoint, boolean copies, boolean sweeps) {
+            this(snapshot, twoWayCheckpoint, copies, sweeps, false);
+        }
+    }
+
+    /** Throws if the target's keys are not to be merged with the source's. */
+    public interface MergeCheck {
+        void require() throws IOException;
+    }
+
+    /** A site that has lost its data writes less than this before its listen is back. */
+    private static final long SMALL_SNAPSHOT_BYTES = 64L * 1024 * 1024;
+
+    private final Clock clock;
+    private final Backoff backoff = new Backoff(Duration.ofSeconds(1), Duration.ofMinutes(5));
+    private @Nullable Fault refusal;
+    private long notBefore;
+    private String scannedSnapshot = "";
+    private @Nullable SnapshotOrigins origins;
+
+    public TwoWayCopyPlanner(Clock clock) {
+        this.clock = clock;
+    }
+
+    /** {@code last} is the newest checkpoint that the sync is known to have had, unless the user has ordered this copy. */
+    public InitialCopy choose(
+            TwoWayConflictPolicy twoWay,
+            LogSource source,
+            LogDescription log,
+            Need need,
+            @Nullable Checkpoint last,
+            boolean wasCopying,
+            MergeCheck mergeCheck)
+            throws IOException {
+        if (refusal != null && clock.millis() < notBefore) {
+            throw refusal;
+        }
+        FenceAnnouncement fence =
+                last == null ? null : TwoWayConflictPolicy.readingOf(last).fence();
+        boolean mayPassOver =
+                FenceAnnouncement.stateOf(fence).reverts() && !twoWay.isFenced() && need != Need.FIRST_START;
+        Snapshot bare = mayPassOver ? null : bareStart(twoWay, source, log, need);
+        if (bare != null
+                && !twoWay.managedKeys().ownership().isOfShard()
+                && !twoWay.hasWritesOf(log.history(), bare.position().offset())) {
+            SnapshotOrigins found = originsOf(twoWay, source, bare, "");
+            String adding = new TwoWayCheckpoint(
+                            VersionVector.NONE,
+                            TwoWayCheckpoint.ADDING,
+                            found.reading().text())
+                    .toString();
+            return found.hasKeys() ? new InitialCopy(bare, adding, true, false) : replay(bare, found, log);
+        }
+        Need known = bare != null && need == Need.NEW_HISTORY ? Need.SOURCE_EMPTIED : need;
+        Snapshot fresh = source.snapshot(source.describe(null).head(), 0);
+        try {
+            SnapshotOrigins found = originsOf(
+                    twoWay,
+                    source,
+                    fresh,
+                    last != null && log.history().includes(last.position())
+                            ? TwoWayConflictPolicy.readingOf(last).text()
+                            : "");
+            boolean stayedFenced =
+                    FenceAnnouncement.staysFenced(fence, found.reading().fence());
+            if (mayPassOver && found.reading().fence() == null) {
+                throw new Fault(
+                        FaultReason.STARTING,
+                        "The source was a standby, and its fence has yet to say whether it still is."
+                                + " If it no longer has one, change spec.resyncToken.");
+            }
+            // A primary that has lost its data is filled from the standby, which then knows nothing of its new history.
+            boolean passesOver = mayPassOver
+                    && stayedFenced
+                    && (need != Need.LOST_CHECKPOINT || twoWay.resolver().isKnownTo(found.reading()));
+            InitialCopy opening = passesOver
+                    ? new InitialCopy(fresh, replay(fresh, found, log).twoWayCheckpoint(), false, false, true)
+                    : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
+            if (need == Need.FIRST_START
+                    && requireNonNull(TwoWayCheckpoint.parse(opening.twoWayCheckpoint()))
+                                    .floor()
+                            == TwoWayCheckpoint.MERGING) {
+                mergeCheck.require();
+            }
+            refusal = null;
+            backoff.reset();
+            return opening;
+        } catch (Fault fault) {
+            refusal = fault;
+            notBefore = clock.millis() + backoff.nextMillis();
+            throw fault;
+        }
+    }
+
+    /**
+     * The snapshot with which the source's log begins, if the source had no data then: such a site is filled from this one, and
+     * need not be copied back. On a first start, a site that started empty itself has nothing to spare.
+     */
+    private @Nullable Snapshot bareStart(TwoWayConflictPolicy twoWay, LogSource source, LogDescription log, Need need)
+            throws IOException {
+        boolean mayBeFilledFromHere = need == Need.FIRST_START
+                && !twoWay.managedKeys().ownership().isOfShard()
+                && !twoWay.resolver().horizon().startedEmpty();
+        if (!LocalSiteStreamStarts.isShort(log) || !(mayBeFilledFromHere || need == Need.NEW_HISTORY)) {
+            return null;
+        }
+        Snapshot kept = source.snapshot(0, Long.MAX_VALUE);
+        boolean bare = SnapshotOrigins.isEmpty(source, kept)
+                || (need == Need.NEW_HISTORY
+                        && kept.bytes() <= SMALL_SNAPSHOT_BYTES
+                        && !originsOf(twoWay, source, kept, "").hasCheckpoints());
+        return bare ? kept : null;
+    }
+
+    private static InitialCopy replay(Snapshot snapshot, SnapshotOrigins origins, LogDescription log) {
+        long offset = snapshot.position().offset();
+        return new InitialCopy(
+                snapshot,
+                new TwoWayCheckpoint(
+                                VersionVector.of(log.history(), offset),
+                                offset,
+                                origins.reading().text())
+                        .toString(),
+                false,
+                false);
+    }
+
+    /** {@code wasCopying} says that the sync's own copy was cut short, so the source may be waiting for this site. */
+    private static InitialCopy judge(
+            TwoWayConflictPolicy twoWay,
+            Snapshot snapshot,
+            SnapshotOrigins found,
+            LogDescription log,
+            Need need,
+            boolean wasCopying,
+            boolean stayedFenced)
+            throws IOException {
+        if (found.isBeingFilled() && !wasCopying) {
+            throw new Fault(
+                    FaultReason.STARTING, "The source is being filled by a copy. This sync waits for the end of that.");
+        }
+        if (need == Need.FIRST_START && !found.hasKeys() && !twoWay.resolver().isKnownTo(found.reading())) {
+            return replay(snapshot, found, log);
+        }
+        boolean merges = need == Need.WIDER_SCOPE
+                || need == Need.SOURCE_EMPTIED
+                || found.isBeingFilled()
+                || !twoWay.knowsAllThatItLacks(found);
+        if (!merges
+                && twoWay.resolver()
+                        .lacksForgotten(twoWay.subtask(), found.reading().seen(), false)) {
+            throw new Fault(
+                    FaultReason.STARTING,
+                    "The source lacks writes that this site has from a third. This sync waits until it has them.");
+        }
+        // The keys that a fenced source lacks may have been flushed there.
+        boolean deletes =
+                need != Need.FIRST_START && !stayedFenced && twoWay.resolver().isKnownTo(found.reading());
+        long merging = need == Need.LOST_CHECKPOINT ? TwoWayCheckpoint.REFILLING : TwoWayCheckpoint.MERGING;
+        long mode = merges ? merging : deletes ? TwoWayCheckpoint.COPYING : TwoWayCheckpoint.JOINING;
+        return new InitialCopy(
+                snapshot,
+                new TwoWayCheckpoint(VersionVector.NONE, mode, found.reading().text()).toString(),
+                true,
+                true);
+    }
+
+    /** For the copy that this checkpoint stands at. */
+    public MergeCopyFilter copyFilter(TwoWayConflictPolicy twoWay, LogSource source, Checkpoint start)
+            throws IOException {
+        twoWay.beginCopy();
+        Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
+        SnapshotOrigins found = originsOf(
+                twoWay,
+                source,
+                new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0),
+                TwoWayConflictPolicy.readingOf(start).text());
+        TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(start.twoWay());
+        long chosen = twoWayCheckpoint == null ? TwoWayCheckpoint.MERGING : twoWayCheckpoint.floor();
+        boolean overwrites = chosen == TwoWayCheckpoint.COPYING || chosen == TwoWayCheckpoint.JOINING;
+        long mode = overwrites && !twoWay.knowsAllThatItLacks(found) ? TwoWayCheckpoint.MERGING : chosen;
+        origins = null;
+        return new MergeCopyFilter(twoWay, found.reading(), start.position(), mode);
+    }
+
+    private SnapshotOrigins originsOf(TwoWayConflictPolicy twoWay, LogSource source, Snapshot snapshot, String earlier)
+            throws IOException {
+        if (origins == null || !scannedSnapshot.equals(snapshot.id())) {
+            origins = new SnapshotOrigins(source, snapshot, twoWay.sourceListen(), earlier);
+            scannedSnapshot = snapshot.id();
+        }
+        return origins;
+    }
+}

@@ -1,0 +1,54 @@
+package dev.piper.runtime.tools;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.piper.runtime.redis.rdb.CommandArguments;
+import dev.piper.runtime.redis.resp.RespCommand;
+import dev.piper.runtime.redis.resp.RespWriter;
+import java.io.IOException;
+import java.util.UUID;
+
+/** A command of any size in a form that can be parsed and rewritten: a token stands for each argument that is on disk. */
+final class LargeArgumentPlaceholders {
+    private static final int LONGEST_WORD = 64;
+
+    private final String token = UUID.randomUUID().toString();
+    private final RespWriter bytes = new RespWriter();
+    private final RespCommand parsed = new RespCommand();
+    private boolean hasTokens;
+
+    /** The result is valid until the next call. */
+    RespCommand of(CommandArguments command) throws IOException {
+        hasTokens = false;
+        bytes.clear();
+        bytes.command(command.count());
+        for (int index = 0; index < command.count(); index++) {
+            if (command.isInMemory(index)) {
+                bytes.argument(command.buffer(), command.offset(index), (int) command.length(index));
+            } else if (command.length(index) <= LONGEST_WORD) {
+                bytes.argument(command.bytes(index));
+            } else {
+                bytes.argument((token + index).getBytes(US_ASCII));
+                hasTokens = true;
+            }
+        }
+        parsed.parse(bytes.bytes(), 0, bytes.size());
+        return parsed;
+    }
+
+    boolean hasTokens() {
+        return hasTokens;
+    }
+
+    /** Copies a command that was made from the outline of {@code original}, with each token's argument in its place. */
+    void fill(CommandArguments made, CommandArguments original, CommandArguments into) throws IOException {
+        into.close();
+        for (int index = 0; index < made.count(); index++) {
+            if (made.length(index) <= LONGEST_WORD && made.text(index).startsWith(token)) {
+                into.add(original, Integer.parseInt(made.text(index).substring(token.length())));
+            } else {
+                into.add(made, index);
+            }
+        }
+    }
+}
