@@ -17,9 +17,9 @@ import dev.piper.operator.dependent.StatefulSetDependent;
 import dev.piper.operator.dependent.WorkflowInput;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.GroupObservation;
+import dev.piper.operator.model.NotReadyReason;
+import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.model.PiperStates;
-import dev.piper.operator.model.Problem;
-import dev.piper.operator.model.ReplicaGroup;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
 import dev.piper.operator.observe.GroupObserver;
@@ -103,10 +103,10 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
 
     @Override
     public UpdateControl<PiperReplica> reconcile(PiperReplica replica, Context<PiperReplica> context) {
-        ReplicaGroup group = observer.group(replica, context);
+        PiperReplicaResources group = observer.group(replica, context);
         VolumeClaims claims = observer.claims(replica, context);
-        Problem blocked;
-        Problem cannotGrow = null;
+        NotReadyReason blocked;
+        NotReadyReason cannotGrow = null;
         try {
             blocked = converge(group, claims, context).orElse(null);
             if (blocked == null) {
@@ -125,10 +125,11 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
         return UpdateControl.<PiperReplica>noUpdate().rescheduleAfter(POLL_INTERVAL);
     }
 
-    private Optional<Problem> converge(ReplicaGroup group, VolumeClaims claims, Context<PiperReplica> context) {
+    private Optional<NotReadyReason> converge(
+            PiperReplicaResources group, VolumeClaims claims, Context<PiperReplica> context) {
         PiperReplica replica = group.replica();
         ExistingChildren children = observer.children(group.names(), context);
-        Optional<Problem> taken = ReplicaChecks.ownership(replica, children);
+        Optional<NotReadyReason> taken = ReplicaChecks.ownership(replica, children);
         if (taken.isPresent()) {
             return taken;
         }
@@ -136,7 +137,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
         // Ahead of the workflow, because the config holds it, and the size of that is checked first.
         linkSecret.reconcile(replica, context);
         byte[] config = ConfigFile.render(group, claims, secrets.namedBy(group));
-        Optional<Problem> tooLarge = ReplicaChecks.size(group, config);
+        Optional<NotReadyReason> tooLarge = ReplicaChecks.size(group, config);
         if (tooLarge.isPresent()) {
             return tooLarge;
         }
@@ -151,19 +152,19 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     }
 
     /** Always the same one of several, so that the status does not flap. Any other failure is a bug, and is thrown. */
-    private static Optional<Problem> firstRefusal(AggregatedOperatorException failed) {
+    private static Optional<NotReadyReason> firstRefusal(AggregatedOperatorException failed) {
         Collection<Exception> failures = failed.getAggregatedExceptions().values();
         if (!failures.stream().allMatch(KubernetesClientException.class::isInstance)) {
             throw failed;
         }
         return failures.stream()
                 .map(failure -> refused((KubernetesClientException) failure))
-                .min(Comparator.comparing(Problem::message));
+                .min(Comparator.comparing(NotReadyReason::message));
     }
 
-    private static Problem refused(KubernetesClientException e) {
+    private static NotReadyReason refused(KubernetesClientException e) {
         String cause = e.getStatus() == null ? e.getMessage() : e.getStatus().getMessage();
-        return new Problem(
+        return new NotReadyReason(
                 "ApplyFailed", "A request to Kubernetes failed, and is retried until the cause is gone: " + cause);
     }
 

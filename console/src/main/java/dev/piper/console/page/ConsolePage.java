@@ -1,8 +1,8 @@
 package dev.piper.console.page;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.HealthVerdict.Tone;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.console.view.GroupView;
 import java.time.Duration;
 import java.time.Instant;
@@ -36,7 +36,7 @@ public record ConsolePage(
     public record Group(
             GroupView view,
             String anchor,
-            Verdict verdict,
+            HealthVerdict verdict,
             Tone worst,
             List<TopologyDiagram.Flow> flows,
             List<ListenCard> listens,
@@ -67,7 +67,7 @@ public record ConsolePage(
         return new Group(
                 group,
                 AffectedResource.group(group).anchor(),
-                Verdict.of(group.status()),
+                HealthVerdict.of(group.status()),
                 worstByAnchor.values().stream().min(Comparator.naturalOrder()).orElse(Tone.READY),
                 new TopologyDiagram(group).flows(),
                 group.listens().stream()
@@ -105,7 +105,7 @@ public record ConsolePage(
         return Stream.of(Tone.values())
                 .filter(tone -> count(tone) > 0)
                 .map(tone -> switch (tone) {
-                    case WARNING -> Figures.counted(count(tone), "warning");
+                    case WARNING -> NumberFormats.counted(count(tone), "warning");
                     case IDLE -> count(tone) + " suspended";
                     default -> count(tone) + " " + tone.style();
                 })

@@ -2,9 +2,9 @@ package dev.piper.console.page;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.HealthVerdict.Tone;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
 import dev.piper.console.view.SwitchoverView;
@@ -28,34 +28,34 @@ final class GroupNotices {
     /** The operator publishes heartbeats every ten seconds. */
     private static final Duration MAX_HEARTBEAT_AGE = Duration.ofSeconds(30);
 
-    private static final Verdict OUT_OF_DATE = new Verdict(
+    private static final HealthVerdict OUT_OF_DATE = new HealthVerdict(
             Tone.WAITING,
             "OutOfDate",
             "Nothing has been heard of these pipers for over 30 seconds, so their status may be wrong."
                     + " See the log of the operator that leads, or open a piper's own console.");
-    private static final Verdict PIPER_SILENT = new Verdict(
+    private static final HealthVerdict PIPER_SILENT = new HealthVerdict(
             Tone.WAITING, "PiperUnreachable", "A piper does not answer. Check that it is running, and see its log.");
-    private static final Verdict MASTER_UNKNOWN = new Verdict(
+    private static final HealthVerdict MASTER_UNKNOWN = new HealthVerdict(
             Tone.WAITING,
             "MasterUnknown",
             "No master has said how this work is doing. If that outlasts a takeover, see the pipers' logs.");
-    private static final Verdict SUSPENDED =
-            new Verdict(Tone.IDLE, "Suspended", "No writes flow here. To go on, set spec.suspend to false.");
-    private static final Verdict COPYING = new Verdict(
+    private static final HealthVerdict SUSPENDED =
+            new HealthVerdict(Tone.IDLE, "Suspended", "No writes flow here. To go on, set spec.suspend to false.");
+    private static final HealthVerdict COPYING = new HealthVerdict(
             Tone.COPYING,
             "Copying",
             "The target is incomplete until its copy has ended. Do not rely on it before that.");
-    private static final Verdict LAGGING = new Verdict(
+    private static final HealthVerdict LAGGING = new HealthVerdict(
             Tone.WAITING,
             "Lagging",
             "The target lacks the newest writes. If the lag keeps growing, look at the listen, the link,"
                     + " the target's load and spec.maxCommandsPerSecond.");
-    private static final Verdict NO_READER = new Verdict(
+    private static final HealthVerdict NO_READER = new HealthVerdict(
             Tone.WAITING,
             "NoReader",
             "No other site reads this listen, so its writes stay here. Look at that site's sync and at the link,"
                     + " or create a PiperSync that reads it.");
-    private static final Verdict ROLE_UNKNOWN = new Verdict(
+    private static final HealthVerdict ROLE_UNKNOWN = new HealthVerdict(
             Tone.WAITING,
             "RoleUnknown",
             "The fence cannot tell whether this site takes writes. Check that its Redis answers, and see the piper's log.");
@@ -64,7 +64,7 @@ final class GroupNotices {
 
     private final GroupView group;
     private final List<Notice> notices = new ArrayList<>();
-    private final Map<SourceTrouble, Verdict> sourceTroubles = new HashMap<>();
+    private final Map<SourceTrouble, HealthVerdict> sourceTroubles = new HashMap<>();
 
     private GroupNotices(GroupView group) {
         this.group = group;
@@ -82,7 +82,7 @@ final class GroupNotices {
 
     private void checkPipers(Instant now) {
         AffectedResource subject = AffectedResource.group(group);
-        add(subject, Verdict.of(group.status()));
+        add(subject, HealthVerdict.of(group.status()));
         if (!notices.isEmpty()) {
             return;
         }
@@ -94,7 +94,7 @@ final class GroupNotices {
             } else if (isOld(piper.heartbeat, now)) {
                 add(subject.with(piper.name), OUT_OF_DATE);
             } else if (report != null && report.replica() != null) {
-                add(subject.with(piper.name), Verdict.of(report.replica()));
+                add(subject.with(piper.name), HealthVerdict.of(report.replica()));
             }
         }
     }
@@ -107,7 +107,7 @@ final class GroupNotices {
                 group,
                 switchover.name(),
                 sync.isPresent() ? AffectedResource.sync(group, switchover.sync()) : AffectedResource.group(group));
-        Verdict verdict = Verdict.of(switchover.status());
+        HealthVerdict verdict = HealthVerdict.of(switchover.status());
         if (!verdict.reason().equals("RolledBack")) {
             add(subject, verdict);
         } else if (sync.flatMap(it -> group.listen(it.wiring().twoWayListen()))
@@ -115,13 +115,13 @@ final class GroupNotices {
                 .isEmpty()) {
             String message = "This site did not become the primary. " + verdict.message()
                     + " Delete the switchover to clear this notice.";
-            add(subject, new Verdict(Tone.HALTED, verdict.reason(), message));
+            add(subject, new HealthVerdict(Tone.HALTED, verdict.reason(), message));
         }
     }
 
     private void check(ListenView listen) {
         AffectedResource subject = AffectedResource.listen(group, listen.name());
-        Verdict verdict = verdictOf(listen.status());
+        HealthVerdict verdict = verdictOf(listen.status());
         add(subject, verdict);
         addWarnings(subject, listen.status().warnings);
         if (verdict.tone() != Tone.READY) {
@@ -141,8 +141,8 @@ final class GroupNotices {
         }
         for (ReaderStatus reader : requireNonNullElse(listen.status().readers, List.<ReaderStatus>of())) {
             add(
-                    subject.with(reader.address + ", " + Figures.seconds(reader.lagSeconds) + " behind"),
-                    Verdict.of(reader));
+                    subject.with(reader.address + ", " + NumberFormats.seconds(reader.lagSeconds) + " behind"),
+                    HealthVerdict.of(reader));
         }
     }
 
@@ -163,13 +163,15 @@ final class GroupNotices {
     private void check(SyncView sync) {
         AffectedResource subject = AffectedResource.sync(group, sync.name());
         PiperSyncStatus status = sync.status();
-        Verdict verdict = verdictOf(status);
+        HealthVerdict verdict = verdictOf(status);
         SourceTrouble source =
                 new SourceTrouble(sync.wiring().listen(), sync.wiring().remote(), verdict.reason());
         if (verdict.tone() == Tone.COPYING && status.copy != null) {
-            add(subject.with(Figures.percent(status.copy) + "%, " + Figures.timeLeft(status.copy)), COPYING);
+            add(
+                    subject.with(NumberFormats.percent(status.copy) + "%, " + NumberFormats.timeLeft(status.copy)),
+                    COPYING);
         } else if (verdict.reason().equals("Lagging")) {
-            add(subject.with(Figures.seconds(status.lagSeconds) + " behind"), LAGGING);
+            add(subject.with(NumberFormats.seconds(status.lagSeconds) + " behind"), LAGGING);
         } else if (verdict.reason().matches("(Source|Link)Unreachable")) {
             // Each sync words it by the moment at which it noticed.
             add(subject, sourceTroubles.computeIfAbsent(source, any -> verdict));
@@ -182,8 +184,8 @@ final class GroupNotices {
         }
     }
 
-    private static Verdict verdictOf(ResourceStatus status) {
-        Verdict verdict = Verdict.of(status);
+    private static HealthVerdict verdictOf(ResourceStatus status) {
+        HealthVerdict verdict = HealthVerdict.of(status);
         return switch (verdict.reason()) {
             // It is a slave's word, for want of the master's.
             case "Standby" -> MASTER_UNKNOWN;
@@ -194,11 +196,11 @@ final class GroupNotices {
 
     private void addWarnings(AffectedResource subject, @Nullable List<String> warnings) {
         if (warnings != null) {
-            warnings.forEach(text -> add(subject, new Verdict(Tone.WARNING, "Warning", text)));
+            warnings.forEach(text -> add(subject, new HealthVerdict(Tone.WARNING, "Warning", text)));
         }
     }
 
-    private void add(AffectedResource subject, Verdict verdict) {
+    private void add(AffectedResource subject, HealthVerdict verdict) {
         if (verdict.tone() != Tone.READY) {
             notices.add(new Notice(verdict, List.of(subject)));
         }

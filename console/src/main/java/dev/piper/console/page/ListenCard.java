@@ -3,8 +3,8 @@ package dev.piper.console.page;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.console.page.SyncCard.Fact;
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
 import dev.piper.crds.ReaderStatus;
@@ -13,13 +13,13 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** One listen in detail. */
-public record ListenCard(ListenView view, String anchor, Verdict verdict) {
+public record ListenCard(ListenView view, String anchor, HealthVerdict verdict) {
     /** One connection that reads it. */
-    public record Reader(String name, Verdict verdict, String lag, String behind, String piper, String since) {}
+    public record Reader(String name, HealthVerdict verdict, String lag, String behind, String piper, String since) {}
 
     static ListenCard of(GroupView group, ListenView listen) {
         return new ListenCard(
-                listen, AffectedResource.listen(group, listen.name()).anchor(), Verdict.of(listen.status()));
+                listen, AffectedResource.listen(group, listen.name()).anchor(), HealthVerdict.of(listen.status()));
     }
 
     public List<Fact> facts() {
@@ -29,10 +29,10 @@ public record ListenCard(ListenView view, String anchor, Verdict verdict) {
                         "Source",
                         requireNonNullElse(
                                 status.source, String.join(", ", view.wiring().redis()))),
-                new Fact("Log", Figures.bytes(status.logBytes)),
+                new Fact("Log", NumberFormats.bytes(status.logBytes)),
                 new Fact(
                         "Link readers",
-                        status.readers == null ? Figures.UNKNOWN : Integer.toString(status.readers.size()))));
+                        status.readers == null ? NumberFormats.UNKNOWN : Integer.toString(status.readers.size()))));
         if (status.fence != null) {
             facts.add(new Fact("Fence", status.fence.role + ", epoch " + status.fence.epoch));
         }
@@ -43,11 +43,11 @@ public record ListenCard(ListenView view, String anchor, Verdict verdict) {
         return requireNonNullElse(view.status().readers, List.<ReaderStatus>of()).stream()
                 .map(reader -> new Reader(
                         reader.shard == null ? reader.address : reader.address + ", shard " + reader.shard,
-                        Verdict.of(reader),
-                        Figures.seconds(reader.lagSeconds),
-                        Figures.bytes(reader.lagBytes),
+                        HealthVerdict.of(reader),
+                        NumberFormats.seconds(reader.lagSeconds),
+                        NumberFormats.bytes(reader.lagBytes),
                         reader.piper,
-                        Figures.time(reader.since)))
+                        NumberFormats.time(reader.since)))
                 .toList();
     }
 }

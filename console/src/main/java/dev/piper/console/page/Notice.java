@@ -1,6 +1,6 @@
 package dev.piper.console.page;
 
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -8,12 +8,12 @@ import java.util.List;
 import java.util.Map;
 
 /** One cause of trouble, with the resources that it affects. Its message names the cause and the way out. */
-public record Notice(Verdict verdict, List<AffectedResource> subjects) {
+public record Notice(HealthVerdict verdict, List<AffectedResource> subjects) {
     private static final int NAMED_AT_ONCE = 4;
 
     /** One for each cause, the most urgent first. */
     static List<Notice> merge(List<Notice> notices) {
-        Map<Verdict, List<AffectedResource>> byCause = new LinkedHashMap<>();
+        Map<HealthVerdict, List<AffectedResource>> byCause = new LinkedHashMap<>();
         for (Notice notice : notices) {
             byCause.computeIfAbsent(notice.verdict(), any -> new ArrayList<>()).addAll(notice.subjects());
         }

@@ -2,9 +2,9 @@ package dev.piper.console.page;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Report;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict.Tone;
+import dev.piper.console.status.NumberFormats;
+import dev.piper.console.status.StatusReport;
 import dev.piper.console.view.GroupView;
 import dev.piper.crds.PiperStatus;
 import java.time.Duration;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** One line of a group's table of pipers. */
 public record PiperRow(String name, String address, String role, String heartbeat, String listens, String syncs) {
     static PiperRow of(PiperStatus piper, GroupView group, Instant now) {
-        Report report = group.reports().get(piper.name);
+        StatusReport report = group.reports().get(piper.name);
         Stream<@Nullable String> listens = Stream.empty();
         Stream<@Nullable String> syncs = Stream.empty();
         if (report != null) {
@@ -31,7 +31,7 @@ public record PiperRow(String name, String address, String role, String heartbea
         }
         return new PiperRow(
                 piper.name,
-                requireNonNullElse(piper.address, Figures.UNKNOWN),
+                requireNonNullElse(piper.address, NumberFormats.UNKNOWN),
                 requireNonNullElse(piper.role, "Unknown"),
                 age(piper.heartbeat, now),
                 tally(listens),
@@ -52,7 +52,9 @@ public record PiperRow(String name, String address, String role, String heartbea
         }
         try {
             long seconds = Duration.between(Instant.parse(heartbeat), now).toSeconds();
-            return seconds < 1 ? "now" : (seconds < 60 ? seconds + " s" : Figures.seconds((double) seconds)) + " ago";
+            return seconds < 1
+                    ? "now"
+                    : (seconds < 60 ? seconds + " s" : NumberFormats.seconds((double) seconds)) + " ago";
         } catch (DateTimeParseException editedByHand) {
             return heartbeat;
         }
@@ -67,6 +69,6 @@ public record PiperRow(String name, String address, String role, String heartbea
                 .stream()
                 .map(entry -> entry.getValue() + " " + entry.getKey())
                 .collect(Collectors.joining(", "));
-        return tally.isEmpty() ? Figures.UNKNOWN : tally;
+        return tally.isEmpty() ? NumberFormats.UNKNOWN : tally;
     }
 }

@@ -1,8 +1,8 @@
 package dev.piper.console.page;
 
 import dev.piper.console.page.SyncHistory.Sample;
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.SyncView;
 import dev.piper.crds.PiperSyncStatus;
@@ -12,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One sync in detail. */
-public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeSeriesPlot> plots) {
+public record SyncCard(SyncView view, String anchor, HealthVerdict verdict, List<TimeSeriesPlot> plots) {
     /** A labelled figure. */
     public record Fact(String label, String value) {}
 
@@ -34,17 +34,21 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeS
         return new SyncCard(
                 sync,
                 AffectedResource.sync(group, sync.name()).anchor(),
-                Verdict.of(sync.status()),
+                HealthVerdict.of(sync.status()),
                 List.of(
-                        TimeSeriesPlot.of("Lag", samples, Sample::lagSeconds, Figures::seconds, now),
+                        TimeSeriesPlot.of("Lag", samples, Sample::lagSeconds, NumberFormats::seconds, now),
                         sync.status().copy == null
                                 ? TimeSeriesPlot.of(
-                                        "Commands applied", samples, Sample::commandsPerSecond, Figures::perSecond, now)
+                                        "Commands applied",
+                                        samples,
+                                        Sample::commandsPerSecond,
+                                        NumberFormats::perSecond,
+                                        now)
                                 : TimeSeriesPlot.of(
                                         "Copy rate",
                                         samples,
                                         Sample::copyBytesPerSecond,
-                                        Figures::bytesPerSecond,
+                                        NumberFormats::bytesPerSecond,
                                         now)));
     }
 
@@ -53,11 +57,11 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeS
         return copy == null
                 ? null
                 : new Copy(
-                        Figures.percent(copy),
-                        Figures.bytes(copy.doneBytes),
-                        Figures.bytes(copy.totalBytes),
-                        Figures.bytesPerSecond(copy.bytesPerSecond == null ? Double.NaN : copy.bytesPerSecond),
-                        Figures.timeLeft(copy));
+                        NumberFormats.percent(copy),
+                        NumberFormats.bytes(copy.doneBytes),
+                        NumberFormats.bytes(copy.totalBytes),
+                        NumberFormats.bytesPerSecond(copy.bytesPerSecond == null ? Double.NaN : copy.bytesPerSecond),
+                        NumberFormats.timeLeft(copy));
     }
 
     public @Nullable VerificationSummary verification() {
@@ -77,25 +81,29 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeS
                 ? List.of()
                 : conflicts.stream()
                         .map(it -> new Conflict(
-                                it.key, it.database, String.join(", ", it.sites), it.winner, Figures.time(it.time)))
+                                it.key,
+                                it.database,
+                                String.join(", ", it.sites),
+                                it.winner,
+                                NumberFormats.time(it.time)))
                         .toList();
     }
 
     public List<Fact> facts() {
         PiperSyncStatus status = view.status();
         List<Fact> facts = new ArrayList<>(List.of(
-                new Fact("Behind", Figures.bytes(status.lagBytes)),
-                new Fact("Applied", Figures.count(status.appliedCommands)),
-                new Fact("Skipped", Figures.count(status.skippedCommands)),
-                new Fact("Owed keys", Figures.count(status.owedKeys)),
-                new Fact("Repaired", Figures.count(status.repairedKeys))));
+                new Fact("Behind", NumberFormats.bytes(status.lagBytes)),
+                new Fact("Applied", NumberFormats.count(status.appliedCommands)),
+                new Fact("Skipped", NumberFormats.count(status.skippedCommands)),
+                new Fact("Owed keys", NumberFormats.count(status.owedKeys)),
+                new Fact("Repaired", NumberFormats.count(status.repairedKeys))));
         if (view.wiring().twoWayListen() != null) {
-            facts.add(new Fact("Conflicts", Figures.count(status.conflicts)));
-            facts.add(new Fact("Unsettled", Figures.count(status.unsettledKeys)));
+            facts.add(new Fact("Conflicts", NumberFormats.count(status.conflicts)));
+            facts.add(new Fact("Unsettled", NumberFormats.count(status.unsettledKeys)));
         }
         if (status.verify != null) {
             String next = status.verify.percent == null ? "" : ", next pass at " + status.verify.percent + "%";
-            facts.add(new Fact("Keys verified", Figures.count(status.verify.keys) + next));
+            facts.add(new Fact("Keys verified", NumberFormats.count(status.verify.keys) + next));
         }
         return facts;
     }
@@ -108,8 +116,8 @@ public record SyncCard(SyncView view, String anchor, Verdict verdict, List<TimeS
                         .map(shard -> new Lane(
                                 shard.name,
                                 shard.phase,
-                                Figures.seconds(shard.lagSeconds),
-                                Figures.bytes(shard.lagBytes),
+                                NumberFormats.seconds(shard.lagSeconds),
+                                NumberFormats.bytes(shard.lagBytes),
                                 shard.message))
                         .toList();
     }

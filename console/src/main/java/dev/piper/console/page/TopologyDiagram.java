@@ -2,13 +2,13 @@ package dev.piper.console.page;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.HealthVerdict.Tone;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.console.view.SyncView;
-import dev.piper.console.view.Wiring;
 import dev.piper.crds.FenceStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.ReaderStatus;
@@ -90,7 +90,7 @@ public final class TopologyDiagram {
                                 : listen.status().shards.size()),
                 capture(name),
                 null,
-                "log " + Figures.bytes(listen.status().logBytes),
+                "log " + NumberFormats.bytes(listen.status().logBytes),
                 branches);
     }
 
@@ -117,8 +117,9 @@ public final class TopologyDiagram {
     }
 
     private static Edge edge(String name, ReaderStatus reader) {
-        Tone tone = Verdict.of(reader).tone();
-        return new Edge(name, tone, tone == Tone.COPYING ? "Copying" : "lag " + Figures.seconds(reader.lagSeconds));
+        Tone tone = HealthVerdict.of(reader).tone();
+        return new Edge(
+                name, tone, tone == Tone.COPYING ? "Copying" : "lag " + NumberFormats.seconds(reader.lagSeconds));
     }
 
     private Flow remote(Origin origin, List<SyncView> syncs) {
@@ -137,7 +138,7 @@ public final class TopologyDiagram {
                 .orElse(null);
         return new Flow(
                 node("site", "Other site", origin.remote()),
-                new Edge("link: " + origin.listen(), tone, "lag " + Figures.seconds(lag)),
+                new Edge("link: " + origin.listen(), tone, "lag " + NumberFormats.seconds(lag)),
                 back == null ? null : outflow("two-way", listen(back)),
                 "",
                 branches(syncs));
@@ -145,7 +146,7 @@ public final class TopologyDiagram {
 
     /** A sync that has stopped for another cause says nothing about its link. */
     private static Tone linkTone(SyncView sync) {
-        Verdict verdict = Verdict.of(sync.status());
+        HealthVerdict verdict = HealthVerdict.of(sync.status());
         if (verdict.tone() == Tone.READY || verdict.tone() == Tone.COPYING) {
             return Tone.READY;
         }
@@ -161,9 +162,9 @@ public final class TopologyDiagram {
 
     private Branch branch(SyncView sync) {
         PiperSyncStatus status = sync.status();
-        Verdict verdict = Verdict.of(status);
-        String state = status.copy == null ? verdict.reason() : "Copying " + Figures.percent(status.copy) + "%";
-        String lag = "lag " + Figures.seconds(status.lagSeconds);
+        HealthVerdict verdict = HealthVerdict.of(status);
+        String state = status.copy == null ? verdict.reason() : "Copying " + NumberFormats.percent(status.copy) + "%";
+        String lag = "lag " + NumberFormats.seconds(status.lagSeconds);
         String back = sync.wiring().twoWayListen();
         return new Branch(
                 new Edge(sync.name(), verdict.tone(), verdict.tone() == Tone.READY ? lag : state + ", " + lag),
@@ -176,7 +177,7 @@ public final class TopologyDiagram {
         if (listen == null) {
             return new Edge(name, Tone.WAITING, "ListenNotFound");
         }
-        Verdict verdict = Verdict.of(listen.status());
+        HealthVerdict verdict = HealthVerdict.of(listen.status());
         FenceStatus fence = listen.status().fence;
         return new Edge(
                 name, verdict.tone(), fence == null ? verdict.reason() : fence.role + " site, " + verdict.reason());
@@ -186,7 +187,7 @@ public final class TopologyDiagram {
         return group.listen(name).orElse(null);
     }
 
-    private static Node redis(Wiring wiring, int shards) {
+    private static Node redis(ResourceAddresses wiring, int shards) {
         if (wiring.masterName() != null) {
             return node("redis", "Sentinel: " + wiring.masterName(), wiring.redis());
         }

@@ -2,9 +2,9 @@ package dev.piper.console.page;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Verdict;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.HealthVerdict.Tone;
+import dev.piper.console.status.NumberFormats;
 import dev.piper.crds.DifferenceStatus;
 import dev.piper.crds.VerifyStatus;
 import java.util.ArrayList;
@@ -12,16 +12,16 @@ import java.util.List;
 
 /** What a sync's last verification found, and what to do about it. */
 public record VerificationSummary(VerifyStatus status) {
-    private static final Verdict DIFFER = new Verdict(
+    private static final HealthVerdict DIFFER = new HealthVerdict(
             Tone.WARNING,
             "KeysDiffer",
             "Keys differ between source and target. Set spec.verify.repair to copy them again, and find out who else writes"
                     + " to the target. Delete by hand the extra keys that a repair leaves.");
-    private static final Verdict REPAIRED = new Verdict(
+    private static final HealthVerdict REPAIRED = new HealthVerdict(
             Tone.WARNING,
             "KeysRepaired",
             "Keys differed, and were ordered to be copied again. Find out who else writes to the target.");
-    private static final Verdict UNCHECKED = new Verdict(
+    private static final HealthVerdict UNCHECKED = new HealthVerdict(
             Tone.WARNING,
             "KeysUnchecked",
             "Keys could not be compared: they kept changing, or their values cannot be digested. Compare them by hand,"
@@ -33,7 +33,7 @@ public record VerificationSummary(VerifyStatus status) {
     List<Notice> notices(AffectedResource sync) {
         List<Notice> notices = new ArrayList<>();
         if (status.trouble != null) {
-            notices.add(new Notice(new Verdict(Tone.WARNING, "NotVerified", status.trouble), List.of(sync)));
+            notices.add(new Notice(new HealthVerdict(Tone.WARNING, "NotVerified", status.trouble), List.of(sync)));
         }
         if (differing() > 0) {
             notices.add(notice(repaired() < differing() ? DIFFER : REPAIRED, sync, differing()));
@@ -44,18 +44,20 @@ public record VerificationSummary(VerifyStatus status) {
         return notices;
     }
 
-    private Notice notice(Verdict verdict, AffectedResource sync, long keys) {
+    private Notice notice(HealthVerdict verdict, AffectedResource sync, long keys) {
         return new Notice(
-                verdict, List.of(sync.with(Figures.counted(keys, "key") + " at " + Figures.time(status.finishedAt))));
+                verdict,
+                List.of(sync.with(
+                        NumberFormats.counted(keys, "key") + " at " + NumberFormats.time(status.finishedAt))));
     }
 
     public String summary() {
         return "Verified at %s: %s differed, %s copied again, %s unchecked"
                 .formatted(
-                        Figures.time(status.finishedAt),
-                        Figures.counted(differing(), "key"),
-                        Figures.count(repaired()),
-                        Figures.count(unchecked()));
+                        NumberFormats.time(status.finishedAt),
+                        NumberFormats.counted(differing(), "key"),
+                        NumberFormats.count(repaired()),
+                        NumberFormats.count(unchecked()));
     }
 
     public List<String> remedies() {

@@ -1,7 +1,7 @@
 package dev.piper.console.page;
 
-import dev.piper.console.status.Verdict;
-import dev.piper.console.status.Verdict.Tone;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.HealthVerdict.Tone;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
 import dev.piper.console.view.SyncView;
@@ -14,10 +14,10 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Whether a site takes writes, for those of its listens that have a fence or a two-way sync and are in the same state. */
-public record WriteAccess(Verdict verdict, List<AffectedResource> listens) {
+public record WriteAccess(HealthVerdict verdict, List<AffectedResource> listens) {
     /** Standbys that are well, and sites with no fence, come last. */
     static List<WriteAccess> of(List<GroupView> groups) {
-        Map<Verdict, List<AffectedResource>> byState = new LinkedHashMap<>();
+        Map<HealthVerdict, List<AffectedResource>> byState = new LinkedHashMap<>();
         for (GroupView group : groups) {
             for (ListenView listen : group.listens()) {
                 if (listen.wiring().fenced() || !group.syncsInto(listen).isEmpty()) {
@@ -37,53 +37,53 @@ public record WriteAccess(Verdict verdict, List<AffectedResource> listens) {
         return fence == null ? "Unknown" : fence.role;
     }
 
-    private static Verdict verdictOf(GroupView group, ListenView listen) {
+    private static HealthVerdict verdictOf(GroupView group, ListenView listen) {
         String site = group.namespace() + "/" + group.name();
         if (!listen.wiring().fenced()) {
-            return new Verdict(Tone.IDLE, site + " takes writes", "It has no fence, so it never refuses them.");
+            return new HealthVerdict(Tone.IDLE, site + " takes writes", "It has no fence, so it never refuses them.");
         }
         List<SyncView> inflows = group.syncsInto(listen);
         List<SyncView> cutOff = inflows.stream()
-                .filter(sync -> Verdict.of(sync.status()).reason().matches("(Source|Link)(Unreachable|Rejected)"))
+                .filter(sync -> HealthVerdict.of(sync.status()).reason().matches("(Source|Link)(Unreachable|Rejected)"))
                 .toList();
         return switch (roleOf(listen)) {
             case "Primary" -> primary(site, listen, cutOff);
             case "Standby" -> standby(site, inflows, cutOff);
             case "Yielding" ->
-                new Verdict(
+                new HealthVerdict(
                         Tone.WAITING,
                         site + " is handing over",
                         "No site takes writes until the switchover has ended.");
             default ->
-                new Verdict(
+                new HealthVerdict(
                         Tone.WAITING,
                         "Not known whether " + site + " takes writes",
                         "Its fence has no word. See the notices.");
         };
     }
 
-    private static Verdict primary(String site, ListenView listen, List<SyncView> cutOff) {
-        if (Verdict.of(listen.status()).needsAttention()) {
-            return new Verdict(Tone.WAITING, site + " is the primary, and in trouble", "See the notices.");
+    private static HealthVerdict primary(String site, ListenView listen, List<SyncView> cutOff) {
+        if (HealthVerdict.of(listen.status()).needsAttention()) {
+            return new HealthVerdict(Tone.WAITING, site + " is the primary, and in trouble", "See the notices.");
         }
         return cutOff.isEmpty()
-                ? new Verdict(Tone.READY, site + " takes writes", "It is the primary.")
-                : new Verdict(
+                ? new HealthVerdict(Tone.READY, site + " takes writes", "It is the primary.")
+                : new HealthVerdict(
                         Tone.WAITING,
                         site + " takes writes",
                         "It is the primary, but would not hear of a forced switchover at " + sources(cutOff, " or ")
                                 + ".");
     }
 
-    private static Verdict standby(String site, List<SyncView> inflows, List<SyncView> cutOff) {
+    private static HealthVerdict standby(String site, List<SyncView> inflows, List<SyncView> cutOff) {
         if (!cutOff.isEmpty()) {
-            return new Verdict(
+            return new HealthVerdict(
                     Tone.WAITING,
                     site + " refuses writes",
                     "It is a standby, and gets nothing from " + sources(cutOff, " and ")
                             + ". If the primary is gone, apply a PiperSwitchover with mode Forced here.");
         }
-        return new Verdict(
+        return new HealthVerdict(
                 Tone.IDLE,
                 site + " refuses writes",
                 "It is a standby." + (inflows.isEmpty() ? "" : " Writes come from " + sources(inflows, " or ") + "."));

@@ -33,8 +33,8 @@ public final class StatusClient {
     }
 
     /** {@code address} is {@code host:port} or {@code [IPv6]:port}. */
-    public Report fetch(String address) throws IOException {
-        return Report.of(fetchJson(address));
+    public StatusReport fetch(String address) throws IOException {
+        return StatusReport.of(fetchJson(address));
     }
 
     /** The answer with all its fields, also those that this version does not know. */

@@ -1,6 +1,6 @@
 package dev.piper.console.view;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperReplicaStatus;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +19,7 @@ public record GroupView(
         List<ListenView> listens,
         List<SyncView> syncs,
         List<SwitchoverView> switchovers,
-        Map<String, Report> reports) {
+        Map<String, StatusReport> reports) {
 
     public Optional<ListenView> listen(@Nullable String listen) {
         return listens.stream().filter(it -> it.name().equals(listen)).findFirst();

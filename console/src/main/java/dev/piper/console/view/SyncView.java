@@ -8,4 +8,4 @@ import java.time.Instant;
  *
  * @param readAt when its figures were read, which the rates are worked out from
  */
-public record SyncView(String name, Wiring wiring, PiperSyncStatus status, Instant readAt) {}
+public record SyncView(String name, ResourceAddresses wiring, PiperSyncStatus status, Instant readAt) {}

@@ -3,8 +3,8 @@ package dev.piper.console.page;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.console.view.GroupView;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.console.view.SyncView;
-import dev.piper.console.view.Wiring;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSyncStatus;
 import java.time.Instant;
@@ -42,8 +42,8 @@ class PlotsTest {
         status.appliedCommands = applied;
         PiperReplicaStatus replica = new PiperReplicaStatus();
         replica.master = master;
-        SyncView sync =
-                new SyncView("copy", new Wiring(List.of(), null, "orders", List.of(), null, false), status, now);
+        SyncView sync = new SyncView(
+                "copy", new ResourceAddresses(List.of(), null, "orders", List.of(), null, false), status, now);
         GroupView group = new GroupView("shop", "a", replica, List.of(), List.of(sync), List.of(), Map.of());
         history = history.with(List.of(group), now);
         return SyncCard.of(group, sync, history.of(group, sync), now).plots().get(1);

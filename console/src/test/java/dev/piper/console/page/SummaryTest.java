@@ -3,8 +3,8 @@ package dev.piper.console.page;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.console.view.GroupView;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.console.view.SyncView;
-import dev.piper.console.view.Wiring;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
 import dev.piper.crds.PiperSyncStatus;
@@ -72,7 +72,8 @@ class SummaryTest {
     }
 
     private String summaryAt(Instant now) {
-        Wiring wiring = new Wiring(List.of("target:6379"), null, "orders", List.of("east:7400"), null, false);
+        ResourceAddresses wiring =
+                new ResourceAddresses(List.of("target:6379"), null, "orders", List.of("east:7400"), null, false);
         GroupView group = new GroupView(
                 "shop", "a", replica, List.of(), List.of(new SyncView("copy", wiring, sync, NOW)), List.of(), Map.of());
         return ConsolePage.of("all", List.of(group), SyncHistory.EMPTY, NOW, now)

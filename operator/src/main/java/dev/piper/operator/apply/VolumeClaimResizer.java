@@ -2,7 +2,7 @@ package dev.piper.operator.apply;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -22,7 +22,7 @@ public class VolumeClaimResizer {
 
     private final KubernetesClient client;
     // A refusal lasts until someone changes the StorageClass, so it is not worth a request on every pass.
-    private final Cache<Attempt, Optional<Problem>> recent =
+    private final Cache<Attempt, Optional<NotReadyReason>> recent =
             Caffeine.newBuilder().expireAfterWrite(Duration.ofSeconds(10)).build();
 
     VolumeClaimResizer(KubernetesClient client) {
@@ -30,17 +30,17 @@ public class VolumeClaimResizer {
     }
 
     /** Returns why a volume cannot get this large, if one cannot. */
-    public Optional<Problem> growTo(String size, VolumeClaims claims) {
-        Optional<Problem> first = Optional.empty();
+    public Optional<NotReadyReason> growTo(String size, VolumeClaims claims) {
+        Optional<NotReadyReason> first = Optional.empty();
         for (PersistentVolumeClaim claim : claims.smallerThan(size)) {
-            Optional<Problem> refusal =
+            Optional<NotReadyReason> refusal =
                     recent.get(new Attempt(claim.getMetadata().getUid(), size), attempt -> patch(claim, size));
             first = first.or(() -> refusal);
         }
         return first;
     }
 
-    private Optional<Problem> patch(PersistentVolumeClaim claim, String size) {
+    private Optional<NotReadyReason> patch(PersistentVolumeClaim claim, String size) {
         String patch = client.getKubernetesSerialization()
                 .asJson(Map.of("spec", Map.of("resources", Map.of("requests", Map.of("storage", size)))));
         try {
@@ -56,8 +56,8 @@ public class VolumeClaimResizer {
         }
     }
 
-    private static Problem refused(PersistentVolumeClaim claim, String size, String cause) {
-        return new Problem(
+    private static NotReadyReason refused(PersistentVolumeClaim claim, String size, String cause) {
+        return new NotReadyReason(
                 "VolumeCannotGrow",
                 "Claim %s cannot grow to %s: %s. Let StorageClass %s expand, or set storage.size back to %s."
                         .formatted(

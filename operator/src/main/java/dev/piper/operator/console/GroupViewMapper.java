@@ -2,12 +2,12 @@ package dev.piper.operator.console;
 
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.console.view.SwitchoverView;
 import dev.piper.console.view.SyncView;
-import dev.piper.console.view.Wiring;
 import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
@@ -104,7 +104,7 @@ final class GroupViewMapper {
             List<PiperSwitchover> switchovers) {
         GroupObservation seen =
                 replica == null ? null : observations.apply(replica).orElse(null);
-        Map<String, Report> reports = new HashMap<>();
+        Map<String, StatusReport> reports = new HashMap<>();
         if (seen != null) {
             seen.pipers().answering().forEach(piper -> reports.put(piper.pod(), piper.report()));
         }
@@ -140,11 +140,11 @@ final class GroupViewMapper {
         RedisListenStatus status = seen == null
                 ? requireNonNullElseGet(listen.getStatus(), RedisListenStatus::new)
                 : MemberStatuses.of(listen, MemberView.of(listen, listen.getSpec().piperRef.name, seen, now));
-        return new ListenView(name(listen), Wiring.of(listen.getSpec()), status);
+        return new ListenView(name(listen), ResourceAddresses.of(listen.getSpec()), status);
     }
 
     private SyncView sync(PiperSync sync, @Nullable GroupObservation seen) {
-        Wiring wiring = Wiring.of(sync.getSpec());
+        ResourceAddresses wiring = ResourceAddresses.of(sync.getSpec());
         Instant published = publishedAt(sync);
         if (seen == null) {
             return new SyncView(

@@ -16,5 +16,5 @@ public record GroupObservation(
         Set<String> memberUids,
         PiperStates pipers,
         VolumeClaims claims,
-        @Nullable Problem blocked,
-        @Nullable Problem cannotGrow) {}
+        @Nullable NotReadyReason blocked,
+        @Nullable NotReadyReason cannotGrow) {}

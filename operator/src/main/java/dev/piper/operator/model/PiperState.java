@@ -1,6 +1,6 @@
 package dev.piper.operator.model;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperReplicaStatus;
 
 /** How one piper of a group was found. */
@@ -19,7 +19,7 @@ public sealed interface PiperState {
         LEAVING
     }
 
-    record Answering(String pod, String address, RolloutState rollout, Report report) implements PiperState {
+    record Answering(String pod, String address, RolloutState rollout, StatusReport report) implements PiperState {
         /** The part that it believes it has. */
         public String role() {
             PiperReplicaStatus own = report.replica();
@@ -29,5 +29,5 @@ public sealed interface PiperState {
     }
 
     /** It gave no answer, so nothing that it said earlier can be trusted. */
-    record Silent(String pod, Problem problem) implements PiperState {}
+    record Silent(String pod, NotReadyReason problem) implements PiperState {}
 }

@@ -31,17 +31,17 @@ public record PiperStates(
     }
 
     /** Why the first piper that is silent is so. */
-    public Optional<Problem> silence() {
+    public Optional<NotReadyReason> silence() {
         return all.stream()
                 .filter(PiperState.Silent.class::isInstance)
                 .map(piper -> ((PiperState.Silent) piper).problem())
                 .findFirst();
     }
 
-    public Problem whyNoMaster() {
+    public NotReadyReason whyNoMaster() {
         return silence()
                 .filter(problem -> answering().isEmpty())
-                .orElseGet(() -> new Problem(
+                .orElseGet(() -> new NotReadyReason(
                         "Electing", "No piper that answers is the master yet. If this lasts, see the pipers' logs."));
     }
 }

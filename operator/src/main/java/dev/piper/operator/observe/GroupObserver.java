@@ -5,7 +5,7 @@ import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.operator.model.ExistingChildren;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -38,8 +38,8 @@ public class GroupObserver {
         this.secrets = secrets;
     }
 
-    public ReplicaGroup group(PiperReplica replica, Context<PiperReplica> context) {
-        return new ReplicaGroup(
+    public PiperReplicaResources group(PiperReplica replica, Context<PiperReplica> context) {
+        return new PiperReplicaResources(
                 replica,
                 List.copyOf(context.getSecondaryResources(RedisListen.class)),
                 List.copyOf(context.getSecondaryResources(PiperSync.class)),

@@ -2,10 +2,10 @@ package dev.piper.operator.observe;
 
 import dev.piper.console.status.StatusClient;
 import dev.piper.crds.PiperReplica;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.PiperState;
 import dev.piper.operator.model.PiperState.RolloutState;
 import dev.piper.operator.model.PiperStates;
-import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
@@ -62,7 +62,7 @@ public class PiperObserver {
 
     private PiperState ask(Pod pod, RolloutState rollout) {
         String name = pod.getMetadata().getName();
-        Optional<Problem> notRunning = PodProblems.of(pod);
+        Optional<NotReadyReason> notRunning = PodProblems.of(pod);
         if (notRunning.isPresent()) {
             return new PiperState.Silent(name, notRunning.get());
         }

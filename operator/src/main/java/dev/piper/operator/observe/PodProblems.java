@@ -1,6 +1,6 @@
 package dev.piper.operator.observe;
 
-import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
@@ -17,15 +17,15 @@ final class PodProblems {
 
     private PodProblems() {}
 
-    static Problem missing(ResourceNames names, String pod) {
-        return new Problem(
+    static NotReadyReason missing(ResourceNames names, String pod) {
+        return new NotReadyReason(
                 STARTING,
                 "Pod %s does not exist yet. If this lasts, see: kubectl -n %s describe statefulset %s"
                         .formatted(pod, names.namespace(), names.statefulSet()));
     }
 
     /** Empty when the pod runs and has an address. */
-    static Optional<Problem> of(Pod pod) {
+    static Optional<NotReadyReason> of(Pod pod) {
         if (pod.getStatus() == null) {
             return Optional.of(starting(pod));
         }
@@ -45,7 +45,7 @@ final class PodProblems {
         return pod.getStatus().getPodIP() == null ? Optional.of(starting(pod)) : Optional.empty();
     }
 
-    static Problem unanswered(Pod pod, IOException cause) {
+    static NotReadyReason unanswered(Pod pod, IOException cause) {
         boolean booting = pod.getStatus().getContainerStatuses().stream()
                 .anyMatch(container -> !Boolean.TRUE.equals(container.getStarted()));
         if (pod.isMarkedForDeletion()) {
@@ -59,7 +59,7 @@ final class PodProblems {
         return problem(UNREACHABLE, pod, what, "logs");
     }
 
-    private static Problem waiting(Pod pod, String reason) {
+    private static NotReadyReason waiting(Pod pod, String reason) {
         return switch (reason) {
             case "ErrImagePull", "ImagePullBackOff", "ErrImageNeverPull", "InvalidImageName" ->
                 problem(
@@ -72,13 +72,13 @@ final class PodProblems {
         };
     }
 
-    private static Problem starting(Pod pod) {
+    private static NotReadyReason starting(Pod pod) {
         return problem(STARTING, pod, "is starting.", "describe pod");
     }
 
-    private static Problem problem(String reason, Pod pod, String what, String command) {
+    private static NotReadyReason problem(String reason, Pod pod, String what, String command) {
         String name = pod.getMetadata().getName();
-        return new Problem(
+        return new NotReadyReason(
                 reason,
                 "Pod %s %s See: kubectl -n %s %s %s"
                         .formatted(name, what, pod.getMetadata().getNamespace(), command, name));

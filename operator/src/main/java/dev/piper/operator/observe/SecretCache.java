@@ -2,7 +2,7 @@ package dev.piper.operator.observe;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.PiperReplicaResources;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import jakarta.inject.Singleton;
@@ -35,7 +35,7 @@ public class SecretCache {
     }
 
     /** Those of the Secrets that the group names which exist, by name. */
-    public Map<String, Secret> namedBy(ReplicaGroup group) {
+    public Map<String, Secret> namedBy(PiperReplicaResources group) {
         Map<String, Secret> found = new HashMap<>();
         for (String name : group.secretKeys().keySet()) {
             get(group.names().namespace(), name).ifPresent(secret -> found.put(name, secret));

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaSpec;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -31,7 +31,7 @@ public final class ConfigFile {
     private ConfigFile() {}
 
     /** A Secret or a key that is missing is left out: the piper reports it on the one resource that needs it. */
-    public static byte[] render(ReplicaGroup group, VolumeClaims claims, Map<String, Secret> secrets) {
+    public static byte[] render(PiperReplicaResources group, VolumeClaims claims, Map<String, Secret> secrets) {
         StringBuilder file = new StringBuilder(resource(
                 group.replica(), withoutKubernetesSettings(group.replica().getSpec(), claims)));
         group.listens().forEach(listen -> file.append(resource(listen, listen.getSpec())));

@@ -1,7 +1,7 @@
 package dev.piper.operator.status;
 
 import dev.piper.crds.ResourceStatus;
-import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.NotReadyReason;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ConditionBuilder;
 import java.util.List;
@@ -21,12 +21,12 @@ final class Conditions {
     }
 
     /** Not ready, and expected to get there unaided. */
-    static List<Condition> reconciling(Problem problem) {
+    static List<Condition> reconciling(NotReadyReason problem) {
         return notReady(RECONCILING, problem);
     }
 
     /** Not ready until someone removes the cause. */
-    static List<Condition> stalled(Problem problem) {
+    static List<Condition> stalled(NotReadyReason problem) {
         return notReady(STALLED, problem);
     }
 
@@ -38,7 +38,7 @@ final class Conditions {
                         .findFirst();
     }
 
-    private static List<Condition> notReady(String type, Problem problem) {
+    private static List<Condition> notReady(String type, NotReadyReason problem) {
         return List.of(
                 condition(READY, "False", problem.reason(), problem.message()),
                 condition(type, "True", problem.reason(), problem.message()));

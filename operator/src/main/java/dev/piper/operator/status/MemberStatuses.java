@@ -1,7 +1,7 @@
 package dev.piper.operator.status;
 
-import dev.piper.console.status.Readers;
-import dev.piper.console.status.Report;
+import dev.piper.console.status.ListenReaders;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.crds.PiperSync;
@@ -27,11 +27,11 @@ public final class MemberStatuses {
     private MemberStatuses() {}
 
     public static RedisListenStatus of(RedisListen listen, MemberView view) {
-        RedisListenStatus reported = current(listen, view, Report::listens);
+        RedisListenStatus reported = current(listen, view, StatusReport::listens);
         if (reported != null && view instanceof MemberView.Reported group) {
             // Other threads read the same report.
             RedisListenStatus whole = JSON.clone(reported);
-            whole.readers = Readers.ofGroup(listen.getMetadata().getName(), group.ofAllPipers());
+            whole.readers = ListenReaders.ofGroup(listen.getMetadata().getName(), group.ofAllPipers());
             return whole;
         }
         RedisListenStatus status = new RedisListenStatus();
@@ -47,7 +47,7 @@ public final class MemberStatuses {
 
     /** Without word from the piper the target is known to have no more than it had, so the lag keeps growing. */
     public static PiperSyncStatus of(PiperSync sync, MemberView view, Duration sincePublished) {
-        PiperSyncStatus reported = current(sync, view, Report::syncs);
+        PiperSyncStatus reported = current(sync, view, StatusReport::syncs);
         if (reported != null) {
             return reported;
         }
@@ -71,7 +71,7 @@ public final class MemberStatuses {
         if (published != null && ("Succeeded".equals(published.phase) || "RolledBack".equals(published.phase))) {
             return published;
         }
-        PiperSwitchoverStatus reported = current(switchover, view, Report::switchovers);
+        PiperSwitchoverStatus reported = current(switchover, view, StatusReport::switchovers);
         if (reported != null) {
             return reported;
         }
@@ -84,7 +84,7 @@ public final class MemberStatuses {
     }
 
     private static <S extends ResourceStatus> @Nullable S current(
-            HasMetadata member, MemberView view, Function<Report, Map<String, S>> statuses) {
+            HasMetadata member, MemberView view, Function<StatusReport, Map<String, S>> statuses) {
         if (view instanceof MemberView.Reported reported) {
             S status =
                     statuses.apply(reported.report()).get(member.getMetadata().getName());

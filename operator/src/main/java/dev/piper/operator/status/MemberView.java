@@ -1,9 +1,9 @@
 package dev.piper.operator.status;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import dev.piper.operator.model.GroupObservation;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.Problem;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import java.time.Duration;
@@ -16,29 +16,30 @@ public sealed interface MemberView {
     Duration MAX_AGE = Duration.ofSeconds(20);
 
     /** The master answered. Where it does not run the member's newest spec, {@code otherwise} says why. */
-    record Reported(Report report, List<Report> ofAllPipers, List<Condition> otherwise) implements MemberView {}
+    record Reported(StatusReport report, List<StatusReport> ofAllPipers, List<Condition> otherwise)
+            implements MemberView {}
 
     record Unknown(List<Condition> conditions) implements MemberView {}
 
     static MemberView withoutSync(String name) {
-        return new Unknown(Conditions.stalled(new Problem(
+        return new Unknown(Conditions.stalled(new NotReadyReason(
                 "PiperSyncNotFound",
                 "There is no PiperSync " + name + " in this namespace. This switchover runs once there is.")));
     }
 
     static MemberView withoutReplica(String name) {
-        return new Unknown(Conditions.stalled(new Problem(
+        return new Unknown(Conditions.stalled(new NotReadyReason(
                 "PiperReplicaNotFound",
                 "There is no PiperReplica " + name + " in this namespace. This resource starts once there is.")));
     }
 
     static MemberView of(HasMetadata member, String replica, GroupObservation seen, Instant now) {
         if (Duration.between(seen.at(), now).compareTo(MAX_AGE) > 0) {
-            return new Unknown(Conditions.reconciling(new Problem(
+            return new Unknown(Conditions.reconciling(new NotReadyReason(
                     "PiperUnreachable",
                     "The operator has no recent word of PiperReplica " + replica + ". See the operator's log.")));
         }
-        Problem blocked = seen.blocked();
+        NotReadyReason blocked = seen.blocked();
         PiperState.Answering master = seen.pipers().master().orElse(null);
         if (master == null) {
             return new Unknown(
@@ -47,7 +48,7 @@ public sealed interface MemberView {
                             : Conditions.stalled(blocked));
         }
         List<Condition> waiting = blocked == null
-                ? Conditions.reconciling(new Problem(
+                ? Conditions.reconciling(new NotReadyReason(
                         "Pending",
                         "The piper has not read this spec yet. If this lasts, see the status of PiperReplica " + replica
                                 + "."))

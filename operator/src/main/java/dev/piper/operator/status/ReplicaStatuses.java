@@ -4,9 +4,9 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
 import dev.piper.operator.model.GroupObservation;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.PiperState;
 import dev.piper.operator.model.PiperStates;
-import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.time.temporal.ChronoUnit;
@@ -36,7 +36,7 @@ public final class ReplicaStatuses {
 
     private static List<Condition> conditions(PiperReplica replica, GroupObservation seen) {
         PiperStates pipers = seen.pipers();
-        Optional<Problem> stalled = Optional.ofNullable(seen.blocked())
+        Optional<NotReadyReason> stalled = Optional.ofNullable(seen.blocked())
                 .or(() -> pipers.answering().stream()
                         .flatMap(piper -> ownFault(piper).stream())
                         .findFirst())
@@ -55,32 +55,34 @@ public final class ReplicaStatuses {
     }
 
     /** A piper that rejected its file still names the generation before it, so this is asked first. */
-    private static Optional<Problem> ownFault(PiperState.Answering piper) {
+    private static Optional<NotReadyReason> ownFault(PiperState.Answering piper) {
         return Conditions.find(piper.report().replica(), Conditions.READY)
                 .filter(ready -> !"True".equals(ready.getStatus()))
                 .filter(ready -> Conditions.find(piper.report().replica(), Conditions.RECONCILING)
                         .isEmpty())
-                .map(ready -> new Problem(ready.getReason(), "Pod " + piper.pod() + ": " + ready.getMessage()));
+                .map(ready -> new NotReadyReason(ready.getReason(), "Pod " + piper.pod() + ": " + ready.getMessage()));
     }
 
-    private static Optional<Problem> unsettled(PiperState.Answering piper, PiperReplica replica) {
+    private static Optional<NotReadyReason> unsettled(PiperState.Answering piper, PiperReplica replica) {
         String pod = "Pod " + piper.pod();
         PiperReplicaStatus reported = piper.report().replica();
         Optional<Condition> waiting = Conditions.find(reported, Conditions.RECONCILING);
         if (waiting.isPresent()) {
-            return waiting.map(why -> new Problem(why.getReason(), pod + ": " + why.getMessage()));
+            return waiting.map(why -> new NotReadyReason(why.getReason(), pod + ": " + why.getMessage()));
         }
         return switch (piper.rollout()) {
-            case LEAVING -> Optional.of(new Problem("PiperStopping", pod + " is stopping."));
+            case LEAVING -> Optional.of(new NotReadyReason("PiperStopping", pod + " is stopping."));
             case OUTDATED ->
-                Optional.of(new Problem("Updating", pod + " is about to be replaced by one with the new settings."));
-            case CATCHING_UP -> Optional.of(new Problem("CatchingUp", pod + " has yet to catch up with the master."));
+                Optional.of(
+                        new NotReadyReason("Updating", pod + " is about to be replaced by one with the new settings."));
+            case CATCHING_UP ->
+                Optional.of(new NotReadyReason("CatchingUp", pod + " has yet to catch up with the master."));
             case READY ->
                 reported != null
                                 && reported.observedGeneration
                                         == replica.getMetadata().getGeneration()
                         ? Optional.empty()
-                        : Optional.of(new Problem("Pending", pod + " has not read the new spec yet."));
+                        : Optional.of(new NotReadyReason("Pending", pod + " has not read the new spec yet."));
         };
     }
 

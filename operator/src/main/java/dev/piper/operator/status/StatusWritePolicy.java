@@ -1,6 +1,6 @@
 package dev.piper.operator.status;
 
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
@@ -58,7 +58,7 @@ final class StatusWritePolicy {
                         .isPresent()
                 && count(sync.warnings) == count(before.warnings)
                 // A standby operator's console has only the published status to tell these by.
-                && Verdict.of(sync).tone() == Verdict.of(before).tone()
+                && HealthVerdict.of(sync).tone() == HealthVerdict.of(before).tone()
                 && findings(sync.verify).equals(findings(before.verify));
     }
 

@@ -2,8 +2,8 @@ package dev.piper.operator.validate;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.ExistingChildren;
-import dev.piper.operator.model.Problem;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.NotReadyReason;
+import dev.piper.operator.model.PiperReplicaResources;
 import java.util.Optional;
 
 /** What must hold before anything is written for a PiperReplica. */
@@ -17,11 +17,11 @@ public final class ReplicaChecks {
     private ReplicaChecks() {}
 
     /** The operator never adopts or overwrites an object that it did not make for this very PiperReplica. */
-    public static Optional<Problem> ownership(PiperReplica replica, ExistingChildren children) {
+    public static Optional<NotReadyReason> ownership(PiperReplica replica, ExistingChildren children) {
         return children.objects().stream()
                 .filter(object -> !object.hasOwnerReferenceFor(replica))
                 .findFirst()
-                .map(object -> new Problem(
+                .map(object -> new NotReadyReason(
                         "NameTaken",
                         "%s %s exists and does not belong to PiperReplica %s. Delete it, or give the PiperReplica another name."
                                 .formatted(
@@ -30,7 +30,7 @@ public final class ReplicaChecks {
                                         replica.getMetadata().getName())));
     }
 
-    public static Optional<Problem> size(ReplicaGroup group, byte[] config) {
+    public static Optional<NotReadyReason> size(PiperReplicaResources group, byte[] config) {
         int documents = 1
                 + group.listens().size()
                 + group.syncs().size()
@@ -45,8 +45,8 @@ public final class ReplicaChecks {
         return Optional.empty();
     }
 
-    private static Problem tooLarge(ReplicaGroup group, String size, String limit) {
-        return new Problem(
+    private static NotReadyReason tooLarge(PiperReplicaResources group, String size, String limit) {
+        return new NotReadyReason(
                 "ConfigTooLarge",
                 "The config of PiperReplica %s comes to %s, and the limit is %s."
                                 .formatted(group.names().replica(), size, limit)

@@ -2,7 +2,7 @@ package dev.piper.operator.observe;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.NotReadyReason;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import org.junit.jupiter.api.Test;
@@ -19,14 +19,14 @@ class PodProblemsTest {
     void namesWhatAContainerWaitsFor(String waiting, String reason) {
         Pod pod = pod("{podIP: 192.0.2.1, containerStatuses: [{state: {waiting: {reason: " + waiting + "}}}]}");
 
-        assertThat(PodProblems.of(pod).map(Problem::reason)).contains(reason);
+        assertThat(PodProblems.of(pod).map(NotReadyReason::reason)).contains(reason);
     }
 
     @Test
     void passesOnWhatTheSchedulerSays() {
         Pod pod = pod("{conditions: [{reason: Unschedulable, message: No volume.}]}");
 
-        assertThat(PodProblems.of(pod).map(Problem::message))
+        assertThat(PodProblems.of(pod).map(NotReadyReason::message))
                 .contains("Pod east-0 has no node: No volume. See: kubectl -n shop describe pod east-0");
     }
 

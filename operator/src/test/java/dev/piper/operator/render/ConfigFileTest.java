@@ -10,7 +10,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.RedisListenStatus;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.Secret;
 import java.io.IOException;
@@ -19,8 +19,8 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ConfigFileTest {
-    private final ReplicaGroup group =
-            new ReplicaGroup(replica(), List.of(listen("orders", "auth")), List.of(sync("copy", "west-link")));
+    private final PiperReplicaResources group =
+            new PiperReplicaResources(replica(), List.of(listen("orders", "auth")), List.of(sync("copy", "west-link")));
 
     @Test
     void holdsEachResourceWithItsGenerationAndLeavesOutMissingSecrets() throws IOException {
@@ -52,8 +52,10 @@ class ConfigFileTest {
         RedisListen observed = listen("a", "auth");
         observed.setStatus(new RedisListenStatus());
         observed.getMetadata().setResourceVersion("18");
-        ReplicaGroup before = new ReplicaGroup(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
-        ReplicaGroup after = new ReplicaGroup(replica(), List.of(listen("b", "auth"), observed), List.of());
+        PiperReplicaResources before =
+                new PiperReplicaResources(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
+        PiperReplicaResources after =
+                new PiperReplicaResources(replica(), List.of(listen("b", "auth"), observed), List.of());
 
         assertThat(ConfigFile.render(after, new VolumeClaims(List.of()), Map.of()))
                 .isEqualTo(ConfigFile.render(before, new VolumeClaims(List.of()), Map.of()));
@@ -63,14 +65,16 @@ class ConfigFileTest {
     void neverCopiesItselfOrAMemberThatIsBeingDeleted() throws IOException {
         RedisListen leaving = listen("leaving", "auth");
         leaving.getMetadata().setDeletionTimestamp("2026-01-01T00:00:00Z");
-        ReplicaGroup odd = new ReplicaGroup(replica(), List.of(listen("orders", "east-config"), leaving), List.of());
+        PiperReplicaResources odd =
+                new PiperReplicaResources(replica(), List.of(listen("orders", "east-config"), leaving), List.of());
 
         assertThat(documents(odd, Map.of("east-config", secret("east-config", Map.of("password", "p")))))
                 .extracting(document -> document.at("/metadata/name").asText())
                 .containsExactly("east", "orders");
     }
 
-    private static List<JsonNode> documents(ReplicaGroup group, Map<String, Secret> secrets) throws IOException {
+    private static List<JsonNode> documents(PiperReplicaResources group, Map<String, Secret> secrets)
+            throws IOException {
         return new YAMLMapper()
                 .readerFor(JsonNode.class)
                 .<JsonNode>readValues(ConfigFile.render(group, new VolumeClaims(List.of()), secrets))

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSyncStatus;
-import dev.piper.operator.model.Problem;
+import dev.piper.operator.model.NotReadyReason;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -14,7 +14,7 @@ class StatusEventTest {
 
     @Test
     void aSyncThatStaysWellOrOnlyReadsANewSpecHasNone() {
-        PiperSyncStatus pending = sync(Conditions.reconciling(new Problem("Pending", "Soon.")));
+        PiperSyncStatus pending = sync(Conditions.reconciling(new NotReadyReason("Pending", "Soon.")));
 
         assertThat(StatusEvent.between(streaming, streaming, null)).isEmpty();
         assertThat(StatusEvent.between(streaming, pending, null)).isEmpty();
@@ -22,7 +22,7 @@ class StatusEventTest {
 
     @Test
     void aHaltIsToldOnceAndSoIsItsEnd() {
-        PiperSyncStatus halted = sync(Conditions.stalled(new Problem("LogGap", "Too late.")));
+        PiperSyncStatus halted = sync(Conditions.stalled(new NotReadyReason("LogGap", "Too late.")));
 
         assertThat(StatusEvent.between(streaming, halted, null))
                 .containsExactly(new StatusEvent(true, "LogGap", "Too late."));

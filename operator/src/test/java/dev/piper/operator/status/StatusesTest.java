@@ -3,7 +3,7 @@ package dev.piper.operator.status;
 import static dev.piper.operator.Examples.NOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
@@ -12,10 +12,10 @@ import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.operator.Examples;
 import dev.piper.operator.model.GroupObservation;
+import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.PiperState;
 import dev.piper.operator.model.PiperState.RolloutState;
 import dev.piper.operator.model.PiperStates;
-import dev.piper.operator.model.Problem;
 import dev.piper.operator.model.VolumeClaims;
 import java.time.Duration;
 import java.time.Instant;
@@ -27,7 +27,7 @@ import org.junit.jupiter.api.Test;
 
 class StatusesTest {
     private static final PiperState SILENT =
-            new PiperState.Silent("east-0", new Problem("PiperUnreachable", "No answer."));
+            new PiperState.Silent("east-0", new NotReadyReason("PiperUnreachable", "No answer."));
 
     private final PiperReplica replica = Examples.replica();
     private final PiperSync sync = Examples.sync("copy", "west-link");
@@ -37,7 +37,7 @@ class StatusesTest {
             "east-0",
             "192.0.2.1:7400",
             RolloutState.READY,
-            new Report(running, Map.of(), Map.of("copy", streaming), Map.of()));
+            new StatusReport(running, Map.of(), Map.of("copy", streaming), Map.of()));
 
     @BeforeEach
     void thePiperRunsGenerationOne() {
@@ -135,7 +135,7 @@ class StatusesTest {
     void aNewMasterWhoseSyncIsStillOnStandbyCausesNoFlap() {
         PiperSyncStatus standby = new PiperSyncStatus();
         standby.observedGeneration = 1;
-        standby.conditions = Conditions.reconciling(new Problem("Standby", "This piper is not the master."));
+        standby.conditions = Conditions.reconciling(new NotReadyReason("Standby", "This piper is not the master."));
 
         assertThat(new TakeoverGracePeriod().covers("copy", standby, streaming, NOW))
                 .isTrue();
@@ -168,7 +168,7 @@ class StatusesTest {
         own.observedGeneration = 1;
         own.pipers = as(role);
         return new PiperState.Answering(
-                "east-1", "192.0.2.2:7400", RolloutState.READY, new Report(own, Map.of(), Map.of(), Map.of()));
+                "east-1", "192.0.2.2:7400", RolloutState.READY, new StatusReport(own, Map.of(), Map.of(), Map.of()));
     }
 
     private static List<PiperStatus> as(String role) {

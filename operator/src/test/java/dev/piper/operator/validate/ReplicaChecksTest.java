@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.ExistingChildren;
-import dev.piper.operator.model.Problem;
-import dev.piper.operator.model.ReplicaGroup;
+import dev.piper.operator.model.NotReadyReason;
+import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.render.ChildMetadata;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import java.util.List;
@@ -25,7 +25,7 @@ class ReplicaChecksTest {
 
         assertThat(ReplicaChecks.ownership(replica(), children)).isEmpty();
         assertThat(ReplicaChecks.ownership(successor, children)
-                        .map(Problem::message)
+                        .map(NotReadyReason::message)
                         .orElseThrow())
                 .startsWith("Service east-link exists");
     }
@@ -33,7 +33,7 @@ class ReplicaChecksTest {
     @Test
     void aConfigMayFillASecretAndNoMore() {
         assertThat(ReplicaChecks.size(groupOf(1), new byte[1 << 20])).isEmpty();
-        assertThat(ReplicaChecks.size(groupOf(1), new byte[(1 << 20) + 1]).map(Problem::reason))
+        assertThat(ReplicaChecks.size(groupOf(1), new byte[(1 << 20) + 1]).map(NotReadyReason::reason))
                 .contains("ConfigTooLarge");
     }
 
@@ -41,13 +41,13 @@ class ReplicaChecksTest {
     void theReplicaAndItsSecretsCountAsDocuments() {
         assertThat(ReplicaChecks.size(groupOf(997), new byte[1])).isEmpty();
         assertThat(ReplicaChecks.size(groupOf(998), new byte[1])
-                        .map(Problem::message)
+                        .map(NotReadyReason::message)
                         .orElseThrow())
                 .contains("1001 resources and Secrets");
     }
 
-    private static ReplicaGroup groupOf(int listens) {
-        return new ReplicaGroup(
+    private static PiperReplicaResources groupOf(int listens) {
+        return new PiperReplicaResources(
                 replica(),
                 IntStream.range(0, listens)
                         .mapToObj(number -> listen("l" + number, "auth"))

@@ -1,7 +1,7 @@
 package dev.piper.runtime.app.cli;
 
-import dev.piper.console.status.Report;
 import dev.piper.console.status.StatusClient;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperApi;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
@@ -69,7 +69,7 @@ final class FileSwitchoverSite implements SwitchoverSite {
         return status;
     }
 
-    private Report report() throws IOException {
+    private StatusReport report() throws IOException {
         try {
             return client.fetch(http.toString());
         } catch (IOException e) {

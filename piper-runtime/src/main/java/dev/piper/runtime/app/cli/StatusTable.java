@@ -2,9 +2,9 @@ package dev.piper.runtime.app.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Figures;
-import dev.piper.console.status.Report;
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
+import dev.piper.console.status.NumberFormats;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.ConflictStatus;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
@@ -27,7 +27,7 @@ final class StatusTable {
 
     private StatusTable() {}
 
-    static String of(Report report) {
+    static String of(StatusReport report) {
         StatusTable text = new StatusTable();
         if (report.replica() != null) {
             text.pipers(report.replica());
@@ -37,8 +37,8 @@ final class StatusTable {
         report.switchovers()
                 .forEach((name, switchover) -> text.note(
                         "Switchover " + name,
-                        Verdict.of(switchover).reason(),
-                        Verdict.of(switchover).message()));
+                        HealthVerdict.of(switchover).reason(),
+                        HealthVerdict.of(switchover).message()));
         return String.join("\n", text.tables) + (text.notes.isEmpty() ? "" : "\n" + text.notes);
     }
 
@@ -55,7 +55,7 @@ final class StatusTable {
         List<List<String>> rows = new ArrayList<>(List.of(row("LISTEN", "PHASE", "SOURCE", "LOG")));
         listens.forEach((name, listen) -> {
             String source = listen.shards == null ? listen.source : "Cluster of " + listen.shards.size();
-            rows.add(row(name, listen.phase, source, Figures.bytes(listen.logBytes)));
+            rows.add(row(name, listen.phase, source, NumberFormats.bytes(listen.logBytes)));
             explain("Listen " + name, listen, listen.warnings);
             if (listen.fence != null) {
                 note(
@@ -73,16 +73,16 @@ final class StatusTable {
         syncs.forEach((name, sync) -> {
             rows.add(row(
                     name,
-                    sync.copy == null ? sync.phase : sync.phase + " " + Figures.percent(sync.copy) + "%",
-                    Figures.seconds(sync.lagSeconds),
-                    Figures.bytes(sync.lagBytes),
-                    Figures.count(sync.appliedCommands),
-                    Figures.count(sync.owedKeys),
-                    Figures.count(sync.conflicts),
-                    Figures.count(sync.unsettledKeys)));
+                    sync.copy == null ? sync.phase : sync.phase + " " + NumberFormats.percent(sync.copy) + "%",
+                    NumberFormats.seconds(sync.lagSeconds),
+                    NumberFormats.bytes(sync.lagBytes),
+                    NumberFormats.count(sync.appliedCommands),
+                    NumberFormats.count(sync.owedKeys),
+                    NumberFormats.count(sync.conflicts),
+                    NumberFormats.count(sync.unsettledKeys)));
             explain("Sync " + name, sync, sync.warnings);
             if (sync.verify != null) {
-                note("Sync " + name, "Verification", Figures.verification(sync.verify));
+                note("Sync " + name, "Verification", NumberFormats.verification(sync.verify));
             }
             if (sync.recentConflicts != null && !sync.recentConflicts.isEmpty()) {
                 ConflictStatus last = sync.recentConflicts.get(0);
@@ -100,7 +100,7 @@ final class StatusTable {
     }
 
     private void explain(String subject, ResourceStatus status, @Nullable List<String> warnings) {
-        Verdict verdict = Verdict.of(status);
+        HealthVerdict verdict = HealthVerdict.of(status);
         if (verdict.needsAttention()) {
             note(subject, verdict.reason(), verdict.message());
         }
@@ -134,7 +134,7 @@ final class StatusTable {
 
     private static List<String> row(@Nullable String... cells) {
         return Stream.of(cells)
-                .map(cell -> Fault.printable(requireNonNullElse(cell, Figures.UNKNOWN)))
+                .map(cell -> Fault.printable(requireNonNullElse(cell, NumberFormats.UNKNOWN)))
                 .toList();
     }
 }

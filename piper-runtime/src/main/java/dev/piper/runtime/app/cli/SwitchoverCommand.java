@@ -2,7 +2,7 @@ package dev.piper.runtime.app.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.HealthVerdict;
 import dev.piper.crds.PiperSwitchoverSpec;
 import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.crds.SwitchoverMode;
@@ -160,7 +160,10 @@ final class SwitchoverCommand extends OneShotCommand {
                 PiperSwitchoverStatus status = site.status(name);
                 phase = requireNonNullElse(status.phase, "");
                 line = String.format(
-                        Locale.ROOT, "%-10s  %s", phase, Verdict.of(status).message());
+                        Locale.ROOT,
+                        "%-10s  %s",
+                        phase,
+                        HealthVerdict.of(status).message());
             } catch (IOException e) {
                 line = waited.compareTo(QUIET) < 0 ? shown : "Waiting     " + e.getMessage();
             }

@@ -2,9 +2,9 @@ package dev.piper.runtime.app.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.console.status.Report;
+import dev.piper.console.status.HealthVerdict;
 import dev.piper.console.status.StatusClient;
-import dev.piper.console.status.Verdict;
+import dev.piper.console.status.StatusReport;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.redis.connection.Address;
@@ -56,7 +56,7 @@ final class WaitCommand extends OneShotCommand {
         for (long waited = 0;
                 waited < timeout.toMillis();
                 waited = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start)) {
-            Report report = null;
+            StatusReport report = null;
             try {
                 report = client.fetch(http.toString());
             } catch (IOException e) {
@@ -78,7 +78,7 @@ final class WaitCommand extends OneShotCommand {
     }
 
     /** Empty if the target had everything at a moment after the call. */
-    private String obstacle(Report report, long waitedMillis) throws IOException {
+    private String obstacle(StatusReport report, long waitedMillis) throws IOException {
         PiperSyncStatus status = report.syncs().get(sync);
         if (status == null) {
             throw new IOException("That piper has no sync " + sync + ". It has: "
@@ -95,7 +95,7 @@ final class WaitCommand extends OneShotCommand {
                     "The listen's mode is Scan, which cannot tell when it has every write. Use piper verify.");
         }
         if (!"Streaming".equals(status.phase)) {
-            return Verdict.of(status).message();
+            return HealthVerdict.of(status).message();
         }
         long pending = requireNonNullElse(status.owedKeys, 0L) + requireNonNullElse(status.unsettledKeys, 0L);
         return pending > 0

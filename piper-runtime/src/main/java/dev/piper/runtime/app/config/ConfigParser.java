@@ -1,7 +1,7 @@
 package dev.piper.runtime.app.config;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import dev.piper.console.view.Wiring;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.crds.PiperSyncSpec;
 import dev.piper.crds.RedisListenSpec;
 import dev.piper.crds.TwoWaySpec;
@@ -125,9 +125,9 @@ public final class ConfigParser {
             PiperConfig.Order<T> order)
             throws ConfigException {
         if (ours) {
-            Wiring wiring = manifest.kind().equals(ResourceDocument.LISTEN)
-                    ? Wiring.of(manifest.spec(RedisListenSpec.class))
-                    : Wiring.of(manifest.spec(PiperSyncSpec.class));
+            ResourceAddresses wiring = manifest.kind().equals(ResourceDocument.LISTEN)
+                    ? ResourceAddresses.of(manifest.spec(RedisListenSpec.class))
+                    : ResourceAddresses.of(manifest.spec(PiperSyncSpec.class));
             resources.put(manifest.name(), new PiperConfig.Resource<>(manifest.generation(), wiring, order));
         }
     }

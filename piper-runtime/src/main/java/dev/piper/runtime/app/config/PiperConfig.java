@@ -1,6 +1,6 @@
 package dev.piper.runtime.app.config;
 
-import dev.piper.console.view.Wiring;
+import dev.piper.console.view.ResourceAddresses;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.capture.ListenSettings;
@@ -35,7 +35,7 @@ public record PiperConfig(
     public record Ordered(long generation, SwitchoverSettings switchover) {}
 
     /** A listen or a sync. The generation is 0 if the file gives none. */
-    public record Resource<T>(long generation, Wiring wiring, Order<T> order) {}
+    public record Resource<T>(long generation, ResourceAddresses wiring, Order<T> order) {}
 
     /** {@code remote} is null for a listen on the same piper. */
     public record SyncWork(SyncSettings settings, @Nullable Remote remote) {}

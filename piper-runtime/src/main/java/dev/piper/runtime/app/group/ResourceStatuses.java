@@ -1,6 +1,6 @@
 package dev.piper.runtime.app.group;
 
-import dev.piper.console.status.Readers;
+import dev.piper.console.status.ListenReaders;
 import dev.piper.crds.ConflictStatus;
 import dev.piper.crds.CopyProgress;
 import dev.piper.crds.LogPosition;
@@ -105,7 +105,7 @@ public final class ResourceStatuses {
     private Item listen(String name, RunningResourceSet.Member<Listen, ListenSettings> member) {
         ListenReport report = member.work().report();
         RedisListenStatus status = new ListenStatuses(member.order(), role instanceof PiperRole.Master).of(report);
-        status.readers = Readers.furthestBehind(readers.stream()
+        status.readers = ListenReaders.furthestBehind(readers.stream()
                 .filter(reader -> reader.origin().listen().equals(name))
                 .map(reader -> ListenStatuses.reader(reader, report, ownName())));
         Fence fence = running.fences().byListen().get(name);

@@ -2,9 +2,9 @@ package dev.piper.runtime.app.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.piper.console.status.Readers;
-import dev.piper.console.status.Report;
+import dev.piper.console.status.ListenReaders;
 import dev.piper.console.status.StatusClient;
+import dev.piper.console.status.StatusReport;
 import dev.piper.console.view.GroupView;
 import dev.piper.console.view.ListenView;
 import dev.piper.console.view.SwitchoverView;
@@ -48,9 +48,9 @@ final class ConsoleGroupView {
     }
 
     GroupView read() {
-        Map<String, Report> reports = new HashMap<>();
+        Map<String, StatusReport> reports = new HashMap<>();
         List<PiperStatus> pipers = askPeers(reports);
-        Report own = ownReport();
+        StatusReport own = ownReport();
         PiperReplicaStatus replica = requireNonNull(own.replica());
         PiperStatus self = heard(own, reports);
         // On one host, a peer's address with this port is this piper itself.
@@ -59,14 +59,14 @@ final class ConsoleGroupView {
         pipers.sort(Comparator.comparing(each -> each.name));
         replica.pipers = pipers;
 
-        Report working = reports.getOrDefault(replica.master, own);
+        StatusReport working = reports.getOrDefault(replica.master, own);
         Instant readAt = clock.instant();
         PiperConfig config = piper.config();
         List<ListenView> listens = new ArrayList<>();
         List<SyncView> syncs = new ArrayList<>();
         config.listens().forEach((name, listen) -> {
             RedisListenStatus status = working.listens().getOrDefault(name, new RedisListenStatus());
-            status.readers = Readers.ofGroup(name, reports.values());
+            status.readers = ListenReaders.ofGroup(name, reports.values());
             listens.add(new ListenView(name, listen.wiring(), status));
         });
         config.syncs()
@@ -82,7 +82,7 @@ final class ConsoleGroupView {
         return new GroupView(config.namespace(), config.piper(), replica, listens, syncs, switchovers, reports);
     }
 
-    private Report ownReport() {
+    private StatusReport ownReport() {
         PiperReplicaStatus replica = null;
         Map<String, RedisListenStatus> listens = new HashMap<>();
         Map<String, PiperSyncStatus> syncs = new HashMap<>();
@@ -98,15 +98,15 @@ final class ConsoleGroupView {
                 switchovers.put(item.metadata().name(), status);
             }
         }
-        return new Report(replica, listens, syncs, switchovers);
+        return new StatusReport(replica, listens, syncs, switchovers);
     }
 
-    private List<PiperStatus> askPeers(Map<String, Report> reports) {
+    private List<PiperStatus> askPeers(Map<String, StatusReport> reports) {
         List<Address> peers = piper.peers();
         lastHeard.keySet().retainAll(peers);
         List<PiperStatus> pipers = new ArrayList<>();
         for (Address peer : peers) {
-            Report report = ask(peer);
+            StatusReport report = ask(peer);
             PiperStatus status = report == null ? silent(peer) : heard(report, reports);
             lastHeard.put(peer, status);
             pipers.add(status);
@@ -114,19 +114,19 @@ final class ConsoleGroupView {
         return pipers;
     }
 
-    private @Nullable Report ask(Address peer) {
+    private @Nullable StatusReport ask(Address peer) {
         if (client == null) {
             client = new StatusClient(Duration.ofSeconds(1));
         }
         try {
-            Report report = client.fetch(new Address(peer.host(), httpPort).toString());
+            StatusReport report = client.fetch(new Address(peer.host(), httpPort).toString());
             return report.replica() == null || report.replica().pipers.isEmpty() ? null : report;
         } catch (IOException noAnswer) {
             return null;
         }
     }
 
-    private PiperStatus heard(Report report, Map<String, Report> reports) {
+    private PiperStatus heard(StatusReport report, Map<String, StatusReport> reports) {
         PiperStatus status = requireNonNull(report.replica()).pipers.get(0);
         status.heartbeat = clock.instant().toString();
         reports.put(status.name, report);

@@ -3,7 +3,7 @@ package dev.piper.runtime.app.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.piper.console.status.Report;
+import dev.piper.console.status.StatusReport;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -45,7 +45,7 @@ class CommandLineTest {
 
     @Test
     void theTableShowsTwoWayFiguresAndNothingThatATerminalWouldActOn() throws IOException {
-        Report report = Report.of(new ObjectMapper().readTree("""
+        StatusReport report = StatusReport.of(new ObjectMapper().readTree("""
                 {"items": [{"kind": "PiperSync", "metadata": {"name": "from-east"}, "status": {
                   "phase": "Copying", "copy": {"doneBytes": 999, "totalBytes": 1000}, "lagSeconds": 61, "lagBytes": 2048,
                   "conflicts": 1200, "unsettledKeys": 3, "warnings": ["100%s\\nforged"],

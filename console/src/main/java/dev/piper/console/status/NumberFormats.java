@@ -7,11 +7,11 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Numbers for people to read. One that is not known is a dash, never a zero. */
-public final class Figures {
+public final class NumberFormats {
     public static final String UNKNOWN = "-";
     private static final List<String> UNITS = List.of("KiB", "MiB", "GiB", "TiB", "PiB", "EiB");
 
-    private Figures() {}
+    private NumberFormats() {}
 
     public static String count(@Nullable Long count) {
         return count == null ? UNKNOWN : format("%,d", count);

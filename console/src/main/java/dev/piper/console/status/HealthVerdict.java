@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 
 /** How a resource is doing, drawn from its conditions. */
-public record Verdict(Tone tone, String reason, String message) {
+public record HealthVerdict(Tone tone, String reason, String message) {
     /** A healthy sync stays under a second. */
     private static final double LAGGING_SECONDS = 10;
 
@@ -32,39 +32,41 @@ public record Verdict(Tone tone, String reason, String message) {
         }
     }
 
-    public static Verdict of(ResourceStatus status) {
+    public static HealthVerdict of(ResourceStatus status) {
         Condition ready = find(status, "Ready").orElse(null);
         if (ready == null) {
-            return new Verdict(Tone.WAITING, "Pending", "It has no status yet.");
+            return new HealthVerdict(Tone.WAITING, "Pending", "It has no status yet.");
         }
         String reason = requireNonNullElse(ready.getReason(), "");
         String message = requireNonNullElse(ready.getMessage(), "");
         if (!"True".equals(ready.getStatus())) {
-            return new Verdict(find(status, "Stalled").isPresent() ? Tone.HALTED : toneOf(reason), reason, message);
+            return new HealthVerdict(
+                    find(status, "Stalled").isPresent() ? Tone.HALTED : toneOf(reason), reason, message);
         }
         if (status instanceof PiperSyncStatus sync && sync.lagSeconds != null && sync.lagSeconds > LAGGING_SECONDS) {
-            return new Verdict(
+            return new HealthVerdict(
                     Tone.WAITING,
                     "Lagging",
-                    "The target is " + Figures.seconds(sync.lagSeconds) + " behind. If that keeps growing, look at the"
+                    "The target is " + NumberFormats.seconds(sync.lagSeconds)
+                            + " behind. If that keeps growing, look at the"
                             + " listen, the link, the target's load and spec.maxCommandsPerSecond.");
         }
-        return new Verdict(Tone.READY, reason, message);
+        return new HealthVerdict(Tone.READY, reason, message);
     }
 
-    public static Verdict of(ReaderStatus reader) {
+    public static HealthVerdict of(ReaderStatus reader) {
         if (reader.phase.equals("Copying")) {
-            return new Verdict(
+            return new HealthVerdict(
                     Tone.COPYING,
                     "ReaderCopying",
                     "A reader is copying a snapshot. Its site is incomplete until that ends.");
         }
         return reader.lagSeconds != null && reader.lagSeconds > LAGGING_SECONDS
-                ? new Verdict(
+                ? new HealthVerdict(
                         Tone.WAITING,
                         "ReaderLagging",
                         "A reader is behind, so its site lacks the newest writes. Look at the sync there, and at the link.")
-                : new Verdict(Tone.READY, reader.phase, "");
+                : new HealthVerdict(Tone.READY, reader.phase, "");
     }
 
     public boolean needsAttention() {

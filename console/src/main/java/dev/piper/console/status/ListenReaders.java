@@ -12,15 +12,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Lists a listen's readers. Any piper of a group may serve one, and each piper reports only its own. */
-public final class Readers {
+public final class ListenReaders {
     private static final int MOST = 100;
 
-    private Readers() {}
+    private ListenReaders() {}
 
     /** Null if a piper is of a release that does not report them, since a part would look like the whole. */
-    public static @Nullable List<ReaderStatus> ofGroup(String listen, Collection<Report> pipers) {
+    public static @Nullable List<ReaderStatus> ofGroup(String listen, Collection<StatusReport> pipers) {
         List<ReaderStatus> all = new ArrayList<>();
-        for (Report piper : pipers) {
+        for (StatusReport piper : pipers) {
             RedisListenStatus status = piper.listens().get(listen);
             if (status != null) {
                 if (status.readers == null) {

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param twoWayListen the listen on a two-way sync's target
  * @param fenced whether a listen has a fence
  */
-public record Wiring(
+public record ResourceAddresses(
         List<String> redis,
         @Nullable String masterName,
         String listen,
@@ -22,13 +22,13 @@ public record Wiring(
         @Nullable String twoWayListen,
         boolean fenced) {
 
-    public static Wiring of(RedisListenSpec spec) {
-        return new Wiring(
+    public static ResourceAddresses of(RedisListenSpec spec) {
+        return new ResourceAddresses(
                 List.copyOf(spec.redis.addresses), spec.redis.masterName, "", List.of(), null, spec.fence != null);
     }
 
-    public static Wiring of(PiperSyncSpec spec) {
-        return new Wiring(
+    public static ResourceAddresses of(PiperSyncSpec spec) {
+        return new ResourceAddresses(
                 List.copyOf(spec.target.addresses),
                 spec.target.masterName,
                 spec.source.listen,

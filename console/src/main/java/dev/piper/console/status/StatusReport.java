@@ -15,7 +15,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What a piper answered at {@code /status}. Each status carries the generation that the piper is running. */
-public record Report(
+public record StatusReport(
         @Nullable PiperReplicaStatus replica,
         Map<String, RedisListenStatus> listens,
         Map<String, PiperSyncStatus> syncs,
@@ -25,7 +25,7 @@ public record Report(
             .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .build();
 
-    public static Report of(JsonNode body) throws IOException {
+    public static StatusReport of(JsonNode body) throws IOException {
         PiperReplicaStatus replica = null;
         Map<String, RedisListenStatus> listens = new TreeMap<>();
         Map<String, PiperSyncStatus> syncs = new TreeMap<>();
@@ -49,6 +49,6 @@ public record Report(
         } catch (JsonProcessingException e) {
             throw new IOException(StatusClient.NOT_A_STATUS, e);
         }
-        return new Report(replica, listens, syncs, switchovers);
+        return new StatusReport(replica, listens, syncs, switchovers);
     }
 }

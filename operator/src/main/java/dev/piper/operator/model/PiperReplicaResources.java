@@ -20,10 +20,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A PiperReplica with its members: the listens and syncs that name it, in order of name. */
-public record ReplicaGroup(
+public record PiperReplicaResources(
         PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs, List<PiperSwitchover> switchovers) {
     /** Of the switchovers it keeps those that name one of its syncs. */
-    public ReplicaGroup {
+    public PiperReplicaResources {
         listens = livingByName(listens);
         syncs = livingByName(syncs);
         List<String> names =
@@ -33,7 +33,7 @@ public record ReplicaGroup(
                 .toList();
     }
 
-    public ReplicaGroup(PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs) {
+    public PiperReplicaResources(PiperReplica replica, List<RedisListen> listens, List<PiperSync> syncs) {
         this(replica, listens, syncs, List.of());
     }
 
