@@ -5,6 +5,7 @@ import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.operator.apply.VolumeClaimResizer;
 import dev.piper.operator.dependent.ConfigSecretDependent;
+import dev.piper.operator.dependent.DependentResourceInputs;
 import dev.piper.operator.dependent.DisruptionBudgetDependent;
 import dev.piper.operator.dependent.HeadlessServiceDependent;
 import dev.piper.operator.dependent.LeaseDependent;
@@ -14,22 +15,21 @@ import dev.piper.operator.dependent.RoleBindingDependent;
 import dev.piper.operator.dependent.RoleDependent;
 import dev.piper.operator.dependent.ServiceAccountDependent;
 import dev.piper.operator.dependent.StatefulSetDependent;
-import dev.piper.operator.dependent.WorkflowInput;
 import dev.piper.operator.model.ExistingChildren;
-import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.NotReadyReason;
+import dev.piper.operator.model.ObservedPiperPods;
+import dev.piper.operator.model.PiperDeploymentObservation;
 import dev.piper.operator.model.PiperReplicaResources;
-import dev.piper.operator.model.PiperStates;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
-import dev.piper.operator.observe.GroupObserver;
 import dev.piper.operator.observe.ObservationCache;
-import dev.piper.operator.observe.PiperObserver;
+import dev.piper.operator.observe.PiperDeploymentObserver;
+import dev.piper.operator.observe.PiperPodStatusPoller;
 import dev.piper.operator.observe.SecretCache;
-import dev.piper.operator.render.ConfigFile;
-import dev.piper.operator.status.ReplicaStatuses;
+import dev.piper.operator.render.PiperConfigRenderer;
+import dev.piper.operator.status.PiperReplicaStatusBuilder;
 import dev.piper.operator.status.StatusWriter;
-import dev.piper.operator.validate.ReplicaChecks;
+import dev.piper.operator.validate.PiperReplicaValidator;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.javaoperatorsdk.operator.AggregatedOperatorException;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
@@ -76,8 +76,8 @@ import java.util.Optional;
 public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
 
-    private final GroupObserver observer;
-    private final PiperObserver pipers;
+    private final PiperDeploymentObserver observer;
+    private final PiperPodStatusPoller pipers;
     private final SecretCache secrets;
     private final LinkSecretDependent linkSecret;
     private final VolumeClaimResizer resizer;
@@ -85,8 +85,8 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     private final StatusWriter statuses;
 
     PiperReplicaReconciler(
-            GroupObserver observer,
-            PiperObserver pipers,
+            PiperDeploymentObserver observer,
+            PiperPodStatusPoller pipers,
             SecretCache secrets,
             LinkSecretDependent linkSecret,
             VolumeClaimResizer resizer,
@@ -116,12 +116,12 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
         } catch (KubernetesClientException e) {
             blocked = refused(e);
         }
-        PiperStates found = pipers.observe(replica, context);
+        ObservedPiperPods found = pipers.observe(replica, context);
 
-        GroupObservation seen =
-                new GroupObservation(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
+        PiperDeploymentObservation seen =
+                new PiperDeploymentObservation(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
         observations.put(replica, seen);
-        statuses.publish(replica, ReplicaStatuses.of(replica, seen), seen.at());
+        statuses.publish(replica, PiperReplicaStatusBuilder.of(replica, seen), seen.at());
         return UpdateControl.<PiperReplica>noUpdate().rescheduleAfter(POLL_INTERVAL);
     }
 
@@ -129,20 +129,20 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
             PiperReplicaResources group, VolumeClaims claims, Context<PiperReplica> context) {
         PiperReplica replica = group.replica();
         ExistingChildren children = observer.children(group.names(), context);
-        Optional<NotReadyReason> taken = ReplicaChecks.ownership(replica, children);
+        Optional<NotReadyReason> taken = PiperReplicaValidator.ownership(replica, children);
         if (taken.isPresent()) {
             return taken;
         }
 
         // Ahead of the workflow, because the config holds it, and the size of that is checked first.
         linkSecret.reconcile(replica, context);
-        byte[] config = ConfigFile.render(group, claims, secrets.namedBy(group));
-        Optional<NotReadyReason> tooLarge = ReplicaChecks.size(group, config);
+        byte[] config = PiperConfigRenderer.render(group, claims, secrets.namedBy(group));
+        Optional<NotReadyReason> tooLarge = PiperReplicaValidator.size(group, config);
         if (tooLarge.isPresent()) {
             return tooLarge;
         }
 
-        new WorkflowInput(children, config).putIn(context);
+        new DependentResourceInputs(children, config).putIn(context);
         try {
             context.managedWorkflowAndDependentResourceContext().reconcileManagedWorkflow();
             return Optional.empty();

@@ -4,8 +4,8 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.operator.observe.InformerCaches;
-import dev.piper.operator.status.MemberStatuses;
-import dev.piper.operator.status.MemberView;
+import dev.piper.operator.status.ListenOrSyncObservation;
+import dev.piper.operator.status.ListenOrSyncStatusBuilder;
 import dev.piper.operator.status.StatusWriter;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
@@ -20,10 +20,10 @@ import java.util.Optional;
 /** Publishes the status of a PiperSwitchover. The pipers of its sync carry it out. */
 @ControllerConfiguration(name = "piperswitchover")
 public class PiperSwitchoverReconciler implements Reconciler<PiperSwitchover> {
-    private final MemberViewLookup members;
+    private final ListenOrSyncStatusLookup members;
     private final StatusWriter statuses;
 
-    PiperSwitchoverReconciler(MemberViewLookup members, StatusWriter statuses) {
+    PiperSwitchoverReconciler(ListenOrSyncStatusLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -39,9 +39,9 @@ public class PiperSwitchoverReconciler implements Reconciler<PiperSwitchover> {
                         piper,
                         InformerCaches.named(PiperReplica.class, piper.name, switchover, context),
                         now))
-                .orElseGet(() -> Optional.of(MemberView.withoutSync(syncName)))
-                .ifPresent(view -> statuses.publish(switchover, MemberStatuses.of(switchover, view), now));
-        return MemberViewLookup.lookAgain();
+                .orElseGet(() -> Optional.of(ListenOrSyncObservation.withoutSync(syncName)))
+                .ifPresent(view -> statuses.publish(switchover, ListenOrSyncStatusBuilder.of(switchover, view), now));
+        return ListenOrSyncStatusLookup.lookAgain();
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.piper.operator;
 
 import dev.piper.crds.PiperSync;
-import dev.piper.operator.status.MemberStatuses;
+import dev.piper.operator.status.ListenOrSyncStatusBuilder;
 import dev.piper.operator.status.StatusWriter;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
@@ -16,10 +16,10 @@ import java.util.List;
 /** Publishes the status of a PiperSync. */
 @ControllerConfiguration(name = "pipersync")
 public class PiperSyncReconciler implements Reconciler<PiperSync> {
-    private final MemberViewLookup members;
+    private final ListenOrSyncStatusLookup members;
     private final StatusWriter statuses;
 
-    PiperSyncReconciler(MemberViewLookup members, StatusWriter statuses) {
+    PiperSyncReconciler(ListenOrSyncStatusLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -29,8 +29,9 @@ public class PiperSyncReconciler implements Reconciler<PiperSync> {
         Instant now = Instant.now();
         Duration sincePublished = statuses.sincePublished(sync, now);
         members.view(sync, sync.getSpec().piperRef, context, now)
-                .ifPresent(view -> statuses.publish(sync, MemberStatuses.of(sync, view, sincePublished), now));
-        return MemberViewLookup.lookAgain();
+                .ifPresent(
+                        view -> statuses.publish(sync, ListenOrSyncStatusBuilder.of(sync, view, sincePublished), now));
+        return ListenOrSyncStatusLookup.lookAgain();
     }
 
     @Override

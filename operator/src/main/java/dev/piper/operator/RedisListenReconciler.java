@@ -1,7 +1,7 @@
 package dev.piper.operator;
 
 import dev.piper.crds.RedisListen;
-import dev.piper.operator.status.MemberStatuses;
+import dev.piper.operator.status.ListenOrSyncStatusBuilder;
 import dev.piper.operator.status.StatusWriter;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
@@ -15,10 +15,10 @@ import java.util.List;
 /** Publishes the status of a RedisListen. */
 @ControllerConfiguration(name = "redislisten")
 public class RedisListenReconciler implements Reconciler<RedisListen> {
-    private final MemberViewLookup members;
+    private final ListenOrSyncStatusLookup members;
     private final StatusWriter statuses;
 
-    RedisListenReconciler(MemberViewLookup members, StatusWriter statuses) {
+    RedisListenReconciler(ListenOrSyncStatusLookup members, StatusWriter statuses) {
         this.members = members;
         this.statuses = statuses;
     }
@@ -27,8 +27,8 @@ public class RedisListenReconciler implements Reconciler<RedisListen> {
     public UpdateControl<RedisListen> reconcile(RedisListen listen, Context<RedisListen> context) {
         Instant now = Instant.now();
         members.view(listen, listen.getSpec().piperRef, context, now)
-                .ifPresent(view -> statuses.publish(listen, MemberStatuses.of(listen, view), now));
-        return MemberViewLookup.lookAgain();
+                .ifPresent(view -> statuses.publish(listen, ListenOrSyncStatusBuilder.of(listen, view), now));
+        return ListenOrSyncStatusLookup.lookAgain();
     }
 
     @Override

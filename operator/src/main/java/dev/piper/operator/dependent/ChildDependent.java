@@ -30,7 +30,7 @@ abstract class ChildDependent<R extends HasMetadata> extends CRUDKubernetesDepen
     /** The object whose owner was checked. The watch would miss one that has lost its labels. */
     @Override
     public Optional<R> getSecondaryResource(PiperReplica replica, Context<PiperReplica> context) {
-        return WorkflowInput.from(context)
+        return DependentResourceInputs.from(context)
                 .children()
                 .namesakeOf(getOrComputeDesired(context))
                 .map(resourceType()::cast);

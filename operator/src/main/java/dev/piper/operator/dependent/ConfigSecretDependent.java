@@ -2,9 +2,9 @@ package dev.piper.operator.dependent;
 
 import dev.piper.crds.PiperReplica;
 import dev.piper.operator.apply.PodConfigRefresher;
-import dev.piper.operator.observe.GroupObserver;
+import dev.piper.operator.observe.PiperDeploymentObserver;
 import dev.piper.operator.observe.SecretCache;
-import dev.piper.operator.render.ConfigFile;
+import dev.piper.operator.render.PiperConfigRenderer;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
@@ -20,10 +20,10 @@ import java.util.Optional;
 /** The Secret that holds the pipers' config file. Running pods are made to read each new version. */
 @Singleton
 public class ConfigSecretDependent extends SecretDependent implements Updater<Secret, PiperReplica> {
-    private final GroupObserver observer;
+    private final PiperDeploymentObserver observer;
     private final PodConfigRefresher refresher;
 
-    ConfigSecretDependent(SecretCache secrets, GroupObserver observer, PodConfigRefresher refresher) {
+    ConfigSecretDependent(SecretCache secrets, PiperDeploymentObserver observer, PodConfigRefresher refresher) {
         super(secrets);
         this.observer = observer;
         this.refresher = refresher;
@@ -39,7 +39,7 @@ public class ConfigSecretDependent extends SecretDependent implements Updater<Se
 
     @Override
     public Optional<Secret> getSecondaryResource(PiperReplica replica, Context<PiperReplica> context) {
-        return WorkflowInput.from(context)
+        return DependentResourceInputs.from(context)
                 .children()
                 .namesakeOf(getOrComputeDesired(context))
                 .map(Secret.class::cast);
@@ -47,7 +47,8 @@ public class ConfigSecretDependent extends SecretDependent implements Updater<Se
 
     @Override
     protected Secret desired(PiperReplica replica, Context<PiperReplica> context) {
-        return ConfigFile.asSecret(replica, WorkflowInput.from(context).config());
+        return PiperConfigRenderer.asSecret(
+                replica, DependentResourceInputs.from(context).config());
     }
 
     @Override

@@ -6,8 +6,8 @@ import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
 import dev.piper.operator.render.ChildMetadata;
+import dev.piper.operator.render.HelmChartPodSettings;
 import dev.piper.operator.render.PodTemplates;
-import dev.piper.operator.render.RuntimeSettings;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -25,7 +25,7 @@ import org.eclipse.microprofile.config.inject.ConfigProperty;
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
 public class StatefulSetDependent extends ChildDependent<StatefulSet> {
-    private final RuntimeSettings runtime;
+    private final HelmChartPodSettings runtime;
 
     StatefulSetDependent(
             @ConfigProperty(name = "piper.runtime.image") String image,
@@ -33,12 +33,12 @@ public class StatefulSetDependent extends ChildDependent<StatefulSet> {
             @ConfigProperty(name = "piper.runtime.pull-secrets") Optional<List<String>> pullSecrets,
             @ConfigProperty(name = "piper.json-logs") boolean jsonLogs) {
         super(StatefulSet.class);
-        runtime = new RuntimeSettings(image, pullPolicy, pullSecrets.orElse(List.of()), jsonLogs);
+        runtime = new HelmChartPodSettings(image, pullPolicy, pullSecrets.orElse(List.of()), jsonLogs);
     }
 
     @Override
     protected StatefulSet desired(PiperReplica replica, Context<PiperReplica> context) {
-        return render(replica, WorkflowInput.from(context).children());
+        return render(replica, DependentResourceInputs.from(context).children());
     }
 
     StatefulSet render(PiperReplica replica, ExistingChildren children) {

@@ -38,7 +38,7 @@ public final class PodTemplates {
 
     private PodTemplates() {}
 
-    public static PodTemplateSpec template(ResourceNames names, PodTemplate wanted, RuntimeSettings runtime) {
+    public static PodTemplateSpec template(ResourceNames names, PodTemplate wanted, HelmChartPodSettings runtime) {
         return new PodTemplateSpecBuilder()
                 .withNewMetadata()
                 .addToLabels(wanted.labels)
@@ -60,12 +60,12 @@ public final class PodTemplates {
                 .build();
     }
 
-    private static Container container(ResourceNames names, PodTemplate wanted, RuntimeSettings runtime) {
+    private static Container container(ResourceNames names, PodTemplate wanted, HelmChartPodSettings runtime) {
         return new ContainerBuilder()
                 .withName("piper")
                 .withImage(runtime.image())
                 .withImagePullPolicy(runtime.pullPolicy())
-                .withArgs("run", "-f", CONFIG_PATH + "/" + ConfigFile.NAME)
+                .withArgs("run", "-f", CONFIG_PATH + "/" + PiperConfigRenderer.NAME)
                 .addToArgs("--piper", names.replica())
                 // Below the volume's root, which may hold a lost+found that the piper cannot read.
                 .addToArgs("--data-dir", DATA_PATH + "/data")
@@ -100,7 +100,7 @@ public final class PodTemplates {
                 .build();
     }
 
-    private static List<LocalObjectReference> pullSecrets(PodTemplate wanted, RuntimeSettings runtime) {
+    private static List<LocalObjectReference> pullSecrets(PodTemplate wanted, HelmChartPodSettings runtime) {
         return wanted.imagePullSecrets == null
                 ? runtime.pullSecrets().stream().map(LocalObjectReference::new).toList()
                 : wanted.imagePullSecrets.stream()

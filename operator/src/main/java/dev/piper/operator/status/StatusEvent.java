@@ -42,19 +42,22 @@ record StatusEvent(boolean warning, String reason, String message) {
             }
         }
         if (ready(before).isEmpty()) {
-            ready(now).ifPresent(ready -> events.add(new StatusEvent(false, Conditions.READY, ready.getMessage())));
+            ready(now)
+                    .ifPresent(ready ->
+                            events.add(new StatusEvent(false, StatusConditionBuilder.READY, ready.getMessage())));
         }
         return events;
     }
 
     private static Optional<Condition> trouble(@Nullable ResourceStatus status) {
-        return Conditions.find(status, Conditions.STALLED)
-                .or(() -> Conditions.find(status, Conditions.RECONCILING)
+        return StatusConditionBuilder.find(status, StatusConditionBuilder.STALLED)
+                .or(() -> StatusConditionBuilder.find(status, StatusConditionBuilder.RECONCILING)
                         .filter(waiting -> OUTAGES.contains(waiting.getReason())));
     }
 
     private static Optional<Condition> ready(@Nullable ResourceStatus status) {
-        return Conditions.find(status, Conditions.READY).filter(ready -> "True".equals(ready.getStatus()));
+        return StatusConditionBuilder.find(status, StatusConditionBuilder.READY)
+                .filter(ready -> "True".equals(ready.getStatus()));
     }
 
     private static Stream<String> newCopies(PiperSyncStatus sync) {

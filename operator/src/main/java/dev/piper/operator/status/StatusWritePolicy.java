@@ -33,7 +33,7 @@ final class StatusWritePolicy {
         stamped.observedGeneration = generation;
         for (Condition condition : stamped.conditions) {
             condition.setObservedGeneration(generation);
-            condition.setLastTransitionTime(Conditions.find(published, condition.getType())
+            condition.setLastTransitionTime(StatusConditionBuilder.find(published, condition.getType())
                     .filter(earlier -> earlier.getStatus().equals(condition.getStatus()))
                     .map(Condition::getLastTransitionTime)
                     .orElse(now.truncatedTo(ChronoUnit.SECONDS).toString()));
@@ -53,7 +53,7 @@ final class StatusWritePolicy {
     private static boolean isSteadySync(ResourceStatus status, ResourceStatus published) {
         return status instanceof PiperSyncStatus sync
                 && published instanceof PiperSyncStatus before
-                && Conditions.find(sync, Conditions.READY)
+                && StatusConditionBuilder.find(sync, StatusConditionBuilder.READY)
                         .filter(ready -> ready.getStatus().equals("True"))
                         .isPresent()
                 && count(sync.warnings) == count(before.warnings)

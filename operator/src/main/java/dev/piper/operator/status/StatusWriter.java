@@ -21,16 +21,16 @@ public class StatusWriter {
     private static final Logger LOG = Logger.getLogger(StatusWriter.class);
 
     private final KubernetesClient client;
-    private final EventWriter events;
-    private final ResourceGauges meters;
+    private final KubernetesEventWriter events;
+    private final ResourceExistenceGauges meters;
     private final TakeoverGracePeriod grace = new TakeoverGracePeriod();
     private final Cache<String, Instant> writtenByUid =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofMinutes(10)).build();
 
     StatusWriter(KubernetesClient client, MeterRegistry registry) {
         this.client = client;
-        events = new EventWriter(client);
-        meters = new ResourceGauges(registry);
+        events = new KubernetesEventWriter(client);
+        meters = new ResourceExistenceGauges(registry);
     }
 
     public <S extends ResourceStatus, R extends CustomResource<?, S>> void publish(R resource, S status, Instant now) {
@@ -56,7 +56,7 @@ public class StatusWriter {
         writtenByUid.put(resource.getMetadata().getUid(), now);
         events.record(resource, published, stamped, now);
         if (StatusWritePolicy.changesState(stamped, published)) {
-            Conditions.find(stamped, Conditions.READY)
+            StatusConditionBuilder.find(stamped, StatusConditionBuilder.READY)
                     .ifPresent(ready -> LOG.infof(
                             "%s: %s: %s", describe(resource), ready.getReason(), oneLine(ready.getMessage())));
         }

@@ -26,10 +26,10 @@ final class TakeoverGracePeriod {
         boolean passing = published != null
                 && !(status instanceof PiperReplicaStatus)
                 && status.observedGeneration == published.observedGeneration
-                && Conditions.find(published, Conditions.READY)
+                && StatusConditionBuilder.find(published, StatusConditionBuilder.READY)
                         .filter(ready -> "True".equals(ready.getStatus()))
                         .isPresent()
-                && Conditions.find(status, Conditions.RECONCILING)
+                && StatusConditionBuilder.find(status, StatusConditionBuilder.RECONCILING)
                         .map(Condition::getReason)
                         .filter(PASSING_REASONS::contains)
                         .isPresent();

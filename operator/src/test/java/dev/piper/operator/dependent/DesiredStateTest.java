@@ -7,7 +7,7 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.ServiceType;
 import dev.piper.operator.Examples;
 import dev.piper.operator.model.ExistingChildren;
-import dev.piper.operator.render.ConfigFile;
+import dev.piper.operator.render.PiperConfigRenderer;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
@@ -34,7 +34,7 @@ class DesiredStateTest {
                 statefulSet(),
                 new LinkServiceDependent().desired(replica, null),
                 new HeadlessServiceDependent().desired(replica, null),
-                ConfigFile.asSecret(replica, new byte[1]));
+                PiperConfigRenderer.asSecret(replica, new byte[1]));
 
         assertThat(children)
                 .extracting(child -> child.getMetadata().getName())

@@ -10,11 +10,11 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class StatusEventTest {
-    private final PiperSyncStatus streaming = sync(Conditions.ready("Streaming", "Applying."));
+    private final PiperSyncStatus streaming = sync(StatusConditionBuilder.ready("Streaming", "Applying."));
 
     @Test
     void aSyncThatStaysWellOrOnlyReadsANewSpecHasNone() {
-        PiperSyncStatus pending = sync(Conditions.reconciling(new NotReadyReason("Pending", "Soon.")));
+        PiperSyncStatus pending = sync(StatusConditionBuilder.reconciling(new NotReadyReason("Pending", "Soon.")));
 
         assertThat(StatusEvent.between(streaming, streaming, null)).isEmpty();
         assertThat(StatusEvent.between(streaming, pending, null)).isEmpty();
@@ -22,7 +22,7 @@ class StatusEventTest {
 
     @Test
     void aHaltIsToldOnceAndSoIsItsEnd() {
-        PiperSyncStatus halted = sync(Conditions.stalled(new NotReadyReason("LogGap", "Too late.")));
+        PiperSyncStatus halted = sync(StatusConditionBuilder.stalled(new NotReadyReason("LogGap", "Too late.")));
 
         assertThat(StatusEvent.between(streaming, halted, null))
                 .containsExactly(new StatusEvent(true, "LogGap", "Too late."));

@@ -11,11 +11,11 @@ import dev.piper.crds.PiperSync;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.operator.Examples;
-import dev.piper.operator.model.GroupObservation;
 import dev.piper.operator.model.NotReadyReason;
-import dev.piper.operator.model.PiperState;
-import dev.piper.operator.model.PiperState.RolloutState;
-import dev.piper.operator.model.PiperStates;
+import dev.piper.operator.model.ObservedPiperPod;
+import dev.piper.operator.model.ObservedPiperPod.RolloutState;
+import dev.piper.operator.model.ObservedPiperPods;
+import dev.piper.operator.model.PiperDeploymentObservation;
 import dev.piper.operator.model.VolumeClaims;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,14 +26,14 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class StatusesTest {
-    private static final PiperState SILENT =
-            new PiperState.Silent("east-0", new NotReadyReason("PiperUnreachable", "No answer."));
+    private static final ObservedPiperPod SILENT =
+            new ObservedPiperPod.Silent("east-0", new NotReadyReason("PiperUnreachable", "No answer."));
 
     private final PiperReplica replica = Examples.replica();
     private final PiperSync sync = Examples.sync("copy", "west-link");
     private final PiperReplicaStatus running = new PiperReplicaStatus();
     private final PiperSyncStatus streaming = new PiperSyncStatus();
-    private final PiperState answering = new PiperState.Answering(
+    private final ObservedPiperPod answering = new ObservedPiperPod.Answering(
             "east-0",
             "192.0.2.1:7400",
             RolloutState.READY,
@@ -82,11 +82,11 @@ class StatusesTest {
 
     @Test
     void aReplicaNamesItsMasterOnlyWhileItAnswers() {
-        replica.setStatus(ReplicaStatuses.of(replica, seen(answering)));
+        replica.setStatus(PiperReplicaStatusBuilder.of(replica, seen(answering)));
         assertThat(ready(replica.getStatus())).isEqualTo("True Running");
         assertThat(replica.getStatus().master).isEqualTo("east-0");
 
-        PiperReplicaStatus status = ReplicaStatuses.of(replica, seen(SILENT));
+        PiperReplicaStatus status = PiperReplicaStatusBuilder.of(replica, seen(SILENT));
 
         assertThat(status.master).isNull();
         assertThat(status.pipers.get(0).heartbeat).isEqualTo("2026-01-01T12:00:00Z");
@@ -97,16 +97,16 @@ class StatusesTest {
         replica.getMetadata().setGeneration(2L);
         running.conditions = Examples.ready("False", "ConfigRejected");
 
-        PiperReplicaStatus status = ReplicaStatuses.of(replica, seen(answering));
+        PiperReplicaStatus status = PiperReplicaStatusBuilder.of(replica, seen(answering));
 
         assertThat(ready(status)).isEqualTo("False ConfigRejected");
-        assertThat(Conditions.find(status, "Stalled")).isPresent();
+        assertThat(StatusConditionBuilder.find(status, "Stalled")).isPresent();
     }
 
     @Test
     void ofTwoMastersTheLeaseHolderIsBelievedAndPublishedAtOnce() {
-        PiperReplicaStatus before = ReplicaStatuses.of(replica, seen(answering, second("Slave")));
-        PiperReplicaStatus during = ReplicaStatuses.of(replica, seen(answering, second("Master")));
+        PiperReplicaStatus before = PiperReplicaStatusBuilder.of(replica, seen(answering, second("Slave")));
+        PiperReplicaStatus during = PiperReplicaStatusBuilder.of(replica, seen(answering, second("Master")));
 
         assertThat(before.master).isEqualTo("east-0");
         assertThat(during.master).isEqualTo("east-1");
@@ -116,9 +116,10 @@ class StatusesTest {
 
     @Test
     void aSyncStaysReadyThroughATakeoverButNotThroughALongerGap() {
-        MemberView masterless = MemberView.of(sync, "east", seen(SILENT, second("Slave")), NOW);
-        PiperSyncStatus electing =
-                StatusWritePolicy.stamp(MemberStatuses.of(sync, masterless, Duration.ZERO), streaming, 1, NOW);
+        ListenOrSyncObservation masterless =
+                ListenOrSyncObservation.of(sync, "east", seen(SILENT, second("Slave")), NOW);
+        PiperSyncStatus electing = StatusWritePolicy.stamp(
+                ListenOrSyncStatusBuilder.of(sync, masterless, Duration.ZERO), streaming, 1, NOW);
         TakeoverGracePeriod grace = new TakeoverGracePeriod();
 
         assertThat(ready(electing)).isEqualTo("False Electing");
@@ -135,7 +136,8 @@ class StatusesTest {
     void aNewMasterWhoseSyncIsStillOnStandbyCausesNoFlap() {
         PiperSyncStatus standby = new PiperSyncStatus();
         standby.observedGeneration = 1;
-        standby.conditions = Conditions.reconciling(new NotReadyReason("Standby", "This piper is not the master."));
+        standby.conditions =
+                StatusConditionBuilder.reconciling(new NotReadyReason("Standby", "This piper is not the master."));
 
         assertThat(new TakeoverGracePeriod().covers("copy", standby, streaming, NOW))
                 .isTrue();
@@ -149,25 +151,26 @@ class StatusesTest {
                 .isFalse();
     }
 
-    private PiperSyncStatus syncStatus(PiperState piper, Instant now) {
-        return MemberStatuses.of(sync, MemberView.of(sync, "east", seen(piper), now), Duration.ofSeconds(10));
+    private PiperSyncStatus syncStatus(ObservedPiperPod piper, Instant now) {
+        return ListenOrSyncStatusBuilder.of(
+                sync, ListenOrSyncObservation.of(sync, "east", seen(piper), now), Duration.ofSeconds(10));
     }
 
-    private static GroupObservation seen(PiperState... pipers) {
-        return new GroupObservation(
+    private static PiperDeploymentObservation seen(ObservedPiperPod... pipers) {
+        return new PiperDeploymentObservation(
                 NOW,
                 Set.of("uid-copy"),
-                new PiperStates(List.of(pipers), pipers.length, "east-1"),
+                new ObservedPiperPods(List.of(pipers), pipers.length, "east-1"),
                 new VolumeClaims(List.of()),
                 null,
                 null);
     }
 
-    private static PiperState second(String role) {
+    private static ObservedPiperPod second(String role) {
         PiperReplicaStatus own = new PiperReplicaStatus();
         own.observedGeneration = 1;
         own.pipers = as(role);
-        return new PiperState.Answering(
+        return new ObservedPiperPod.Answering(
                 "east-1", "192.0.2.2:7400", RolloutState.READY, new StatusReport(own, Map.of(), Map.of(), Map.of()));
     }
 
@@ -178,7 +181,7 @@ class StatusesTest {
     }
 
     private static String ready(ResourceStatus status) {
-        return Conditions.find(status, "Ready")
+        return StatusConditionBuilder.find(status, "Ready")
                 .map(ready -> ready.getStatus() + " " + ready.getReason())
                 .orElseThrow();
     }

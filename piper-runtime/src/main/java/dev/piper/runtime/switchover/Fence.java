@@ -11,7 +11,7 @@ import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.apply.SyncProgress;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -38,7 +38,7 @@ public final class Fence implements AutoCloseable {
     /** What the piper runs at the fenced site, as it is now. */
     public interface Site {
         /** By the names of their syncs. */
-        Map<String, InboundTwoWaySync> inboundSyncs();
+        Map<String, SyncIntoFencedSite> inboundSyncs();
 
         List<SwitchoverSettings> switchovers();
     }
@@ -46,7 +46,7 @@ public final class Fence implements AutoCloseable {
     private final NetworkThreads network;
     private final Clock clock;
     private final Site site;
-    private final PrimaryRecordStore primaryRecords;
+    private final PrimarySiteRecordStore primaryRecords;
     private final List<WorkerThread> workers = new ArrayList<>();
     private volatile @Nullable FenceSettings settings;
     private volatile @Nullable FenceEnforcer enforcer;
@@ -59,7 +59,7 @@ public final class Fence implements AutoCloseable {
         this.network = network;
         this.clock = clock;
         this.site = site;
-        primaryRecords = new PrimaryRecordStore(PiperKeys.primary(name), file);
+        primaryRecords = new PrimarySiteRecordStore(SyncBookkeepingKeys.primary(name), file);
     }
 
     /** Works by these settings, in place of whatever it did before. A slave changes nothing. */
@@ -96,7 +96,7 @@ public final class Fence implements AutoCloseable {
     private void followOnReplicas(WorkerThread worker, FenceSettings of, FenceEnforcer masters)
             throws InterruptedException {
         try (BlockingRedisClient redis = new BlockingRedisClient(network, of.redis(), FenceEnforcer.PATIENCE)) {
-            AclFence acl = new AclFence(redis, of.listen(), of.users());
+            AclWriteBlocker acl = new AclWriteBlocker(redis, of.listen(), of.users());
             RetryLoop.run(worker::stopping, () -> enforceOnReplicas(redis, acl, masters), failure -> {
                 redis.close();
                 replicaWarning = null;
@@ -105,7 +105,8 @@ public final class Fence implements AutoCloseable {
         }
     }
 
-    private Next enforceOnReplicas(BlockingRedisClient redis, AclFence acl, FenceEnforcer masters) throws IOException {
+    private Next enforceOnReplicas(BlockingRedisClient redis, AclWriteBlocker acl, FenceEnforcer masters)
+            throws IOException {
         String warning = null;
         redis.refresh();
         for (Address node : redis.others()) {
@@ -145,8 +146,8 @@ public final class Fence implements AutoCloseable {
     }
 
     public SwitchoverSettings.Step stepOf(String switchover) {
-        PrimaryRecord known = primaryRecords.known();
-        PrimaryRecord.Entry entry = known.named(switchover);
+        PrimarySiteRecord known = primaryRecords.known();
+        PrimarySiteRecord.Entry entry = known.named(switchover);
         SwitchoverRunner running = switchoverRunner;
         SwitchoverSettings.Step step = running == null ? null : running.step(switchover);
         FenceState state = state();
@@ -181,7 +182,7 @@ public final class Fence implements AutoCloseable {
         };
     }
 
-    private static String describeSuccess(PrimaryRecord.Entry entry, PrimaryRecord known) {
+    private static String describeSuccess(PrimarySiteRecord.Entry entry, PrimarySiteRecord known) {
         if (!entry.local()) {
             return "A switchover of this name has run before, and does not run again.";
         }
@@ -210,7 +211,7 @@ public final class Fence implements AutoCloseable {
     private boolean awaitChanges(Map<String, Long> written) throws IOException {
         for (long end = clock.millis() + LOOK_MILLIS; ; WorkerThread.pause(POLL_NANOS)) {
             List<SyncProgress> syncs = site.inboundSyncs().values().stream()
-                    .map(InboundTwoWaySync::progress)
+                    .map(SyncIntoFencedSite::progress)
                     .toList();
             boolean read = written.entrySet().stream()
                     .allMatch(master -> syncs.stream()
@@ -231,7 +232,7 @@ public final class Fence implements AutoCloseable {
             network.background().execute(() -> {
                 try (BlockingRedisClient redis =
                         new BlockingRedisClient(network, last.redis(), FenceEnforcer.PATIENCE)) {
-                    AclFence acl = new AclFence(redis, last.listen(), List.of());
+                    AclWriteBlocker acl = new AclWriteBlocker(redis, last.listen(), List.of());
                     FenceAnnouncer marks = new FenceAnnouncer(last, redis);
                     for (Address master : redis.masters()) {
                         marks.markOpen(master, primaryRecords.known().epoch());

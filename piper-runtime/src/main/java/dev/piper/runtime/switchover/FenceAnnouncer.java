@@ -4,7 +4,7 @@ import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ServerInfo;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
 import java.io.IOException;
 import java.time.Duration;
@@ -87,7 +87,7 @@ final class FenceAnnouncer {
         Written last = written.get(master);
         if (last == null || !last.text().equals(text) || System.nanoTime() - last.at() > AGAIN_NANOS) {
             written.remove(master);
-            byte[] key = PiperKeys.fence(settings.name(), redis.isCluster(), redis.firstSlotOf(master));
+            byte[] key = SyncBookkeepingKeys.fence(settings.name(), redis.isCluster(), redis.firstSlotOf(master));
             redis.require(0, key, "SET", key, text);
             written.put(master, new Written(text, System.nanoTime()));
         }

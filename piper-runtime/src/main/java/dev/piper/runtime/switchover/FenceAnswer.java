@@ -10,7 +10,7 @@ import java.util.Map;
  * @param written after {@code YIELD}, each master's offset by its replication id
  */
 record FenceAnswer(
-        @JsonProperty("standing") PrimaryRecord primaryRecord,
+        @JsonProperty("standing") PrimarySiteRecord primaryRecord,
         boolean primary,
         String refusal,
         Map<String, Long> written) {}

@@ -28,9 +28,9 @@ final class FenceEnforcer implements AutoCloseable {
 
     private final FenceSettings settings;
     private final BlockingRedisClient redis;
-    private final AclFence acl;
+    private final AclWriteBlocker acl;
     private final FenceAnnouncer marks;
-    private final PrimaryRecordStore primaryRecords;
+    private final PrimarySiteRecordStore primaryRecords;
     private volatile FenceState state = FenceState.STARTING;
     /** The switchover for which this very process has yielded. Any other is rolled back. */
     private String yieldedTo = "";
@@ -38,11 +38,11 @@ final class FenceEnforcer implements AutoCloseable {
     private long yieldEndsAt;
     private boolean closed;
 
-    FenceEnforcer(FenceSettings settings, NetworkThreads network, PrimaryRecordStore primaryRecords) {
+    FenceEnforcer(FenceSettings settings, NetworkThreads network, PrimarySiteRecordStore primaryRecords) {
         this.settings = settings;
         this.primaryRecords = primaryRecords;
         redis = new BlockingRedisClient(network, settings.redis(), PATIENCE);
-        acl = new AclFence(redis, settings.listen(), settings.users());
+        acl = new AclWriteBlocker(redis, settings.listen(), settings.users());
         marks = new FenceAnnouncer(settings, redis);
     }
 
@@ -50,7 +50,7 @@ final class FenceEnforcer implements AutoCloseable {
         return state;
     }
 
-    PrimaryRecord primaryRecord() {
+    PrimarySiteRecord primaryRecord() {
         return primaryRecords.known();
     }
 
@@ -79,8 +79,8 @@ final class FenceEnforcer implements AutoCloseable {
         }
     }
 
-    synchronized void learn(PrimaryRecord ofAnotherSite) throws Fault {
-        PrimaryRecord before = primaryRecords.known();
+    synchronized void learn(PrimarySiteRecord ofAnotherSite) throws Fault {
+        PrimarySiteRecord before = primaryRecords.known();
         boolean wasInformed = primaryRecords.isInformed();
         primaryRecords.learn(ofAnotherSite);
         if (!wasInformed || !primaryRecords.known().equals(before)) {
@@ -89,13 +89,13 @@ final class FenceEnforcer implements AutoCloseable {
     }
 
     /** Returns once the result is stored and in force on every master. */
-    synchronized PrimaryRecord change(UnaryOperator<PrimaryRecord> change) throws Fault {
+    synchronized PrimarySiteRecord change(UnaryOperator<PrimarySiteRecord> change) throws Fault {
         if (closed) {
             throw new Fault(FaultReason.STARTING, "The fence of listen " + settings.listen() + " is starting again.");
         }
         try {
             redis.refresh();
-            PrimaryRecord next;
+            PrimarySiteRecord next;
             try {
                 next = primaryRecords.update(
                         redis, known -> change.apply(isYieldOver(known) ? known.yieldingTo("") : known));
@@ -113,14 +113,14 @@ final class FenceEnforcer implements AutoCloseable {
         }
     }
 
-    private boolean isYieldOver(PrimaryRecord known) {
+    private boolean isYieldOver(PrimarySiteRecord known) {
         return !known.yielding().equals(yieldedTo)
                 || System.nanoTime() - yieldEndsAt > 0
                 || !known.namesThisSite(settings.initiallyPrimary());
     }
 
     private FenceState.Role role() {
-        PrimaryRecord known = primaryRecords.known();
+        PrimarySiteRecord known = primaryRecords.known();
         return !known.namesThisSite(settings.initiallyPrimary())
                 ? FenceState.Role.Standby
                 : known.yielding().isEmpty() ? FenceState.Role.Primary : FenceState.Role.Yielding;
@@ -146,7 +146,7 @@ final class FenceEnforcer implements AutoCloseable {
                 markOpen(master);
             }
             for (String user : acl.enforce(master, role == FenceState.Role.Primary)) {
-                incomplete = new Fault(FaultReason.FENCE_INCOMPLETE, AclFence.noSuchUser(user, master));
+                incomplete = new Fault(FaultReason.FENCE_INCOMPLETE, AclWriteBlocker.noSuchUser(user, master));
             }
         }
         if (role == FenceState.Role.Standby) {
@@ -207,8 +207,8 @@ final class FenceEnforcer implements AutoCloseable {
     }
 
     private void show(FenceState.Role role, @Nullable Fault trouble, List<String> warnings) {
-        PrimaryRecord known = primaryRecords.known();
-        PrimaryRecord.Entry current = known.current();
+        PrimarySiteRecord known = primaryRecords.known();
+        PrimarySiteRecord.Entry current = known.current();
         if (role != state.role()) {
             LOG.infof(
                     "Listen %s: this site is %s%s",
@@ -224,8 +224,8 @@ final class FenceEnforcer implements AutoCloseable {
             case SHARE -> whyNotYield();
             case YIELD -> yieldTo(token, request.timeoutMillis());
             case DECIDE -> {
-                PrimaryRecord.Entry done =
-                        new PrimaryRecord.Entry(token, request.name(), PrimaryRecord.Result.SUCCEEDED, false, "");
+                PrimarySiteRecord.Entry done = new PrimarySiteRecord.Entry(
+                        token, request.name(), PrimarySiteRecord.Result.SUCCEEDED, false, "");
                 boolean decided = change(known -> known.yielding().equals(token) ? known.decided(done) : known)
                         .token()
                         .equals(token);

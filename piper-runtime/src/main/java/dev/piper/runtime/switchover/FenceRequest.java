@@ -15,7 +15,7 @@ record FenceRequest(
         String token,
         String name,
         long timeoutMillis,
-        @JsonProperty("standing") PrimaryRecord primaryRecord,
+        @JsonProperty("standing") PrimarySiteRecord primaryRecord,
         @JsonSetter(nulls = Nulls.AS_EMPTY) Map<String, Long> written) {
     enum Verb {
         SHARE,

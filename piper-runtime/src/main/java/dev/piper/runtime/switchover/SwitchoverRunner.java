@@ -76,7 +76,7 @@ final class SwitchoverRunner {
     }
 
     private void share() {
-        Map<String, InboundTwoWaySync> inboundSyncs = site.inboundSyncs();
+        Map<String, SyncIntoFencedSite> inboundSyncs = site.inboundSyncs();
         links.entrySet().removeIf(link -> {
             boolean gone = inboundSyncs.values().stream()
                     .noneMatch(inboundSync -> inboundSync.sources().equals(link.getKey()));
@@ -86,7 +86,7 @@ final class SwitchoverRunner {
             return gone;
         });
         String found = inboundSyncs.isEmpty() ? Fence.NO_INBOUND_SYNC : null;
-        for (Map.Entry<String, InboundTwoWaySync> inboundSync : inboundSyncs.entrySet()) {
+        for (Map.Entry<String, SyncIntoFencedSite> inboundSync : inboundSyncs.entrySet()) {
             try {
                 FenceAnswer answer = ask(inboundSync.getValue(), FenceRequest.Verb.SHARE, "", "", 0);
                 if (answer.primary()
@@ -103,12 +103,12 @@ final class SwitchoverRunner {
     }
 
     private void advance(SwitchoverSettings switchover) {
-        PrimaryRecord.Entry entry = enforcer.primaryRecord().named(switchover.name());
-        InboundTwoWaySync inboundSync = site.inboundSyncs().get(switchover.sync());
+        PrimarySiteRecord.Entry entry = enforcer.primaryRecord().named(switchover.name());
+        SyncIntoFencedSite inboundSync = site.inboundSyncs().get(switchover.sync());
         try {
             if (entry == null) {
                 begin(switchover, inboundSync);
-            } else if (entry.local() && entry.result() == PrimaryRecord.Result.UNDECIDED && inboundSync != null) {
+            } else if (entry.local() && entry.result() == PrimarySiteRecord.Result.UNDECIDED && inboundSync != null) {
                 ask(inboundSync, FenceRequest.Verb.WITHDRAW, entry.token(), entry.name(), 0);
                 rollBack(
                         entry.token(),
@@ -116,8 +116,8 @@ final class SwitchoverRunner {
                         "The link was cut, or a piper was replaced, before the old primary decided.");
             }
         } catch (IOException e) {
-            PrimaryRecord.Entry now = enforcer.primaryRecord().named(switchover.name());
-            if (now == null || now.result() == PrimaryRecord.Result.UNDECIDED) {
+            PrimarySiteRecord.Entry now = enforcer.primaryRecord().named(switchover.name());
+            if (now == null || now.result() == PrimarySiteRecord.Result.UNDECIDED) {
                 show(
                         switchover,
                         now == null ? SwitchoverSettings.Phase.Checking : SwitchoverSettings.Phase.Deciding,
@@ -126,7 +126,7 @@ final class SwitchoverRunner {
         }
     }
 
-    private void begin(SwitchoverSettings switchover, @Nullable InboundTwoWaySync inboundSync) throws IOException {
+    private void begin(SwitchoverSettings switchover, @Nullable SyncIntoFencedSite inboundSync) throws IOException {
         String obstacle = obstacle(switchover, inboundSync);
         // The other site may know that it has run before.
         if (enforcer.change(UnaryOperator.identity()).named(switchover.name()) != null) {
@@ -141,9 +141,9 @@ final class SwitchoverRunner {
         if (trouble != null && trouble.reason() == FaultReason.FENCE_INCOMPLETE) {
             holdBack(switchover, token, enforcer.whyNotTakeOver());
         } else if (switchover.forced()) {
-            enforcer.change(known -> known.decided(entry(token, switchover, PrimaryRecord.Result.SUCCEEDED, "")));
+            enforcer.change(known -> known.decided(entry(token, switchover, PrimarySiteRecord.Result.SUCCEEDED, "")));
         } else if (enforcer.state().role() == FenceState.Role.Primary && !obstacle.isEmpty()) {
-            record(entry(token, switchover, PrimaryRecord.Result.SUCCEEDED, "This site was the primary already."));
+            record(entry(token, switchover, PrimarySiteRecord.Result.SUCCEEDED, "This site was the primary already."));
         } else if (inboundSync != null && obstacle.isEmpty()) {
             handOver(switchover, inboundSync, token);
         } else {
@@ -161,7 +161,7 @@ final class SwitchoverRunner {
     }
 
     /** Empty if a planned switchover may start. */
-    private String obstacle(SwitchoverSettings switchover, @Nullable InboundTwoWaySync inboundSync) {
+    private String obstacle(SwitchoverSettings switchover, @Nullable SyncIntoFencedSite inboundSync) {
         if (inboundSync == null) {
             return "Sync " + switchover.sync() + " is not running.";
         }
@@ -196,7 +196,7 @@ final class SwitchoverRunner {
         }
     }
 
-    private void handOver(SwitchoverSettings switchover, InboundTwoWaySync inboundSync, String token)
+    private void handOver(SwitchoverSettings switchover, SyncIntoFencedSite inboundSync, String token)
             throws IOException {
         long timeout = switchover.timeout().toMillis();
         long deadline = clock.millis() + timeout;
@@ -214,7 +214,7 @@ final class SwitchoverRunner {
             return;
         }
         // From here on only the old primary knows, so a new master has to ask it.
-        record(entry(token, switchover, PrimaryRecord.Result.UNDECIDED, ""));
+        record(entry(token, switchover, PrimarySiteRecord.Result.UNDECIDED, ""));
         show(switchover, SwitchoverSettings.Phase.Deciding, "");
         String refusal = ask(inboundSync, FenceRequest.Verb.DECIDE, token, switchover.name(), 0)
                 .refusal();
@@ -242,20 +242,20 @@ final class SwitchoverRunner {
 
     /** An entry that has succeeded stays so. */
     private void rollBack(String token, SwitchoverSettings switchover, String cause) throws Fault {
-        record(entry(token, switchover, PrimaryRecord.Result.ROLLED_BACK, Fault.printable(cause)));
+        record(entry(token, switchover, PrimarySiteRecord.Result.ROLLED_BACK, Fault.printable(cause)));
     }
 
-    private void record(PrimaryRecord.Entry entry) throws Fault {
+    private void record(PrimarySiteRecord.Entry entry) throws Fault {
         enforcer.change(known -> known.with(List.of(entry)));
     }
 
-    private static PrimaryRecord.Entry entry(
-            String token, SwitchoverSettings switchover, PrimaryRecord.Result result, String message) {
-        return new PrimaryRecord.Entry(token, switchover.name(), result, true, message);
+    private static PrimarySiteRecord.Entry entry(
+            String token, SwitchoverSettings switchover, PrimarySiteRecord.Result result, String message) {
+        return new PrimarySiteRecord.Entry(token, switchover.name(), result, true, message);
     }
 
     private FenceAnswer ask(
-            InboundTwoWaySync inboundSync, FenceRequest.Verb verb, String token, String name, long timeoutMillis)
+            SyncIntoFencedSite inboundSync, FenceRequest.Verb verb, String token, String name, long timeoutMillis)
             throws IOException {
         return ask(
                 inboundSync,
@@ -268,7 +268,7 @@ final class SwitchoverRunner {
                         Map.of()));
     }
 
-    private FenceAnswer ask(InboundTwoWaySync inboundSync, FenceRequest request) throws IOException {
+    private FenceAnswer ask(SyncIntoFencedSite inboundSync, FenceRequest request) throws IOException {
         LogSource link = links.get(inboundSync.sources());
         if (link == null) {
             link = inboundSync.sources().open();

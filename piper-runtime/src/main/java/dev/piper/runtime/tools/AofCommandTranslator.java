@@ -11,7 +11,7 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.CommandScopeFit;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -165,8 +165,8 @@ final class AofCommandTranslator implements CommandScopeFit.Keys {
 
     /** A staging key of Piper's is about to become a user's, and only a restore of everything can follow that. */
     private boolean admits(int inDatabase, byte[] key) {
-        return PiperKeys.isPipers(key)
-                ? scope.isWhole() && !PiperKeys.staysBehind(key, 0, key.length)
+        return SyncBookkeepingKeys.isPipers(key)
+                ? scope.isWhole() && !SyncBookkeepingKeys.staysBehind(key, 0, key.length)
                 : scope.admits(inDatabase, key, 0, key.length);
     }
 
@@ -177,8 +177,8 @@ final class AofCommandTranslator implements CommandScopeFit.Keys {
         switch (hasLargePayload ? TargetDialect.Fit.AS_IS : dialect.fit(verb, parsed, rewritten)) {
             case AS_IS -> out.send(inDatabase, slot, command);
             case REWRITTEN -> {
-                CommandStreamReader commands =
-                        new CommandStreamReader(new ByteArrayInputStream(rewritten.bytes(), 0, rewritten.size()), 0);
+                AofOrLogCommandReader commands =
+                        new AofOrLogCommandReader(new ByteArrayInputStream(rewritten.bytes(), 0, rewritten.size()), 0);
                 while (commands.next(made)) {
                     outline.fill(made, command, filled);
                     out.send(inDatabase, slot, filled);

@@ -17,7 +17,7 @@ final class AofEndFinder {
         try (InputStream in = BackupInput.open(file);
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
-            CommandStreamReader input = new CommandStreamReader(in, from);
+            AofOrLogCommandReader input = new AofOrLogCommandReader(in, from);
 
             try {
                 while (input.next(command)) {
@@ -28,7 +28,7 @@ final class AofEndFinder {
                 if (!transactions.inTransaction()) {
                     return transactions.settledOffset();
                 }
-            } catch (CommandStreamReader.Damaged e) {
+            } catch (AofOrLogCommandReader.Damaged e) {
                 if (!e.isCutShort()) {
                     throw new IOException(
                             file + ": " + e.getMessage() + " To restore what comes before, cut a copy of it to "

@@ -6,11 +6,11 @@ import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
-import dev.piper.runtime.redis.rdb.ArgumentsSink;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
-import dev.piper.runtime.redis.rdb.RdbItem;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
+import dev.piper.runtime.redis.rdb.WholeCommandCollector;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.io.InputStream;
@@ -137,12 +137,13 @@ public final class BackupRestore {
     private long restoreKeys(Path file, AofCommandTranslator.Out out) throws IOException {
         RdbFile rdb = new RdbFile(file, scope, warnings);
         boolean readsDump = dialect.reads(KeyRestorer.probePayload(rdb.version()));
-        ArgumentsSink sink = new ArgumentsSink(scratch, (command, isStandIn) -> out.send(database, slot, command));
+        WholeCommandCollector sink =
+                new WholeCommandCollector(scratch, (command, isStandIn) -> out.send(database, slot, command));
         // The check takes every value apart, which a RESTORE would leave to the server.
         KeyRestorer restorer = dialect.restorer(sink, stagingKey(0), readsDump && writing, scratch);
         long end = rdb.walk((item, reader) -> {
-            int nextDatabase = item == RdbItem.KEY ? scope.targetDatabase(reader.database()) : 0;
-            int nextSlot = item != RdbItem.KEY
+            int nextDatabase = item == RdbItemKind.KEY ? scope.targetDatabase(reader.database()) : 0;
+            int nextSlot = item != RdbItemKind.KEY
                     ? BlockingRedisClient.EVERY_MASTER
                     : toCluster ? SlotSet.slotOf(reader.key(), 0, reader.keyLength()) : 0;
             if (nextDatabase != database || nextSlot != slot) {
@@ -152,14 +153,14 @@ public final class BackupRestore {
             }
             restorer.stageAt(stagingKey(Math.max(0, slot)));
             restorer.restore(reader);
-            keys += item == RdbItem.KEY ? 1 : 0;
+            keys += item == RdbItemKind.KEY ? 1 : 0;
         });
         restorer.flush();
         return end;
     }
 
     private byte[] stagingKey(int inSlot) {
-        return new PiperKeys("restore", "", toCluster).staging(inSlot);
+        return new SyncBookkeepingKeys("restore", "", toCluster).staging(inSlot);
     }
 
     private void replay(Path file, long from, long to, AofCommandTranslator.Out out) throws IOException {
@@ -176,7 +177,7 @@ public final class BackupRestore {
         try (InputStream in = BackupInput.open(file);
                 CommandArguments command = new CommandArguments(scratch)) {
             in.skipNBytes(from);
-            CommandStreamReader input = new CommandStreamReader(in, from);
+            AofOrLogCommandReader input = new AofOrLogCommandReader(in, from);
 
             for (; start < to && input.next(command); start = input.offset()) {
                 replay.take(command);

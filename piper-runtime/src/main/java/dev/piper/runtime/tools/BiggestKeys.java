@@ -1,6 +1,6 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.ValueContentReader;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
 import java.io.IOException;
@@ -32,7 +32,7 @@ public final class BiggestKeys {
         ValueContentReader contents = new ValueContentReader(scratch);
         Queue<Entry> biggest = new PriorityQueue<>(Comparator.comparingLong(Entry::bytes));
         file.walkWhole((item, reader) -> {
-            if (item == RdbItem.KEY) {
+            if (item == RdbItemKind.KEY) {
                 long start = reader.offset();
                 long[] elements = {0};
                 contents.read(reader, (row, arguments, first, length) -> elements[0] += ELEMENTS.contains(row) ? 1 : 0);

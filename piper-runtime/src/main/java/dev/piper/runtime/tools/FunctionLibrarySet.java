@@ -1,6 +1,6 @@
 package dev.piper.runtime.tools;
 
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import dev.piper.runtime.redis.rdb.RdbWriter;
 import dev.piper.runtime.redis.rdb.ValueContentReader;
@@ -14,7 +14,7 @@ import java.util.Map;
 /** The function libraries and scripts of some files, each once. */
 final class FunctionLibrarySet {
 
-    private record Code(RdbItem item, byte[] bytes) {}
+    private record Code(RdbItemKind item, byte[] bytes) {}
 
     private final Map<String, Code> byName = new LinkedHashMap<>();
     private final ValueContentReader contents;
@@ -23,10 +23,10 @@ final class FunctionLibrarySet {
         contents = new ValueContentReader(scratch);
     }
 
-    void add(RdbItem item, RdbReader reader) throws IOException {
+    void add(RdbItemKind item, RdbReader reader) throws IOException {
         contents.read(reader, (row, arguments, first, count) -> {
             LoadedFunctionLibraries named = LoadedFunctionLibraries.ofCode(arguments.text(first));
-            String name = item == RdbItem.FUNCTION && named.isComplete() ? named.toString() : arguments.text(first);
+            String name = item == RdbItemKind.FUNCTION && named.isComplete() ? named.toString() : arguments.text(first);
             Code before = byName.putIfAbsent(name, new Code(item, arguments.bytes(first)));
             if (before != null && !Arrays.equals(before.bytes(), arguments.bytes(first))) {
                 throw new IOException("There are two different libraries of functions named " + name + ".");

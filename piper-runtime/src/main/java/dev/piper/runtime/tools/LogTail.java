@@ -10,7 +10,7 @@ import dev.piper.runtime.fault.RetryLoop;
 import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ public final class LogTail {
     private static final int EVENTS_IN_ONE_TURN = 64;
 
     private final Supplier<LogSource> sources;
-    private final TailPositions bookmarks;
+    private final LogTailPositions bookmarks;
     private final JsonLineWriter lines;
     private final Path scratch;
     private final Semaphore news = new Semaphore(0);
@@ -51,7 +51,7 @@ public final class LogTail {
 
     public LogTail(
             Supplier<LogSource> sources,
-            TailPositions bookmarks,
+            LogTailPositions bookmarks,
             boolean fromEarliest,
             OutputStream out,
             Path scratch,
@@ -129,7 +129,7 @@ public final class LogTail {
 
     private void open(String shard, LogSource source) throws IOException {
         try {
-            StreamPosition from = bookmarks.byShard().get(shard);
+            ReplicationPosition from = bookmarks.byShard().get(shard);
             LogDescription log = source.describe(from);
             if (from == null) {
                 from = fromEarliest ? oldest(shard, source, log) : log.latest();
@@ -139,7 +139,7 @@ public final class LogTail {
                         log.offsetSample().trouble(),
                         new Fault(
                                 FaultReason.LOG_GAP,
-                                "The log does not go on from " + TailPositions.word(shard, from)
+                                "The log does not go on from " + LogTailPositions.word(shard, from)
                                         + ", so writes would be missed. To accept that, start without that position."));
             }
             tails.put(shard, new ShardLogTail(shard, source, from, lines, bookmarks, scratch, news::release));
@@ -155,8 +155,8 @@ public final class LogTail {
         }
     }
 
-    private StreamPosition oldest(String shard, LogSource source, LogDescription log) throws IOException {
-        Optional<StreamPosition> oldest = source.startAfter(null);
+    private ReplicationPosition oldest(String shard, LogSource source, LogDescription log) throws IOException {
+        Optional<ReplicationPosition> oldest = source.startAfter(null);
         if (oldest.isPresent()) {
             crossingGaps.add(shard);
         } else {
@@ -169,11 +169,11 @@ public final class LogTail {
 
     /** Marks the gap with a line that has no writes, and leaves the shard to be opened again after it. */
     private void crossGap(String shard, ShardLogTail tail, Fault gap) throws IOException {
-        StreamPosition reached = tail.position();
+        ReplicationPosition reached = tail.position();
         tails.remove(shard);
         tail.close();
         bookmarks.byShard().put(shard, reached);
-        StreamPosition next;
+        ReplicationPosition next;
         try (LogSource listen = sources.get();
                 LogSource source = shard.isEmpty() ? listen : listen.shard(shard)) {
             next = source.startAfter(reached)
@@ -181,14 +181,14 @@ public final class LogTail {
                     .orElseThrow(() -> gap);
         }
         lines.json().writeStartObject();
-        lines.json().writeStringField("position", TailPositions.word(shard, next));
-        lines.json().writeStringField("gapAfter", TailPositions.word(shard, reached));
+        lines.json().writeStringField("position", LogTailPositions.word(shard, next));
+        lines.json().writeStringField("gapAfter", LogTailPositions.word(shard, reached));
         lines.json().writeArrayFieldStart("writes");
         lines.json().writeEndArray();
         lines.endLine();
         bookmarks.byShard().put(shard, next);
         onTrouble.accept(new Fault(
-                FaultReason.LOG_GAP, gap.getMessage() + " Going on from " + TailPositions.word(shard, next) + "."));
+                FaultReason.LOG_GAP, gap.getMessage() + " Going on from " + LogTailPositions.word(shard, next) + "."));
     }
 
     private void follow() throws IOException, InterruptedException {

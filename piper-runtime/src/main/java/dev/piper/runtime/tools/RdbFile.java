@@ -2,9 +2,9 @@ package dev.piper.runtime.tools;
 
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.rdb.RdbException;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbReader;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 public final class RdbFile {
     /** Takes an item. Its value may be left unread. */
     interface Visitor {
-        void visit(RdbItem item, RdbReader reader) throws IOException;
+        void visit(RdbItemKind item, RdbReader reader) throws IOException;
     }
 
     private record Opened(BackupInput in, RdbReader reader) {}
@@ -45,8 +45,8 @@ public final class RdbFile {
         Opened opened = pipe == null ? open() : pipe;
         RdbReader reader = opened.reader();
         try (BackupInput in = opened.in()) {
-            for (RdbItem item = reader.next(); item != RdbItem.END; item = reader.next()) {
-                if (item != RdbItem.KEY) {
+            for (RdbItemKind item = reader.next(); item != RdbItemKind.END; item = reader.next()) {
+                if (item != RdbItemKind.KEY) {
                     visitor.visit(item, reader);
                 } else if (admits(reader)) {
                     warnings.matched(reader.key(), reader.keyLength());
@@ -91,7 +91,7 @@ public final class RdbFile {
     }
 
     private boolean admits(RdbReader reader) {
-        return !PiperKeys.isPipers(reader.key(), 0, reader.keyLength())
+        return !SyncBookkeepingKeys.isPipers(reader.key(), 0, reader.keyLength())
                 && scope.admits(reader.database(), reader.key(), 0, reader.keyLength())
                 && (reader.importingSlots().isEmpty()
                         || !reader.importingSlots().get(SlotSet.slotOf(reader.key(), 0, reader.keyLength())));

@@ -3,7 +3,7 @@ package dev.piper.runtime.tools;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.io.SerializedString;
 import dev.piper.runtime.redis.rdb.CommandArguments;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import dev.piper.runtime.redis.rdb.ValueContentReader;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
@@ -39,10 +39,10 @@ public final class RdbJsonDecoder implements ValueVisitor {
         lines.flush();
     }
 
-    private void item(RdbItem item, RdbReader reader) throws IOException {
+    private void item(RdbItemKind item, RdbReader reader) throws IOException {
         type = reader.contentType();
         json.writeStartObject();
-        if (item == RdbItem.KEY) {
+        if (item == RdbItemKind.KEY) {
             json.writeFieldName(DB);
             json.writeNumber(reader.database());
             json.writeFieldName(KEY);
@@ -52,7 +52,7 @@ public final class RdbJsonDecoder implements ValueVisitor {
             }
         }
         json.writeFieldName(TYPE);
-        json.writeString(item == RdbItem.KEY ? type.label() : item.name().toLowerCase(Locale.ROOT));
+        json.writeString(item == RdbItemKind.KEY ? type.label() : item.name().toLowerCase(Locale.ROOT));
         if (type != Type.STRING && type != Type.MODULE) {
             list("value");
         }

@@ -1,7 +1,7 @@
 package dev.piper.runtime.tools;
 
 import dev.piper.runtime.fault.KeyNameEscapes;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbWriter;
 import dev.piper.runtime.sync.batch.KeyFingerprintSet;
 import java.io.IOException;
@@ -46,7 +46,7 @@ public final class RdbMerger {
                 file.walkWhole((item, reader) -> {
                     byte[] key = reader.key();
                     int length = reader.keyLength();
-                    if (item != RdbItem.KEY) {
+                    if (item != RdbItemKind.KEY) {
                         libraries.add(item, reader);
                     } else if (!seen.contains(reader.database(), key, 0, length)
                             || !seenToo.contains(reader.database(), key, 0, length)) {

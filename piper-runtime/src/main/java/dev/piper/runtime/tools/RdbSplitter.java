@@ -3,7 +3,7 @@ package dev.piper.runtime.tools;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbWriter;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -36,7 +36,7 @@ public final class RdbSplitter {
                 counts.put(part, 0L);
             }
             file.walkWhole((item, reader) -> {
-                if (item != RdbItem.KEY) {
+                if (item != RdbItemKind.KEY) {
                     libraries.add(item, reader);
                     return;
                 }

@@ -11,9 +11,9 @@ import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespWriter;
-import dev.piper.runtime.switchover.AclFence;
+import dev.piper.runtime.switchover.AclWriteBlocker;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ public final class RedisLeftoverCleanup {
     /** Throws, with nothing changed, if the owner still runs. One that is cut short can be run again. */
     public void run() throws IOException {
         requireSilence(signsOfLife());
-        AclFence acl = new AclFence(redis, owner.shortName(), List.of());
+        AclWriteBlocker acl = new AclWriteBlocker(redis, owner.shortName(), List.of());
         for (Address node : leftovers.savedUsers.values().stream()
                 .flatMap(Set::stream)
                 .distinct()
@@ -71,7 +71,7 @@ public final class RedisLeftoverCleanup {
         delete(leftovers.keysOfKind("checkpoint"));
         delete(List.copyOf(leftovers.keys));
         for (String claim : leftovers.claims) {
-            redis.require(0, PiperKeys.claims(), "SREM", PiperKeys.claims(), claim);
+            redis.require(0, SyncBookkeepingKeys.claims(), "SREM", SyncBookkeepingKeys.claims(), claim);
         }
     }
 
@@ -88,7 +88,7 @@ public final class RedisLeftoverCleanup {
         });
         if (owner.kind() == RedisLeftoverOwner.Kind.SYNC && keys.isEmpty()) {
             // It may be about to write its first checkpoint.
-            PiperKeys own = new PiperKeys(owner.name());
+            SyncBookkeepingKeys own = new SyncBookkeepingKeys(owner.name());
             keys.addAll(List.of(own.checkpoint(), own.forCluster().checkpoint()));
         }
         return keys;

@@ -7,10 +7,10 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
-import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
+import dev.piper.runtime.switchover.AclWriteBlocker;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.ownership.TargetClaim;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -102,7 +102,7 @@ public final class RedisLeftoverFinder {
     }
 
     private void add(int database, byte[] key) throws IOException {
-        if (database == 0 && Arrays.equals(key, PiperKeys.claims())) {
+        if (database == 0 && Arrays.equals(key, SyncBookkeepingKeys.claims())) {
             // Unlike SMEMBERS, this is among a sync's least rights.
             for (Reply member :
                     redis.require(0, key, "SRANDMEMBER", key, Integer.MAX_VALUE).elements()) {
@@ -131,8 +131,8 @@ public final class RedisLeftoverFinder {
         try {
             for (String name :
                     AclRights.parse(redis.require(node, 0, "ACL", "LIST")).keySet()) {
-                String[] parts = name.startsWith(AclFence.SAVED)
-                        ? name.substring(AclFence.SAVED.length()).split(":", 2)
+                String[] parts = name.startsWith(AclWriteBlocker.SAVED)
+                        ? name.substring(AclWriteBlocker.SAVED.length()).split(":", 2)
                         : new String[0];
                 if (parts.length == 2) {
                     belongings(listenNamed(parts[0]))

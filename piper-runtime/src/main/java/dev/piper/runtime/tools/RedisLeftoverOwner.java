@@ -3,7 +3,7 @@ package dev.piper.runtime.tools;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.fault.KeyNameEscapes;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.util.Comparator;
 import java.util.Locale;
 import java.util.Set;
@@ -30,9 +30,12 @@ public record RedisLeftoverOwner(Kind kind, String name) implements Comparable<R
     static RedisLeftoverOwner of(byte[] key) {
         String kind = kindOf(key);
         if (OF_SYNCS.contains(kind)) {
-            return new RedisLeftoverOwner(Kind.SYNC, PiperKeys.subtaskOf(key).replaceFirst("@.*", ""));
+            return new RedisLeftoverOwner(
+                    Kind.SYNC, SyncBookkeepingKeys.subtaskOf(key).replaceFirst("@.*", ""));
         }
-        return OF_LISTENS.contains(kind) ? new RedisLeftoverOwner(Kind.LISTEN, PiperKeys.subtaskOf(key)) : UNKNOWN;
+        return OF_LISTENS.contains(kind)
+                ? new RedisLeftoverOwner(Kind.LISTEN, SyncBookkeepingKeys.subtaskOf(key))
+                : UNKNOWN;
     }
 
     /** The word after {@code __piper__:}, or nothing for a key of another form. */

@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.piper.runtime.fault.KeyNameEscapes;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -51,7 +51,7 @@ public final class RedisLeftovers {
         }
         if (!claims.isEmpty()) {
             lines.add(claims.size() + (claims.size() == 1 ? " member" : " members") + " of "
-                    + new String(PiperKeys.claims(), UTF_8));
+                    + new String(SyncBookkeepingKeys.claims(), UTF_8));
         }
         savedUsers.forEach(
                 (user, nodes) -> lines.add("the saved rights of user " + KeyNameEscapes.of(user.getBytes(ISO_8859_1))

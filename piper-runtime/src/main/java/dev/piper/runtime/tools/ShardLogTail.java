@@ -7,9 +7,9 @@ import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.resp.CommandName;
@@ -17,7 +17,7 @@ import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
 import dev.piper.runtime.redis.resp.RespWriter;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -33,7 +33,7 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
     private final String shard;
     private final LogSource source;
     private final JsonLineWriter lines;
-    private final TailPositions bookmarks;
+    private final LogTailPositions bookmarks;
     private final LogSubscription subscription = new LogSubscription(this, this);
     private final TransactionTracker transactions;
     private final RespWriter unit = new RespWriter();
@@ -51,9 +51,9 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
     ShardLogTail(
             String shard,
             LogSource source,
-            StreamPosition from,
+            ReplicationPosition from,
             JsonLineWriter lines,
-            TailPositions bookmarks,
+            LogTailPositions bookmarks,
             Path scratch,
             Runnable wake)
             throws IOException {
@@ -72,7 +72,7 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
     }
 
     /** After the last whole transaction or lone command that it has read. */
-    StreamPosition position() {
+    ReplicationPosition position() {
         return transactions.settled();
     }
 
@@ -92,7 +92,7 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
     }
 
     @Override
-    public void writes(StreamFrame frame) {
+    public void writes(ReplicationFrame frame) {
         capturedAt = frame.capturedAt;
     }
 
@@ -108,7 +108,8 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
         boolean isWrite = verb == CommandName.PUBLISH
                 ? !next.isSentinelHello()
                 : !verb.isControl()
-                        && (next.count() < 2 || !PiperKeys.staysBehind(next.bytes(), next.offset(1), next.length(1)));
+                        && (next.count() < 2
+                                || !SyncBookkeepingKeys.staysBehind(next.bytes(), next.offset(1), next.length(1)));
         hasWrites |= isWrite;
         keeping = isWrite || verb == CommandName.SELECT;
     }
@@ -130,7 +131,7 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
         if (!transactions.end(endOffset)) {
             return;
         }
-        StreamPosition position = transactions.settled();
+        ReplicationPosition position = transactions.settled();
         if (hasWrites) {
             write(databaseBeforeUnit, position);
         }
@@ -145,13 +146,13 @@ final class ShardLogTail implements LogSubscription.Events, FrameCommandReader.H
         overflow.close();
     }
 
-    private void write(int databaseBeforeUnit, StreamPosition position) throws IOException {
+    private void write(int databaseBeforeUnit, ReplicationPosition position) throws IOException {
         InputStream rest = new ByteArrayInputStream(unit.bytes(), 0, unit.size());
-        CommandStreamReader input = new CommandStreamReader(
+        AofOrLogCommandReader input = new AofOrLogCommandReader(
                 overflow.count() == 0 ? rest : new SequenceInputStream(overflow.open(0), rest), 0);
         JsonGenerator json = lines.json();
         json.writeStartObject();
-        json.writeStringField("position", TailPositions.word(shard, position));
+        json.writeStringField("position", LogTailPositions.word(shard, position));
         json.writeNumberField("capturedAt", capturedAt);
         json.writeArrayFieldStart("writes");
         for (long in = databaseBeforeUnit; input.next(command); ) {

@@ -9,8 +9,8 @@ import dev.piper.fixtures.Seed;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.DurableFiles;
 import dev.piper.runtime.listen.log.LogSettings;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.SnapshotWriter;
-import dev.piper.runtime.listen.log.StreamPosition;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -106,7 +106,7 @@ class BackupInputTest {
                 SnapshotWriter writer = volume.log("orders").receiveSnapshot()) {
             writer.write(content);
             writer.finish();
-            volume.log("orders").beginRun(writer, new StreamPosition("a1", 0, 0));
+            volume.log("orders").beginRun(writer, new ReplicationPosition("a1", 0, 0));
         }
         return Files.readAllBytes(DurableFiles.list(folder.resolve("data/listens/orders"), ".*\\.snapshot")
                 .get(0));

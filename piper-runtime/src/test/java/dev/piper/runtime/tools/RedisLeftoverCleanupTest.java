@@ -13,10 +13,10 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.switchover.AclFence;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.scope.ScopeText;
+import dev.piper.runtime.switchover.AclWriteBlocker;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.time.Duration;
@@ -73,10 +73,11 @@ class RedisLeftoverCleanupTest {
     void givesAUserItsRightsBackOnceTheFenceIsNoLongerKept() throws IOException {
         redis.call("ACL", "SETUSER", "app", "on", ">secret", "~app:*", "+@all");
         Object rights = redis.call("ACL", "GETUSER", "app");
-        new AclFence(store, "orders", List.of("app")).enforce(store.masters().get(0), false);
-        byte[] mark = PiperKeys.fence("shop/west/orders", false, 0);
+        new AclWriteBlocker(store, "orders", List.of("app"))
+                .enforce(store.masters().get(0), false);
+        byte[] mark = SyncBookkeepingKeys.fence("shop/west/orders", false, 0);
         redis.call("SET", mark, "the same");
-        redis.call("SET", PiperKeys.primary("shop/west/orders"), "{}");
+        redis.call("SET", SyncBookkeepingKeys.primary("shop/west/orders"), "{}");
 
         BackgroundLoad fence = bed.load(redis, 20, (client, step) -> client.call("SET", mark, "the same"));
         assertThatThrownBy(() -> remove(RedisLeftoverOwner.Kind.LISTEN, "orders", Wait.PATIENCE))
@@ -92,8 +93,8 @@ class RedisLeftoverCleanupTest {
     }
 
     private void plant(String sync) {
-        PiperKeys subtask = new PiperKeys(sync, "a1", false);
-        PiperKeys inCluster = subtask.forCluster();
+        SyncBookkeepingKeys subtask = new SyncBookkeepingKeys(sync, "a1", false);
+        SyncBookkeepingKeys inCluster = subtask.forCluster();
         for (byte[] key : List.of(
                 subtask.checkpoint(),
                 subtask.scope(),
@@ -109,12 +110,12 @@ class RedisLeftoverCleanupTest {
         for (byte[] key : List.of(subtask.owed(0), subtask.mending(0), subtask.staging(0))) {
             redis.callIn(3, "SADD", key, "x");
         }
-        redis.call("SET", PiperKeys.relay("id" + sync.hashCode()), sync);
+        redis.call("SET", SyncBookkeepingKeys.relay("id" + sync.hashCode()), sync);
         redis.call(
                 "SADD",
-                PiperKeys.claims(),
+                SyncBookkeepingKeys.claims(),
                 "piper-claim 1 " + subtask.label() + " source id  "
-                        + URLEncoder.encode(ScopeText.of(SyncScope.WHOLE), UTF_8));
+                        + URLEncoder.encode(SyncScopeSerializer.of(SyncScope.WHOLE), UTF_8));
     }
 
     private void remove(RedisLeftoverOwner.Kind kind, String name, Duration silence) throws IOException {

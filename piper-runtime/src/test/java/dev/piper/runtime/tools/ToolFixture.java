@@ -42,7 +42,8 @@ abstract class ToolFixture {
 
     Path dump(String address, String name) throws IOException {
         try (BlockingRedisClient store = store(address)) {
-            RdbDump.run(store, access(address), SyncScope.WHOLE, folder.resolve(name), false, folder, warnings);
+            LiveRedisRdbExporter.run(
+                    store, access(address), SyncScope.WHOLE, folder.resolve(name), false, folder, warnings);
         }
         return folder.resolve(name);
     }

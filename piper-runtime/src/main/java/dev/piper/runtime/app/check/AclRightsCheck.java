@@ -49,7 +49,7 @@ final class AclRightsCheck {
         this.info = info;
     }
 
-    void ofListen(boolean scans, CheckFindings findings) throws IOException {
+    void ofListen(boolean scans, SetupCheckFindings findings) throws IOException {
         addCommon();
         reads.addAll(List.of("DUMP k", "MEMORY USAGE k"));
         addFromRedis7("PEXPIRETIME k");
@@ -78,7 +78,7 @@ final class AclRightsCheck {
         }
     }
 
-    void ofSync(SyncSettings sync, CheckFindings findings) throws IOException {
+    void ofSync(SyncSettings sync, SetupCheckFindings findings) throws IOException {
         addCommon();
         reads.addAll(
                 List.of("MULTI", "DISCARD", "WATCH k", "GET k", "EXISTS k", "SCAN 0 count 1", "SCARD k", "SSCAN k 0"));
@@ -113,7 +113,7 @@ final class AclRightsCheck {
     }
 
     /** On top of those of the listen or the sync. */
-    void ofVerification(CheckFindings findings) throws IOException {
+    void ofVerification(SetupCheckFindings findings) throws IOException {
         reads.addAll(List.of(
                 "SCAN 0 count 1", "EXISTS k", "TYPE k", "DUMP k", "MEMORY USAGE k", "STRLEN k", "GETRANGE k 0 0"));
         reads.addAll(
@@ -124,7 +124,7 @@ final class AclRightsCheck {
     }
 
     /** On top of the listen's. */
-    void ofFence(CheckFindings findings) throws IOException {
+    void ofFence(SetupCheckFindings findings) throws IOException {
         reads.addAll(List.of("GET k", "ACL LIST", "CLIENT LIST type master", "COMMAND"));
         // Redis would refuse each of these arguments.
         writes.addAll(List.of("SET k k k", "EVAL k 0", "ACL SETUSER k k", "ACL DELUSER default", "CLIENT UNBLOCK k"));
@@ -142,7 +142,7 @@ final class AclRightsCheck {
         }
     }
 
-    private void run(CheckFindings findings) throws IOException {
+    private void run(SetupCheckFindings findings) throws IOException {
         try (RedisConnection server = redis.open(node)) {
             for (String command : reads) {
                 note(command, server.call(words(command)));

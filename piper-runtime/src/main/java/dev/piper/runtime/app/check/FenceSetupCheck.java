@@ -6,8 +6,8 @@ import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
-import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
+import dev.piper.runtime.switchover.AclWriteBlocker;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.FenceSettings;
 import java.io.IOException;
@@ -25,10 +25,10 @@ final class FenceSetupCheck {
     private final FenceSettings fence;
     private final InspectedRedis redis;
     private final Set<String> piperUsers;
-    private final CheckFindings findings;
+    private final SetupCheckFindings findings;
 
     /** {@code piperUsers} are those that Piper logs in as at this Redis. */
-    FenceSetupCheck(FenceSettings fence, InspectedRedis redis, Set<String> piperUsers, CheckFindings findings) {
+    FenceSetupCheck(FenceSettings fence, InspectedRedis redis, Set<String> piperUsers, SetupCheckFindings findings) {
         this.fence = fence;
         this.redis = redis;
         this.piperUsers = piperUsers;
@@ -50,7 +50,7 @@ final class FenceSetupCheck {
     }
 
     /** For the two ends of a two-way sync, either of which may lack a fence. */
-    static void compare(CheckedListen source, CheckedListen target, CheckFindings findings) {
+    static void compare(ListenWithInspectedRedis source, ListenWithInspectedRedis target, SetupCheckFindings findings) {
         FenceSettings theirs = source.fence();
         FenceSettings ours = target.fence();
         String other = source.findings().resource();
@@ -70,7 +70,7 @@ final class FenceSetupCheck {
         }
     }
 
-    private static boolean hearsOneSite(CheckedListen listen) {
+    private static boolean hearsOneSite(ListenWithInspectedRedis listen) {
         return Collections.frequency(listen.piper().twoWayListens().values(), listen.name()) == 1;
     }
 
@@ -89,9 +89,9 @@ final class FenceSetupCheck {
         writers.removeIf(
                 user -> writes.stream().noneMatch(command -> command.isAllowedBy(requireNonNull(rights.get(user)))));
         for (String user : fence.users()) {
-            String saved = AclFence.SAVED + fence.listen() + ":" + user;
+            String saved = AclWriteBlocker.SAVED + fence.listen() + ":" + user;
             if (!rights.containsKey(user)) {
-                findings.problem("spec.fence: " + AclFence.noSuchUser(user, node));
+                findings.problem("spec.fence: " + AclWriteBlocker.noSuchUser(user, node));
             } else if (!writers.contains(rights.containsKey(saved) ? saved : user)) {
                 findings.problem("spec.fence: users names " + user + ", which could not write at " + node
                         + " even as the primary."

@@ -39,7 +39,7 @@ final class InspectedRedis implements AutoCloseable {
     }
 
     /** Throws if the Redis cannot be used at all. A node that is away is one of the findings. */
-    void connect(CheckFindings findings, Clock clock) throws IOException {
+    void connect(SetupCheckFindings findings, Clock clock) throws IOException {
         List<Address> masters = client.masters();
         Set<Address> all = new LinkedHashSet<>(masters);
         // Piper never turns to a replica of a plain server, unless the spec names it.

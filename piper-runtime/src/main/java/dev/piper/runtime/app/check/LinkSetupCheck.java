@@ -30,7 +30,7 @@ final class LinkSetupCheck {
             boolean insecure,
             NetworkThreads network,
             Clock clock,
-            CheckFindings findings) {
+            SetupCheckFindings findings) {
         for (Address address : remote.addresses()) {
             LinkClientSettings access =
                     new LinkClientSettings(List.of(address), listen, remote.keys(), insecure, false);

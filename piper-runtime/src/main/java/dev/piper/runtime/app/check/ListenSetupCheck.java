@@ -19,7 +19,7 @@ final class ListenSetupCheck {
 
     private ListenSetupCheck() {}
 
-    static void run(ListenSettings listen, InspectedRedis redis, CheckFindings findings) {
+    static void run(ListenSettings listen, InspectedRedis redis, SetupCheckFindings findings) {
         boolean scans = listen.scanInterval() != null;
         redis.nodes().forEach((node, info) -> {
             findings.problem(ServerRelease.warningIfUntested(info, "source"));
@@ -32,7 +32,7 @@ final class ListenSetupCheck {
         }
     }
 
-    private static void weighBacklog(InspectedRedis redis, CheckFindings findings) throws IOException {
+    private static void weighBacklog(InspectedRedis redis, SetupCheckFindings findings) throws IOException {
         Map<Address, ServerInfo> before = new LinkedHashMap<>();
         for (Address node : redis.nodes().keySet()) {
             before.put(node, redis.client().at(node).inspect());

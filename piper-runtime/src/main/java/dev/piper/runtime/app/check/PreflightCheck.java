@@ -25,8 +25,8 @@ public final class PreflightCheck implements AutoCloseable {
     private final NetworkThreads network;
     private final Clock clock;
     private final boolean insecureLink;
-    private final List<CheckFindings> all = new ArrayList<>();
-    private final List<CheckedListen> listens = new ArrayList<>();
+    private final List<SetupCheckFindings> all = new ArrayList<>();
+    private final List<ListenWithInspectedRedis> listens = new ArrayList<>();
     private final List<InspectedRedis> surveys = new ArrayList<>();
     private final List<Runnable> comparisons = new ArrayList<>();
 
@@ -37,7 +37,7 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     /** Returns the findings of each resource, also of those that have no problem. */
-    public static List<CheckFindings> run(
+    public static List<SetupCheckFindings> run(
             List<PiperConfig> pipers, NetworkThreads network, Clock clock, boolean insecureLink) {
         try (PreflightCheck preflight = new PreflightCheck(network, clock, insecureLink)) {
             for (PiperConfig piper : pipers) {
@@ -55,7 +55,7 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     private void checkListen(PiperConfig piper, String name, PiperConfig.Order<ListenSettings> order) {
-        CheckFindings findings = findings("RedisListen", piper, name);
+        SetupCheckFindings findings = findings("RedisListen", piper, name);
         ListenSettings listen = findings.settingsOf(order);
         PiperConfig.Resource<FenceSettings> fenced = piper.fences().get(name);
         FenceSettings fence = fenced == null ? null : findings.settingsOf(fenced.order());
@@ -65,11 +65,11 @@ public final class PreflightCheck implements AutoCloseable {
         InspectedRedis redis = listen == null ? null : survey(listen.redis(), findings);
         if (listen != null && redis != null) {
             ListenSetupCheck.run(listen, redis, findings);
-            listens.add(new CheckedListen(piper, name, redis, fence, findings));
+            listens.add(new ListenWithInspectedRedis(piper, name, redis, fence, findings));
         }
     }
 
-    private void checkFence(CheckedListen listen) {
+    private void checkFence(ListenWithInspectedRedis listen) {
         FenceSettings fence = listen.fence();
         if (fence == null) {
             return;
@@ -84,7 +84,7 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     private void checkSync(PiperConfig piper, String name, PiperConfig.Order<PiperConfig.SyncWork> order) {
-        CheckFindings findings = findings("PiperSync", piper, name);
+        SetupCheckFindings findings = findings("PiperSync", piper, name);
         PiperConfig.SyncWork work = findings.settingsOf(order);
         if (work == null) {
             return;
@@ -112,10 +112,11 @@ public final class PreflightCheck implements AutoCloseable {
             PiperConfig.SyncWork work,
             @Nullable LinkSetupCheck link,
             InspectedRedis target,
-            CheckFindings findings) {
+            SetupCheckFindings findings) {
         SyncSettings sync = work.settings();
         SyncSetupCheck check = new SyncSetupCheck(sync, target, findings);
-        CheckedListen source = link == null ? listenOf(piper, sync.listen()) : remoteListen(piper, work, link);
+        ListenWithInspectedRedis source =
+                link == null ? listenOf(piper, sync.listen()) : remoteListen(piper, work, link);
         if (source == null) {
             check.compareClocks(link == null ? Set.of() : link.clockOffsets());
             findings.notChecked("The source's version and users, against the target's. "
@@ -126,18 +127,19 @@ public final class PreflightCheck implements AutoCloseable {
         }
         check.compareClocks(source.redis().clockOffsets());
         check.compareWith(source.redis(), piperUsersAt(source.redis()));
-        CheckedListen own = listenOf(piper, sync.twoWayListen());
+        ListenWithInspectedRedis own = listenOf(piper, sync.twoWayListen());
         if (own != null) {
             FenceSetupCheck.compare(source, own, findings);
         }
     }
 
-    private @Nullable CheckedListen listenOf(PiperConfig piper, @Nullable String name) {
+    private @Nullable ListenWithInspectedRedis listenOf(PiperConfig piper, @Nullable String name) {
         return only(listen -> listen.piper().equals(piper) && listen.name().equals(name));
     }
 
     /** The listen whose Redis the link has named. Before that piper runs, the one that the sync's token is for. */
-    private @Nullable CheckedListen remoteListen(PiperConfig piper, PiperConfig.SyncWork work, LinkSetupCheck link) {
+    private @Nullable ListenWithInspectedRedis remoteListen(
+            PiperConfig piper, PiperConfig.SyncWork work, LinkSetupCheck link) {
         String token = requireNonNull(work.remote()).keys().token();
         return only(listen -> listen.name().equals(work.settings().listen())
                 && (link.replicationIds().isEmpty()
@@ -148,8 +150,8 @@ public final class PreflightCheck implements AutoCloseable {
                                 link.replicationIds(), listen.redis().replicationIds())));
     }
 
-    private @Nullable CheckedListen only(Predicate<CheckedListen> wanted) {
-        List<CheckedListen> found = listens.stream().filter(wanted).toList();
+    private @Nullable ListenWithInspectedRedis only(Predicate<ListenWithInspectedRedis> wanted) {
+        List<ListenWithInspectedRedis> found = listens.stream().filter(wanted).toList();
         return found.size() == 1 ? found.get(0) : null;
     }
 
@@ -162,15 +164,15 @@ public final class PreflightCheck implements AutoCloseable {
     }
 
     /** Null if it cannot be used, which is among the findings. */
-    private @Nullable InspectedRedis survey(RedisSettings access, CheckFindings findings) {
+    private @Nullable InspectedRedis survey(RedisSettings access, SetupCheckFindings findings) {
         InspectedRedis inspected = new InspectedRedis(network, access);
         surveys.add(inspected);
         findings.attempt(() -> inspected.connect(findings, clock));
         return inspected.nodes().isEmpty() ? null : inspected;
     }
 
-    private CheckFindings findings(String kind, PiperConfig piper, String name) {
-        CheckFindings findings = new CheckFindings(kind, piper, name);
+    private SetupCheckFindings findings(String kind, PiperConfig piper, String name) {
+        SetupCheckFindings findings = new SetupCheckFindings(kind, piper, name);
         all.add(findings);
         return findings;
     }

@@ -3,8 +3,8 @@ package dev.piper.runtime.app.check;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.dialect.ServerRelease;
-import dev.piper.runtime.switchover.AclFence;
 import dev.piper.runtime.switchover.AclRights;
+import dev.piper.runtime.switchover.AclWriteBlocker;
 import dev.piper.runtime.sync.apply.ClockDifference;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import dev.piper.runtime.sync.batch.Target;
@@ -23,9 +23,9 @@ final class SyncSetupCheck {
 
     private final SyncSettings sync;
     private final InspectedRedis target;
-    private final CheckFindings findings;
+    private final SetupCheckFindings findings;
 
-    SyncSetupCheck(SyncSettings sync, InspectedRedis target, CheckFindings findings) {
+    SyncSetupCheck(SyncSettings sync, InspectedRedis target, SetupCheckFindings findings) {
         this.sync = sync;
         this.target = target;
         this.findings = findings;
@@ -97,7 +97,7 @@ final class SyncSetupCheck {
             for (Address master : source.client().masters()) {
                 wanted.addAll(usersOf(source, master));
             }
-            wanted.removeIf(user -> piperUsers.contains(user) || user.startsWith(AclFence.SAVED));
+            wanted.removeIf(user -> piperUsers.contains(user) || user.startsWith(AclWriteBlocker.SAVED));
             for (Address node : target.nodes().keySet()) {
                 Set<String> lacking = new TreeSet<>(wanted);
                 lacking.removeAll(usersOf(target, node));

@@ -26,16 +26,16 @@ import picocli.CommandLine;
         versionProvider = Main.Version.class)
 public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
-            RunCommand.class,
-            StatusCommand.class,
-            CheckCommand.class,
-            WaitCommand.class,
-            SwitchoverCommand.class,
-            CleanupCommand.class,
-            VerifyCommand.class,
-            RdbCommand.class,
-            LogCommand.class,
-            CompletionCommand.class);
+            RunCliCommand.class,
+            StatusCliCommand.class,
+            CheckCliCommand.class,
+            WaitCliCommand.class,
+            SwitchoverCliCommand.class,
+            CleanupCliCommand.class,
+            VerifyCliCommand.class,
+            RdbCliCommand.class,
+            LogCliCommand.class,
+            ShellCompletionCliCommand.class);
 
     @CommandLine.Option(
             names = {"-h", "--help"},
@@ -75,7 +75,7 @@ public final class Main {
     private static List<Class<?>> needed(String[] arguments) {
         List<Class<?>> named = COMMANDS.stream()
                 .filter(command -> arguments.length > 0
-                        && command != CompletionCommand.class
+                        && command != ShellCompletionCliCommand.class
                         && command.getAnnotation(CommandLine.Command.class)
                                 .name()
                                 .equals(arguments[0]))

@@ -8,7 +8,7 @@ import dev.piper.crds.FilterSpec;
 import dev.piper.crds.KeyPrefix;
 import dev.piper.crds.PiperSyncSpec;
 import dev.piper.crds.RewriteSpec;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.KeyFilter;
 import dev.piper.runtime.sync.scope.KeyRewrite;
 import dev.piper.runtime.sync.scope.SyncScope;
@@ -76,7 +76,7 @@ final class ScopeSpecParser {
         }
         moves.entrySet().removeIf(move -> move.getKey().equals(move.getValue()));
         KeyPrefix prefix = requireNonNullElse(rewrite.keyPrefix, new KeyPrefix());
-        if (!fits(prefix.from) || !fits(prefix.to) || PiperKeys.isPipers(prefix.to.getBytes(UTF_8))) {
+        if (!fits(prefix.from) || !fits(prefix.to) || SyncBookkeepingKeys.isPipers(prefix.to.getBytes(UTF_8))) {
             throw manifest.error(
                     "spec.rewrite.keyPrefix",
                     "must have texts of at most " + MAX_TEXT + " characters, and not lead to __piper__");

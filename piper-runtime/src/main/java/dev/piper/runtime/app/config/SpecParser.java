@@ -21,7 +21,7 @@ import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.sync.apply.SyncSettings;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.VerifySettings;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -111,7 +111,8 @@ final class SpecParser {
                     "spec.twoWay", "cannot go with maxAge, filter.excludeCommands or onExistingData: Replace");
         }
         VerifySettings verify = new VerifyAndFenceSpecParser(manifest, this).verify(spec.verify);
-        PiperKeys keys = new PiperKeys(manifest.namespace() + "/" + spec.piperRef.name + "/" + manifest.name());
+        SyncBookkeepingKeys keys =
+                new SyncBookkeepingKeys(manifest.namespace() + "/" + spec.piperRef.name + "/" + manifest.name());
         return order(
                 spec.suspend,
                 () -> new PiperConfig.SyncWork(

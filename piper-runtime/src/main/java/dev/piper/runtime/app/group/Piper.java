@@ -3,8 +3,8 @@ package dev.piper.runtime.app.group;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.app.config.ConfigException;
-import dev.piper.runtime.app.config.ConfigFile;
 import dev.piper.runtime.app.config.PiperConfig;
+import dev.piper.runtime.app.config.PiperConfigFile;
 import dev.piper.runtime.app.election.ElectionCandidate;
 import dev.piper.runtime.app.election.LeaderElection;
 import dev.piper.runtime.app.election.PiperRole;
@@ -35,7 +35,7 @@ public final class Piper implements AutoCloseable {
     private static final long OVERLAP_MILLIS = 300;
 
     private final RunOptions options;
-    private final ConfigFile file;
+    private final PiperConfigFile file;
     private final DataVolume volume;
     private final NetworkThreads network = new NetworkThreads();
     private final GroupPeers peers;
@@ -51,7 +51,7 @@ public final class Piper implements AutoCloseable {
     private volatile boolean closed;
     private @Nullable WorkerThread watcher;
 
-    private Piper(RunOptions options, Clock clock, ConfigFile file, PiperConfig config, DataVolume volume) {
+    private Piper(RunOptions options, Clock clock, PiperConfigFile file, PiperConfig config, DataVolume volume) {
         this.options = options;
         this.file = file;
         this.config = config;
@@ -64,7 +64,7 @@ public final class Piper implements AutoCloseable {
 
     /** Throws if the file, the data folder or the link's address cannot be used. */
     public static Piper start(RunOptions options, Clock clock) throws ConfigException, Fault {
-        ConfigFile file = new ConfigFile(options.file(), options.piper());
+        PiperConfigFile file = new PiperConfigFile(options.file(), options.piper());
         PiperConfig config = file.read();
         Piper piper = new Piper(
                 options,
@@ -97,10 +97,10 @@ public final class Piper implements AutoCloseable {
         onChange = listener;
     }
 
-    public List<ResourceStatuses.Item> status() {
+    public List<ResourceStatusMapper.Item> status() {
         LeaderElection current = election;
         Fault leaseFault = current == null ? null : current.trouble();
-        return new ResourceStatuses(config, options, running, link.readers(), copyRates)
+        return new ResourceStatusMapper(config, options, running, link.readers(), copyRates)
                 .items(fileFault != null ? fileFault : linkFault != null ? linkFault : leaseFault);
     }
 

@@ -8,8 +8,8 @@ import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.FenceSettings;
-import dev.piper.runtime.switchover.InboundTwoWaySync;
 import dev.piper.runtime.switchover.SwitchoverSettings;
+import dev.piper.runtime.switchover.SyncIntoFencedSite;
 import dev.piper.runtime.sync.apply.Sync;
 import java.time.Clock;
 import java.util.List;
@@ -106,12 +106,12 @@ final class RunningFences implements AutoCloseable {
         }
 
         @Override
-        public Map<String, InboundTwoWaySync> inboundSyncs() {
-            Map<String, InboundTwoWaySync> inboundSyncs = new TreeMap<>();
+        public Map<String, SyncIntoFencedSite> inboundSyncs() {
+            Map<String, SyncIntoFencedSite> inboundSyncs = new TreeMap<>();
             running.syncsInto(listen).forEach((name, sync) -> {
                 Sync.Sources sources = sync.sources();
                 if (sources != null) {
-                    inboundSyncs.put(name, new InboundTwoWaySync(sources, sync.progress()));
+                    inboundSyncs.put(name, new SyncIntoFencedSite(sources, sync.progress()));
                 }
             });
             return inboundSyncs;

@@ -12,12 +12,12 @@ import dev.piper.runtime.listen.link.LinkClientSettings;
 import dev.piper.runtime.listen.link.LinkServer;
 import dev.piper.runtime.listen.link.RemoteLogSource;
 import dev.piper.runtime.listen.log.DataVolume;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.apply.Sync;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import dev.piper.runtime.sync.conflict.Conflict;
-import dev.piper.runtime.sync.twoway.EchoBlanker;
+import dev.piper.runtime.sync.twoway.EchoedWriteStripper;
 import dev.piper.runtime.sync.twoway.TwoWaySite;
 import java.time.Clock;
 import java.util.Map;
@@ -128,8 +128,8 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     }
 
     @Override
-    public Consumer<StreamFrame> echoRemover() {
-        return new EchoBlanker();
+    public Consumer<ReplicationFrame> echoRemover() {
+        return new EchoedWriteStripper();
     }
 
     void stopSyncs() {

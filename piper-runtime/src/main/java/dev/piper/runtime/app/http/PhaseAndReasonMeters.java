@@ -3,7 +3,7 @@ package dev.piper.runtime.app.http;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.runtime.app.group.Piper;
-import dev.piper.runtime.app.group.ResourceStatuses;
+import dev.piper.runtime.app.group.ResourceStatusMapper;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.MultiGauge;
 import io.micrometer.core.instrument.Tags;
@@ -40,7 +40,8 @@ public class PhaseAndReasonMeters {
     private synchronized void refresh(RoutingContext request) {
         List<MultiGauge.Row<?>> ofListens = new ArrayList<>();
         List<MultiGauge.Row<?>> ofSyncs = new ArrayList<>();
-        for (ResourceStatuses.Item item : piper.isMaster() ? piper.status() : List.<ResourceStatuses.Item>of()) {
+        for (ResourceStatusMapper.Item item :
+                piper.isMaster() ? piper.status() : List.<ResourceStatusMapper.Item>of()) {
             if (item.status() instanceof RedisListenStatus listen) {
                 ofListens.add(row("listen", item, listen.phase));
             } else if (item.status() instanceof PiperSyncStatus sync) {
@@ -52,7 +53,7 @@ public class PhaseAndReasonMeters {
         request.next();
     }
 
-    private static MultiGauge.Row<?> row(String label, ResourceStatuses.Item item, @Nullable String phase) {
+    private static MultiGauge.Row<?> row(String label, ResourceStatusMapper.Item item, @Nullable String phase) {
         String reason = item.status().conditions.get(0).getReason();
         return MultiGauge.Row.of(
                 Tags.of(label, item.metadata().name(), "phase", String.valueOf(phase), "reason", reason), 1);

@@ -4,7 +4,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.dialect.ServerRelease;
@@ -62,7 +62,7 @@ final class CaptureState {
     }
 
     /** Samples from before are dropped: they may be of another history. */
-    void connected(Address to, @Nullable Address itsMaster, StreamPosition position, @Nullable Fault trouble) {
+    void connected(Address to, @Nullable Address itsMaster, ReplicationPosition position, @Nullable Fault trouble) {
         LOG.infof("Listen %s: following %s from %s", listen, to, position);
         address = to;
         master = itsMaster;

@@ -9,11 +9,11 @@ import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.LogRun;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.SnapshotWriter;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSettings;
@@ -117,7 +117,7 @@ final class CaptureWorker {
     private void replicate(MasterFinder finder, ServerLocator.Found found, RedisConnection connection)
             throws IOException {
         ListenLog log = listen.log();
-        LogRun run = resync(log, finder, connection, new SourceBacklog(found.info()));
+        ContiguousLogSection run = resync(log, finder, connection, new SourceBacklog(found.info()));
         ReplicationStreamReceiver receiver =
                 new ReplicationStreamReceiver(connection, run, requireNonNull(run.lastBoundary()), captureState, clock);
         captureState.connected(connection.address(), found.master(), run.endPosition(), null);
@@ -151,13 +151,13 @@ final class CaptureWorker {
                         : "Only Sentinels and a Cluster offer replicas: name the replica in spec.redis.addresses.");
     }
 
-    private LogRun resync(ListenLog log, MasterFinder finder, RedisConnection connection, SourceBacklog backlog)
-            throws IOException {
+    private ContiguousLogSection resync(
+            ListenLog log, MasterFinder finder, RedisConnection connection, SourceBacklog backlog) throws IOException {
         if (!backlog.reaches(backlog.resumePoint(log.current(), connection.address()))) {
             fillFromPeers(log, backlog);
         }
-        LogRun run = log.current();
-        StreamPosition from = backlog.resumePoint(run, connection.address());
+        ContiguousLogSection run = log.current();
+        ReplicationPosition from = backlog.resumePoint(run, connection.address());
         PsyncHandshake psync = new PsyncHandshake(connection, access, backlog.source());
         PsyncHandshake.Answer answer = psync.request(from);
         if (run != null && from != null && !answer.full()) {
@@ -173,14 +173,14 @@ final class CaptureWorker {
         inSnapshot = true;
         captureState.receivingSnapshot(connection.address());
         try (SnapshotWriter snapshot = log.receiveSnapshot()) {
-            LogRun next = log.beginRun(snapshot, psync.receive(answer, snapshot));
+            ContiguousLogSection next = log.beginRun(snapshot, psync.receive(answer, snapshot));
             inSnapshot = false;
             resyncing.reset();
             return next;
         }
     }
 
-    private static String whyNoPartialResync(PsyncHandshake.Answer answer, LogRun run) {
+    private static String whyNoPartialResync(PsyncHandshake.Answer answer, ContiguousLogSection run) {
         if (answer.offset() < 0) {
             return "It offers no partial resync under the name in spec.psyncCommand.";
         }
@@ -193,12 +193,12 @@ final class CaptureWorker {
     private void fillFromPeers(ListenLog log, SourceBacklog backlog) throws InterruptedIOException {
         for (LogSource peer : listen.peers()) {
             try (peer) {
-                LogRun before = log.current();
+                ContiguousLogSection before = log.current();
                 LogDescription described = peer.describe(before == null ? null : before.endPosition());
-                StreamPosition latest = described.latest();
+                ReplicationPosition latest = described.latest();
                 if (backlog.reaches(latest)) {
                     // Older writes stay with the peer, which serves the readers that need them.
-                    LogRun run = PeerLogCopier.runToExtend(log, described, latest);
+                    ContiguousLogSection run = PeerLogCopier.runToExtend(log, described, latest);
                     new PeerLogCopier(listen, run, offsetSample -> {}).copy(peer, () -> run.end() >= latest.offset());
                     return;
                 }
@@ -210,7 +210,8 @@ final class CaptureWorker {
         }
     }
 
-    private static LogRun takeUp(ListenLog log, LogRun run, StreamPosition from, ReplicationIdHistory history)
+    private static ContiguousLogSection takeUp(
+            ListenLog log, ContiguousLogSection run, ReplicationPosition from, ReplicationIdHistory history)
             throws Fault {
         if (from.offset() < run.end()) {
             return log.beginRun(from, history);

@@ -4,8 +4,8 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -42,7 +42,7 @@ final class GroupLogSource implements LogSource {
     }
 
     @Override
-    public LogDescription describe(@Nullable StreamPosition position) throws IOException {
+    public LogDescription describe(@Nullable ReplicationPosition position) throws IOException {
         holder = master;
         if (position == null) {
             return master.describe(null);
@@ -68,7 +68,8 @@ final class GroupLogSource implements LogSource {
         return masters;
     }
 
-    private @Nullable LogDescription holds(LogSource source, StreamPosition position) throws InterruptedIOException {
+    private @Nullable LogDescription holds(LogSource source, ReplicationPosition position)
+            throws InterruptedIOException {
         try {
             LogDescription described = source.describe(position);
             holder = described.continues() ? source : holder;
@@ -99,12 +100,12 @@ final class GroupLogSource implements LogSource {
     }
 
     @Override
-    public Optional<StreamPosition> startAfter(@Nullable StreamPosition gap) throws IOException {
+    public Optional<ReplicationPosition> startAfter(@Nullable ReplicationPosition gap) throws IOException {
         return master.startAfter(gap);
     }
 
     @Override
-    public LogFeed follow(StreamPosition from, Runnable wake) throws IOException {
+    public LogFeed follow(ReplicationPosition from, Runnable wake) throws IOException {
         describe(from);
         return holder.follow(from, wake);
     }

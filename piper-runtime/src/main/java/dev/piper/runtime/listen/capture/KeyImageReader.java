@@ -3,7 +3,7 @@ package dev.piper.runtime.listen.capture;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.PositionedKeyImages;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
@@ -51,8 +51,8 @@ final class KeyImageReader {
             images.add(
                     new KeyImages.KeyImage(key, accepted(replies.next()).data(), deadline < 0 ? -1 : base + deadline));
         }
-        StreamPosition position =
-                new StreamPosition(info.text("master_replid"), info.number("master_repl_offset"), database);
+        ReplicationPosition position =
+                new ReplicationPosition(info.text("master_replid"), info.number("master_repl_offset"), database);
         return new PositionedKeyImages(new KeyImages(database, images, tooBig, null), position);
     }
 

@@ -8,10 +8,10 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.LogRun;
-import dev.piper.runtime.listen.scan.ScanReaderRequests;
+import dev.piper.runtime.listen.scan.PendingRequestsToScanner;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisConnection;
@@ -53,7 +53,7 @@ public final class Listen implements AutoCloseable {
     private volatile long usedAt;
     private volatile boolean closed;
     private volatile @Nullable WorkerThread worker;
-    private volatile @Nullable ScanReaderRequests scanRequests;
+    private volatile @Nullable PendingRequestsToScanner scanRequests;
 
     public Listen(String name, DataVolume volume, NetworkThreads network, GroupPeerLogs group, Clock clock) {
         this(name, null, volume, network, group, clock);
@@ -116,7 +116,7 @@ public final class Listen implements AutoCloseable {
         hold(new Fault(FaultReason.STARTING, "The listen is connecting to the group's master."));
         settings = next;
         master = masterLog;
-        worker = WorkerThread.start("mirror-" + name, new SlaveLogWorker(this, masterAddress, masterLog)::run);
+        worker = WorkerThread.start("mirror-" + name, new SlavePiperLogCopier(this, masterAddress, masterLog)::run);
     }
 
     /** Stops filling the log, which can still be read. */
@@ -223,7 +223,7 @@ public final class Listen implements AutoCloseable {
             return ListenReport.ofCluster(shards, trouble, whyUnknown(), captureState.address());
         }
         ListenLog opened = log;
-        LogRun run = opened == null ? null : opened.current();
+        ContiguousLogSection run = opened == null ? null : opened.current();
         return new ListenReport(
                 trouble,
                 captureState.isReceivingSnapshot(),
@@ -299,12 +299,12 @@ public final class Listen implements AutoCloseable {
         return known != null && known.scanInterval() != null;
     }
 
-    void scanRequests(ScanReaderRequests next) {
+    void scanRequests(PendingRequestsToScanner next) {
         scanRequests = next;
     }
 
-    ScanReaderRequests scanRequests() throws Fault {
-        ScanReaderRequests requests = scanRequests;
+    PendingRequestsToScanner scanRequests() throws Fault {
+        PendingRequestsToScanner requests = scanRequests;
         if (requests == null || captureState.offsetSample().trouble() != null) {
             throw whyUnknown();
         }

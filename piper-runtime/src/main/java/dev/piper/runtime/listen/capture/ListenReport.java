@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.SourceShard;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,7 +16,7 @@ public record ListenReport(
         @Nullable Fault trouble,
         boolean receivingSnapshot,
         @Nullable Address source,
-        @Nullable StreamPosition position,
+        @Nullable ReplicationPosition position,
         long logBytes,
         List<String> warnings,
         List<OfShard> shards) {

@@ -6,24 +6,24 @@ import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.PositionedKeyImages;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.LogCursor;
-import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Follows a log on this piper. */
+/** Follows a log on this piper. The capture runs {@code wake} after it has appended, and the reader then polls. */
 final class LocalLogFeed implements LogFeed {
     private final Listen listen;
     private final ListenLog log;
     private final Runnable wake;
-    private final StreamFrame frame = new StreamFrame();
-    private LogRun run;
+    private final ReplicationFrame frame = new ReplicationFrame();
+    private ContiguousLogSection run;
     private LogCursor cursor;
     private String replicationId;
     private @Nullable ReplicationIdHistory toldHistory;
@@ -32,7 +32,7 @@ final class LocalLogFeed implements LogFeed {
     /** Images are taken at this offset or later, so reading up to it cannot pass them. */
     private long requestedAt;
 
-    LocalLogFeed(Listen listen, ListenLog log, LogRun run, StreamPosition from, Runnable wake) {
+    LocalLogFeed(Listen listen, ListenLog log, ContiguousLogSection run, ReplicationPosition from, Runnable wake) {
         this.listen = listen;
         this.log = log;
         this.run = run;
@@ -90,7 +90,7 @@ final class LocalLogFeed implements LogFeed {
         if (log.current() == null) {
             throw new Fault(FaultReason.LISTEN_NOT_FOUND, "The log of listen " + listen.name() + " was closed.");
         }
-        LogRun next = log.successor(run);
+        ContiguousLogSection next = log.successor(run);
         if (next == null) {
             throw new Fault(
                     FaultReason.LOG_GAP, "The log ends at " + position() + ": the source could not go on from there.");
@@ -107,8 +107,8 @@ final class LocalLogFeed implements LogFeed {
                 FaultReason.LOG_GAP, "A failover of the source has lost writes from before " + position() + ".");
     }
 
-    private StreamPosition position() {
-        return new StreamPosition(replicationId, cursor.offset(), 0);
+    private ReplicationPosition position() {
+        return new ReplicationPosition(replicationId, cursor.offset(), 0);
     }
 
     @Override
@@ -122,7 +122,7 @@ final class LocalLogFeed implements LogFeed {
         if (request == null) {
             return Long.MAX_VALUE;
         }
-        StreamPosition taken = request.isDone() ? request.join().position() : null;
+        ReplicationPosition taken = request.isDone() ? request.join().position() : null;
         return taken == null ? requestedAt : taken.offset();
     }
 
@@ -131,7 +131,7 @@ final class LocalLogFeed implements LogFeed {
             return false;
         }
         KeyImages images = request.join().images();
-        StreamPosition taken = request.join().position();
+        ReplicationPosition taken = request.join().position();
         if (taken != null && (!history.includes(taken) || taken.offset() < cursor.offset())) {
             images = KeyImages.failed(new Fault(FaultReason.SOURCE_UNREACHABLE, "The source is not where the log is."));
         } else if (taken != null && taken.offset() > cursor.offset()) {

@@ -10,11 +10,11 @@ import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.listen.log.SnapshotWriter;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
@@ -46,7 +46,7 @@ final class LocalLogSource implements LogSource {
     }
 
     @Override
-    public LogDescription describe(@Nullable StreamPosition position) throws IOException {
+    public LogDescription describe(@Nullable ReplicationPosition position) throws IOException {
         if (listen.log().current() == null) {
             listen.captureState().awaitStart(FIRST_SNAPSHOT_WAIT_MILLIS);
         }
@@ -54,8 +54,8 @@ final class LocalLogSource implements LogSource {
         String identity = listen.identity();
         OffsetSample offsetSample = listen.captureState().offsetSample();
         ListenLog log = listen.log();
-        LogRun run = log.current();
-        StreamPosition latest = run == null ? null : run.lastBoundary();
+        ContiguousLogSection run = log.current();
+        ReplicationPosition latest = run == null ? null : run.lastBoundary();
         if (run == null || latest == null) {
             throw trouble();
         }
@@ -76,7 +76,7 @@ final class LocalLogSource implements LogSource {
         }
         try {
             ListenLog log = listen.log();
-            LogRun run = log.current();
+            ContiguousLogSection run = log.current();
             Snapshot kept = log.newestSnapshot();
             if (run != null
                     && kept != null
@@ -98,7 +98,7 @@ final class LocalLogSource implements LogSource {
         try (connection;
                 SnapshotWriter writer = log.receiveSnapshot()) {
             PsyncHandshake psync = PsyncHandshake.forSnapshotOnly(connection, listen.access());
-            StreamPosition position = psync.receive(psync.request(null), writer);
+            ReplicationPosition position = psync.receive(psync.request(null), writer);
             if (!log.continues(position)) {
                 throw RedisSide.SOURCE.unready(connection.address(), "has changed its history during a snapshot");
             }
@@ -114,8 +114,8 @@ final class LocalLogSource implements LogSource {
     }
 
     @Override
-    public Optional<StreamPosition> startAfter(@Nullable StreamPosition gap) throws IOException {
-        StreamPosition start = listen.log().startAfter(gap);
+    public Optional<ReplicationPosition> startAfter(@Nullable ReplicationPosition gap) throws IOException {
+        ReplicationPosition start = listen.log().startAfter(gap);
         if (start == null) {
             throw trouble();
         }
@@ -123,9 +123,9 @@ final class LocalLogSource implements LogSource {
     }
 
     @Override
-    public LogFeed follow(StreamPosition from, Runnable wake) throws Fault {
+    public LogFeed follow(ReplicationPosition from, Runnable wake) throws Fault {
         ListenLog log = listen.log();
-        LogRun run = log.findEvenBeforeDamage(from);
+        ContiguousLogSection run = log.findEvenBeforeDamage(from);
         if (run == null) {
             throw new Fault(FaultReason.LOG_GAP, "The log of listen " + listen.name() + " does not hold " + from + ".");
         }

@@ -8,11 +8,11 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
@@ -24,13 +24,13 @@ final class PeerLogCopier implements LogFeed.Handler {
     private static final int EVENTS_IN_ONE_TURN = 256;
 
     private final Listen listen;
-    private final LogRun run;
+    private final ContiguousLogSection run;
     private final Consumer<OffsetSample> onSample;
     private final EventLoopSignal wake;
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private volatile @Nullable LogFeed feed;
 
-    PeerLogCopier(Listen listen, LogRun run, Consumer<OffsetSample> onSample) {
+    PeerLogCopier(Listen listen, ContiguousLogSection run, Consumer<OffsetSample> onSample) {
         this.listen = listen;
         this.run = run;
         this.onSample = onSample;
@@ -42,16 +42,17 @@ final class PeerLogCopier implements LogFeed.Handler {
      *
      * @param other as described for the end of this log
      */
-    static LogRun runToExtend(ListenLog log, LogDescription other, StreamPosition otherwise) throws Fault {
-        LogRun run = log.current();
+    static ContiguousLogSection runToExtend(ListenLog log, LogDescription other, ReplicationPosition otherwise)
+            throws Fault {
+        ContiguousLogSection run = log.current();
         if (run == null) {
             return log.beginRun(otherwise, ReplicationIdHistory.of(otherwise.replicationId()));
         }
         if (other.continues()) {
             return run;
         }
-        StreamPosition end = run.endPosition();
-        StreamPosition fork = new StreamPosition(
+        ReplicationPosition end = run.endPosition();
+        ReplicationPosition fork = new ReplicationPosition(
                 end.replicationId(), other.history().forks().getOrDefault(end.replicationId(), -1L), 0);
         return fork.offset() < end.offset() && run.reaches(fork)
                 ? log.beginRun(fork, other.history())
@@ -100,7 +101,7 @@ final class PeerLogCopier implements LogFeed.Handler {
     }
 
     @Override
-    public void writes(StreamFrame frame) throws Fault {
+    public void writes(ReplicationFrame frame) throws Fault {
         run.append(frame);
     }
 

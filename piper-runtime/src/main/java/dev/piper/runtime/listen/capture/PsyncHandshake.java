@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.SnapshotWriter;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
@@ -65,7 +65,7 @@ final class PsyncHandshake {
     }
 
     /** Asks for the stream after this position, or for a snapshot. */
-    Answer request(@Nullable StreamPosition from) throws IOException {
+    Answer request(@Nullable ReplicationPosition from) throws IOException {
         // No listening port is announced, so Sentinel can never promote a piper.
         connection.require("REPLCONF", "capa", "eof", "capa", "psync2");
         if (valkey) {
@@ -105,21 +105,21 @@ final class PsyncHandshake {
     }
 
     /** Receives the snapshot, and returns the position that it stands for. */
-    StreamPosition receive(Answer answer, SnapshotWriter snapshot) throws IOException {
+    ReplicationPosition receive(Answer answer, SnapshotWriter snapshot) throws IOException {
         download(snapshot::write);
         try {
             RdbReader header = RdbReader.open(new ByteArrayInputStream(snapshot.finish()));
             String selected = requireNonNullElse(header.aux("repl-stream-db"), "");
             int database = selected.matches("[0-9]{1,9}") ? Integer.parseInt(selected) : 0;
             if (answer.offset() >= 0) {
-                return new StreamPosition(answer.replicationId(), answer.offset(), database);
+                return new ReplicationPosition(answer.replicationId(), answer.offset(), database);
             }
             String id = requireNonNullElse(header.aux("repl-id"), "");
             String offset = requireNonNullElse(header.aux("repl-offset"), "");
             if (!ReplicationIdHistory.isId(id) || !offset.matches("[0-9]{1,18}")) {
                 throw RedisSide.SOURCE.unsupported(connection.address(), "sends a snapshot without its position.");
             }
-            return new StreamPosition(id, Long.parseLong(offset), database);
+            return new ReplicationPosition(id, Long.parseLong(offset), database);
         } catch (RdbException e) {
             throw Fault.of(e, FaultReason.SNAPSHOT_UNREADABLE, "Cannot read the snapshot of " + connection.address());
         }

@@ -3,11 +3,11 @@ package dev.piper.runtime.listen.capture;
 import dev.piper.runtime.fault.CrashHandler;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.LogCursor;
-import dev.piper.runtime.listen.log.LogRun;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamFramer;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationFrame;
+import dev.piper.runtime.listen.log.ReplicationFrameSplitter;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
@@ -23,7 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Appends a master's stream to a run as it arrives, and acknowledges only what is in the log. Its {@link RedisConnection}
- * hands it the socket's bytes, and the {@link StreamFramer} hands them back as frames.
+ * calls
+ * {@link #receive} with the socket's bytes, and the {@link ReplicationFrameSplitter} hands them back to {@link #append} as
+ * frames.
  */
 final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     /** After a diskless snapshot a master waits for an acknowledgement, and may miss the very first. */
@@ -33,10 +35,10 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     private static final byte[] ACK = RespCommand.word("ACK");
 
     private final RedisConnection connection;
-    private final LogRun run;
+    private final ContiguousLogSection run;
     private final CaptureState captureState;
     private final Clock clock;
-    private final StreamFramer framer;
+    private final ReplicationFrameSplitter framer;
     private final RespWriter ack = new RespWriter();
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private @Nullable ScheduledFuture<?> acking;
@@ -46,15 +48,19 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
 
     /** Reads the log from {@code boundary} to its end, to take up a command or a transaction that was cut off. */
     ReplicationStreamReceiver(
-            RedisConnection connection, LogRun run, StreamPosition boundary, CaptureState captureState, Clock clock)
+            RedisConnection connection,
+            ContiguousLogSection run,
+            ReplicationPosition boundary,
+            CaptureState captureState,
+            Clock clock)
             throws IOException {
         this.connection = connection;
         this.run = run;
         this.captureState = captureState;
         this.clock = clock;
-        framer = new StreamFramer(boundary, run.end(), this::append);
+        framer = new ReplicationFrameSplitter(boundary, run.end(), this::append);
         LogCursor cursor = new LogCursor(run, boundary.offset());
-        for (StreamFrame frame = new StreamFrame(); cursor.next(frame, Long.MAX_VALUE); ) {
+        for (ReplicationFrame frame = new ReplicationFrame(); cursor.next(frame, Long.MAX_VALUE); ) {
             framer.receive(Unpooled.wrappedBuffer(frame.bytes, frame.start, frame.length()));
         }
         heardAt = clock.millis();
@@ -84,7 +90,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
         framer.receive(bytes);
     }
 
-    private void append(StreamFrame frame) throws Fault {
+    private void append(ReplicationFrame frame) throws Fault {
         // A sample is kept until the log gets there, or a log that is always behind would reach none.
         if (awaited == null) {
             awaited = captureState.offsetSample();
@@ -99,7 +105,10 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
         run.append(frame);
     }
 
-    /** The socket has been drained. Each reader's {@code wake} runs now, and for a sync on this piper that polls the log. */
+    /**
+     * The socket has been drained, so the log's readers run now. For a sync on this piper, that is {@code
+     * StreamApplier.pump}.
+     */
     @Override
     public void resume() {
         captureState.wakeReaders();

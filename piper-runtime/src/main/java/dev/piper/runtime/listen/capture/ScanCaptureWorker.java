@@ -1,10 +1,10 @@
 package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
+import dev.piper.runtime.listen.scan.PendingRequestsToScanner;
+import dev.piper.runtime.listen.scan.ScanCaptureSession;
 import dev.piper.runtime.listen.scan.ScanChangeLog;
-import dev.piper.runtime.listen.scan.ScanModeCapture;
-import dev.piper.runtime.listen.scan.ScanReaderRequests;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
@@ -49,11 +49,11 @@ final class ScanCaptureWorker implements AutoCloseable {
     void run(MasterFinder finder, ServerLocator.Found found, Runnable onHealthy) throws IOException {
         inFirstScan = false;
         Address address = found.connection().address();
-        ScanReaderRequests requests = new ScanReaderRequests();
+        PendingRequestsToScanner requests = new PendingRequestsToScanner();
         try (MasterOffsetReader offsetReader = finder.offsetReader(found.master());
                 RedisConnection subscriber = listen.open(address);
-                ScanModeCapture scanner =
-                        new ScanModeCapture(found, subscriber, changeLog(), requests, interval, clock)) {
+                ScanCaptureSession scanner =
+                        new ScanCaptureSession(found, subscriber, changeLog(), requests, interval, clock)) {
             inFirstScan = !scanner.start();
             if (inFirstScan) {
                 captureState.receivingSnapshot(address);
@@ -66,7 +66,7 @@ final class ScanCaptureWorker implements AutoCloseable {
     }
 
     private void follow(
-            ScanModeCapture scanner,
+            ScanCaptureSession scanner,
             MasterFinder finder,
             MasterOffsetReader offsetReader,
             ServerLocator.Found found,
@@ -83,7 +83,7 @@ final class ScanCaptureWorker implements AutoCloseable {
                 finder.requireUnmoved(found.master());
                 sample(scanner, offsetReader);
             }
-            StreamPosition end = scanner.turn();
+            ReplicationPosition end = scanner.turn();
             if (!scanner.hasSnapshot()) {
                 continue;
             }
@@ -107,7 +107,7 @@ final class ScanCaptureWorker implements AutoCloseable {
         }
     }
 
-    private void sample(ScanModeCapture scanner, MasterOffsetReader offsetReader) throws IOException {
+    private void sample(ScanCaptureSession scanner, MasterOffsetReader offsetReader) throws IOException {
         long now = clock.millis();
         MasterOffsetReader.Offsets reading = offsetReader.read(now);
         clockOffset = reading.sourceTime() - now;

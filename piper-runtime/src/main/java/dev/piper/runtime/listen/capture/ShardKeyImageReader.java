@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.PositionedKeyImages;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.AtomicSlotMigration;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.ServerInfo;
@@ -86,8 +86,8 @@ final class ShardKeyImageReader {
                         keys.get(i), image.elements().get(1).data(), deadline < 0 ? -1 : base + deadline));
             }
         }
-        StreamPosition position =
-                new StreamPosition(info.text("master_replid"), info.number("master_repl_offset"), database);
+        ReplicationPosition position =
+                new ReplicationPosition(info.text("master_replid"), info.number("master_repl_offset"), database);
         return new PositionedKeyImages(new KeyImages(database, images, tooBig, null), position);
     }
 }

@@ -4,8 +4,8 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -37,7 +37,7 @@ final class ShardLogSource implements LogSource {
     }
 
     @Override
-    public LogDescription describe(@Nullable StreamPosition position) throws IOException {
+    public LogDescription describe(@Nullable ReplicationPosition position) throws IOException {
         return source().describe(position);
     }
 
@@ -52,12 +52,12 @@ final class ShardLogSource implements LogSource {
     }
 
     @Override
-    public Optional<StreamPosition> startAfter(@Nullable StreamPosition gap) throws IOException {
+    public Optional<ReplicationPosition> startAfter(@Nullable ReplicationPosition gap) throws IOException {
         return source().startAfter(gap);
     }
 
     @Override
-    public LogFeed follow(StreamPosition from, Runnable wake) throws IOException {
+    public LogFeed follow(ReplicationPosition from, Runnable wake) throws IOException {
         return source().follow(from, wake);
     }
 

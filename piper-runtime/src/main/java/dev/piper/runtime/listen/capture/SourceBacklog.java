@@ -1,9 +1,9 @@
 package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.LogRun;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerInfo;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** What a source says of the stream that it can still send again. */
 record SourceBacklog(ServerInfo source) {
     /** Whether a partial resync from here would work, as far as can be told. */
-    boolean reaches(@Nullable StreamPosition position) {
+    boolean reaches(@Nullable ReplicationPosition position) {
         if (position == null) {
             return false;
         }
@@ -29,12 +29,12 @@ record SourceBacklog(ServerInfo source) {
 
     /** The log's end, or the fork if a failover has lost what came after it. Null if the log cannot be taken up. */
     @Nullable
-    StreamPosition resumePoint(@Nullable LogRun run, Address address) throws Fault {
-        StreamPosition boundary = run == null ? null : run.lastBoundary();
+    ReplicationPosition resumePoint(@Nullable ContiguousLogSection run, Address address) throws Fault {
+        ReplicationPosition boundary = run == null ? null : run.lastBoundary();
         if (run == null || boundary == null || !run.reaches(boundary)) {
             return null;
         }
-        StreamPosition end = run.endPosition();
+        ReplicationPosition end = run.endPosition();
         if (source.isReplica()
                 && source.text("master_replid").equals(end.replicationId())
                 && source.number("master_repl_offset") < end.offset()) {
@@ -42,11 +42,11 @@ record SourceBacklog(ServerInfo source) {
         }
         long fork = forkOffset(end.replicationId());
         // A new master starts with SELECT, so the database at the fork does not matter.
-        return fork >= 0 && fork < end.offset() ? new StreamPosition(end.replicationId(), fork, 0) : end;
+        return fork >= 0 && fork < end.offset() ? new ReplicationPosition(end.replicationId(), fork, 0) : end;
     }
 
     /** The history of a log that was taken up at {@code from}, and goes on under this id. */
-    ReplicationIdHistory extend(ReplicationIdHistory history, StreamPosition from, String replicationId) {
+    ReplicationIdHistory extend(ReplicationIdHistory history, ReplicationPosition from, String replicationId) {
         if (replicationId.equals(history.currentId())) {
             return history;
         }

@@ -1,6 +1,6 @@
 package dev.piper.runtime.listen.feed;
 
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.resp.LongCommandScanner;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
@@ -56,7 +56,7 @@ public final class FrameCommandReader {
     }
 
     /** Leaves in the frame what the handler did not want yet. */
-    public void read(StreamFrame frame) throws IOException {
+    public void read(ReplicationFrame frame) throws IOException {
         byte[] bytes = frame.bytes;
         long base = frame.offset - frame.start;
         int at = frame.start;
@@ -99,11 +99,11 @@ public final class FrameCommandReader {
     }
 
     /** Gathers a command's first bytes until they are all of it, or a frame's worth. Returns where it stopped. */
-    private int carry(StreamFrame frame, int from) throws IOException {
+    private int carry(ReplicationFrame frame, int from) throws IOException {
         int before = carried.size();
         carried.raw(frame.bytes, from, frame.end - from);
         int end = command.parse(carried.bytes(), 0, carried.size());
-        if (end == RespCommand.INCOMPLETE && carried.size() < StreamFrame.MAX_LENGTH) {
+        if (end == RespCommand.INCOMPLETE && carried.size() < ReplicationFrame.MAX_LENGTH) {
             return frame.end;
         }
         if (!handler.isReadyFor(command)) {

@@ -1,7 +1,7 @@
 package dev.piper.runtime.listen.feed;
 
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 
 /**
  * The state of a listen's log.
@@ -12,8 +12,8 @@ import dev.piper.runtime.listen.log.StreamPosition;
 public record LogDescription(
         String identity,
         ReplicationIdHistory history,
-        StreamPosition earliest,
-        StreamPosition latest,
+        ReplicationPosition earliest,
+        ReplicationPosition latest,
         boolean continues,
         OffsetSample offsetSample) {
     /** For the status of a listen that scans, and of each sync that reads it. */

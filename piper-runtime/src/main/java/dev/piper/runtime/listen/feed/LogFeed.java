@@ -1,7 +1,7 @@
 package dev.piper.runtime.listen.feed;
 
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
 import java.io.IOException;
 import java.util.List;
 
@@ -13,7 +13,7 @@ public interface LogFeed extends AutoCloseable {
         default void history(ReplicationIdHistory history) throws IOException {}
 
         /** The frame is valid until the next poll. */
-        default void writes(StreamFrame frame) throws IOException {}
+        default void writes(ReplicationFrame frame) throws IOException {}
 
         default void offsetSample(OffsetSample sample) throws IOException {}
 

@@ -1,7 +1,7 @@
 package dev.piper.runtime.listen.feed;
 
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** One listen, as its readers see it. Every call may block. */
 public interface LogSource extends AutoCloseable {
     /** {@code position} is the reader's, if it has one. The listen of a Cluster throws {@code SourceIsCluster}. */
-    LogDescription describe(@Nullable StreamPosition position) throws IOException;
+    LogDescription describe(@Nullable ReplicationPosition position) throws IOException;
 
     /** A snapshot from which the log goes on, and that is at {@code minOffset} or later or else at most this old. */
     Snapshot snapshot(long minOffset, long maxAgeMillis) throws IOException;
@@ -23,10 +23,10 @@ public interface LogSource extends AutoCloseable {
      * Where the log starts again after a gap that a reader has met at this position; with null, where it starts at all.
      * Empty from a piper that is too old to tell.
      */
-    Optional<StreamPosition> startAfter(@Nullable StreamPosition gap) throws IOException;
+    Optional<ReplicationPosition> startAfter(@Nullable ReplicationPosition gap) throws IOException;
 
     /** Follows the log. {@code wake} is called, on any thread, whenever polling may give more. */
-    LogFeed follow(StreamPosition from, Runnable wake) throws IOException;
+    LogFeed follow(ReplicationPosition from, Runnable wake) throws IOException;
 
     /** The names of a Cluster's live shards; none for another source. Throws the listen's trouble while unknown. */
     default List<String> shards() throws IOException {

@@ -2,9 +2,9 @@ package dev.piper.runtime.listen.feed;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import java.io.Closeable;
@@ -23,7 +23,7 @@ public final class LogSubscription implements AutoCloseable {
     /** Hears what comes between the commands. Its {@code writes} sees each frame before its commands are read. */
     public interface Events extends LogFeed.Handler {
         /** Some of the frame's commands have been read. What the reader did not want yet is left in it. */
-        default void read(StreamFrame frame) {}
+        default void read(ReplicationFrame frame) {}
     }
 
     /** A snapshot as it is being read. */
@@ -38,7 +38,7 @@ public final class LogSubscription implements AutoCloseable {
     private final Events events;
     private final LogFeed.Handler handler = new FeedHandler();
     private @Nullable LogFeed feed;
-    private @Nullable StreamFrame unread;
+    private @Nullable ReplicationFrame unread;
     private long stopAt;
 
     public LogSubscription(FrameCommandReader.Handler commands, Events events) {
@@ -62,7 +62,7 @@ public final class LogSubscription implements AutoCloseable {
      * Starts after a snapshot's position or a saved one, and gives no command past {@code endOffset}. It may block. {@code wake}
      * is called, on any thread, whenever polling may give more.
      */
-    public void follow(LogSource source, StreamPosition from, long endOffset, Runnable wake) throws IOException {
+    public void follow(LogSource source, ReplicationPosition from, long endOffset, Runnable wake) throws IOException {
         stopAt = endOffset;
         feed = source.follow(from, wake);
     }
@@ -89,7 +89,7 @@ public final class LogSubscription implements AutoCloseable {
         requireNonNull(feed).requestImages(database, keys);
     }
 
-    private void read(StreamFrame frame) throws IOException {
+    private void read(ReplicationFrame frame) throws IOException {
         reader.read(frame);
         unread = frame.length() > 0 ? frame : null;
         events.read(frame);
@@ -104,7 +104,7 @@ public final class LogSubscription implements AutoCloseable {
 
     private final class FeedHandler implements LogFeed.Handler {
         @Override
-        public void writes(StreamFrame frame) throws IOException {
+        public void writes(ReplicationFrame frame) throws IOException {
             if (frame.endOffset() > stopAt) {
                 frame.end = frame.start + (int) Math.max(0, stopAt - frame.offset);
                 frame.completeAsOf = 0;

@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.feed;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
 import dev.piper.runtime.redis.resp.RespWriter;
@@ -84,7 +84,7 @@ public final class MultiKeyCommandSplitter {
             index = 0;
             number = 0;
         } else if (next == '\n') {
-            if (isKey() && number > StreamFrame.MAX_LENGTH) {
+            if (isKey() && number > ReplicationFrame.MAX_LENGTH) {
                 throw keyTooLong();
             }
             if (!isKey() && wanted) {

@@ -9,8 +9,8 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.SlotSet;
 import io.netty.buffer.ByteBuf;
@@ -89,23 +89,23 @@ final class LinkEncoding {
         return count;
     }
 
-    static void putPosition(ByteBuf out, StreamPosition position) {
+    static void putPosition(ByteBuf out, ReplicationPosition position) {
         putText(out, position.replicationId()).writeLong(position.offset()).writeInt(position.database());
     }
 
-    static void putPositionIfAny(ByteBuf out, @Nullable StreamPosition position) {
+    static void putPositionIfAny(ByteBuf out, @Nullable ReplicationPosition position) {
         out.writeBoolean(position != null);
         if (position != null) {
             putPosition(out, position);
         }
     }
 
-    static @Nullable StreamPosition positionIfAny(ByteBuf in) {
+    static @Nullable ReplicationPosition positionIfAny(ByteBuf in) {
         return in.readBoolean() ? position(in) : null;
     }
 
-    static StreamPosition position(ByteBuf in) {
-        return new StreamPosition(replicationId(in), in.readLong(), in.readInt());
+    static ReplicationPosition position(ByteBuf in) {
+        return new ReplicationPosition(replicationId(in), in.readLong(), in.readInt());
     }
 
     static void putHistory(ByteBuf out, ReplicationIdHistory history) {

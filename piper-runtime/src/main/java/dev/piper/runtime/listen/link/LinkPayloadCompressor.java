@@ -4,7 +4,7 @@ import com.github.luben.zstd.EndDirective;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -49,12 +49,12 @@ final class LinkPayloadCompressor implements AutoCloseable {
         this.continues = continues;
     }
 
-    void putFrame(ByteBuf out, StreamFrame frame) {
+    void putFrame(ByteBuf out, ReplicationFrame frame) {
         out.writeLong(frame.offset).writeLong(frame.capturedAt).writeLong(frame.completeAsOf);
         put(out.writeInt(frame.database).writeBoolean(frame.endsAtBoundary), frame.bytes, frame.start, frame.length());
     }
 
-    void readFrame(ByteBuf in, StreamFrame frame, RemoteClockOffset clock) {
+    void readFrame(ByteBuf in, ReplicationFrame frame, RemoteClockOffset clock) {
         frame.offset = in.readLong();
         frame.capturedAt = clock.toLocal(in.readLong());
         frame.completeAsOf = clock.toLocal(in.readLong());
@@ -79,12 +79,14 @@ final class LinkPayloadCompressor implements AutoCloseable {
     }
 
     /** Reads a payload into the frame's bytes. */
-    void read(ByteBuf in, StreamFrame into) {
+    void read(ByteBuf in, ReplicationFrame into) {
         int length = in.readInt();
         int checksum = in.readInt();
         int packing = in.readByte();
         int found = in.readableBytes();
-        if (length < 1 || length > StreamFrame.MAX_LENGTH || found > (packing == CONTINUED ? bound(length) : length)) {
+        if (length < 1
+                || length > ReplicationFrame.MAX_LENGTH
+                || found > (packing == CONTINUED ? bound(length) : length)) {
             throw new IllegalArgumentException("a payload's length is wrong");
         }
         into.resize(length);
@@ -136,7 +138,7 @@ final class LinkPayloadCompressor implements AutoCloseable {
 
     private byte[] room(int length) {
         if (packed.length < length) {
-            packed = new byte[Math.max(length, Math.min(2 * packed.length, StreamFrame.MAX_LENGTH))];
+            packed = new byte[Math.max(length, Math.min(2 * packed.length, ReplicationFrame.MAX_LENGTH))];
         }
         return packed;
     }

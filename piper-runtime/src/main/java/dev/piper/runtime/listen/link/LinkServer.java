@@ -3,7 +3,7 @@ package dev.piper.runtime.listen.link;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import io.netty.channel.Channel;
@@ -32,7 +32,7 @@ public final class LinkServer implements AutoCloseable {
         LogSource open(String listen, boolean peer) throws Fault;
 
         /** For one feed whose reader has said that it drops what two-way syncs wrote. */
-        default Consumer<StreamFrame> echoRemover() {
+        default Consumer<ReplicationFrame> echoRemover() {
             return frame -> {};
         }
     }

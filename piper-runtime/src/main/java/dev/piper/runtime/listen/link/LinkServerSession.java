@@ -9,9 +9,9 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationFrame;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.keyspace.KeyDigest;
 import dev.piper.runtime.redis.keyspace.Keyspace;
@@ -58,7 +58,7 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
     private @Nullable LogSource source;
     private Semaphore credit = new Semaphore(0);
     private @Nullable Future<?> running;
-    private @Nullable FeedSender sender;
+    private @Nullable LinkLogSender sender;
     private @Nullable Keyspace openKeyspace;
     private boolean failed;
     /** Null for a piper of the same group, which is not listed as a reader. */
@@ -172,17 +172,17 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
                         .writeBoolean(FINDS_STARTS));
     }
 
-    private void describe(@Nullable StreamPosition position) {
+    private void describe(@Nullable ReplicationPosition position) {
         inBackground(from -> {
             LogDescription description = from.describe(position);
             LinkMessage.DESCRIPTION.send(channel, out -> LinkEncoding.putDescription(out, description));
         });
     }
 
-    private void findStart(@Nullable StreamPosition gap) {
+    private void findStart(@Nullable ReplicationPosition gap) {
         inBackground(from -> {
             // A slave asks its master, which may be of an earlier release.
-            StreamPosition start = from.startAfter(gap)
+            ReplicationPosition start = from.startAfter(gap)
                     .orElseThrow(() -> new Fault(
                             FaultReason.LINK_REJECTED,
                             "The group's master is too old to read its log across gaps. Upgrade it."));
@@ -271,14 +271,16 @@ final class LinkServerSession extends SimpleChannelInboundHandler<ByteBuf> {
         });
     }
 
-    private void follow(StreamPosition position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
+    private void follow(
+            ReplicationPosition position, Semaphore granted, boolean dropsEchoes, boolean continuedPayloads) {
         credit = granted;
-        Consumer<StreamFrame> beforeSending = dropsEchoes ? sources.echoRemover() : frame -> {};
+        Consumer<ReplicationFrame> beforeSending = dropsEchoes ? sources.echoRemover() : frame -> {};
         LinkReaderLag reader = track(false, null, position.offset());
         if (reader != null) {
             beforeSending = beforeSending.andThen(frame -> reader.sentFrame(frame.length(), frame.capturedAt));
         }
-        FeedSender next = new FeedSender(channel, granted, beforeSending, new LinkPayloadCompressor(continuedPayloads));
+        LinkLogSender next =
+                new LinkLogSender(channel, granted, beforeSending, new LinkPayloadCompressor(continuedPayloads));
         inBackground(from -> next.start(from.follow(position, next.wake())));
         sender = next;
     }

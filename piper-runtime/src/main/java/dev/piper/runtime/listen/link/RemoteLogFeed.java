@@ -3,8 +3,8 @@ package dev.piper.runtime.listen.link;
 import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.List;
 final class RemoteLogFeed implements LogFeed {
     private final LinkConnection link;
     private final LinkPayloadCompressor codec = new LinkPayloadCompressor();
-    private final StreamFrame frame = new StreamFrame();
+    private final ReplicationFrame frame = new ReplicationFrame();
     private long offset;
 
     RemoteLogFeed(LinkConnection link, long offset) {

@@ -6,8 +6,8 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import io.netty.buffer.ByteBuf;
@@ -49,7 +49,7 @@ public final class RemoteLogSource implements LogSource {
     }
 
     @Override
-    public LogDescription describe(@Nullable StreamPosition position) throws IOException {
+    public LogDescription describe(@Nullable ReplicationPosition position) throws IOException {
         return request(
                 LinkMessage.DESCRIBE,
                 out -> LinkEncoding.putPositionIfAny(out, position),
@@ -76,7 +76,7 @@ public final class RemoteLogSource implements LogSource {
     }
 
     @Override
-    public Optional<StreamPosition> startAfter(@Nullable StreamPosition gap) throws IOException {
+    public Optional<ReplicationPosition> startAfter(@Nullable ReplicationPosition gap) throws IOException {
         LinkConnection link = connection();
         idle.set(link);
         return link.findsStarts()
@@ -89,7 +89,7 @@ public final class RemoteLogSource implements LogSource {
     }
 
     @Override
-    public LogFeed follow(StreamPosition from, Runnable wake) throws IOException {
+    public LogFeed follow(ReplicationPosition from, Runnable wake) throws IOException {
         LinkConnection link = connection();
         link.onArrival(wake);
         link.send(LinkMessage.FOLLOW, out -> {

@@ -1,6 +1,6 @@
 package dev.piper.runtime.listen.link;
 
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.InputStream;
@@ -9,7 +9,7 @@ import java.io.InputStream;
 final class RemoteSnapshot extends InputStream {
     private final LinkConnection link;
     private final LinkPayloadCompressor codec = new LinkPayloadCompressor();
-    private final StreamFrame chunk = new StreamFrame();
+    private final ReplicationFrame chunk = new ReplicationFrame();
     private boolean ended;
 
     RemoteSnapshot(LinkConnection link) {

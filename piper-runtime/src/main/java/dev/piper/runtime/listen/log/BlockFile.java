@@ -106,7 +106,7 @@ final class BlockFile {
         }
     }
 
-    boolean fits(StreamFrame frame) {
+    boolean fits(ReplicationFrame frame) {
         return usableBytes() - written >= FrameCodec.HEADER_BYTES + frame.length() + FrameCodec.END_MARK_BYTES;
     }
 
@@ -123,7 +123,7 @@ final class BlockFile {
         return length == size ? buffer : buffer.slice(0, length);
     }
 
-    void append(FrameCodec codec, StreamFrame frame) {
+    void append(FrameCodec codec, ReplicationFrame frame) {
         codec.write(buffer, written, frame);
         endAt(written + FrameCodec.HEADER_BYTES + frame.length());
     }

@@ -45,7 +45,7 @@ public final class DataVolume implements AutoCloseable {
     private final Path listens;
     private final Clock clock;
     private volatile FileChannel lock;
-    private final ClosedLogs closedLogs;
+    private final UnopenedLogsOnDisk closedLogs;
     private final Map<String, ListenLog> logs = new ConcurrentHashMap<>();
     private final AtomicLong incomingBytes = new AtomicLong();
     private final AtomicInteger waitingForSpares = new AtomicInteger();
@@ -64,7 +64,7 @@ public final class DataVolume implements AutoCloseable {
         this.settings = settings;
         this.clock = clock;
         this.lock = lock;
-        closedLogs = new ClosedLogs(listens, clock.millis());
+        closedLogs = new UnopenedLogsOnDisk(listens, clock.millis());
     }
 
     public static DataVolume open(Path root, LogSettings settings, Clock clock) throws Fault {

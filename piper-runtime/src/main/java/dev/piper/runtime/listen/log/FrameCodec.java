@@ -28,7 +28,7 @@ final class FrameCodec {
     private final ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES);
     private final CRC32C crc = new CRC32C();
 
-    void write(ByteBuffer file, int at, StreamFrame frame) {
+    void write(ByteBuffer file, int at, ReplicationFrame frame) {
         header.putInt(0, frame.length())
                 .putLong(OFFSET, frame.offset)
                 .putLong(CAPTURED_AT, frame.capturedAt)
@@ -42,7 +42,7 @@ final class FrameCodec {
     }
 
     /** Reads the frame that should start at this offset. Returns false if it is not there or fails its checksum. */
-    boolean read(ByteBuffer file, int at, long offset, StreamFrame frame) {
+    boolean read(ByteBuffer file, int at, long offset, ReplicationFrame frame) {
         int length = length(file, at, offset);
         if (length < 0) {
             return false;
@@ -65,12 +65,14 @@ final class FrameCodec {
             return -1;
         }
         int length = file.getInt(at);
-        return length > 0 && length <= Math.min(room, StreamFrame.MAX_LENGTH) && file.getLong(at + OFFSET) == offset
+        return length > 0
+                        && length <= Math.min(room, ReplicationFrame.MAX_LENGTH)
+                        && file.getLong(at + OFFSET) == offset
                 ? length
                 : -1;
     }
 
-    private int checksum(StreamFrame frame) {
+    private int checksum(ReplicationFrame frame) {
         crc.reset();
         crc.update(header.array(), OFFSET, HEADER_BYTES - OFFSET);
         crc.update(frame.bytes, frame.start, frame.length());

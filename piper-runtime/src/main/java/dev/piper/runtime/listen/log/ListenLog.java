@@ -21,9 +21,9 @@ public final class ListenLog {
     private final Path folder;
     private final DataVolume volume;
     private final BlockFilePreallocator preallocator;
-    private final List<LogRun> runs = new CopyOnWriteArrayList<>();
+    private final List<ContiguousLogSection> runs = new CopyOnWriteArrayList<>();
     private final List<SnapshotFile> snapshots = new CopyOnWriteArrayList<>();
-    private volatile @Nullable LogRun current;
+    private volatile @Nullable ContiguousLogSection current;
     private long lastRunNumber;
 
     private ListenLog(Path folder, DataVolume volume) {
@@ -49,7 +49,7 @@ public final class ListenLog {
         }
         for (Path path : DurableFiles.list(folder, RUN_PREFIX + "\\d{10}")) {
             lastRunNumber = Long.parseLong(path.getFileName().toString().substring(RUN_PREFIX.length()));
-            LogRun run = LogRun.recover(path, preallocator);
+            ContiguousLogSection run = ContiguousLogSection.recover(path, preallocator);
             if (run == null) {
                 LOG.warnf("Deleting %s: it is unfinished or damaged", path);
                 DurableFiles.deleteTree(path);
@@ -70,34 +70,34 @@ public final class ListenLog {
     }
 
     /** The run that grows. */
-    public @Nullable LogRun current() {
+    public @Nullable ContiguousLogSection current() {
         return current;
     }
 
     /** The newest run from which a reader can go on at this position, if only for a while. */
-    public @Nullable LogRun find(StreamPosition position) {
-        StreamPosition sought = position;
-        List<LogRun> all = List.copyOf(runs);
+    public @Nullable ContiguousLogSection find(ReplicationPosition position) {
+        ReplicationPosition sought = position;
+        List<ContiguousLogSection> all = List.copyOf(runs);
         for (int index = all.size() - 1; index >= 0; index--) {
-            LogRun run = all.get(index);
+            ContiguousLogSection run = all.get(index);
             if (run.reaches(sought) && (run == current || sought.offset() < readableEnd(run))) {
                 return run;
             }
-            LogRun earlier = index == 0 ? null : all.get(index - 1);
+            ContiguousLogSection earlier = index == 0 ? null : all.get(index - 1);
             if (earlier != null
                     && sought.offset() < run.start()
                     && run.history().includes(sought)
                     && run.branchesFrom(earlier)) {
                 // A new id stands for the stream before its fork too.
-                sought = new StreamPosition(earlier.history().currentId(), sought.offset(), sought.database());
+                sought = new ReplicationPosition(earlier.history().currentId(), sought.offset(), sought.database());
             }
         }
         return null;
     }
 
     /** As {@link #find}, or else a run that can be read from this position up to damage. */
-    public @Nullable LogRun findEvenBeforeDamage(StreamPosition position) {
-        LogRun found = find(position);
+    public @Nullable ContiguousLogSection findEvenBeforeDamage(ReplicationPosition position) {
+        ContiguousLogSection found = find(position);
         return found != null
                 ? found
                 : runs.stream()
@@ -107,20 +107,20 @@ public final class ListenLog {
     }
 
     /** Where the stream goes on after a gap here. With null, or once retention has passed it, the oldest place of all. */
-    public @Nullable StreamPosition startAfter(@Nullable StreamPosition gap) {
-        List<LogRun> all = List.copyOf(runs);
+    public @Nullable ReplicationPosition startAfter(@Nullable ReplicationPosition gap) {
+        List<ContiguousLogSection> all = List.copyOf(runs);
         int holder = all.size() - 1;
         while (holder >= 0 && (gap == null || !all.get(holder).holds(gap))) {
             holder--;
         }
         if (gap != null && holder >= 0 && all.get(holder).isDamagedFrom(gap.offset())) {
-            StreamPosition next = all.get(holder).fileStartAfter(gap.offset());
+            ReplicationPosition next = all.get(holder).fileStartAfter(gap.offset());
             if (next != null || holder == all.size() - 1) {
                 return next == null ? all.get(holder).lastBoundary() : next;
             }
         }
-        for (LogRun run : all.subList(holder + 1, all.size())) {
-            StreamPosition first = run.fileStartAfter(-1);
+        for (ContiguousLogSection run : all.subList(holder + 1, all.size())) {
+            ReplicationPosition first = run.fileStartAfter(-1);
             if (first != null && first.offset() < run.end()) {
                 return first;
             }
@@ -129,9 +129,9 @@ public final class ListenLog {
     }
 
     /** The run that branches from this one. That happens when a failover loses the end of the stream. */
-    public @Nullable LogRun successor(LogRun run) {
-        LogRun previous = null;
-        for (LogRun next : runs) {
+    public @Nullable ContiguousLogSection successor(ContiguousLogSection run) {
+        ContiguousLogSection previous = null;
+        for (ContiguousLogSection next : runs) {
             if (previous == run) {
                 return next.branchesFrom(run) ? next : null;
             }
@@ -141,14 +141,14 @@ public final class ListenLog {
     }
 
     /** Where reading a run that no longer grows must stop. */
-    public long readableEnd(LogRun run) {
-        LogRun next = successor(run);
+    public long readableEnd(ContiguousLogSection run) {
+        ContiguousLogSection next = successor(run);
         return next == null ? run.end() : next.start();
     }
 
     /** Whether a reader gets from this position to the writes that are still to come. */
-    public boolean continues(StreamPosition position) {
-        LogRun run = find(position);
+    public boolean continues(ReplicationPosition position) {
+        ContiguousLogSection run = find(position);
         while (run != null && run != current) {
             run = successor(run);
         }
@@ -156,9 +156,9 @@ public final class ListenLog {
     }
 
     /** The oldest position that {@link #continues}. */
-    public @Nullable StreamPosition earliest() {
-        for (LogRun run : runs) {
-            StreamPosition first = run.firstBoundary();
+    public @Nullable ReplicationPosition earliest() {
+        for (ContiguousLogSection run : runs) {
+            ReplicationPosition first = run.firstBoundary();
             if (first != null && continues(first)) {
                 return first;
             }
@@ -174,7 +174,7 @@ public final class ListenLog {
     }
 
     /** Starts a new run at the position of a full resync's snapshot. */
-    public LogRun beginRun(SnapshotWriter snapshot, StreamPosition position) throws Fault {
+    public ContiguousLogSection beginRun(SnapshotWriter snapshot, ReplicationPosition position) throws Fault {
         BlockFile.Spare spare = preallocator.take();
         synchronized (this) {
             try {
@@ -188,16 +188,17 @@ public final class ListenLog {
     }
 
     /** Starts a new run without a snapshot. */
-    public LogRun beginRun(StreamPosition position, ReplicationIdHistory history) throws Fault {
+    public ContiguousLogSection beginRun(ReplicationPosition position, ReplicationIdHistory history) throws Fault {
         return addRun(preallocator.take(), position, history);
     }
 
     /** The spare is taken before the lock: preparing one may first have to apply retention to this log. */
-    private synchronized LogRun addRun(BlockFile.Spare spare, StreamPosition position, ReplicationIdHistory history)
-            throws Fault {
+    private synchronized ContiguousLogSection addRun(
+            BlockFile.Spare spare, ReplicationPosition position, ReplicationIdHistory history) throws Fault {
         try {
             Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
-            LogRun run = LogRun.begin(path, preallocator, spare, position, history, volume.now());
+            ContiguousLogSection run =
+                    ContiguousLogSection.begin(path, preallocator, spare, position, history, volume.now());
             runs.add(run);
             current = run;
             return run;
@@ -207,7 +208,7 @@ public final class ListenLog {
     }
 
     /** Keeps a snapshot that was taken beside the running stream. */
-    public synchronized Snapshot addSnapshot(SnapshotWriter snapshot, StreamPosition position) throws Fault {
+    public synchronized Snapshot addSnapshot(SnapshotWriter snapshot, ReplicationPosition position) throws Fault {
         try {
             SnapshotFile file = snapshot.store(folder, position, volume.now());
             snapshots.add(file);
@@ -239,7 +240,7 @@ public final class ListenLog {
 
     /** The space that the log takes on the volume. */
     public long bytes() {
-        return runs.stream().mapToLong(LogRun::bytes).sum()
+        return runs.stream().mapToLong(ContiguousLogSection::bytes).sum()
                 + snapshots.stream().mapToLong(SnapshotFile::bytes).sum()
                 + preallocator.bytes();
     }
@@ -254,14 +255,14 @@ public final class ListenLog {
         if (!Files.isDirectory(folder)) {
             Files.createDirectories(folder);
         }
-        LogRun run = current;
+        ContiguousLogSection run = current;
         if (run != null) {
             run.restore();
         }
     }
 
     void flush() throws IOException {
-        for (LogRun run : runs) {
+        for (ContiguousLogSection run : runs) {
             run.flush();
         }
     }
@@ -279,7 +280,7 @@ public final class ListenLog {
     }
 
     synchronized void deleteOldestFile() throws IOException {
-        LogRun oldest = runs.get(0);
+        ContiguousLogSection oldest = runs.get(0);
         if (oldest.fileCount() > 1) {
             oldest.deleteOldestFile();
         } else if (oldest != current) {
@@ -307,7 +308,7 @@ public final class ListenLog {
     }
 
     synchronized void close() {
-        runs.forEach(LogRun::close);
+        runs.forEach(ContiguousLogSection::close);
         runs.clear();
         current = null;
         preallocator.close();

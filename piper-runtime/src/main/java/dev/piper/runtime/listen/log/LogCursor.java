@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One reader's place in a run. It holds no file between reads, so a slow reader keeps nothing from retention. */
 public final class LogCursor {
-    private final LogRun run;
+    private final ContiguousLogSection run;
     private final FrameCodec codec = new FrameCodec();
     private long offset;
     private @Nullable BlockFile block;
@@ -15,7 +15,7 @@ public final class LogCursor {
     /** Where the frame at {@link #at} starts, which is before {@link #offset} when the reader is inside it. */
     private long frameOffset;
 
-    public LogCursor(LogRun run, long offset) {
+    public LogCursor(ContiguousLogSection run, long offset) {
         this.run = run;
         this.offset = offset;
     }
@@ -25,7 +25,7 @@ public final class LogCursor {
     }
 
     /** Reads the next frame, or as much of it as lies before {@code limit}. Returns false if there is none yet. */
-    public boolean next(StreamFrame frame, long limit) throws Fault {
+    public boolean next(ReplicationFrame frame, long limit) throws Fault {
         if (offset >= Math.min(limit, run.end())) {
             return false;
         }
@@ -55,7 +55,7 @@ public final class LogCursor {
         return true;
     }
 
-    private boolean read(BlockFile file, StreamFrame frame) {
+    private boolean read(BlockFile file, ReplicationFrame frame) {
         if (!file.hold()) {
             return false;
         }

@@ -61,7 +61,7 @@ public record ReplicationIdHistory(String currentId, Map<String, Long> forks) {
     }
 
     /** Whether the bytes up to this position are those of this stream. */
-    public boolean includes(StreamPosition position) {
+    public boolean includes(ReplicationPosition position) {
         return position.replicationId().equals(currentId)
                 || position.offset() <= forks.getOrDefault(position.replicationId(), -1L);
     }

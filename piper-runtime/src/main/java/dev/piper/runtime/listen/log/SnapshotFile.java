@@ -46,7 +46,7 @@ final class SnapshotFile {
     }
 
     static byte[] header(Snapshot snapshot) {
-        StreamPosition position = snapshot.position();
+        ReplicationPosition position = snapshot.position();
         ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).putLong(0, MAGIC).putInt(8, VERSION);
         header.putLong(16, position.offset()).putLong(24, snapshot.bytes()).putLong(32, snapshot.takenAt());
         header.putInt(40, position.database())
@@ -80,7 +80,7 @@ final class SnapshotFile {
             return null;
         }
         String replicationId = new String(header.array(), ID_AT, HEADER_BYTES - ID_AT, US_ASCII).trim();
-        StreamPosition position = new StreamPosition(replicationId, header.getLong(16), header.getInt(40));
+        ReplicationPosition position = new ReplicationPosition(replicationId, header.getLong(16), header.getInt(40));
         String id = path.getFileName().toString().replace(SUFFIX, "");
         return new Snapshot(id, position, header.getLong(24), header.getLong(32));
     }

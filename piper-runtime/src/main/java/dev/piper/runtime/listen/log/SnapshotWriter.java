@@ -90,7 +90,7 @@ public final class SnapshotWriter extends OutputStream {
         chunk.position(SnapshotFile.CHECKSUM_BYTES);
     }
 
-    SnapshotFile store(Path folder, StreamPosition position, long now) throws IOException {
+    SnapshotFile store(Path folder, ReplicationPosition position, long now) throws IOException {
         Snapshot snapshot = new Snapshot(id, position, length, now);
         file.seek(0);
         file.write(SnapshotFile.header(snapshot));

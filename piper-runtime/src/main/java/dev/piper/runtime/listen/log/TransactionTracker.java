@@ -16,7 +16,7 @@ public final class TransactionTracker {
     private int settledDatabase;
 
     /** The start is between units. */
-    public TransactionTracker(StreamPosition start) {
+    public TransactionTracker(ReplicationPosition start) {
         replicationId = start.replicationId();
         database = start.database();
         settledOffset = start.offset();
@@ -25,7 +25,7 @@ public final class TransactionTracker {
 
     /** For commands that have no replication id, as in a file. */
     public TransactionTracker(long offset) {
-        this(new StreamPosition("", offset, 0));
+        this(new ReplicationPosition("", offset, 0));
     }
 
     public void follow(String nextReplicationId) {
@@ -62,8 +62,8 @@ public final class TransactionTracker {
     }
 
     /** The end of the last whole unit, which is the start of the one being read. */
-    public StreamPosition settled() {
-        return new StreamPosition(replicationId, settledOffset, settledDatabase);
+    public ReplicationPosition settled() {
+        return new ReplicationPosition(replicationId, settledOffset, settledDatabase);
     }
 
     public long settledOffset() {

@@ -58,7 +58,7 @@ final class FunctionLibraryReader {
         return warning;
     }
 
-    static void writeChanges(Map<String, byte[]> before, Map<String, byte[]> now, ScanStreamWriter stream)
+    static void writeChanges(Map<String, byte[]> before, Map<String, byte[]> now, ScannedKeyLogWriter stream)
             throws IOException {
         List<String> changed = now.keySet().stream()
                 .filter(name -> !Arrays.equals(now.get(name), before.get(name)))

@@ -3,11 +3,11 @@ package dev.piper.runtime.listen.scan;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.listen.log.ContiguousLogSection;
 import dev.piper.runtime.listen.log.ListenLog;
-import dev.piper.runtime.listen.log.LogRun;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.RespCommand;
 import java.io.IOException;
@@ -28,7 +28,7 @@ public final class ScanChangeLog implements AutoCloseable {
     private final ListenLog log;
     private final Path scratch;
     private final Clock clock;
-    private final Map<Integer, LoggedKeys> databases = new HashMap<>();
+    private final Map<Integer, ScanLogKeyStates> databases = new HashMap<>();
     private @Nullable Work work;
     private Map<String, byte[]> libraries = Map.of();
     private @Nullable ScanSnapshot snapshot;
@@ -41,7 +41,7 @@ public final class ScanChangeLog implements AutoCloseable {
     private boolean inCluster;
     private @Nullable ServerInfoCounters counters;
 
-    private record Work(LogRun run, ScanStreamWriter stream, String stagingKey) {}
+    private record Work(ContiguousLogSection run, ScannedKeyLogWriter stream, String stagingKey) {}
 
     public ScanChangeLog(ListenLog log, Path scratch, Clock clock) {
         this.log = log;
@@ -67,11 +67,11 @@ public final class ScanChangeLog implements AutoCloseable {
         }
         close();
         ReplicationIdHistory history = ReplicationIdHistory.ofScan(now.info().text("master_replid"));
-        LogRun run = log.beginRun(new StreamPosition(history.currentId(), 0, 0), history);
+        ContiguousLogSection run = log.beginRun(new ReplicationPosition(history.currentId(), 0, 0), history);
         // By the server's name, what a killed piper has left half built is cleared away by the next.
         String owner =
                 now.lifetime().isEmpty() ? history.currentId() : now.info().text("run_id");
-        work = new Work(run, new ScanStreamWriter(run, clock, scratch), SourceKey.OWN_PREFIX + ":staging:" + owner);
+        work = new Work(run, new ScannedKeyLogWriter(run, clock, scratch), SourceKey.OWN_PREFIX + ":staging:" + owner);
         counters = now;
         inCluster = now.info().isCluster();
         founding = true;
@@ -108,7 +108,7 @@ public final class ScanChangeLog implements AutoCloseable {
         // Replay would wipe what the snapshot alone holds.
         founding = false;
         for (int database : flushed) {
-            LoggedKeys keys = databases.remove(database);
+            ScanLogKeyStates keys = databases.remove(database);
             if (keys != null) {
                 keys.close();
             }
@@ -127,7 +127,7 @@ public final class ScanChangeLog implements AutoCloseable {
     void accept(DumpedKey value, long toleranceMillis) throws IOException {
         midway = true;
         byte[] name = value.key().name();
-        LoggedKeys known = known(value.key().database());
+        ScanLogKeyStates known = known(value.key().database());
         boolean first = scanning && !known.hasMet(name);
         ScannedKeyState before = known.get(name);
         boolean changed = !before.matches(value.state(), toleranceMillis);
@@ -168,10 +168,10 @@ public final class ScanChangeLog implements AutoCloseable {
         return known(key.database()).hasMet(key.name());
     }
 
-    private LoggedKeys known(int database) throws Fault {
-        LoggedKeys keys = databases.get(database);
+    private ScanLogKeyStates known(int database) throws Fault {
+        ScanLogKeyStates keys = databases.get(database);
         if (keys == null) {
-            keys = new LoggedKeys(database, inCluster, scratch);
+            keys = new ScanLogKeyStates(database, inCluster, scratch);
             databases.put(database, keys);
         }
         return keys;
@@ -179,7 +179,7 @@ public final class ScanChangeLog implements AutoCloseable {
 
     void beginScan(boolean withSnapshot) throws IOException {
         scanning = true;
-        for (LoggedKeys keys : databases.values()) {
+        for (ScanLogKeyStates keys : databases.values()) {
             keys.beginScan();
         }
         snapshot = withSnapshot ? new ScanSnapshot(log, flush(), libraries.values()) : null;
@@ -188,7 +188,7 @@ public final class ScanChangeLog implements AutoCloseable {
     /** Some of the keys that the scan has not met, though the log holds them. Null once there are no more. */
     @Nullable
     List<SourceKey> nextUnmet() throws Fault {
-        for (LoggedKeys keys : databases.values()) {
+        for (ScanLogKeyStates keys : databases.values()) {
             List<SourceKey> unmet = keys.nextUnmet();
             if (unmet != null) {
                 return unmet;
@@ -210,7 +210,7 @@ public final class ScanChangeLog implements AutoCloseable {
     }
 
     boolean isBloated() {
-        return databases.values().stream().anyMatch(LoggedKeys::isBloated);
+        return databases.values().stream().anyMatch(ScanLogKeyStates::isBloated);
     }
 
     SlotSet slotsWithKeys() {
@@ -224,7 +224,7 @@ public final class ScanChangeLog implements AutoCloseable {
     }
 
     /** Returns the end of the log, which now holds all that has been accepted. */
-    StreamPosition flush() throws IOException {
+    ReplicationPosition flush() throws IOException {
         midway = true;
         stream().flush();
         midway = false;
@@ -235,7 +235,7 @@ public final class ScanChangeLog implements AutoCloseable {
         return log.room();
     }
 
-    private ScanStreamWriter stream() {
+    private ScannedKeyLogWriter stream() {
         return requireNonNull(work).stream();
     }
 

@@ -3,9 +3,9 @@ package dev.piper.runtime.listen.scan;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.ListenLog;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.listen.log.SnapshotWriter;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.rdb.DumpPayload;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.rdb.RdbReader;
@@ -23,14 +23,14 @@ import java.util.List;
  */
 final class ScanSnapshot implements AutoCloseable {
     private final ListenLog log;
-    private final StreamPosition position;
+    private final ReplicationPosition position;
     private final Collection<byte[]> libraries;
     private final SnapshotWriter out;
     private final byte[] piece = new byte[64 * 1024];
     private int version;
     private int database;
 
-    ScanSnapshot(ListenLog log, StreamPosition position, Collection<byte[]> libraries) throws Fault {
+    ScanSnapshot(ListenLog log, ReplicationPosition position, Collection<byte[]> libraries) throws Fault {
         this.log = log;
         this.position = position;
         this.libraries = List.copyOf(libraries);

@@ -245,8 +245,8 @@ public final class BlockingRedisClient implements AutoCloseable {
     }
 
     /** A sync waits for a Cluster that is down. The others report it at once, since a fence must not be held up. */
-    public ClusterRedirects redirects() {
-        return new ClusterRedirects(this, access.side(), borrowed != null);
+    public ClusterCallRouter redirects() {
+        return new ClusterCallRouter(this, access.side(), borrowed != null);
     }
 
     List<Reply> send(Address node, List<RedisCall> calls) throws IOException {

@@ -21,7 +21,7 @@ public final class ServerLocator implements AutoCloseable {
     private final NetworkThreads network;
     private final EventLoop loop;
     private final RedisSettings access;
-    private final @Nullable SentinelGroup sentinels;
+    private final @Nullable SentinelMasterLookup sentinels;
     private final ClusterNodeFinder nodeFinder;
     private long checkedAt;
 
@@ -29,7 +29,8 @@ public final class ServerLocator implements AutoCloseable {
         this.network = network;
         this.loop = loop;
         this.access = access;
-        sentinels = access.sentinels() == null ? null : new SentinelGroup(network, loop, access, access.sentinels());
+        sentinels =
+                access.sentinels() == null ? null : new SentinelMasterLookup(network, loop, access, access.sentinels());
         nodeFinder = new ClusterNodeFinder(network, access, address -> open(address, null));
     }
 
@@ -45,7 +46,7 @@ public final class ServerLocator implements AutoCloseable {
             }
             return nodeFinder.connect();
         }
-        SentinelGroup.View view = sentinels.view();
+        SentinelMasterLookup.View view = sentinels.view();
         List<Address> candidates = new ArrayList<>(view.replicas());
         candidates.add(view.master());
         return firstOf(candidates, view.master());

@@ -39,17 +39,17 @@ final class HashCommandRewriter {
     static Fit inUsualOrder(CommandName verb, RespCommand command, RespWriter out) {
         CommandOptions options = command.options();
         // Valkey alone takes two conditions at once.
-        if (CommandRewrite.length(CONDITIONS, command) > 1) {
+        if (RewrittenCommandBuilder.length(CONDITIONS, command) > 1) {
             return Fit.BY_IMAGE;
         }
         CommandOption[] usual = verb == CommandName.HSETEX ? OF_HSETEX : OF_HPEXPIREAT;
         boolean isUsual = options.endOf(CommandOption.FIELDS) == command.count()
-                && options.first() + CommandRewrite.length(usual, command) == command.count();
-        return isUsual ? Fit.AS_IS : CommandRewrite.keeping(usual, command, out);
+                && options.first() + RewrittenCommandBuilder.length(usual, command) == command.count();
+        return isUsual ? Fit.AS_IS : RewrittenCommandBuilder.keeping(usual, command, out);
     }
 
     static Fit hgetdel(RespCommand command, RespWriter out) {
-        return CommandRewrite.onTheKey(HDEL, CommandOption.FIELDS, command, out);
+        return RewrittenCommandBuilder.onTheKey(HDEL, CommandOption.FIELDS, command, out);
     }
 
     /** For a target without it. Redis 8 sends this for HINCRBYFLOAT too, on hashes that have never had a deadline. */
@@ -63,16 +63,16 @@ final class HashCommandRewriter {
                 || (targetHasFieldDeadlines && options.has(CommandOption.KEEPTTL))) {
             return Fit.BY_IMAGE;
         }
-        Fit fit = CommandRewrite.onTheKey(HSET, CommandOption.FIELDS, command, out);
+        Fit fit = RewrittenCommandBuilder.onTheKey(HSET, CommandOption.FIELDS, command, out);
         if (fit == Fit.REWRITTEN && deadline != null) {
             int fields = options.at(CommandOption.FIELDS);
             int end = options.endOf(CommandOption.FIELDS);
             out.command(5 + (end - fields - 2) / 2).argument(HPEXPIREAT);
-            CommandRewrite.copy(1, 2, command, out);
-            CommandRewrite.copy(options.at(deadline) + 1, options.endOf(deadline), command, out);
-            CommandRewrite.copy(fields, fields + 2, command, out);
+            RewrittenCommandBuilder.copy(1, 2, command, out);
+            RewrittenCommandBuilder.copy(options.at(deadline) + 1, options.endOf(deadline), command, out);
+            RewrittenCommandBuilder.copy(fields, fields + 2, command, out);
             for (int field = fields + 2; field < end; field += 2) {
-                CommandRewrite.copy(field, field + 1, command, out);
+                RewrittenCommandBuilder.copy(field, field + 1, command, out);
             }
         }
         return fit;
@@ -80,7 +80,7 @@ final class HashCommandRewriter {
 
     static Fault noFieldDeadlines(RespCommand command) {
         return TargetCapabilities.lacking(
-                "The source gave key " + CommandRewrite.quoteKey(command, 1)
+                "The source gave key " + RewrittenCommandBuilder.quoteKey(command, 1)
                         + " hash-field deadlines, which the target lacks",
                 TargetCapabilities.FOR_FIELD_DEADLINES);
     }

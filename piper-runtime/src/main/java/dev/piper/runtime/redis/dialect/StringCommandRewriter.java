@@ -34,16 +34,16 @@ final class StringCommandRewriter {
         // Redis takes the comparand "get" out as if it were the option, so this word may be either.
         boolean ambiguous =
                 command.is(Math.max(options.at(CommandOption.IFEQ), options.at(CommandOption.IFNE)) + 1, KEEPTTL);
-        return ambiguous ? Fit.BY_IMAGE : CommandRewrite.keeping(lifetime(options), command, out);
+        return ambiguous ? Fit.BY_IMAGE : RewrittenCommandBuilder.keeping(lifetime(options), command, out);
     }
 
     /** As plain SETs, the keys and their deadlines are where the rest of a sync looks for them. */
     static Fit msetex(RespCommand command, RespWriter out) {
         CommandOption[] lifetime = lifetime(command.options());
         for (int key = 2; key + 1 < command.options().first(); key += 2) {
-            out.command(3 + CommandRewrite.length(lifetime, command)).argument(SET);
-            CommandRewrite.copy(key, key + 2, command, out);
-            CommandRewrite.copy(lifetime, command, out);
+            out.command(3 + RewrittenCommandBuilder.length(lifetime, command)).argument(SET);
+            RewrittenCommandBuilder.copy(key, key + 2, command, out);
+            RewrittenCommandBuilder.copy(lifetime, command, out);
         }
         return Fit.REWRITTEN;
     }
@@ -52,7 +52,7 @@ final class StringCommandRewriter {
         if (command.count() < 2) {
             return Fit.AS_IS;
         }
-        CommandRewrite.copy(1, 2, command, out.command(2).argument(UNLINK));
+        RewrittenCommandBuilder.copy(1, 2, command, out.command(2).argument(UNLINK));
         return Fit.REWRITTEN;
     }
 

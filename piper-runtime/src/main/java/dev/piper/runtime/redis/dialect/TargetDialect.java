@@ -46,8 +46,8 @@ public final class TargetDialect {
     private final TargetCapabilities capabilities;
     private final boolean hasFieldDeadlines;
     private final boolean takesIdempotentIds;
-    private final PayloadCommandRewriter payloads;
-    private final ReplayPreconditions preconditions;
+    private final RdbPayloadCommandRewriter payloads;
+    private final CommandKeyPreconditions preconditions;
 
     private TargetDialect(ServerInfo info, @Nullable CommandTable table) {
         this.table = table;
@@ -58,9 +58,9 @@ public final class TargetDialect {
                 : new TargetCapabilities(release.rdbVersion(), table.hasAnyModule(), table::knows, policy);
         hasFieldDeadlines = capabilities.hasFieldDeadlines();
         takesIdempotentIds = capabilities.takesIdempotentIds();
-        payloads = new PayloadCommandRewriter(capabilities);
+        payloads = new RdbPayloadCommandRewriter(capabilities);
         long now = info.number("server_time_usec");
-        preconditions = new ReplayPreconditions(
+        preconditions = new CommandKeyPreconditions(
                 hasFieldDeadlines, release.isRedis6(), now < 0 ? Long.MAX_VALUE / 2 : now / 1000);
     }
 
@@ -132,14 +132,16 @@ public final class TargetDialect {
             case RESTORE, RESTORE_ASKING -> payloads.restore(command, rewritten);
             case FUNCTION -> payloads.function(command, rewritten);
             case XADD, XTRIM ->
-                StreamCommandRewriter.addOrTrim(command, release.isAtLeastRedis82(), takesIdempotentIds, rewritten);
-            case XDELEX -> release.isAtLeastRedis82() ? Fit.AS_IS : StreamCommandRewriter.xdelex(command, rewritten);
+                RedisStreamCommandRewriter.addOrTrim(
+                        command, release.isAtLeastRedis82(), takesIdempotentIds, rewritten);
+            case XDELEX ->
+                release.isAtLeastRedis82() ? Fit.AS_IS : RedisStreamCommandRewriter.xdelex(command, rewritten);
             case XACKDEL -> asIsIf(release.isAtLeastRedis82());
-            case XGROUP -> release.isRedis6() ? StreamCommandRewriter.xgroup(command, rewritten) : Fit.AS_IS;
+            case XGROUP -> release.isRedis6() ? RedisStreamCommandRewriter.xgroup(command, rewritten) : Fit.AS_IS;
             // Redis 6.2 takes neither a stream's counters nor a deadline's condition, which has held.
             case XSETID, PEXPIREAT ->
                 release.isRedis6() && command.count() > 3
-                        ? CommandRewrite.keeping(CommandRewrite.NO_OPTIONS, command, rewritten)
+                        ? RewrittenCommandBuilder.keeping(RewrittenCommandBuilder.NO_OPTIONS, command, rewritten)
                         : Fit.AS_IS;
             case HGETDEL, HSETEX, HPEXPIREAT, HPERSIST -> fitHashCommand(verb, command, rewritten);
             default -> Fit.AS_IS;
@@ -173,7 +175,7 @@ public final class TargetDialect {
         return RdbVersion.reads(capabilities.rdbVersion(), DumpPayload.version(dump, 0, dump.length));
     }
 
-    public ReplayPreconditions premises() {
+    public CommandKeyPreconditions premises() {
         return preconditions;
     }
 
@@ -213,8 +215,9 @@ public final class TargetDialect {
 
     private Fault unknown(RespCommand command) {
         String name = command.text(0).toUpperCase(Locale.ROOT);
-        String subject =
-                command.count() < 2 ? "" : " on " + CommandRewrite.quoteKey(command, name.equals("MSETEX") ? 2 : 1);
+        String subject = command.count() < 2
+                ? ""
+                : " on " + RewrittenCommandBuilder.quoteKey(command, name.equals("MSETEX") ? 2 : 1);
         String what = "The source ran " + name + subject + ", and the target (" + release + ") lacks that command";
         return TargetCapabilities.lacking(
                 what,

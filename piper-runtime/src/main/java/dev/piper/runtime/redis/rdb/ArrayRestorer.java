@@ -1,6 +1,6 @@
 package dev.piper.runtime.redis.rdb;
 
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 
 /**
@@ -16,12 +16,12 @@ final class ArrayRestorer {
     private static final int DOUBLE = 2;
     private static final int SHORT_STRING = 3;
 
-    private final RestoreCommandWriter out;
-    private final InitialRestorePayload first;
+    private final StreamedArgumentCommandWriter out;
+    private final PartialValueRestorePayload first;
     private final CollectionChunker pieces;
     private final RdbString element = new RdbString();
 
-    ArrayRestorer(RestoreCommandWriter out, InitialRestorePayload first) {
+    ArrayRestorer(StreamedArgumentCommandWriter out, PartialValueRestorePayload first) {
         this.out = out;
         this.first = first;
         pieces = new CollectionChunker(out, first);

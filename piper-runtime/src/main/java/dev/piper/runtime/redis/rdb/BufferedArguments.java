@@ -5,13 +5,13 @@ import java.io.IOException;
 /** Small arguments held back until there are enough for a command, whose count has to come first. */
 final class BufferedArguments {
     // A command is sent once it is full, so the last pair of arguments may overshoot.
-    private final byte[] bytes = new byte[3 * RestoreCommandWriter.PIECE_BYTES];
-    private final int[] ends = new int[RestoreCommandWriter.PIECE_ARGUMENTS + 2];
+    private final byte[] bytes = new byte[3 * StreamedArgumentCommandWriter.PIECE_BYTES];
+    private final int[] ends = new int[StreamedArgumentCommandWriter.PIECE_ARGUMENTS + 2];
     private int count;
     private int size;
 
     static boolean fits(long length) {
-        return length <= RestoreCommandWriter.PIECE_BYTES;
+        return length <= StreamedArgumentCommandWriter.PIECE_BYTES;
     }
 
     void add(byte[] argument, int length) {
@@ -34,10 +34,11 @@ final class BufferedArguments {
     }
 
     boolean isFull() {
-        return size >= RestoreCommandWriter.PIECE_BYTES || count >= RestoreCommandWriter.PIECE_ARGUMENTS;
+        return size >= StreamedArgumentCommandWriter.PIECE_BYTES
+                || count >= StreamedArgumentCommandWriter.PIECE_ARGUMENTS;
     }
 
-    void write(int from, int to, RestoreCommandWriter out) throws IOException {
+    void write(int from, int to, StreamedArgumentCommandWriter out) throws IOException {
         for (int i = from; i < to; i++) {
             int start = i == 0 ? 0 : ends[i - 1];
             out.bytes(bytes, start, ends[i] - start);

@@ -1,12 +1,12 @@
 package dev.piper.runtime.redis.rdb;
 
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 
 /** Cuts a collection's elements into commands of a modest size on the staging key. */
 final class CollectionChunker {
-    private final RestoreCommandWriter out;
-    private final InitialRestorePayload first;
+    private final StreamedArgumentCommandWriter out;
+    private final PartialValueRestorePayload first;
     private final BufferedArguments held = new BufferedArguments();
     private Word command = Word.RPUSH;
     private int rowLength = 1;
@@ -15,7 +15,7 @@ final class CollectionChunker {
     /** Elements that still belong to a command that a large element has already started. */
     private int owed;
 
-    CollectionChunker(RestoreCommandWriter out, InitialRestorePayload first) {
+    CollectionChunker(StreamedArgumentCommandWriter out, PartialValueRestorePayload first) {
         this.out = out;
         this.first = first;
     }

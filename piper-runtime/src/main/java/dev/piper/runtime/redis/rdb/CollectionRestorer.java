@@ -1,7 +1,7 @@
 package dev.piper.runtime.redis.rdb;
 
 import dev.piper.runtime.redis.rdb.PackedEntryReader.Format;
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -17,7 +17,7 @@ final class CollectionRestorer {
     /** RDB stores a member before its score, and ZADD wants it after. */
     private final SpillBuffer member;
 
-    CollectionRestorer(RestoreCommandWriter out, InitialRestorePayload first, Path spoolDirectory) {
+    CollectionRestorer(StreamedArgumentCommandWriter out, PartialValueRestorePayload first, Path spoolDirectory) {
         pieces = new CollectionChunker(out, first);
         member = new SpillBuffer(spoolDirectory);
     }
@@ -102,7 +102,7 @@ final class CollectionRestorer {
     }
 
     private void setMemberAside(RdbString name) throws IOException {
-        RestoreCommandWriter.requireAllowedLength(name, name.remaining());
+        StreamedArgumentCommandWriter.requireAllowedLength(name, name.remaining());
         member.close();
         member.append(name, name.remaining());
     }

@@ -124,7 +124,7 @@ public final class CommandArguments implements Closeable {
         if (isInMemory(index)) {
             return Arrays.copyOfRange(small, offset(index), offset(index) + (int) lengths[index]);
         }
-        if (lengths[index] > NameBuffer.MAX_LENGTH) {
+        if (lengths[index] > RdbNameBuffer.MAX_LENGTH) {
             throw new IOException("A key or name of " + lengths[index] + " bytes is over Piper's limit of 16 MiB.");
         }
         return open(index).readAllBytes();

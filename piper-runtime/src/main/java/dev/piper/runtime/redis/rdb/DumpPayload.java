@@ -32,7 +32,7 @@ public final class DumpPayload {
 
     /** The same for a value that is not in memory, and has this head. */
     void write(byte[] head, ByteSource value, long length, int version, CommandSink sink) throws IOException {
-        byte[] part = new byte[(int) Math.min(length, RestoreCommandWriter.PIECE_BYTES)];
+        byte[] part = new byte[(int) Math.min(length, StreamedArgumentCommandWriter.PIECE_BYTES)];
         long crc = begin(head, length, sink);
         for (long left = length; left > 0; left -= part.length) {
             int size = (int) Math.min(left, part.length);

@@ -3,7 +3,7 @@ package dev.piper.runtime.redis.rdb;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.piper.runtime.redis.rdb.PackedEntryReader.Format;
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -14,9 +14,9 @@ import java.nio.file.Path;
 final class ExpiringHashRestorer {
     private static final byte[] PLACEHOLDER = "__piper__:placeholder".getBytes(US_ASCII);
 
-    private final RestoreCommandWriter out;
+    private final StreamedArgumentCommandWriter out;
     private final boolean targetHasFieldDeadlines;
-    private final InitialRestorePayload first;
+    private final PartialValueRestorePayload first;
     private final CollectionChunker pieces;
     private final PackedEntryReader packed = new PackedEntryReader();
     private final RdbString element = new RdbString();
@@ -30,7 +30,10 @@ final class ExpiringHashRestorer {
     private boolean hasPlaceholder;
 
     ExpiringHashRestorer(
-            RestoreCommandWriter out, InitialRestorePayload first, TargetCapabilities target, Path spoolDirectory) {
+            StreamedArgumentCommandWriter out,
+            PartialValueRestorePayload first,
+            TargetCapabilities target,
+            Path spoolDirectory) {
         this.out = out;
         targetHasFieldDeadlines = target.hasFieldDeadlines();
         this.first = first;
@@ -103,7 +106,7 @@ final class ExpiringHashRestorer {
     }
 
     private void addField(RdbString name) throws IOException {
-        RestoreCommandWriter.requireAllowedLength(name, name.remaining());
+        StreamedArgumentCommandWriter.requireAllowedLength(name, name.remaining());
         field.close();
         field.append(name, name.remaining());
         pieces.add(element.openRaw(field.seek(0), field.length()));
@@ -112,7 +115,7 @@ final class ExpiringHashRestorer {
     private void noteDeadline(long deadline) throws IOException {
         if (!targetHasFieldDeadlines) {
             throw TargetCapabilities.lacking(
-                    "Key " + NameBuffer.quote(key, keyLength) + " has hash-field deadlines, which the target lacks",
+                    "Key " + RdbNameBuffer.quote(key, keyLength) + " has hash-field deadlines, which the target lacks",
                     TargetCapabilities.FOR_FIELD_DEADLINES);
         }
         deadlines.appendLong(deadline);

@@ -1,6 +1,6 @@
 package dev.piper.runtime.redis.rdb;
 
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import org.jspecify.annotations.Nullable;
 
 /** How often or how lately a key was used, by which a server that evicts picks its keys. Only RESTORE sets that. */

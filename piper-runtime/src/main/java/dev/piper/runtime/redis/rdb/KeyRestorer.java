@@ -2,7 +2,7 @@ package dev.piper.runtime.redis.rdb;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import dev.piper.runtime.redis.resp.CommandSink;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,7 +17,7 @@ import java.nio.file.Path;
 public final class KeyRestorer {
     private static final int LONGEST_SHEBANG = 200;
 
-    private final RestoreCommandWriter out;
+    private final StreamedArgumentCommandWriter out;
     private final TargetCapabilities target;
     private final boolean targetReadsDump;
     private final BufferedArguments strings = new BufferedArguments();
@@ -27,7 +27,7 @@ public final class KeyRestorer {
     private final StreamRestorer stream;
     private final ExpiringHashRestorer expiringHash;
     private final ArrayRestorer array;
-    private final InitialRestorePayload firstPiece;
+    private final PartialValueRestorePayload firstPiece;
     private final ModuleValueRestorer wholeValue;
     private String shebang = "";
 
@@ -53,10 +53,10 @@ public final class KeyRestorer {
             boolean targetReadsDump,
             TargetCapabilities target,
             Path spoolDirectory) {
-        this.out = new RestoreCommandWriter(sink, stagingKey);
+        this.out = new StreamedArgumentCommandWriter(sink, stagingKey);
         this.targetReadsDump = targetReadsDump;
         this.target = target;
-        this.firstPiece = new InitialRestorePayload(out, spoolDirectory);
+        this.firstPiece = new PartialValueRestorePayload(out, spoolDirectory);
         this.collection = new CollectionRestorer(out, firstPiece, spoolDirectory);
         this.stream = new StreamRestorer(out, target, spoolDirectory);
         this.expiringHash = new ExpiringHashRestorer(out, firstPiece, target, spoolDirectory);
@@ -81,9 +81,9 @@ public final class KeyRestorer {
 
     /** The same, with another name for a key. */
     public void restoreAs(RdbReader reader, byte[] key, int keyLength) throws IOException {
-        RdbItem item = reader.unreadItem();
+        RdbItemKind item = reader.unreadItem();
         RdbInput in = reader.input();
-        if (item == RdbItem.KEY) {
+        if (item == RdbItemKind.KEY) {
             KeyAccessStats usage = KeyAccessStats.of(reader, target);
             restoreKey(
                     new RdbKeyHeader(
@@ -95,7 +95,7 @@ public final class KeyRestorer {
                             reader.metadata(),
                             usage),
                     in);
-        } else if (item == RdbItem.FUNCTION) {
+        } else if (item == RdbItemKind.FUNCTION) {
             restoreFunctions(element.openString(in));
         } else {
             out.start(Word.SCRIPT, 2).word(Word.LOAD).element(element.openString(in));
@@ -144,7 +144,7 @@ public final class KeyRestorer {
         }
         firstPiece.open(type.content(), key.usage());
         if (type == RdbValueType.STRING) {
-            int most = firstPiece.isOpen() ? InitialRestorePayload.MOST_BYTES : RdbInput.SMALL_VALUE;
+            int most = firstPiece.isOpen() ? PartialValueRestorePayload.MOST_BYTES : RdbInput.SMALL_VALUE;
             if (element.openString(in).remaining() <= most) {
                 setString(key.name(), key.length(), key.deadline());
                 return;
@@ -227,7 +227,7 @@ public final class KeyRestorer {
     }
 
     private void stageString() throws IOException {
-        RestoreCommandWriter.requireAllowedLength(element, element.remaining());
+        StreamedArgumentCommandWriter.requireAllowedLength(element, element.remaining());
         while (element.remaining() > 0) {
             out.start(Word.APPEND, 2).stagingKey().copy(element, Math.min(element.remaining(), RdbInput.SMALL_VALUE));
             out.mayCommit();

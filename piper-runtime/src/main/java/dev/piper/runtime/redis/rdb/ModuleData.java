@@ -52,10 +52,10 @@ final class ModuleData {
                 case 4 -> in.readLittleEndian(Double.BYTES) != 0;
                 case 5 -> {
                     if (firstText != null && firstText.isEmpty()) {
-                        NameBuffer name = new NameBuffer();
+                        RdbNameBuffer name = new RdbNameBuffer();
                         name.read(new RdbString().openString(in));
                         // The search module saves the zero that ends it.
-                        firstText.append(NameBuffer.quote(name.bytes(), Math.max(0, name.length() - 1)));
+                        firstText.append(RdbNameBuffer.quote(name.bytes(), Math.max(0, name.length() - 1)));
                     } else {
                         in.skipString();
                     }

@@ -1,7 +1,7 @@
 package dev.piper.runtime.redis.rdb;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -22,12 +22,12 @@ final class ModuleValueRestorer {
             "TSDB-TYPE", new ModuleCommand("TimeSeries", "TS.ADD"),
             "vectorset", new ModuleCommand("vector set", "VADD"));
 
-    private final RestoreCommandWriter out;
+    private final StreamedArgumentCommandWriter out;
     private final TargetCapabilities target;
     private final SpillBuffer value;
     private final DumpPayload payload = new DumpPayload();
 
-    ModuleValueRestorer(RestoreCommandWriter out, TargetCapabilities target, Path spoolDirectory) {
+    ModuleValueRestorer(StreamedArgumentCommandWriter out, TargetCapabilities target, Path spoolDirectory) {
         this.out = out;
         this.target = target;
         value = new SpillBuffer(spoolDirectory);

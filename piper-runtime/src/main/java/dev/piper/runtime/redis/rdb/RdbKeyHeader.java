@@ -19,6 +19,6 @@ record RdbKeyHeader(
         ModuleKeyMetadata metadata,
         @Nullable KeyAccessStats usage) {
     String quoted() {
-        return NameBuffer.quote(name, length);
+        return RdbNameBuffer.quote(name, length);
     }
 }

@@ -49,9 +49,9 @@ public final class RdbReader {
     private final BitSet importingSlots = new BitSet();
     private final Set<String> moduleRecords = new LinkedHashSet<>();
     private final RdbString element = new RdbString();
-    private final NameBuffer key = new NameBuffer();
+    private final RdbNameBuffer key = new RdbNameBuffer();
 
-    private @Nullable RdbItem item;
+    private @Nullable RdbItemKind item;
     private long itemOffset;
     private boolean valueAhead;
     private boolean scriptAhead;
@@ -105,12 +105,12 @@ public final class RdbReader {
 
     /** The place after the current item once that has been restored, and until then the place before it. */
     public RdbPosition bookmark() {
-        boolean before = valueAhead || scriptAhead || item == RdbItem.END;
+        boolean before = valueAhead || scriptAhead || item == RdbItemKind.END;
         return new RdbPosition(before ? itemOffset : input.offset(), version, database);
     }
 
-    public RdbItem next() throws IOException {
-        if (item == RdbItem.END) {
+    public RdbItemKind next() throws IOException {
+        if (item == RdbItemKind.END) {
             return item;
         }
         if (valueAhead) {
@@ -123,12 +123,12 @@ public final class RdbReader {
         metadata = ModuleKeyMetadata.NONE;
         if (scriptAhead) {
             scriptAhead = false;
-            item = RdbItem.SCRIPT;
+            item = RdbItemKind.SCRIPT;
         } else {
             itemOffset = input.offset();
             item = readItem();
         }
-        valueAhead = item != RdbItem.END;
+        valueAhead = item != RdbItemKind.END;
         return item;
     }
 
@@ -161,7 +161,7 @@ public final class RdbReader {
 
     /** The value of the key that the reader stands at; empty unless that is a string of at most 1 MiB. */
     public String shortText() throws IOException {
-        if (unreadItem() != RdbItem.KEY || type != RdbValueType.STRING) {
+        if (unreadItem() != RdbItemKind.KEY || type != RdbValueType.STRING) {
             return "";
         }
         long length = element.openString(input).remaining();
@@ -173,7 +173,7 @@ public final class RdbReader {
     }
 
     /** The item whose value is next in {@link #input()}. */
-    RdbItem unreadItem() {
+    RdbItemKind unreadItem() {
         if (item == null || !valueAhead) {
             throw new IllegalStateException("The reader is not at a value: call next() first.");
         }
@@ -210,7 +210,7 @@ public final class RdbReader {
         input.readFully(bytes, 0, bytes.length);
         String header = new String(bytes, ISO_8859_1);
         if (!header.matches("REDIS[0-9]{4}|VALKEY[0-9]{3}")) {
-            throw input.damaged("it starts with " + NameBuffer.quote(bytes, bytes.length)
+            throw input.damaged("it starts with " + RdbNameBuffer.quote(bytes, bytes.length)
                     + ", not with REDIS or VALKEY and a version");
         }
         int version = Integer.parseInt(header.replaceFirst("[A-Z]+", ""));
@@ -231,7 +231,7 @@ public final class RdbReader {
         }
     }
 
-    private RdbItem readItem() throws IOException {
+    private RdbItemKind readItem() throws IOException {
         while (true) {
             int code = input.readByte();
             switch (code) {
@@ -253,17 +253,17 @@ public final class RdbReader {
                 }
                 case AUX -> {
                     if (readAuxUnlessScript()) {
-                        return RdbItem.SCRIPT;
+                        return RdbItemKind.SCRIPT;
                     }
                 }
                 case FUNCTION -> {
-                    return RdbItem.FUNCTION;
+                    return RdbItemKind.FUNCTION;
                 }
                 case END_OF_FILE -> {
                     if (version >= FIRST_VERSION_WITH_CHECKSUM) {
                         input.readChecksum();
                     }
-                    return RdbItem.END;
+                    return RdbItemKind.END;
                 }
                 case MODULE_AUX -> {
                     String record = ModuleData.skipAux(input);
@@ -278,7 +278,7 @@ public final class RdbReader {
                 default -> {
                     type = RdbValueType.of(code, version, input);
                     key.read(element.openString(input));
-                    return RdbItem.KEY;
+                    return RdbItemKind.KEY;
                 }
             }
         }

@@ -64,8 +64,8 @@ public final class RdbWriter {
     }
 
     /** Writes a library of functions, or a cached script. */
-    public void code(RdbItem item, byte[] code) throws IOException {
-        if (item == RdbItem.SCRIPT) {
+    public void code(RdbItemKind item, byte[] code) throws IOException {
+        if (item == RdbItemKind.SCRIPT) {
             put(RdbReader.AUX);
             putString("lua".getBytes(US_ASCII), 3);
         } else {

@@ -1,7 +1,7 @@
 package dev.piper.runtime.redis.rdb;
 
 import dev.piper.runtime.redis.rdb.PackedEntryReader.Format;
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -25,7 +25,7 @@ final class StreamEntryRestorer implements Closeable {
     private static final int USUAL_FIELDS = 2;
     private static final int MAX_FIELDS = Integer.MAX_VALUE / 2 - 2;
 
-    private final RestoreCommandWriter out;
+    private final StreamedArgumentCommandWriter out;
     private final StreamPendingEntries pending;
     private final PackedEntryReader node = new PackedEntryReader();
     private final RdbString nodeId = new RdbString();
@@ -35,7 +35,7 @@ final class StreamEntryRestorer implements Closeable {
     private boolean anyStandIn;
     private StreamId firstId = new StreamId(0, 0);
 
-    StreamEntryRestorer(RestoreCommandWriter out, StreamPendingEntries pending, Path spoolDirectory) {
+    StreamEntryRestorer(StreamedArgumentCommandWriter out, StreamPendingEntries pending, Path spoolDirectory) {
         this.out = out;
         this.pending = pending;
         usualFields = new SpillBuffer(spoolDirectory);

@@ -1,7 +1,7 @@
 package dev.piper.runtime.redis.rdb;
 
-import dev.piper.runtime.redis.rdb.RestoreCommandWriter.Word;
 import dev.piper.runtime.redis.rdb.StreamPendingEntries.Delivery;
+import dev.piper.runtime.redis.rdb.StreamedArgumentCommandWriter.Word;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -12,20 +12,20 @@ import java.nio.file.Path;
 final class StreamRestorer {
     private static final long UNKNOWN_ENTRIES_READ = -1;
 
-    private final RestoreCommandWriter out;
+    private final StreamedArgumentCommandWriter out;
     private final TargetCapabilities target;
     private final boolean targetKeepsCounters;
     private final SpillBuffer value;
     private final StreamPendingEntries pending;
     private final StreamEntryRestorer entries;
     private final RdbString element = new RdbString();
-    private final NameBuffer group = new NameBuffer();
-    private final NameBuffer consumer = new NameBuffer();
-    private final NameBuffer producer = new NameBuffer();
+    private final RdbNameBuffer group = new RdbNameBuffer();
+    private final RdbNameBuffer consumer = new RdbNameBuffer();
+    private final RdbNameBuffer producer = new RdbNameBuffer();
     private byte[] key = new byte[0];
     private int keyLength;
 
-    StreamRestorer(RestoreCommandWriter out, TargetCapabilities target, Path spoolDirectory) {
+    StreamRestorer(StreamedArgumentCommandWriter out, TargetCapabilities target, Path spoolDirectory) {
         this.out = out;
         this.target = target;
         targetKeepsCounters = target.keepsStreamCounters();
@@ -168,7 +168,7 @@ final class StreamRestorer {
         for (long released = value.readLength(); released > 0; released--) {
             if (!target.hasReleasedEntries()) {
                 throw TargetCapabilities.lacking(
-                        "Key " + NameBuffer.quote(key, keyLength)
+                        "Key " + RdbNameBuffer.quote(key, keyLength)
                                 + " has entries that XNACK has released, which the target lacks",
                         TargetCapabilities.FOR_REDIS_8_8);
             }

@@ -18,8 +18,9 @@ public final class ValueContentReader {
 
     public ValueContentReader(Path spoolDirectory) {
         row = new CommandArguments(spoolDirectory);
-        RestoreCommandWriter out = new RestoreCommandWriter(new ArgumentsSink(spoolDirectory, this::take), new byte[0]);
-        InitialRestorePayload unused = new InitialRestorePayload(out, spoolDirectory);
+        StreamedArgumentCommandWriter out =
+                new StreamedArgumentCommandWriter(new WholeCommandCollector(spoolDirectory, this::take), new byte[0]);
+        PartialValueRestorePayload unused = new PartialValueRestorePayload(out, spoolDirectory);
         collection = new CollectionRestorer(out, unused, spoolDirectory);
         stream = new StreamRestorer(out, TargetCapabilities.EVERYTHING, spoolDirectory);
         expiringHash = new ExpiringHashRestorer(out, unused, TargetCapabilities.EVERYTHING, spoolDirectory);
@@ -72,7 +73,8 @@ public final class ValueContentReader {
 
     private void string(ValueVisitor.Row kind, RdbInput in) throws IOException {
         try (row) {
-            RestoreCommandWriter.requireAllowedLength(in, element.openString(in).remaining());
+            StreamedArgumentCommandWriter.requireAllowedLength(
+                    in, element.openString(in).remaining());
             row.add(element);
             content.row(kind, row, 0, 1);
         }

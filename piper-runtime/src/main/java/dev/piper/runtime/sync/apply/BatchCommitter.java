@@ -2,15 +2,15 @@ package dev.piper.runtime.sync.apply;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import dev.piper.runtime.sync.repair.KeyImageWriter;
 import dev.piper.runtime.sync.repair.OwedKeys;
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import dev.piper.runtime.sync.twoway.ReplayConflictHandler;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -22,24 +22,24 @@ final class BatchCommitter {
     private static final long SETTLE_MILLIS = 1000;
 
     /** The target has all up to {@code settled}, and its checkpoint may trail that by some pings. */
-    record Confirmed(StreamPosition settled, StreamPosition checkpoint) {}
+    record Confirmed(ReplicationPosition settled, ReplicationPosition checkpoint) {}
 
     private final SyncContext context;
 
-    private final DeadlineIndex deadlines;
+    private final ExpiringTargetKeyIndex deadlines;
     private final BatchSender batches;
     private final OwedKeys owed;
     private final BatchErrorListener outcomes;
     private final KeyImageWriter images;
-    private final SyncLoopFilter loops;
-    private final StreamConflictPolicy conflicts;
+    private final TransactionOriginTracker loops;
+    private final ReplayConflictHandler conflicts;
     private final BatchTotals open;
     private final BatchTotals sent = new BatchTotals();
     private Checkpoint stored;
     private long storedAt;
-    private StreamPosition idleMark;
+    private ReplicationPosition idleMark;
     private long idleMarkedAt;
-    private @Nullable StreamPosition unconfirmed;
+    private @Nullable ReplicationPosition unconfirmed;
     private long unconfirmedAsOf;
     private volatile long errorsSoFar;
 
@@ -48,15 +48,15 @@ final class BatchCommitter {
     /** {@code open} adds up the open batch. */
     BatchCommitter(
             SyncContext context,
-            ManagedKeys managedKeys,
-            StreamRange range,
+            SyncOwnedTargetKeys managedKeys,
+            LogReplayRange range,
             BatchSender batches,
             BatchTotals open,
             OwedKeys owed,
-            DeadlineIndex deadlines,
+            ExpiringTargetKeyIndex deadlines,
             BatchErrorListener outcomes,
-            StreamConflictPolicy conflicts,
-            SyncLoopFilter loops) {
+            ReplayConflictHandler conflicts,
+            TransactionOriginTracker loops) {
         this.context = context;
         this.batches = batches;
         this.open = open;
@@ -106,14 +106,14 @@ final class BatchCommitter {
     }
 
     /** Commits the open batch with the checkpoint at {@code written}. The target then has all up to {@code settled}. */
-    void commit(StreamPosition written, StreamPosition settled, long asOf) throws Fault {
+    void commit(ReplicationPosition written, ReplicationPosition settled, long asOf) throws Fault {
         outcomes.recordFailures();
         images.beforeCommit();
-        StreamPosition before = new StreamPosition(
+        ReplicationPosition before = new ReplicationPosition(
                 written.replicationId(),
                 stored.position().offset(),
                 stored.position().database());
-        StreamPosition position = written.offset() > before.offset() ? written : before;
+        ReplicationPosition position = written.offset() > before.offset() ? written : before;
         Checkpoint.Streaming last =
                 new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
         stored = stored.at(position, owed.promise(asOf), deadlines.anyDeadlines(), last)
@@ -130,14 +130,14 @@ final class BatchCommitter {
     }
 
     /** With nothing to write, it still proves that the target is there, and keeps the checkpoint within the log's reach. */
-    void idle(StreamPosition settled, long asOf) throws Fault {
+    void idle(ReplicationPosition settled, long asOf) throws Fault {
         long now = context.clock().millis();
-        StreamPosition written = new StreamPosition(settled.replicationId(), 0, 0);
+        ReplicationPosition written = new ReplicationPosition(settled.replicationId(), 0, 0);
         boolean due = stored.stage() instanceof Checkpoint.Streaming last
                 && last.since().offset() < storedOffset()
                 && now - storedAt >= SETTLE_MILLIS;
         if (now - idleMarkedAt >= IDLE_MILLIS) {
-            written = new StreamPosition(settled.replicationId(), idleMark.offset(), idleMark.database());
+            written = new ReplicationPosition(settled.replicationId(), idleMark.offset(), idleMark.database());
             due |= now - storedAt >= IDLE_MILLIS / 2;
             idleMark = settled;
             idleMarkedAt = now;

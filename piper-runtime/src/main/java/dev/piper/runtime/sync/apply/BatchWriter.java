@@ -11,11 +11,11 @@ import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.conflict.IncomingWriteFilter;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
 import dev.piper.runtime.sync.repair.EarlyExpiryGuard;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import dev.piper.runtime.sync.repair.OwedKeys;
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import dev.piper.runtime.sync.twoway.ReplayConflictHandler;
 import java.io.IOException;
 
 /** Puts commands that have their target's names into the open batch, in the target's dialect and behind their checks. */
@@ -25,7 +25,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     private final OwedKeys owed;
     private final EarlyExpiryGuard expiry;
     private final CommandKeys roles;
-    private final StreamConflictPolicy conflicts;
+    private final ReplayConflictHandler conflicts;
     private final RespWriter rewritten = new RespWriter();
     private final RespCommand standIn = new RespCommand();
     private final MultiKeyCommandSplitter splitter = new MultiKeyCommandSplitter(this::oweOne);
@@ -41,8 +41,8 @@ final class BatchWriter implements FrameCommandReader.Handler {
             Target target,
             BatchSender batches,
             OwedKeys owed,
-            DeadlineIndex deadlines,
-            StreamConflictPolicy conflicts) {
+            ExpiringTargetKeyIndex deadlines,
+            ReplayConflictHandler conflicts) {
         this.conflicts = conflicts;
         this.target = target;
         this.batches = batches;
@@ -106,7 +106,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
                 // spoil.
                 expiry.before(verb, command, database, capturedAt);
                 // This selects the database. The command itself follows in bytes().
-                batches.in(database, slot);
+                batches.appendIn(database, slot);
                 passing = true;
             }
         }
@@ -130,11 +130,11 @@ final class BatchWriter implements FrameCommandReader.Handler {
 
     /** Returns whether the command goes on as it is. What a two-way site leaves of one is plain in every version. */
     private boolean isAdmitted(CommandName verb, RespCommand command, int slot) throws IOException {
-        IncomingWriteFilter.Verdict verdict = conflicts.admit(verb, command, database, slot, rewritten);
-        if (verdict == IncomingWriteFilter.Verdict.REWRITTEN) {
-            batches.in(database, slot).raw(rewritten.bytes(), 0, rewritten.size());
+        IncomingWriteConflictCheck.Verdict verdict = conflicts.admit(verb, command, database, slot, rewritten);
+        if (verdict == IncomingWriteConflictCheck.Verdict.REWRITTEN) {
+            batches.appendIn(database, slot).raw(rewritten.bytes(), 0, rewritten.size());
         }
-        return verdict == IncomingWriteFilter.Verdict.AS_IS;
+        return verdict == IncomingWriteConflictCheck.Verdict.AS_IS;
     }
 
     void owe(int inDatabase, byte[] bytes, int offset, int length) throws Fault {
@@ -164,7 +164,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
         for (int at = 0; at < rewritten.size(); ) {
             int end = standIn.parse(rewritten.bytes(), at, rewritten.size());
             expiry.before(standIn.verb(), standIn, database, capturedAt);
-            expiry.after(batches.in(database, slot).raw(rewritten.bytes(), at, end - at));
+            expiry.after(batches.appendIn(database, slot).raw(rewritten.bytes(), at, end - at));
             at = end;
         }
     }

@@ -5,9 +5,9 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.util.List;
@@ -22,7 +22,7 @@ final class EmptyTargetCheck {
      * Throws if the target has any key that the sync would manage, apart from those of the scope that the sync had before, if
      * any.
      */
-    static void require(ManagedKeys managedKeys, @Nullable SyncScope before) throws IOException {
+    static void require(SyncOwnedTargetKeys managedKeys, @Nullable SyncScope before) throws IOException {
         List<DatabaseKey> found = before == null
                 ? inUnwrittenSlots(managedKeys)
                 : managedKeys.firstKeys(
@@ -47,7 +47,7 @@ final class EmptyTargetCheck {
     }
 
     /** Every shard looks at all slots, so that none starts alone. What another has just begun to write does not count. */
-    private static List<DatabaseKey> inUnwrittenSlots(ManagedKeys managedKeys) throws IOException {
+    private static List<DatabaseKey> inUnwrittenSlots(SyncOwnedTargetKeys managedKeys) throws IOException {
         SlotOwnership ownership = managedKeys.ownership();
         while (true) {
             SlotSet unwritten = ownership.unwritten();
@@ -62,14 +62,14 @@ final class EmptyTargetCheck {
     }
 
     /** Without a scan of them all, which a halted sync would repeat every second. */
-    private static long countAll(ManagedKeys managedKeys) throws IOException {
+    private static long countAll(SyncOwnedTargetKeys managedKeys) throws IOException {
         long all = managedKeys.target().sample().get(0).databases().stream()
                 .mapToLong(ServerInfo.Database::keys)
                 .sum();
         long[] pipers = {0};
         managedKeys.target().scan((database, page) -> {
-            pipers[0] += page.stream().filter(PiperKeys::isPipers).count();
-            return page.stream().allMatch(PiperKeys::isPipers);
+            pipers[0] += page.stream().filter(SyncBookkeepingKeys::isPipers).count();
+            return page.stream().allMatch(SyncBookkeepingKeys::isPipers);
         });
         return Math.max(1, all - pipers[0]);
     }

@@ -7,8 +7,8 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.verify.QuietKeySuspectCheck;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
+import dev.piper.runtime.sync.verify.IdleKeyMismatchRecheck;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Tells a verification when the writes that were under way have reached a sync's target. */
-final class InFlightWriteWait implements QuietKeySuspectCheck.Traffic {
+final class InFlightWriteWait implements IdleKeyMismatchRecheck.Traffic {
     private static final long LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
     private static final long PATIENCE_MILLIS = TimeUnit.MINUTES.toMillis(5);
 
@@ -49,7 +49,7 @@ final class InFlightWriteWait implements QuietKeySuspectCheck.Traffic {
         if (context.twoWaySite() != null) {
             return context.twoWaySite().remembers(key.database(), key.bytes());
         }
-        PiperKeys whole = target.isCluster() ? context.keys().forCluster() : context.keys();
+        SyncBookkeepingKeys whole = target.isCluster() ? context.keys().forCluster() : context.keys();
         int slot = target.isCluster() ? SlotSet.slotOf(key.bytes()) : 0;
         List<RedisCall> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
                 .map(whole::forShard)

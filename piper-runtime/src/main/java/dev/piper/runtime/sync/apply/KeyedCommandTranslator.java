@@ -4,14 +4,14 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.FrameCommandReader;
 import dev.piper.runtime.listen.feed.MultiKeyCommandSplitter;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.CommandScopeFit;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.util.BitSet;
@@ -35,7 +35,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
         SPLIT
     }
 
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final SyncScope scope;
     private final boolean plain;
     private final boolean takesEveryKey;
@@ -45,7 +45,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     private final MultiKeyCommandSplitter splitter = new MultiKeyCommandSplitter(this::startOne);
     private final CommandScopeFit fit;
     private final RespWriter out = new RespWriter();
-    private final StreamFrame frame = new StreamFrame();
+    private final ReplicationFrame frame = new ReplicationFrame();
 
     private RespCommand command = new RespCommand();
     private int database;
@@ -55,7 +55,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     /** How many of the command's first bytes have been written anew. */
     private int replaced;
 
-    KeyedCommandTranslator(ManagedKeys managedKeys, BatchWriter writer) {
+    KeyedCommandTranslator(SyncOwnedTargetKeys managedKeys, BatchWriter writer) {
         this.managedKeys = managedKeys;
         scope = managedKeys.scope();
         takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
@@ -79,7 +79,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
                 && next.isWhole()
                 && next.count() > 1;
         for (int at = 1; passes && at < next.count(); at++) {
-            passes = !PiperKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
+            passes = !SyncBookkeepingKeys.isPipers(next.bytes(), next.offset(at), next.length(at));
         }
         return passes;
     }

@@ -4,7 +4,7 @@ import dev.piper.crds.FlushPolicy;
 import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.AtomicSlotMigration;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
@@ -13,10 +13,10 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
-import dev.piper.runtime.sync.batch.PiperKeys;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.twoway.StreamConflictPolicy;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
+import dev.piper.runtime.sync.twoway.ReplayConflictHandler;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -25,13 +25,13 @@ final class KeylessCommandTranslator {
     static final String SWAPPED = "The source ran SWAPDB, which cannot be replayed on a part of a target.";
 
     private final SyncContext context;
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final BatchSender batches;
-    private final DeadlineIndex deadlines;
+    private final ExpiringTargetKeyIndex deadlines;
     private final ScopedFlushes flushes;
     private final BatchTotals unit;
     private final FunctionCommandRewriter functions;
-    private final StreamConflictPolicy conflicts;
+    private final ReplayConflictHandler conflicts;
     private int flushesSeen;
     private boolean awaitsSweep;
     private boolean swapped;
@@ -41,13 +41,13 @@ final class KeylessCommandTranslator {
 
     KeylessCommandTranslator(
             SyncContext context,
-            ManagedKeys managedKeys,
+            SyncOwnedTargetKeys managedKeys,
             BatchSender batches,
-            DeadlineIndex deadlines,
+            ExpiringTargetKeyIndex deadlines,
             ScopedFlushes flushes,
             BatchTotals unit,
             LoadedFunctionLibraries libraries,
-            StreamConflictPolicy conflicts) {
+            ReplayConflictHandler conflicts) {
         this.conflicts = conflicts;
         functions = new FunctionCommandRewriter(libraries);
         this.context = context;
@@ -99,7 +99,7 @@ final class KeylessCommandTranslator {
     }
 
     /** Returns whether the command itself is sent. {@code start} is that of its unit. */
-    boolean passes(CommandName verb, RespCommand command, int database, StreamPosition start) throws IOException {
+    boolean passes(CommandName verb, RespCommand command, int database, ReplicationPosition start) throws IOException {
         return switch (verb) {
             case FLUSHALL, FLUSHDB -> flush(verb, database, start);
             case SWAPDB -> swap(command);
@@ -109,7 +109,7 @@ final class KeylessCommandTranslator {
     }
 
     /** For the commands about slots that move as a whole. The target loses their keys, since the new owner writes them again. */
-    void cluster(RespCommand command, StreamPosition start) throws Fault {
+    void cluster(RespCommand command, ReplicationPosition start) throws Fault {
         SlotSet dropped = AtomicSlotMigration.dropped(command);
         if (holdsAny(dropped.minus(justDropped))) {
             flush(new ScopedFlushes.Flush(ScopedFlushes.ALL_DATABASES, dropped), start);
@@ -127,7 +127,7 @@ final class KeylessCommandTranslator {
 
     /** What is sent for a {@code FUNCTION} command; null if that is the command itself. */
     @Nullable
-    RespWriter function(RespCommand command, StreamPosition start) throws IOException {
+    RespWriter function(RespCommand command, ReplicationPosition start) throws IOException {
         RespWriter out = new RespWriter();
         if (FunctionCommandRewriter.flushes(command) && isApplied("FUNCTION FLUSH", start)) {
             boolean unknown = !functions.loaded().isComplete();
@@ -180,7 +180,7 @@ final class KeylessCommandTranslator {
         }
     }
 
-    private boolean flush(CommandName verb, int database, StreamPosition start) throws Fault {
+    private boolean flush(CommandName verb, int database, ReplicationPosition start) throws Fault {
         if ((verb == CommandName.FLUSHDB && !managedKeys.scope().admitsDatabase(database))
                 || !isApplied(verb.name(), start)) {
             return false;
@@ -191,7 +191,7 @@ final class KeylessCommandTranslator {
         return flush(new ScopedFlushes.Flush(flushed, SlotSet.ALL), start);
     }
 
-    private boolean isApplied(String flush, StreamPosition start) throws Fault {
+    private boolean isApplied(String flush, ReplicationPosition start) throws Fault {
         FlushPolicy policy = context.settings().flush();
         if (policy == FlushPolicy.Halt) {
             throw new Fault(
@@ -206,7 +206,7 @@ final class KeylessCommandTranslator {
         return policy != FlushPolicy.Skip;
     }
 
-    private boolean flush(ScopedFlushes.Flush flush, StreamPosition start) {
+    private boolean flush(ScopedFlushes.Flush flush, ReplicationPosition start) {
         boolean passes = isSent(flush, start);
         if (awaitsSweep) {
             return false;
@@ -217,7 +217,7 @@ final class KeylessCommandTranslator {
         return passes;
     }
 
-    private boolean isSent(ScopedFlushes.Flush flush, StreamPosition start) {
+    private boolean isSent(ScopedFlushes.Flush flush, ReplicationPosition start) {
         ScopedFlushes.Outcome outcome = flushes.meet(start, flushesSeen++, flush);
         awaitsSweep = outcome == ScopedFlushes.Outcome.SWEEP_FIRST;
         return outcome == ScopedFlushes.Outcome.SEND;
@@ -236,7 +236,7 @@ final class KeylessCommandTranslator {
             return false;
         }
         managedKeys.target().requireDatabase(Math.max(first, second));
-        batches.in(0, 0).add("DEL", managedKeys.target().keys().checkpoint(), PiperKeys.claims());
+        batches.appendIn(0, 0).add("DEL", managedKeys.target().keys().checkpoint(), SyncBookkeepingKeys.claims());
         deadlines.distrust(Long.MAX_VALUE);
         swapped = true;
         return true;

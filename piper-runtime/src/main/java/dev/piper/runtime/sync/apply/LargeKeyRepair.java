@@ -5,11 +5,11 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.copy.CopyFilter;
+import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.copy.LargeKeyCopy;
 import java.io.IOException;
 import java.time.Duration;
@@ -53,7 +53,8 @@ final class LargeKeyRepair {
     }
 
     /** Returns {@link #MENDED}, or else the offset at which streaming should stop. */
-    long mendOrChooseStop(SyncConnections ends, Checkpoint checkpoint, StreamPosition readFrom) throws IOException {
+    long mendOrChooseStop(SyncConnections ends, Checkpoint checkpoint, ReplicationPosition readFrom)
+            throws IOException {
         LogSource source = ends.source();
         long offset = ends.target().furthest(checkpoint).offset();
         if (snapshot == null && isDue()) {
@@ -79,7 +80,7 @@ final class LargeKeyRepair {
         if (!usable) {
             return LogSubscription.ENDLESS;
         }
-        CopyFilter filter = ends.conflicts().largeKeyFilter(checkpoint, disputed);
+        CopyOverwriteGuard filter = ends.conflicts().largeKeyFilter(checkpoint, disputed);
         keys.addAll(disputed.keySet());
         context.progress()
                 .count(

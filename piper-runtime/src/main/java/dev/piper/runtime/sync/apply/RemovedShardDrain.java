@@ -5,11 +5,11 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.ownership.TargetClaims;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.scope.ScopeText;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.io.IOException;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -19,9 +19,9 @@ final class RemovedShardDrain {
     private static final Logger LOG = Logger.getLogger(RemovedShardDrain.class);
 
     private final SyncContext context;
-    private final StreamingPhase streamer;
+    private final LogReplayRunner streamer;
 
-    RemovedShardDrain(SyncContext context, StreamingPhase streamer) {
+    RemovedShardDrain(SyncContext context, LogReplayRunner streamer) {
         this.context = context;
         this.streamer = streamer;
     }
@@ -32,12 +32,13 @@ final class RemovedShardDrain {
                 && log != null
                 && log.continues()
                 && stored.stage() instanceof Checkpoint.Streaming
-                && stored.scope().equals(ScopeText.digest(context.settings().scope()))
+                && stored.scope()
+                        .equals(SyncScopeSerializer.digest(context.settings().scope()))
                 && stored.position().offset() < log.latest().offset()
                 && !drain(ends, stored, log)) {
             return false;
         }
-        ManagedKeys managedKeys = ends.managedKeys();
+        SyncOwnedTargetKeys managedKeys = ends.managedKeys();
         SlotOwnership ownership = managedKeys.ownership();
         ownership.retire(ownership.held().isEmpty() ? SlotSet.NONE : managedKeys.slotsWithKeys());
         ends.target().deleteKeysOf(ends.target().keys());
@@ -50,7 +51,7 @@ final class RemovedShardDrain {
     }
 
     private boolean drain(SyncConnections ends, Checkpoint stored, LogDescription log) throws IOException {
-        try (DeadlineIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), stored.deadlines())) {
+        try (ExpiringTargetKeyIndex deadlines = ends.conflicts().deadlineIndex(context.scratch(), stored.deadlines())) {
             return streamer.run(ends, deadlines, stored, log.latest().offset());
         } catch (Fault fault) {
             if (fault.reason() != FaultReason.LOG_GAP && fault.reason() != FaultReason.TARGET_DIVERGED) {

@@ -6,12 +6,12 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.TransactionTracker;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.CommandKeys;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
@@ -23,9 +23,9 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
     private static final long MOST_IDLE_POLLS = 200;
 
     private final SyncScope scope;
-    private final StreamPosition first;
+    private final ReplicationPosition first;
     private final TransactionTracker transactions;
-    private StreamPosition last;
+    private ReplicationPosition last;
     private long offset;
 
     private boolean over;
@@ -33,7 +33,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
     /** That of the first flush, once it has been read. */
     private @Nullable CommandName flush;
 
-    private RepeatedFlushFinder(StreamPosition first, SyncScope scope) {
+    private RepeatedFlushFinder(ReplicationPosition first, SyncScope scope) {
         this.scope = scope;
         this.first = first;
         last = first;
@@ -42,7 +42,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
     }
 
     /** Where the last flush of the series starts. That is {@code first} if there is only the one. */
-    static StreamPosition last(LogSource source, StreamPosition first, SyncScope scope) throws IOException {
+    static ReplicationPosition last(LogSource source, ReplicationPosition first, SyncScope scope) throws IOException {
         RepeatedFlushFinder series = new RepeatedFlushFinder(first, scope);
         LogDescription log = source.describe(null);
         long end = Math.min(log.head(), first.offset() + MOST_BYTES);
@@ -69,7 +69,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
             case FLUSHALL, FLUSHDB -> {
                 flush = offset == first.offset() ? verb : flush;
                 over = verb != flush || transactions.inTransaction() || !isFlushed();
-                last = over ? last : new StreamPosition(first.replicationId(), offset, database);
+                last = over ? last : new ReplicationPosition(first.replicationId(), offset, database);
             }
             // These reach beyond the keys of one database.
             case MOVE, COPY, PUBLISH, SPUBLISH, CLUSTER, TRIMSLOTS -> over = true;
@@ -89,7 +89,7 @@ final class RepeatedFlushFinder implements LogSubscription.Events, FrameCommandR
     private static boolean isAboutUsersKeys(RespCommand command) {
         return command.count() > 1
                 && !command.text(0).contains(".")
-                && !PiperKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
+                && !SyncBookkeepingKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
     }
 
     @Override

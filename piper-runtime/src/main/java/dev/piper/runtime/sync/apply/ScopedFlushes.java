@@ -4,13 +4,13 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.copy.CopyWriter;
 import dev.piper.runtime.sync.copy.StaleKeySweep;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.ownership.TargetClaims;
 import java.io.IOException;
 import java.util.List;
@@ -54,7 +54,7 @@ final class ScopedFlushes {
 
     private final List<Flush> inUnit = new CopyOnWriteArrayList<>();
     /** Where that unit starts. */
-    private volatile @Nullable StreamPosition unit;
+    private volatile @Nullable ReplicationPosition unit;
 
     private volatile long preparedAt = -1;
     private volatile boolean passes;
@@ -70,7 +70,7 @@ final class ScopedFlushes {
     }
 
     /** For the event loop. {@code index} counts the flushes of a unit from 0. */
-    Outcome meet(StreamPosition start, int index, Flush flush) {
+    Outcome meet(ReplicationPosition start, int index, Flush flush) {
         if (start.offset() == preparedAt && (passes || index < inUnit.size())) {
             return passes ? Outcome.SEND : Outcome.SWEPT;
         }
@@ -103,7 +103,7 @@ final class ScopedFlushes {
     long nextStop(LogSource source, Checkpoint at) throws IOException {
         preparedAt = -1;
         stillAlone = false;
-        StreamPosition start = unit;
+        ReplicationPosition start = unit;
         if (start == null
                 || at.position().offset() > start.offset()
                 || !source.describe(null).history().includes(inside(start))) {
@@ -119,7 +119,7 @@ final class ScopedFlushes {
 
     /** Returns the checkpoint to go on from, which says that the unit has been begun. */
     Checkpoint prepare(SyncConnections ends, Checkpoint at) throws IOException {
-        ManagedKeys managedKeys = ends.managedKeys();
+        SyncOwnedTargetKeys managedKeys = ends.managedKeys();
         for (Flush flush : inUnit) {
             if (flush.imported()) {
                 requireWasSwept(managedKeys, flush.slots());
@@ -153,7 +153,8 @@ final class ScopedFlushes {
                         && !managedKeys.twoWay()
                         && !managedKeys.ownership().isOfShard()) {
                     // One sweep does for the whole series.
-                    StreamPosition last = RepeatedFlushFinder.last(ends.source(), at.position(), managedKeys.scope());
+                    ReplicationPosition last =
+                            RepeatedFlushFinder.last(ends.source(), at.position(), managedKeys.scope());
                     begun = at.at(last, at.asOf(), at.deadlines(), Checkpoint.settledAt(inside(last)));
                     writer.finish(begun);
                     unit = last;
@@ -174,7 +175,7 @@ final class ScopedFlushes {
     }
 
     /** An import builds large keys by appending, so it is wrong on top of those that the old owner's sweep has spared. */
-    private void requireWasSwept(ManagedKeys managedKeys, SlotSet slots) throws IOException {
+    private void requireWasSwept(SyncOwnedTargetKeys managedKeys, SlotSet slots) throws IOException {
         if (new StaleKeySweep(managedKeys, (database, key) -> slots.contains(managedKeys.sourceSlot(database, key)))
                 .wouldSpareAny()) {
             forget();
@@ -185,7 +186,7 @@ final class ScopedFlushes {
         }
     }
 
-    private static StreamPosition inside(StreamPosition start) {
-        return new StreamPosition(start.replicationId(), start.offset() + 1, start.database());
+    private static ReplicationPosition inside(ReplicationPosition start) {
+        return new ReplicationPosition(start.replicationId(), start.offset() + 1, start.database());
     }
 }

@@ -6,13 +6,13 @@ import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.CommandKeys;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 
 /** Lets a shard's write through once the shard holds its slot, or has given up waiting for it. */
 final class SlotOwnershipWait {
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final SlotOwnership ownership;
     private final CommandKeys roles;
     private final CommandKeys.Visitor visitor = this::visit;
@@ -21,7 +21,7 @@ final class SlotOwnershipWait {
     private boolean anyOpen;
     private boolean held = true;
 
-    SlotOwnershipWait(ManagedKeys managedKeys) {
+    SlotOwnershipWait(SyncOwnedTargetKeys managedKeys) {
         this.managedKeys = managedKeys;
         ownership = managedKeys.ownership();
         roles = new CommandKeys(managedKeys.target().dialect());

@@ -68,7 +68,7 @@ public final class Sync implements AutoCloseable {
         hold(new Fault(FaultReason.STARTING, "The sync is starting."));
         SyncContext context = context(settings, sources, twoWaySite);
         reading = sources;
-        worker = WorkerThread.start("sync-" + name, new SyncSubtasks(context, sources)::run);
+        worker = WorkerThread.start("sync-" + name, new SyncSubtaskSupervisor(context, sources)::run);
         if (settings.verify() == null) {
             progress.verification().show(null);
         } else {
@@ -82,7 +82,7 @@ public final class Sync implements AutoCloseable {
         close();
         progress.enter(new SyncState.Standby());
         worker = WorkerThread.start(
-                "standby-" + name, new SlaveSyncWorker(context(settings, sources, null), sources)::run);
+                "standby-" + name, new SlavePiperSyncMonitor(context(settings, sources, null), sources)::run);
     }
 
     private SyncContext context(SyncSettings settings, Sources sources, @Nullable TwoWaySite twoWaySite) {

@@ -4,8 +4,8 @@ import dev.piper.runtime.fault.IoRunnable;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.twoway.SyncConflictHandler;
 
 /**
  * The two ends of one attempt.
@@ -14,9 +14,9 @@ import dev.piper.runtime.sync.twoway.ConflictPolicy;
  */
 record SyncConnections(
         LogSource source,
-        ManagedKeys managedKeys,
+        SyncOwnedTargetKeys managedKeys,
         ServerLocator locator,
-        ConflictPolicy conflicts,
+        SyncConflictHandler conflicts,
         IoRunnable claimRenewal) {
     Target target() {
         return managedKeys.target();

@@ -3,10 +3,10 @@ package dev.piper.runtime.sync.apply;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.ServerLocator;
-import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.ServerTarget;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.cluster.ClusterTarget;
 import dev.piper.runtime.sync.ownership.TargetClaims;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** What all parts of a running sync share. Of a Cluster, each shard is a <em>subtask</em> with a context of its own. */
 record SyncContext(
         SyncSettings settings,
-        PiperKeys keys,
+        SyncBookkeepingKeys keys,
         NetworkThreads network,
         Path scratch,
         Clock clock,

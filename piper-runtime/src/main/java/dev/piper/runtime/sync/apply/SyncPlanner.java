@@ -7,15 +7,15 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
-import dev.piper.runtime.sync.scope.ScopeText;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import dev.piper.runtime.sync.twoway.StandbyRefillRequest;
 import dev.piper.runtime.sync.twoway.TwoWayCopyPlanner;
 import java.io.IOException;
@@ -45,12 +45,12 @@ final class SyncPlanner {
         this.context = context;
         settings = context.settings();
         clock = context.clock();
-        scope = ScopeText.digest(settings.scope());
+        scope = SyncScopeSerializer.digest(settings.scope());
         startedAt = clock.millis();
     }
 
     /** Where reading starts: before the last batch, if one of its commands may have failed unseen. */
-    StreamPosition readFrom(Checkpoint stored, Target target) {
+    ReplicationPosition readFrom(Checkpoint stored, Target target) {
         return stored.stage() instanceof Checkpoint.Streaming last
                         && last.since().offset() < stored.position().offset()
                         && isInDoubt(last, target)
@@ -62,7 +62,8 @@ final class SyncPlanner {
         return lastBatchInDoubt || last.errors() != Target.errors(target.info());
     }
 
-    SyncPlan decide(ManagedKeys managedKeys, @Nullable Checkpoint stored, LogDescription source) throws IOException {
+    SyncPlan decide(SyncOwnedTargetKeys managedKeys, @Nullable Checkpoint stored, LogDescription source)
+            throws IOException {
         if (stored == null || stored.imagesUntil() != Checkpoint.UNKNOWN_END) {
             return decideFrom(managedKeys, stored, source);
         }
@@ -82,7 +83,7 @@ final class SyncPlanner {
                 : plan;
     }
 
-    private SyncPlan decideFrom(ManagedKeys managedKeys, @Nullable Checkpoint stored, LogDescription source)
+    private SyncPlan decideFrom(SyncOwnedTargetKeys managedKeys, @Nullable Checkpoint stored, LogDescription source)
             throws IOException {
         Target target = managedKeys.target();
         Fault gapBefore = gap;
@@ -95,7 +96,7 @@ final class SyncPlanner {
             return fresh(SyncPlan.Occasion.ORDERED, source);
         }
         requireSameSource(target, stored, source);
-        StreamPosition furthest = target.furthest(stored);
+        ReplicationPosition furthest = target.furthest(stored);
         if (!stored.scope().equals(scope)) {
             return withNewScope(managedKeys, stored, source);
         }
@@ -116,7 +117,7 @@ final class SyncPlanner {
     }
 
     /** Whether a failover of the source has lost writes from before this position. */
-    static boolean isLost(StreamPosition position, ReplicationIdHistory history) {
+    static boolean isLost(ReplicationPosition position, ReplicationIdHistory history) {
         return history.ids().contains(position.replicationId()) && !history.includes(position);
     }
 
@@ -132,7 +133,7 @@ final class SyncPlanner {
     }
 
     /** Why replay cannot make the target right, if it cannot. */
-    private @Nullable Fault divergence(ManagedKeys managedKeys, Checkpoint.Streaming last) throws IOException {
+    private @Nullable Fault divergence(SyncOwnedTargetKeys managedKeys, Checkpoint.Streaming last) throws IOException {
         if (last.keyless() && isInDoubt(last, managedKeys.target())) {
             return new Fault(
                     FaultReason.TARGET_DIVERGED,
@@ -151,16 +152,17 @@ final class SyncPlanner {
         return diverged;
     }
 
-    private SyncPlan withNewScope(ManagedKeys managedKeys, Checkpoint stored, LogDescription source)
+    private SyncPlan withNewScope(SyncOwnedTargetKeys managedKeys, Checkpoint stored, LogDescription source)
             throws IOException {
-        if (!ScopeText.haveOneRewrite(stored.scope(), scope)) {
+        if (!SyncScopeSerializer.haveOneRewrite(stored.scope(), scope)) {
             throw new Fault(
                     FaultReason.CHECKPOINT_MISMATCH,
                     managedKeys.target().address() + " was filled under another spec.rewrite."
                             + " Change it back, or accept that the keys under the old names stay there." + RESYNC);
         }
         SyncScope published = managedKeys.published();
-        SyncScope before = published != null && ScopeText.digest(published).equals(stored.scope()) ? published : null;
+        SyncScope before =
+                published != null && SyncScopeSerializer.digest(published).equals(stored.scope()) ? published : null;
         if (before != null && settings.scope().filter().isWithin(before.filter())) {
             return new SyncPlan.Begin(stored.within(scope));
         }
@@ -180,11 +182,12 @@ final class SyncPlanner {
     }
 
     /** Keys that no copy has put there may already have the writes that the log holds, so those are not replayed. */
-    private static Checkpoint overExistingKeys(ManagedKeys managedKeys, Checkpoint start, LogDescription source) {
+    private static Checkpoint overExistingKeys(
+            SyncOwnedTargetKeys managedKeys, Checkpoint start, LogDescription source) {
         return managedKeys.twoWay() ? start : start.withImagesUntil(source.head());
     }
 
-    private SyncPlan withoutCheckpoint(ManagedKeys managedKeys, LogDescription source) throws IOException {
+    private SyncPlan withoutCheckpoint(SyncOwnedTargetKeys managedKeys, LogDescription source) throws IOException {
         Target target = managedKeys.target();
         String token = context.checkpointSeen().recall(settings);
         if (token != null && !token.equals(settings.tokenDigest())) {
@@ -236,13 +239,14 @@ final class SyncPlanner {
                     ? fresh(SyncPlan.Occasion.FIRST_START, source)
                     : new SyncPlan.NewCopy(SyncPlan.Occasion.FIRST_START, 0, Long.MAX_VALUE, null);
         }
-        StreamPosition start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
+        ReplicationPosition start = settings.startFrom() == StartFrom.Latest ? source.latest() : source.earliest();
         Checkpoint first = checkpoint(start, source, target, startedAt, Checkpoint.settledAt(start));
         return new SyncPlan.Begin(meetsKeys ? overExistingKeys(managedKeys, first, source) : first);
     }
 
     /** The checkpoint with which a copy of this snapshot starts. */
-    Checkpoint startOf(SyncPlan.Occasion occasion, Snapshot snapshot, LogDescription source, ManagedKeys managedKeys)
+    Checkpoint startOf(
+            SyncPlan.Occasion occasion, Snapshot snapshot, LogDescription source, SyncOwnedTargetKeys managedKeys)
             throws IOException {
         if (occasion == SyncPlan.Occasion.FIRST_START) {
             // The snapshot may have taken minutes.
@@ -268,7 +272,7 @@ final class SyncPlanner {
     }
 
     /** The same for a two-way sync, which may have nothing to copy. */
-    Checkpoint startOf(TwoWayCopyPlanner.InitialCopy opening, LogDescription source, ManagedKeys managedKeys)
+    Checkpoint startOf(TwoWayCopyPlanner.InitialCopy opening, LogDescription source, SyncOwnedTargetKeys managedKeys)
             throws IOException {
         Snapshot snapshot = opening.snapshot();
         Checkpoint.Stage stage = opening.copies()
@@ -300,20 +304,20 @@ final class SyncPlanner {
     }
 
     private Checkpoint checkpoint(
-            StreamPosition position, LogDescription source, Target target, long asOf, Checkpoint.Stage stage) {
+            ReplicationPosition position, LogDescription source, Target target, long asOf, Checkpoint.Stage stage) {
         boolean deadlines = Target.keysWithDeadline(target.info()) > 0;
         return new Checkpoint(origin(source), settings.tokenDigest(), scope, position, asOf, deadlines, false, stage)
                 .withLibraries(LoadedFunctionLibraries.NONE);
     }
 
-    void requireEmptyTarget(ManagedKeys managedKeys) throws IOException {
+    void requireEmptyTarget(SyncOwnedTargetKeys managedKeys) throws IOException {
         if (settings.onExistingData() == OnExistingData.Halt) {
             EmptyTargetCheck.require(managedKeys, null);
         }
     }
 
     /** Without a position that the snapshot has to reach, it is a new one. */
-    private SyncPlan recover(@Nullable StreamPosition reached, LogDescription source, Fault cause) throws Fault {
+    private SyncPlan recover(@Nullable ReplicationPosition reached, LogDescription source, Fault cause) throws Fault {
         if (settings.startFrom() != StartFrom.Snapshot) {
             requireHealthy(source);
             throw new Fault(
@@ -324,7 +328,7 @@ final class SyncPlanner {
         return newCopy(reached, source, cause.getMessage());
     }
 
-    private SyncPlan newCopy(@Nullable StreamPosition reached, LogDescription source, String cause) throws Fault {
+    private SyncPlan newCopy(@Nullable ReplicationPosition reached, LogDescription source, String cause) throws Fault {
         requireHealthy(source);
         if (shrunk != null && shrunk.replicationId().equals(source.history().currentId())) {
             if (clock.millis() < shrunk.retryAt()) {

@@ -4,9 +4,9 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.twoway.TwoWaySite;
 import dev.piper.runtime.sync.verify.PausableSync;
 import java.time.Clock;
@@ -38,21 +38,21 @@ public final class SyncProgress {
     private static final SyncState STREAMING = new SyncState.Streaming();
 
     /** A subtask while it streams. */
-    record Holder(PausableSync sync, ManagedKeys managedKeys) {}
+    record Holder(PausableSync sync, SyncOwnedTargetKeys managedKeys) {}
 
     private final String name;
     private final Clock clock;
     private final long firstAsOf;
     private final @Nullable SyncProgress whole;
     private final NavigableMap<String, SyncProgress> subtasks = new ConcurrentSkipListMap<>();
-    private final LogHeadroom headroom = new LogHeadroom();
+    private final LogRetentionTimeEstimator headroom = new LogRetentionTimeEstimator();
     private volatile boolean showsSubtasks;
     private final AtomicLong applied = new AtomicLong();
     private final AtomicLong skipped = new AtomicLong();
     private final AtomicLong repaired = new AtomicLong();
     private final Map<String, String> warnings = new ConcurrentHashMap<>();
     private volatile SyncState state = new SyncState.Stopped(new Fault(FaultReason.STARTING, "The sync is starting."));
-    private volatile @Nullable StreamPosition position;
+    private volatile @Nullable ReplicationPosition position;
     private volatile long asOf;
     private volatile long head;
     private volatile boolean sourceSampled;
@@ -107,7 +107,7 @@ public final class SyncProgress {
                 : state;
     }
 
-    public @Nullable StreamPosition position() {
+    public @Nullable ReplicationPosition position() {
         return subtasks.isEmpty() ? position : null;
     }
 
@@ -129,7 +129,7 @@ public final class SyncProgress {
                     ? null
                     : each.stream().mapToLong(Long::longValue).sum();
         }
-        StreamPosition reached = position;
+        ReplicationPosition reached = position;
         long behind = reached == null ? 0 : Math.max(0, head - reached.offset());
         if (now instanceof SyncState.Copying copy) {
             return copy.totalBytes() - copy.doneBytes() + behind;
@@ -148,7 +148,7 @@ public final class SyncProgress {
 
     /** Until the source's log has no room for what the target lacks; infinite while the source is idle. */
     public double secondsOfRoom() {
-        StreamPosition reached = position;
+        ReplicationPosition reached = position;
         return subtasks.values().stream()
                 .mapToDouble(SyncProgress::secondsOfRoom)
                 .min()
@@ -286,14 +286,14 @@ public final class SyncProgress {
         }
     }
 
-    void reached(StreamPosition next, long completeAsOf) {
+    void reached(ReplicationPosition next, long completeAsOf) {
         position = next;
         asOf = completeAsOf;
     }
 
     /** An idle checkpoint is written seldom, so it may say less than is known. */
     void found(Checkpoint checkpoint) {
-        StreamPosition known = position;
+        ReplicationPosition known = position;
         boolean justIdle = known != null
                 && known.replicationId().equals(checkpoint.position().replicationId())
                 && checkpoint.position().offset() == committed;
@@ -326,7 +326,7 @@ public final class SyncProgress {
         head = offset;
         sourceSampled = offsetSample.trouble() == null;
         headroom.heard(offset, offsetSample, clock.millis());
-        StreamPosition reached = position;
+        ReplicationPosition reached = position;
         boolean nearTheEnd =
                 reached != null && offsetSample.logRoom() > 0 && offset - reached.offset() > offsetSample.logRoom() / 2;
         warn(

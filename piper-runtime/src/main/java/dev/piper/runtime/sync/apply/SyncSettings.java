@@ -7,7 +7,7 @@ import dev.piper.crds.OnExistingData;
 import dev.piper.crds.Relay;
 import dev.piper.crds.StartFrom;
 import dev.piper.runtime.redis.connection.RedisSettings;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.VerifySettings;
 import java.time.Duration;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param maxCommandsPerSecond zero for no limit
  */
 public record SyncSettings(
-        PiperKeys keys,
+        SyncBookkeepingKeys keys,
         String listen,
         RedisSettings target,
         StartFrom startFrom,

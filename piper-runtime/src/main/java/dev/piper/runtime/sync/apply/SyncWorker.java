@@ -9,18 +9,18 @@ import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.dialect.ServerRelease;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.ShardSlotOwnership;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
+import dev.piper.runtime.sync.twoway.SyncConflictHandler;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -43,9 +43,9 @@ final class SyncWorker {
     private final Consumer<Set<String>> onShards;
     private final SyncPlanner planner;
     private final CheckpointReader checkpoints;
-    private final StreamingPhase streamer;
-    private final SyncMode mode;
-    private final CopyPhase copier;
+    private final LogReplayRunner streamer;
+    private final SyncDirectionStrategy mode;
+    private final InitialCopyRunner copier;
     private final SelectableDatabases databases = new SelectableDatabases();
     private final Backoff backoff = new Backoff(Duration.ofMillis(40), Duration.ofSeconds(1));
     /** A copy that cannot be finished may cost a read of the whole snapshot each time. */
@@ -63,10 +63,10 @@ final class SyncWorker {
         progress = context.progress();
         planner = new SyncPlanner(context);
         checkpoints = new CheckpointReader(context);
-        mode = SyncMode.of(context, planner, checkpoints);
+        mode = SyncDirectionStrategy.of(context, planner, checkpoints);
         ScopedFlushes flushes = new ScopedFlushes(context);
-        copier = new CopyPhase(context, mode, planner, checkpoints, flushes);
-        streamer = new StreamingPhase(context, planner, flushes);
+        copier = new InitialCopyRunner(context, mode, planner, checkpoints, flushes);
+        streamer = new LogReplayRunner(context, planner, flushes);
     }
 
     /** Returns when the source turns out to be a Cluster, or the subtask's shard is gone and its slots are given up. */
@@ -103,8 +103,9 @@ final class SyncWorker {
             Checkpoint stored = inspect(target);
             SlotOwnership ownership =
                     context.isOfShard() ? new ShardSlotOwnership(target, onShards) : SlotOwnership.WHOLE_SOURCE;
-            ManagedKeys managedKeys = new ManagedKeys(target, settings.scope(), ownership, mode.isTwoWay());
-            try (ConflictPolicy conflicts = mode.join(managedKeys);
+            SyncOwnedTargetKeys managedKeys =
+                    new SyncOwnedTargetKeys(target, settings.scope(), ownership, mode.isTwoWay());
+            try (SyncConflictHandler conflicts = mode.join(managedKeys);
                     LogSource source = sources.open()) {
                 LogDescription log = describe(source, stored == null ? null : planner.readFrom(stored, target));
                 if (log != null) {
@@ -129,11 +130,11 @@ final class SyncWorker {
 
     private void carryOut(SyncPlan plan, SyncConnections ends, LogDescription log) throws IOException {
         try {
-            SyncMode.Start start = copier.begin(plan, ends, log);
+            SyncDirectionStrategy.Start start = copier.begin(plan, ends, log);
             Checkpoint checkpoint = start.checkpoint();
             // A copy from the start shows the index every deadline, so that it needs no scan.
             boolean seesAll = checkpoint.stage() instanceof Checkpoint.Copying copying && copying.bookmark() == null;
-            try (DeadlineIndex deadlines =
+            try (ExpiringTargetKeyIndex deadlines =
                     ends.conflicts().deadlineIndex(context.scratch(), checkpoint.deadlines() && !seesAll)) {
                 if (checkpoint.stage() instanceof Checkpoint.Copying) {
                     checkpoint = copier.copy(plan, start, ends, deadlines);
@@ -176,7 +177,7 @@ final class SyncWorker {
     }
 
     /** Null for a shard of which nothing is left. */
-    private static @Nullable LogDescription describe(LogSource source, @Nullable StreamPosition position)
+    private static @Nullable LogDescription describe(LogSource source, @Nullable ReplicationPosition position)
             throws IOException {
         try {
             return source.describe(position);

@@ -4,18 +4,18 @@ import dev.piper.crds.OnExistingData;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.ownership.TargetClaim;
 import java.io.IOException;
 
 /** One subtask's claim on its target, for one attempt. */
 final class TargetClaimRenewer {
     private final SyncContext context;
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final ReplicationIdHistory history;
     private final TargetClaim claim;
 
-    TargetClaimRenewer(SyncContext context, ManagedKeys managedKeys, LogDescription source) {
+    TargetClaimRenewer(SyncContext context, SyncOwnedTargetKeys managedKeys, LogDescription source) {
         this.context = context;
         this.managedKeys = managedKeys;
         history = source.history();

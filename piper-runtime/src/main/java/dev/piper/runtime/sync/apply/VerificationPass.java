@@ -11,16 +11,16 @@ import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SelectableDatabases;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import dev.piper.runtime.sync.verify.ComparedSides;
+import dev.piper.runtime.sync.verify.IdleKeyMismatchRecheck;
 import dev.piper.runtime.sync.verify.KeyDifference;
+import dev.piper.runtime.sync.verify.KeyMismatchRecheck;
 import dev.piper.runtime.sync.verify.KeyspaceComparison;
 import dev.piper.runtime.sync.verify.PausableSync;
-import dev.piper.runtime.sync.verify.PausedSyncSuspectCheck;
-import dev.piper.runtime.sync.verify.QuietKeySuspectCheck;
-import dev.piper.runtime.sync.verify.SuspectKeyCheck;
+import dev.piper.runtime.sync.verify.PausedSyncMismatchRecheck;
 import dev.piper.runtime.sync.verify.VerifyResult;
 import dev.piper.runtime.sync.verify.VerifySettings;
 import java.io.IOException;
@@ -76,9 +76,9 @@ final class VerificationPass implements KeyspaceComparison.Observer {
                 key -> neighbours.stream().anyMatch(scope -> scope.covers(key.database(), key.bytes())),
                 extras,
                 Math.max(1, settings.keysPerSecond() / 10));
-        SuspectKeyCheck diffCheck = twoWay
-                ? new QuietKeySuspectCheck(sides, inFlightWrites, 2)
-                : new PausedSyncSuspectCheck(sides, this::subtaskOf, inFlightWrites, context.scratch());
+        KeyMismatchRecheck diffCheck = twoWay
+                ? new IdleKeyMismatchRecheck(sides, inFlightWrites, 2)
+                : new PausedSyncMismatchRecheck(sides, this::subtaskOf, inFlightWrites, context.scratch());
         long keys = new KeyspaceComparison(sides, diffCheck, rules, this).run(context.scratch());
         return totals.finish(settings, context.clock().millis(), keys);
     }
@@ -86,7 +86,7 @@ final class VerificationPass implements KeyspaceComparison.Observer {
     private Set<SyncScope> neighbours() throws IOException {
         try (ServerLocator locator = context.locator();
                 Target target = context.openTarget(locator, new SelectableDatabases())) {
-            return new ManagedKeys(target, sides.scope(), SlotOwnership.WHOLE_SOURCE, false).neighbours();
+            return new SyncOwnedTargetKeys(target, sides.scope(), SlotOwnership.WHOLE_SOURCE, false).neighbours();
         }
     }
 

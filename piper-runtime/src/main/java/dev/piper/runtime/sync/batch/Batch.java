@@ -35,7 +35,7 @@ public final class Batch {
     }
 
     /** Returns where to write a command that runs in this database. */
-    RespWriter in(int selected) {
+    RespWriter appendIn(int selected) {
         if (isEmpty()) {
             body.command(3).argument(SET).argument(checkpointKey).argument(opening);
         }
@@ -52,7 +52,7 @@ public final class Batch {
 
     void end(byte[] checkpoint) {
         if (!isEmpty()) {
-            in(0);
+            appendIn(0);
         }
         body.command(3).argument(SET).argument(checkpointKey).argument(checkpoint);
     }
@@ -88,7 +88,7 @@ public final class Batch {
         return true;
     }
 
-    void writeTo(RedisConnection connection) {
+    void writeUnsentTo(RedisConnection connection) {
         connection.write(body.bytes(), sent, unsent());
         sent = body.size();
         if (dropped + sent > KEPT_BYTES) {

@@ -45,7 +45,7 @@ public class BatchCommandSink implements CommandSink {
 
     @Override
     public final void command(int argumentCount) throws IOException {
-        batches.in(database, slot).command(argumentCount);
+        batches.appendIn(database, slot).command(argumentCount);
     }
 
     @Override

@@ -39,8 +39,8 @@ public interface BatchSender extends AutoCloseable {
     /** What each transaction from now on tells the readers of the target's stream, before its writes. */
     void beginWith(TransactionOrigin origin);
 
-    /** Returns where to write commands that run in this database, and in a Cluster in this slot. */
-    RespWriter in(int database, int slot) throws Fault;
+    /** Selects this database in the open batch, and in a Cluster this slot. Returns the buffer to append commands to. */
+    RespWriter appendIn(int database, int slot) throws Fault;
 
     /** Returns where to write more of the command that was begun last. */
     RespWriter currentCommand();

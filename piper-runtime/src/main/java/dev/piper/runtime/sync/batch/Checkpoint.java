@@ -1,6 +1,6 @@
 package dev.piper.runtime.sync.batch;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import java.util.HashMap;
 import java.util.Map;
@@ -25,7 +25,7 @@ public record Checkpoint(
         String origin,
         String token,
         String scope,
-        StreamPosition position,
+        ReplicationPosition position,
         long asOf,
         boolean deadlines,
         boolean unswept,
@@ -57,13 +57,13 @@ public record Checkpoint(
      * @param errors how many errors the target had counted before it
      * @param keyless whether it held a command that no key image can make good
      */
-    public record Streaming(StreamPosition since, long errors, boolean keyless) implements Stage {}
+    public record Streaming(ReplicationPosition since, long errors, boolean keyless) implements Stage {}
 
     public Checkpoint(
             String origin,
             String token,
             String scope,
-            StreamPosition position,
+            ReplicationPosition position,
             long asOf,
             boolean deadlines,
             boolean unswept,
@@ -147,7 +147,7 @@ public record Checkpoint(
                 libraries);
     }
 
-    public Checkpoint at(StreamPosition next, long nextAsOf, boolean anyDeadlines, Streaming last) {
+    public Checkpoint at(ReplicationPosition next, long nextAsOf, boolean anyDeadlines, Streaming last) {
         return new Checkpoint(
                 origin,
                 token,
@@ -203,12 +203,12 @@ public record Checkpoint(
     }
 
     /** How far the source's history must reach: {@code furthest}, or into a flush that has been swept for. */
-    public StreamPosition begunUpTo(StreamPosition furthest) {
+    public ReplicationPosition begunUpTo(ReplicationPosition furthest) {
         return stage instanceof Streaming last && last.since().offset() > furthest.offset() ? last.since() : furthest;
     }
 
     /** The stage of a checkpoint with no batch in doubt. */
-    public static Streaming settledAt(StreamPosition position) {
+    public static Streaming settledAt(ReplicationPosition position) {
         return new Streaming(position, -1, false);
     }
 
@@ -284,7 +284,7 @@ public record Checkpoint(
         Stage stage = switch (fields.text("stage")) {
             case "stream" ->
                 new Streaming(
-                        new StreamPosition(id, fields.number("since"), (int) fields.number("sinceDb")),
+                        new ReplicationPosition(id, fields.number("since"), (int) fields.number("sinceDb")),
                         fields.number("errors"),
                         fields.flag("keyless"));
             case "copy" ->
@@ -298,7 +298,7 @@ public record Checkpoint(
                         fields.flag("sweep"));
             default -> throw new IllegalArgumentException("its stage is unknown");
         };
-        StreamPosition position = new StreamPosition(id, fields.number("offset"), (int) fields.number("db"));
+        ReplicationPosition position = new ReplicationPosition(id, fields.number("offset"), (int) fields.number("db"));
         return new Checkpoint(
                 fields.text("origin"),
                 fields.text("token"),

@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.batch;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.piper.runtime.redis.dialect.ReplayPreconditions;
+import dev.piper.runtime.redis.dialect.CommandKeyPreconditions;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -18,7 +18,7 @@ public final class MissingKeyScript {
      * met. With 3 the script runs after the command instead, and deletes that key if it owes an image. With 4 it is a
      * {@link DeleteIfSameDeadline}.
      */
-    public static final String SCRIPT = ReplayPreconditions.LUA + DeleteIfSameDeadline.LUA
+    public static final String SCRIPT = CommandKeyPreconditions.LUA + DeleteIfSameDeadline.LUA
             + " if ARGV[1]=='3' then redis.call('SELECT',ARGV[2])"
             + " if redis.call('SISMEMBER',KEYS[1],ARGV[3])==1 then redis.call('unlink',ARGV[3]) end return 0 end"
             + " if redis.call('SISMEMBER',KEYS[1],KEYS[2])==1"

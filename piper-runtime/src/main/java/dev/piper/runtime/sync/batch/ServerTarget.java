@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.batch;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisCall;
@@ -38,7 +38,7 @@ public final class ServerTarget extends Target {
             RedisSettings access,
             ServerLocator locator,
             ServerLocator.Found found,
-            PiperKeys keys,
+            SyncBookkeepingKeys keys,
             SelectableDatabases databases)
             throws IOException {
         super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
@@ -90,7 +90,7 @@ public final class ServerTarget extends Target {
     }
 
     @Override
-    public StreamPosition furthest(Checkpoint checkpoint) {
+    public ReplicationPosition furthest(Checkpoint checkpoint) {
         return checkpoint.position();
     }
 
@@ -101,8 +101,8 @@ public final class ServerTarget extends Target {
 
     @Override
     public BatchSender batches(BatchSender.Outcomes outcomes) throws IOException {
-        ServerBatchSender batches =
-                new ServerBatchSender(RedisConnection.open(network, loop, access, address()), this, outcomes);
+        SingleServerBatchSender batches =
+                new SingleServerBatchSender(RedisConnection.open(network, loop, access, address()), this, outcomes);
         try {
             batches.start();
             return batches;

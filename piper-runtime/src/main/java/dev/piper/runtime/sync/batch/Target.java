@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.batch;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.RedisCall;
@@ -32,18 +32,18 @@ public abstract class Target implements AutoCloseable {
 
     private static final byte[] PROBE = RespCommand.word("__piper__:probe");
 
-    private final PiperKeys keys;
+    private final SyncBookkeepingKeys keys;
     private final Address address;
     private final TargetDialect dialect;
     private final Map<Integer, Boolean> readsDump = new ConcurrentHashMap<>();
 
-    protected Target(PiperKeys keys, Address address, TargetDialect dialect) {
+    protected Target(SyncBookkeepingKeys keys, Address address, TargetDialect dialect) {
         this.keys = keys;
         this.address = address;
         this.dialect = dialect;
     }
 
-    public final PiperKeys keys() {
+    public final SyncBookkeepingKeys keys() {
         return keys;
     }
 
@@ -95,7 +95,7 @@ public abstract class Target implements AutoCloseable {
     public abstract boolean hasLostOneNode() throws IOException;
 
     /** The furthest that any part of the target has come, when all of it has reached the checkpoint. */
-    public abstract StreamPosition furthest(Checkpoint checkpoint);
+    public abstract ReplicationPosition furthest(Checkpoint checkpoint);
 
     /** Whether an earlier attempt has applied, in this slot, the unit that starts at this offset. */
     public abstract boolean hasApplied(int slot, long offset);
@@ -155,7 +155,7 @@ public abstract class Target implements AutoCloseable {
     }
 
     /** Deletes what one subtask of a sync keeps in the target. */
-    public final void deleteKeysOf(PiperKeys subtask) throws IOException {
+    public final void deleteKeysOf(SyncBookkeepingKeys subtask) throws IOException {
         for (byte[] key : List.of(subtask.checkpoint(), subtask.scope())) {
             ask(key, "UNLINK", key);
         }

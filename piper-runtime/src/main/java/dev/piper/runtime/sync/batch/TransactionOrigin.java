@@ -21,7 +21,7 @@ public record TransactionOrigin(String via, boolean twoWay, String twoWayCheckpo
     public static boolean isSetBy(CommandName verb, RespCommand command) {
         return verb == CommandName.SET
                 && command.count() > 2
-                && PiperKeys.isCheckpoint(command.bytes(), command.offset(1), command.length(1));
+                && SyncBookkeepingKeys.isCheckpoint(command.bytes(), command.offset(1), command.length(1));
     }
 
     private static String field(String text, String name) {

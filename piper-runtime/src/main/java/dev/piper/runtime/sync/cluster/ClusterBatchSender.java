@@ -49,9 +49,9 @@ final class ClusterBatchSender implements BatchSender {
     }
 
     @Override
-    public RespWriter in(int database, int slot) throws Fault {
+    public RespWriter appendIn(int database, int slot) throws Fault {
         target.requireDatabase(database);
-        return open.in(slot == EVERY_NODE ? CommandsBySlot.KEYLESS : slot);
+        return open.appendIn(slot == EVERY_NODE ? CommandsBySlot.KEYLESS : slot);
     }
 
     @Override

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
@@ -22,7 +22,7 @@ import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -56,7 +56,11 @@ public final class ClusterTarget extends Target {
     private long[] reached = new long[SlotSet.COUNT];
 
     private ClusterTarget(
-            NetworkThreads network, ServerLocator.Found found, BlockingRedisClient nodes, PiperKeys keys, Path scratch)
+            NetworkThreads network,
+            ServerLocator.Found found,
+            BlockingRedisClient nodes,
+            SyncBookkeepingKeys keys,
+            Path scratch)
             throws IOException {
         super(keys, found.connection().address(), TargetDialect.of(found.connection(), found.info()));
         this.network = network;
@@ -81,7 +85,7 @@ public final class ClusterTarget extends Target {
             RedisSettings access,
             ServerLocator locator,
             ServerLocator.Found found,
-            PiperKeys keys,
+            SyncBookkeepingKeys keys,
             Path scratch)
             throws IOException {
         BlockingRedisClient nodes = BlockingRedisClient.ofAttempt(network, access, locator, found);
@@ -162,8 +166,8 @@ public final class ClusterTarget extends Target {
     }
 
     @Override
-    public StreamPosition furthest(Checkpoint checkpoint) {
-        StreamPosition ahead = marks == null ? null : marks.furthest();
+    public ReplicationPosition furthest(Checkpoint checkpoint) {
+        ReplicationPosition ahead = marks == null ? null : marks.furthest();
         return ahead != null && ahead.offset() > checkpoint.position().offset() ? ahead : checkpoint.position();
     }
 

@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.cluster;
 
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.ClusterRedirects;
+import dev.piper.runtime.redis.connection.ClusterCallRouter;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespCommand;
@@ -33,7 +33,7 @@ final class CommandAclCheck {
         nodes.read(node);
         if (!queued.isError()) {
             granted.add(name);
-        } else if (!ClusterRedirects.isRedirect(queued.text())) {
+        } else if (!ClusterCallRouter.isRedirect(queued.text())) {
             throw RedisSide.TARGET.refusal(node, name, queued.text());
         }
     }

@@ -56,7 +56,7 @@ final class CommandsBySlot {
         this.scratch = scratch;
     }
 
-    RespWriter in(int next) {
+    RespWriter appendIn(int next) {
         seal();
         slot = next;
         if (!slots.get(slot)) {
@@ -123,7 +123,7 @@ final class CommandsBySlot {
             throw DurableFiles.failure(scratch, e);
         }
         body.truncate(0);
-        in(slot);
+        appendIn(slot);
     }
 
     /** Visits the chunks of the wanted slots, in order. */

@@ -11,7 +11,7 @@ import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.CommandKeys;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
 import java.io.IOException;
@@ -145,7 +145,7 @@ final class SlotBatchDelivery implements SlotWriteRunner.Listener {
                 return false;
             }
             permissions.require(slot, command, at, end);
-            if (PiperKeys.mayOweKeys(command)) {
+            if (SyncBookkeepingKeys.mayOweKeys(command)) {
                 mayOwe.set(slot);
             }
             at = end;
@@ -207,7 +207,7 @@ final class SlotBatchDelivery implements SlotWriteRunner.Listener {
             at = failed.parse(part.commands(), at, part.commands().length);
             if (errors.containsKey(index)) {
                 result.failed(failed, errors.get(index));
-                mendable &= !PiperKeys.mayOweKeys(failed);
+                mendable &= !SyncBookkeepingKeys.mayOweKeys(failed);
                 new CommandKeys(target.dialect())
                         .forEachWritten(
                                 failed.verb(),

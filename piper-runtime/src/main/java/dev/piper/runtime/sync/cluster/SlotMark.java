@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.cluster;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.Checkpoint;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param position in the stream, or else the bookmark's offset and database
  * @param text as stored; empty if there is none
  */
-public record SlotMark(String era, StreamPosition position, byte[] text) {
+public record SlotMark(String era, ReplicationPosition position, byte[] text) {
     static final String STREAM = "stream";
 
     private static final String FORMAT = "piper-slot 1 ";
@@ -34,10 +34,10 @@ public record SlotMark(String era, StreamPosition position, byte[] text) {
             Pattern.compile(FORMAT + "([-0-9A-Za-z]{1,64}) ([0-9A-Za-z]{1,64}) ([0-9]{1,18}) ([0-9]{1,9}) .*");
 
     static SlotMark of(Checkpoint checkpoint, CharSequence via, UniqueCheckpointStamps stamps) {
-        StreamPosition position = checkpoint.position();
+        ReplicationPosition position = checkpoint.position();
         if (checkpoint.stage() instanceof Checkpoint.Copying copy) {
             RdbPosition at = copy.bookmark();
-            position = new StreamPosition(
+            position = new ReplicationPosition(
                     "rdb" + (at == null ? 0 : at.version()),
                     at == null ? 0 : at.offset(),
                     at == null ? 0 : at.database());
@@ -49,7 +49,7 @@ public record SlotMark(String era, StreamPosition position, byte[] text) {
     }
 
     /** Null unless the text is a mark of a slot that is streaming. */
-    public static @Nullable StreamPosition streamingAt(String text) {
+    public static @Nullable ReplicationPosition streamingAt(String text) {
         SlotMark mark = parse(text);
         return mark.era().equals(STREAM) ? mark.position() : null;
     }
@@ -76,10 +76,10 @@ public record SlotMark(String era, StreamPosition position, byte[] text) {
         return parts.matches()
                 ? new SlotMark(
                         parts.group(1),
-                        new StreamPosition(
+                        new ReplicationPosition(
                                 parts.group(2), Long.parseLong(parts.group(3)), Integer.parseInt(parts.group(4))),
                         text.getBytes(ISO_8859_1))
-                : new SlotMark("", new StreamPosition("", 0, 0), text.getBytes(ISO_8859_1));
+                : new SlotMark("", new ReplicationPosition("", 0, 0), text.getBytes(ISO_8859_1));
     }
 
     /** Null at the start of the snapshot. */

@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.cluster;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.Checkpoint;
@@ -71,8 +71,8 @@ final class SlotMarks {
                             copy.snapshotId(), copy.bytes(), sound ? last.bookmark() : null, copy.sweep()),
                     stored.deadlines());
         }
-        StreamPosition begun = stored.begunUpTo(stored.position());
-        StreamPosition since = begun.offset() > stored.position().offset() ? begun : last.position();
+        ReplicationPosition begun = stored.begunUpTo(stored.position());
+        ReplicationPosition since = begun.offset() > stored.position().offset() ? begun : last.position();
         return sound
                 ? stored.at(last.position(), stored.asOf(), stored.deadlines(), Checkpoint.settledAt(since))
                         .withTwoWay(last.marker().twoWayCheckpoint())
@@ -82,7 +82,7 @@ final class SlotMarks {
 
     /** Null unless the slots are streaming. */
     @Nullable
-    StreamPosition furthest() {
+    ReplicationPosition furthest() {
         return era.equals(SlotMark.STREAM)
                 ? Stream.of(bySlot).max(BY_OFFSET).orElseThrow().position()
                 : null;

@@ -6,7 +6,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.ClusterRedirects;
+import dev.piper.runtime.redis.connection.ClusterCallRouter;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
@@ -124,7 +124,7 @@ final class SlotTransaction implements ReplyScanner.Listener {
 
     @Override
     public void refused(String error) throws Fault {
-        if (setback == null && !ClusterRedirects.isRedirect(error)) {
+        if (setback == null && !ClusterCallRouter.isRedirect(error)) {
             throw RedisSide.TARGET.refusal(node, "a write", error);
         }
         setback = requireNonNullElse(setback, error);

@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.cluster;
 
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.ClusterRedirects;
+import dev.piper.runtime.redis.connection.ClusterCallRouter;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
 import java.io.IOException;
@@ -74,7 +74,7 @@ final class SlotWriteRunner {
 
     private void take(Call call, Reply reply, List<SlotWrite> left) throws IOException {
         List<SlotWrite> parts = call.script().parts();
-        if (reply.isError() && !ClusterRedirects.isRedirect(reply.text())) {
+        if (reply.isError() && !ClusterCallRouter.isRedirect(reply.text())) {
             throw RedisSide.TARGET.refusal(call.node(), "a write", reply.text());
         }
         if (reply.isError()) {

@@ -13,9 +13,9 @@ import java.util.function.Consumer;
 final class ConflictDetector {
     private final WriteHistory history;
     private final SiteReplicationIds streams;
-    private final DisputedKeys disputes;
+    private final UnresolvedConflictKeys disputes;
     private final Set<ConflictRule> rules;
-    private final ConcurrentWrites found;
+    private final ConcurrentWriteComparison found;
     private final boolean isPair;
     private final Consumer<Conflict> onConflict;
 
@@ -33,7 +33,7 @@ final class ConflictDetector {
 
     ConflictDetector(
             WriteHistory history,
-            DisputedKeys disputes,
+            UnresolvedConflictKeys disputes,
             Set<ConflictRule> rules,
             int otherSites,
             Consumer<Conflict> onConflict) {
@@ -42,12 +42,12 @@ final class ConflictDetector {
         this.rules = rules;
         this.onConflict = onConflict;
         streams = history.streams;
-        found = new ConcurrentWrites(history);
+        found = new ConcurrentWriteComparison(history);
         isPair = otherSites == 1;
     }
 
     /** A write by the site's own users, or by its Redis. */
-    void own(LocalSiteStream localStream, KeyWrite write, long print, int flags) throws Fault {
+    void own(LocalSiteLogState localStream, KeyWrite write, long print, int flags) throws Fault {
         if (disputes.count() > 0 || write.tied) {
             found.lookUp(print);
             found.missed.clear();
@@ -62,7 +62,7 @@ final class ConflictDetector {
     }
 
     /** A notice that the site has written itself. */
-    void own(LocalSiteStream localStream, KeyWrite write, ConflictNotice notice) throws Fault {
+    void own(LocalSiteLogState localStream, KeyWrite write, ConflictNotice notice) throws Fault {
         found.lookUp(history.print(write));
         found.missed.clear();
         ConflictWinnerRank rank = ConflictWinnerRank.parse(notice.rank());
@@ -108,7 +108,7 @@ final class ConflictDetector {
     }
 
     /** An event of another site, from a note. */
-    void arrived(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    void arrived(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         if (!write.id.equals(id) || !write.subtask.equals(subtask)) {
             id = write.id;
             subtask = write.subtask;
@@ -131,7 +131,7 @@ final class ConflictDetector {
     }
 
     /** A write has failed on this key. */
-    void doubt(LocalSiteStream localStream, KeyWrite write, String ofSubtask) throws Fault {
+    void doubt(LocalSiteLogState localStream, KeyWrite write, String ofSubtask) throws Fault {
         found.lookUp(history.print(write));
         found.missed.clear();
         open(
@@ -143,7 +143,7 @@ final class ConflictDetector {
                         requireNonNullElse(streams.newestIdOf(ofSubtask), streams.id(localStream.hereId))));
     }
 
-    private void write(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private void write(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         if (found.covered) {
             if (!write.skipped) {
                 yieldTo(localStream, write, requireNonNullElse(found.imageRank(false), rankOf(write)));
@@ -176,7 +176,7 @@ final class ConflictDetector {
     }
 
     /** The sync judged the write a moment before it ran, and may have judged otherwise than the stream now shows. */
-    private void mend(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private void mend(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         LastWrite beater = found.beater;
         boolean asItShould = write.skipped
                 ? found.beatenWhole
@@ -196,7 +196,7 @@ final class ConflictDetector {
     }
 
     /** Something has been written on top of the wrong value. */
-    private void abandonRedo(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private void abandonRedo(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         if (found.open != null && found.open.has(LastWrite.REDO)) {
             disputes.change(found, 0, LastWrite.REDO);
             LastWrite overran = found.entries.stream()
@@ -216,7 +216,7 @@ final class ConflictDetector {
         }
     }
 
-    private void image(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private void image(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         ConflictWinnerRank rank = requireNonNullElse(write.rank, rankOf(write));
         boolean outranked = found.open != null && streams.rankOf(found.open).compareTo(rank) >= 0;
         if (write.unwanted && !outranked && !found.awaits(site)) {
@@ -280,7 +280,7 @@ final class ConflictDetector {
     }
 
     /** The value may hold writes of third sites that have yet to arrive here. Returns whether it does. */
-    private boolean cover(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private boolean cover(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         history.absorb(write.seen);
         if (isPair) {
             return false;
@@ -308,7 +308,7 @@ final class ConflictDetector {
     }
 
     private void recordImage(
-            LocalSiteStream localStream, KeyWrite write, int publisher, ConflictWinnerRank rank, int flags)
+            LocalSiteLogState localStream, KeyWrite write, int publisher, ConflictWinnerRank rank, int flags)
             throws Fault {
         history.table.put(
                 found.print,
@@ -323,7 +323,7 @@ final class ConflictDetector {
         localStream.saw(publisher, write.offset);
     }
 
-    private void ask(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
+    private void ask(LocalSiteLogState localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
         // An image that the asker has yet to get is answer enough. If it does not take that, it asks again.
         boolean answered = found.missed.stream()
                 .anyMatch(entry -> entry.kind() == WriteKind.IMAGE
@@ -335,14 +335,14 @@ final class ConflictDetector {
     }
 
     /** Whether the write's site had applied some write of a third site that has not arrived here. */
-    private boolean isAhead(LocalSiteStream localStream, KeyWrite write) {
+    private boolean isAhead(LocalSiteLogState localStream, KeyWrite write) {
         VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
         return write.seen.offsets().entrySet().stream()
                 .anyMatch(stream ->
                         streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey()));
     }
 
-    private boolean isInput(LocalSiteStream localStream, KeyWrite write, boolean differs) {
+    private boolean isInput(LocalSiteLogState localStream, KeyWrite write, boolean differs) {
         boolean input = write.kind == WriteKind.READ;
         suspectSince = input && !reading ? -1 : suspectSince;
         if (input && differs) {
@@ -352,13 +352,13 @@ final class ConflictDetector {
         return input;
     }
 
-    private void openIfSuspect(LocalSiteStream localStream, KeyWrite write) throws Fault {
+    private void openIfSuspect(LocalSiteLogState localStream, KeyWrite write) throws Fault {
         if (write.tied && suspectSince >= 0) {
             open(localStream, write, rankOf(write), Math.min(suspectSince, found.since(localStream)), 0);
         }
     }
 
-    private void yieldTo(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank other) throws Fault {
+    private void yieldTo(LocalSiteLogState localStream, KeyWrite write, ConflictWinnerRank other) throws Fault {
         open(
                 localStream,
                 write,
@@ -367,11 +367,11 @@ final class ConflictDetector {
                         : other);
     }
 
-    private void open(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
+    private void open(LocalSiteLogState localStream, KeyWrite write, ConflictWinnerRank rank) throws Fault {
         open(localStream, write, rank, found.since(localStream), 0);
     }
 
-    private void open(LocalSiteStream localStream, KeyWrite write, ConflictWinnerRank rank, long since, int flags)
+    private void open(LocalSiteLogState localStream, KeyWrite write, ConflictWinnerRank rank, long since, int flags)
             throws Fault {
         if (rules.contains(ConflictRule.SETTLE)) {
             disputes.open(write, found, rank, localStream, since, flags);

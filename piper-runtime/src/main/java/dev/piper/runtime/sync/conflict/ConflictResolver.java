@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
  */
 public final class ConflictResolver implements AutoCloseable {
     final WriteHistory writeHistory;
-    final DisputedKeys disputes;
+    final UnresolvedConflictKeys disputes;
     final ConflictDetector detector;
     final Set<ConflictRule> rules;
     final Set<String> sites;
@@ -43,7 +43,7 @@ public final class ConflictResolver implements AutoCloseable {
      * @param listen the short name of the listen that captures it
      */
     public record Setting(
-            HistoryHorizon horizon,
+            WriteHistoryHorizon horizon,
             Map<String, ReplicationIdHistory> histories,
             Set<String> sites,
             String listen,
@@ -63,7 +63,7 @@ public final class ConflictResolver implements AutoCloseable {
         sites = setting.sites();
         clock = setting.clock();
         writeHistory = new WriteHistory(setting.horizon(), setting.histories(), setting.scratch(), seed);
-        disputes = new DisputedKeys(writeHistory, sites, setting.scratch(), clock);
+        disputes = new UnresolvedConflictKeys(writeHistory, sites, setting.scratch(), clock);
         detector = new ConflictDetector(writeHistory, disputes, rules, sites.size(), setting.onConflict());
         listen = setting.listen();
         fenceChanged();
@@ -145,7 +145,7 @@ public final class ConflictResolver implements AutoCloseable {
     }
 
     /** Forgets what every site has seen. Until each of them has a subtask in the list, that is nothing. */
-    public synchronized HistoryHorizon tidy(Set<String> subtasks) throws Fault {
+    public synchronized WriteHistoryHorizon tidy(Set<String> subtasks) throws Fault {
         if (subtasks.stream()
                 .map(SiteReplicationIds::siteOf)
                 .collect(Collectors.toSet())
@@ -155,7 +155,7 @@ public final class ConflictResolver implements AutoCloseable {
         return writeHistory.horizon();
     }
 
-    public synchronized HistoryHorizon horizon() {
+    public synchronized WriteHistoryHorizon horizon() {
         return writeHistory.horizon();
     }
 

@@ -1,6 +1,6 @@
 package dev.piper.runtime.sync.conflict;
 
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
@@ -76,6 +76,6 @@ final class KeyWrite {
     }
 
     boolean isOfPiper() {
-        return PiperKeys.isPipers(bytes, keyOffset, keyLength);
+        return SyncBookkeepingKeys.isPipers(bytes, keyOffset, keyLength);
     }
 }

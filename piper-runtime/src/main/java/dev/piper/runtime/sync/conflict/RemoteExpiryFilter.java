@@ -8,10 +8,10 @@ final class RemoteExpiryFilter {
     private static final byte[] NO_NOTE = new byte[0];
 
     private final ConflictResolver resolver;
-    private final ConcurrentWrites found;
-    private final OriginNotes note = new OriginNotes();
+    private final ConcurrentWriteComparison found;
+    private final WriteOriginNoteCodec note = new WriteOriginNoteCodec();
 
-    RemoteExpiryFilter(ConflictResolver resolver, ConcurrentWrites found) {
+    RemoteExpiryFilter(ConflictResolver resolver, ConcurrentWriteComparison found) {
         this.resolver = resolver;
         this.found = found;
     }

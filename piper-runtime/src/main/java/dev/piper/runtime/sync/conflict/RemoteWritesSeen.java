@@ -2,11 +2,11 @@ package dev.piper.runtime.sync.conflict;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.Fingerprints;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -68,14 +68,14 @@ public final class RemoteWritesSeen {
         }
         if (lastTwoWayCheckpoint != null) {
             pending.add(new Pending(
-                    PiperKeys.subtaskOf(key),
-                    PiperKeys.isSlotMark(key) ? SlotSet.slotOf(key) : -1,
+                    SyncBookkeepingKeys.subtaskOf(key),
+                    SyncBookkeepingKeys.isSlotMark(key) ? SlotSet.slotOf(key) : -1,
                     lastTwoWayCheckpoint));
         }
     }
 
     /** For a one-way sync's checkpoint in a snapshot. */
-    public void assume(String subtask, StreamPosition reached) {
+    public void assume(String subtask, ReplicationPosition reached) {
         VersionVector has = new VersionVector(Map.of(Checkpoint.shortId(reached.replicationId()), reached.offset()));
         pending.add(new Pending(subtask, -1, new TwoWayCheckpoint(has, reached.offset(), "")));
     }

@@ -23,32 +23,32 @@ final class WriteHistory implements AutoCloseable {
     final SiteReplicationIds streams = new SiteReplicationIds();
     final LastWriteTable table;
     final KeyDeadlines deadlines;
-    final Map<String, LocalSiteStream> localStreams = new TreeMap<>();
+    final Map<String, LocalSiteLogState> localStreams = new TreeMap<>();
     /** The last flush of each local stream, which counts as a delete of every key. */
     final List<LastWrite> flushes = new ArrayList<>();
 
     private final long seed;
     private final Map<Integer, LastWrite> forgotten = new TreeMap<>();
-    private @Nullable LocalSiteStream[] localStreamById = new LocalSiteStream[0];
+    private @Nullable LocalSiteLogState[] localStreamById = new LocalSiteLogState[0];
     private VersionVector absorbed;
     private VersionVector lastAbsorbed = VersionVector.NONE;
     private boolean startedEmpty;
     private long now;
 
     /** {@code histories} has that of each shard which the horizon has a start for. */
-    WriteHistory(HistoryHorizon horizon, Map<String, ReplicationIdHistory> histories, Path scratch, long seed) {
+    WriteHistory(WriteHistoryHorizon horizon, Map<String, ReplicationIdHistory> histories, Path scratch, long seed) {
         this.seed = seed;
         table = new LastWriteTable(scratch, this::isOver);
         deadlines = new KeyDeadlines(scratch);
         absorbed = horizon.absorbed();
         startedEmpty = horizon.startedEmpty();
         histories.forEach((shard, history) -> {
-            LocalSiteStream localStream =
-                    new LocalSiteStream(streams, requireNonNull(horizon.starts().get(shard)));
+            LocalSiteLogState localStream = new LocalSiteLogState(
+                    streams, requireNonNull(horizon.starts().get(shard)));
             localStreams.put(shard, localStream);
             VersionVector.of(history, 0).offsets().keySet().forEach(id -> localStream.hereId = own(localStream, id));
         });
-        for (HistoryHorizon.Forgotten write : horizon.forgotten()) {
+        for (WriteHistoryHorizon.Forgotten write : horizon.forgotten()) {
             // What was in a stream that the site no longer has reaches the others by a copy, or with its keys' new
             // shard.
             if (streams.site(write.hereId()).equals(SiteReplicationIds.OWN)) {
@@ -65,7 +65,7 @@ final class WriteHistory implements AutoCloseable {
         }
     }
 
-    int own(LocalSiteStream localStream, String id) {
+    int own(LocalSiteLogState localStream, String id) {
         int index = streams.claim(id, SiteReplicationIds.OWN);
         localStreamById = Arrays.copyOf(localStreamById, Math.max(localStreamById.length, index + 1));
         localStreamById[index] = localStream;
@@ -73,7 +73,7 @@ final class WriteHistory implements AutoCloseable {
     }
 
     @Nullable
-    LocalSiteStream localStreamOf(int hereId) {
+    LocalSiteLogState localStreamOf(int hereId) {
         return hereId < localStreamById.length ? localStreamById[hereId] : null;
     }
 
@@ -87,14 +87,14 @@ final class WriteHistory implements AutoCloseable {
 
     /** Whether this site is a standby, as far as its own streams have been read. */
     boolean isFenced() {
-        return localStreams.values().stream().anyMatch(LocalSiteStream::isFenced);
+        return localStreams.values().stream().anyMatch(LocalSiteLogState::isFenced);
     }
 
     String ownId() {
         return streams.id(localStreams.values().iterator().next().hereId);
     }
 
-    void flush(LocalSiteStream localStream, long stamp) {
+    void flush(LocalSiteLogState localStream, long stamp) {
         flushes.removeIf(flush -> localStream.equals(localStreamOf(flush.hereId())));
         flushes.add(new LastWrite(
                 WriteKind.DELETE,
@@ -108,7 +108,7 @@ final class WriteHistory implements AutoCloseable {
     }
 
     /** Whether an image or a copied key has every write that the key has here, and no site is known to have a better claim. */
-    boolean mayTake(KeyWrite image, String site, ConcurrentWrites key) {
+    boolean mayTake(KeyWrite image, String site, ConcurrentWriteComparison key) {
         return key.missed.isEmpty()
                 && !key.covered
                 && (key.open == null || (image.rank != null && image.rank.compareTo(streams.rankOf(key.open)) >= 0))
@@ -124,7 +124,7 @@ final class WriteHistory implements AutoCloseable {
         return Fingerprints.of(seed, database, bytes, offset, length);
     }
 
-    void record(LocalSiteStream localStream, long print, KeyWrite write, int id, int flags) throws Fault {
+    void record(LocalSiteLogState localStream, long print, KeyWrite write, int id, int flags) throws Fault {
         long name = LastWriteTable.pack(id, write.offset);
         table.put(print, write.kind, flags, name, localStream.here(), write.stamp);
         for (int field = 0; field < write.fieldCount; field++) {
@@ -142,7 +142,7 @@ final class WriteHistory implements AutoCloseable {
         if (kind == WriteKind.OPEN || kind == WriteKind.TAKING) {
             return kind == WriteKind.TAKING && now - stamp > TAKING_MILLIS;
         }
-        LocalSiteStream localStream = localStreamOf(hereId);
+        LocalSiteLogState localStream = localStreamOf(hereId);
         return localStream != null
                 && hereOffset <= localStream.horizon.position().offset();
     }
@@ -178,13 +178,13 @@ final class WriteHistory implements AutoCloseable {
     /** Forgets what all these subtasks have seen, and no open key needs. */
     void tidy(Set<String> subtasks, boolean anyOpen, long time) throws Fault {
         now = time;
-        Map<LocalSiteStream, Long> limits = new HashMap<>();
+        Map<LocalSiteLogState, Long> limits = new HashMap<>();
         if (anyOpen && localStreams.values().stream().anyMatch(localStream -> localStream.canAdvance(subtasks))) {
             table.forEach(
                     WriteKind.OPEN,
                     open -> limits.merge(requireNonNull(localStreamOf(open.hereId())), open.hereOffset(), Math::min));
         }
-        for (LocalSiteStream localStream : localStreams.values()) {
+        for (LocalSiteLogState localStream : localStreams.values()) {
             for (LastWrite write : localStream.advance(subtasks, limits.getOrDefault(localStream, Long.MAX_VALUE))) {
                 forget(write);
                 startedEmpty &= !streams.site(write.id()).equals(SiteReplicationIds.OWN);
@@ -198,19 +198,19 @@ final class WriteHistory implements AutoCloseable {
         table.tidy();
     }
 
-    HistoryHorizon horizon() {
-        Map<String, LocalSiteStream.Start> starts = new TreeMap<>();
+    WriteHistoryHorizon horizon() {
+        Map<String, LocalSiteLogState.Start> starts = new TreeMap<>();
         localStreams.forEach((shard, localStream) -> starts.put(shard, localStream.horizon));
-        List<HistoryHorizon.Forgotten> writes = forgotten.values().stream()
+        List<WriteHistoryHorizon.Forgotten> writes = forgotten.values().stream()
                 .filter(write -> streams.site(streams.id(write.id())).equals(streams.site(write.id())))
-                .map(write -> new HistoryHorizon.Forgotten(
+                .map(write -> new WriteHistoryHorizon.Forgotten(
                         streams.subtask(write.id()),
                         streams.id(write.id()),
                         write.offset(),
                         streams.id(write.hereId()),
                         write.hereOffset()))
                 .toList();
-        return new HistoryHorizon(starts, writes, absorbed, startedEmpty);
+        return new WriteHistoryHorizon(starts, writes, absorbed, startedEmpty);
     }
 
     @Override

@@ -41,7 +41,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     private Checkpoint sent;
     private long sentAt = System.nanoTime();
     private boolean anySent;
-    private CopyFilter filter = CopyFilter.ONE_WAY;
+    private CopyOverwriteGuard filter = CopyOverwriteGuard.ONE_WAY;
 
     private CopyWriter(
             BatchSender batches,
@@ -96,7 +96,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     }
 
     /** Lets a filter add to each batch. */
-    public CopyWriter through(CopyFilter next) {
+    public CopyWriter through(CopyOverwriteGuard next) {
         filter = next;
         next.writeTo(batches);
         return this;
@@ -153,7 +153,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     }
 
     public void add(DatabaseSlot place, Object... command) throws Fault {
-        batches.in(place.database(), place.slot()).add(command);
+        batches.appendIn(place.database(), place.slot()).add(command);
     }
 
     public boolean isFull() {

@@ -7,13 +7,13 @@ import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.rdb.RdbException;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,11 +32,11 @@ public final class LargeKeyCopy {
     public static int run(
             LogSource source,
             Snapshot snapshot,
-            ManagedKeys managedKeys,
+            SyncOwnedTargetKeys managedKeys,
             Checkpoint at,
             Set<DatabaseKey> keys,
             Path scratch,
-            CopyFilter filter)
+            CopyOverwriteGuard filter)
             throws IOException {
         Target target = managedKeys.target();
         List<DatabaseKey> mended = new ArrayList<>();
@@ -45,9 +45,11 @@ public final class LargeKeyCopy {
                 CopyWriter writer = CopyWriter.open(target, at, () -> at.with(at.stage(), deadlines[0]), () -> {})) {
             RdbReader rdb = opened.rdb();
             KeyRestorer restorer = writer.through(filter).restorer(target.readsDump(rdb.version()), scratch);
-            for (RdbItem item = rdb.next(); item != RdbItem.END && mended.size() < keys.size(); item = rdb.next()) {
+            for (RdbItemKind item = rdb.next();
+                    item != RdbItemKind.END && mended.size() < keys.size();
+                    item = rdb.next()) {
                 DatabaseKey key = DatabaseKey.of(rdb.database(), Arrays.copyOf(rdb.key(), rdb.keyLength()));
-                if (item == RdbItem.KEY && keys.contains(key) && managedKeys.holds(key.bytes())) {
+                if (item == RdbItemKind.KEY && keys.contains(key) && managedKeys.holds(key.bytes())) {
                     deadlines[0] |= rdb.deadline() >= 0;
                     byte[] name = managedKeys.scope().targetKey(rdb.key(), 0, rdb.keyLength());
                     DatabaseSlot place = target.placeOf(managedKeys.scope().targetDatabase(key.database()), name);

@@ -10,7 +10,7 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.rdb.RdbException;
-import dev.piper.runtime.redis.rdb.RdbItem;
+import dev.piper.runtime.redis.rdb.RdbItemKind;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import dev.piper.runtime.sync.batch.BatchSender;
@@ -20,9 +20,9 @@ import dev.piper.runtime.sync.batch.KeyFingerprintSet;
 import dev.piper.runtime.sync.batch.LoadedFunctionLibraries;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
-import dev.piper.runtime.sync.repair.DeadlineIndex;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -46,14 +46,18 @@ public final class SnapshotCopy {
      * @param excludedCommands in upper case
      */
     public record Rules(
-            int maxSweepPercent, Set<String> excludedCommands, RateLimit pace, Path scratch, CopyFilter copyFilter) {}
+            int maxSweepPercent,
+            Set<String> excludedCommands,
+            RateLimit pace,
+            Path scratch,
+            CopyOverwriteGuard copyFilter) {}
 
     private final LogSource source;
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final Target target;
     private final SyncScope scope;
     private final boolean plain;
-    private final DeadlineIndex deadlines;
+    private final ExpiringTargetKeyIndex deadlines;
     private final Rules rules;
     private final Checkpoint start;
     private final Checkpoint.Copying stage;
@@ -63,7 +67,11 @@ public final class SnapshotCopy {
 
     /** {@code start} is at the stage of copying. */
     public SnapshotCopy(
-            LogSource source, ManagedKeys managedKeys, DeadlineIndex deadlines, Rules rules, Checkpoint start) {
+            LogSource source,
+            SyncOwnedTargetKeys managedKeys,
+            ExpiringTargetKeyIndex deadlines,
+            Rules rules,
+            Checkpoint start) {
         this.source = source;
         this.managedKeys = managedKeys;
         target = managedKeys.target();
@@ -124,8 +132,8 @@ public final class SnapshotCopy {
     private StaleKeySweep prepareSweep(KeyFingerprintSet kept) throws IOException {
         try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, stage.snapshotId(), null)) {
             RdbReader rdb = opened.rdb();
-            for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
-                if (item == RdbItem.KEY && managedKeys.admits(rdb.database(), rdb.key(), 0, rdb.keyLength())) {
+            for (RdbItemKind item = rdb.next(); item != RdbItemKind.END; item = rdb.next()) {
+                if (item == RdbItemKind.KEY && managedKeys.admits(rdb.database(), rdb.key(), 0, rdb.keyLength())) {
                     byte[] key = scope.targetKey(rdb.key(), 0, rdb.keyLength());
                     kept.add(scope.targetDatabase(rdb.database()), key, 0, key.length);
                 }
@@ -147,13 +155,13 @@ public final class SnapshotCopy {
             sweepFunctions(rdb, writer, sweep);
         }
         KeyRestorer restorer = writer.restorer(target.readsDump(rdb.version()), rules.scratch());
-        for (RdbItem item = rdb.next(); item != RdbItem.END; item = rdb.next()) {
-            if (item == RdbItem.KEY) {
+        for (RdbItemKind item = rdb.next(); item != RdbItemKind.END; item = rdb.next()) {
+            if (item == RdbItemKind.KEY) {
                 copyKey(rdb, restorer, writer);
-            } else if (!rules.excludedCommands().contains(item == RdbItem.FUNCTION ? "FUNCTION" : "SCRIPT")) {
+            } else if (!rules.excludedCommands().contains(item == RdbItemKind.FUNCTION ? "FUNCTION" : "SCRIPT")) {
                 writer.turnTo(0, BatchSender.EVERY_NODE, restorer);
                 restorer.restore(rdb);
-                libraries = item == RdbItem.FUNCTION
+                libraries = item == RdbItemKind.FUNCTION
                         ? libraries.plus(LoadedFunctionLibraries.ofCode(restorer.shebang()))
                         : libraries;
             }

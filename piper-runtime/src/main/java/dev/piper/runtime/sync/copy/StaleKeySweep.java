@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.copy;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.SlotSet;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.util.List;
@@ -12,12 +12,12 @@ import java.util.Set;
 
 /** Deletes some of a sync's managed keys by a scan. It spares those that another sync's scope covers too. */
 public final class StaleKeySweep {
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final Set<SyncScope> neighbours;
-    private final ManagedKeys.Choice doomed;
+    private final SyncOwnedTargetKeys.Choice doomed;
     private boolean spared;
 
-    public StaleKeySweep(ManagedKeys managedKeys, ManagedKeys.Choice doomed) throws IOException {
+    public StaleKeySweep(SyncOwnedTargetKeys managedKeys, SyncOwnedTargetKeys.Choice doomed) throws IOException {
         this.managedKeys = managedKeys;
         this.doomed = doomed;
         // To a two-way site, what other syncs bring is writes that its copy filter knows of.
@@ -43,7 +43,7 @@ public final class StaleKeySweep {
     }
 
     /** A source that has come back empty must not wipe the only copy that is left. Each set of slots is judged by itself. */
-    void requireAtMost(int percent, List<SlotSet> guarded, CopyFilter filter) throws IOException {
+    void requireAtMost(int percent, List<SlotSet> guarded, CopyOverwriteGuard filter) throws IOException {
         if (percent >= 100) {
             return;
         }

@@ -4,10 +4,10 @@ import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Function;
@@ -60,8 +60,8 @@ final class RenamedSyncTakeover {
     /** Gives the other's keys this sync's name. It can be done again if it is cut short. Returns false if the other has moved. */
     boolean inherit() throws IOException {
         for (int subtask = 0; subtask < rival.subtasks().size(); subtask++) {
-            PiperKeys from = keysOf(subtask);
-            PiperKeys to = target.keys().forShard(from.shard());
+            SyncBookkeepingKeys from = keysOf(subtask);
+            SyncBookkeepingKeys to = target.keys().forShard(from.shard());
             String checkpoint = rival.checkpoints().get(subtask);
             if (!checkpoint.isEmpty()) {
                 target.ask(to.checkpoint(), "SET", to.checkpoint(), checkpoint, "NX");
@@ -105,12 +105,12 @@ final class RenamedSyncTakeover {
     /** If both have written to these keys, only a new copy makes them right. A wider scope gets one anyway. */
     private void distrust(byte[] key, SyncScope ownScope) throws IOException {
         Checkpoint own = parse(target.ask(key, "GET", key).text());
-        if (own != null && own.scope().equals(ScopeText.digest(ownScope))) {
+        if (own != null && own.scope().equals(SyncScopeSerializer.digest(ownScope))) {
             target.ask(key, "SET", key, Checkpoint.OPEN);
         }
     }
 
-    private PiperKeys keysOf(int subtask) {
+    private SyncBookkeepingKeys keysOf(int subtask) {
         return target.keys().forLabel(rival.subtasks().get(subtask).subtask());
     }
 

@@ -7,7 +7,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Target;
 import java.io.IOException;
@@ -104,7 +104,7 @@ public final class ShardSlotOwnership implements SlotOwnership {
         }
         sampled(offsetSample);
         claim();
-        StreamPosition releasedAt = assignment.of(shard).releasedAt();
+        ReplicationPosition releasedAt = assignment.of(shard).releasedAt();
         replayedBefore = source.history().ids().contains(releasedAt.replicationId()) ? releasedAt.offset() : 0;
     }
 
@@ -194,7 +194,8 @@ public final class ShardSlotOwnership implements SlotOwnership {
 
     /** The worker's part while streaming. The target has confirmed all up to {@code applied}. */
     @Override
-    public void step(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {
+    public void step(ReplicationPosition applied, ReplicationPosition checkpoint, OwedSlots owedSlots)
+            throws IOException {
         release(applied, checkpoint, owedSlots);
         SlotSet lost;
         boolean due;
@@ -233,7 +234,8 @@ public final class ShardSlotOwnership implements SlotOwnership {
         }
     }
 
-    private void release(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {
+    private void release(ReplicationPosition applied, ReplicationPosition checkpoint, OwedSlots owedSlots)
+            throws IOException {
         OffsetSample reached;
         synchronized (this) {
             reached = newest != null && applied.offset() >= newest.offset() ? newest : awaited;

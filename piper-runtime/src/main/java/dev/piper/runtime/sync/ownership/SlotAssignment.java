@@ -1,6 +1,6 @@
 package dev.piper.runtime.sync.ownership;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import java.util.List;
 import java.util.Map;
@@ -19,8 +19,8 @@ record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shard
     private static final String FORMAT = "piper-shards 1";
 
     /** {@code releasedAt} is how far the shard had been applied when it last gave slots up. */
-    record Entry(SlotSet slots, StreamPosition releasedAt) {
-        static final Entry NEW = new Entry(SlotSet.NONE, new StreamPosition("none", 0, 0));
+    record Entry(SlotSet slots, ReplicationPosition releasedAt) {
+        static final Entry NEW = new Entry(SlotSet.NONE, new ReplicationPosition("none", 0, 0));
     }
 
     Entry of(String shard) {
@@ -70,7 +70,7 @@ record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shard
             }
             shards.put(
                     words[1],
-                    new Entry(SlotSet.parse(words[4]), new StreamPosition(words[2], Long.parseLong(words[3]), 0)));
+                    new Entry(SlotSet.parse(words[4]), new ReplicationPosition(words[2], Long.parseLong(words[3]), 0)));
         }
         return new SlotAssignment(SlotSet.parse(lines.get(0)[1]), SlotSet.parse(lines.get(1)[1]), shards);
     }

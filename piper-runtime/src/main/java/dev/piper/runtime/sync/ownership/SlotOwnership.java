@@ -2,7 +2,7 @@ package dev.piper.runtime.sync.ownership;
 
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +68,8 @@ public interface SlotOwnership {
         return false;
     }
 
-    default void step(StreamPosition applied, StreamPosition checkpoint, OwedSlots owedSlots) throws IOException {}
+    default void step(ReplicationPosition applied, ReplicationPosition checkpoint, OwedSlots owedSlots)
+            throws IOException {}
 
     default void retire(SlotSet withKeys) throws IOException {}
 }

@@ -2,8 +2,8 @@ package dev.piper.runtime.sync.ownership;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which writes one subtask of a sync applies to a target, as stored there.
  *
- * @param subtask its {@link dev.piper.runtime.sync.batch.PiperKeys#label}
+ * @param subtask its {@link dev.piper.runtime.sync.batch.SyncBookkeepingKeys#label}
  * @param source a digest of the way to its Redis, which means the same only to syncs of one piper
  * @param serverId that Redis's replication id
  * @param omissions a digest of the settings by which the target may differ from the source; empty if there are none
@@ -25,7 +25,13 @@ public record TargetClaim(String subtask, String source, String serverId, String
 
     String text() {
         return FORMAT
-                + String.join(" ", subtask, source, serverId, omissions, URLEncoder.encode(ScopeText.of(scope), UTF_8));
+                + String.join(
+                        " ",
+                        subtask,
+                        source,
+                        serverId,
+                        omissions,
+                        URLEncoder.encode(SyncScopeSerializer.of(scope), UTF_8));
     }
 
     /** Null for text of another kind or version. */
@@ -40,7 +46,7 @@ public record TargetClaim(String subtask, String source, String serverId, String
                             words[1],
                             words[2],
                             words[3],
-                            ScopeText.parse(URLDecoder.decode(words[4], UTF_8)));
+                            SyncScopeSerializer.parse(URLDecoder.decode(words[4], UTF_8)));
         } catch (IllegalArgumentException e) {
             return null;
         }

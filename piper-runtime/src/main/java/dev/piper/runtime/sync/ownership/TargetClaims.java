@@ -7,7 +7,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.scope.ScopeOverlap;
 import dev.piper.runtime.sync.scope.SyncScope;
@@ -60,7 +60,8 @@ public final class TargetClaims {
      * @param isNew whether the sync has never had a checkpoint in this target
      */
     public synchronized void requireNoRival(
-            ManagedKeys managedKeys, TargetClaim own, ReplicationIdHistory history, boolean isNew) throws IOException {
+            SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history, boolean isNew)
+            throws IOException {
         Target target = managedKeys.target();
         if (target.hasCheckpoint()) {
             scanned = null;
@@ -68,7 +69,7 @@ public final class TargetClaims {
             throw new Fault(FaultReason.STARTING, "The sync has been given a checkpoint.");
         } else if (scanned == null) {
             scanned = managedKeys.checkpointKeys().stream()
-                    .map(PiperKeys::subtaskOf)
+                    .map(SyncBookkeepingKeys::subtaskOf)
                     .collect(Collectors.toCollection(HashSet::new));
         }
         List<Rival> rivals = rivals(managedKeys, own, history);
@@ -92,7 +93,11 @@ public final class TargetClaims {
      * @param replaces whether the sync is about to delete every key of its scope, so that those of deleted syncs need no sparing
      */
     public synchronized void take(
-            ManagedKeys managedKeys, TargetClaim own, ReplicationIdHistory history, boolean isNew, boolean replaces)
+            SyncOwnedTargetKeys managedKeys,
+            TargetClaim own,
+            ReplicationIdHistory history,
+            boolean isNew,
+            boolean replaces)
             throws IOException {
         Target target = managedKeys.target();
         for (Rival rival : rivals(managedKeys, own, history)) {
@@ -115,7 +120,8 @@ public final class TargetClaims {
     }
 
     /** Called while the sync writes, since its claim may have been evicted, flushed or taken. */
-    public void renew(ManagedKeys managedKeys, TargetClaim own, ReplicationIdHistory history) throws IOException {
+    public void renew(SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history)
+            throws IOException {
         Target target = managedKeys.target();
         if (holds(target, own)) {
             return;
@@ -133,7 +139,9 @@ public final class TargetClaims {
 
     /** Whether no other sync or subtask has a claim. */
     public static boolean isAlone(Target target) throws IOException {
-        return target.ask(PiperKeys.claims(), "SCARD", PiperKeys.claims()).number() <= 1;
+        return target.ask(SyncBookkeepingKeys.claims(), "SCARD", SyncBookkeepingKeys.claims())
+                        .number()
+                <= 1;
     }
 
     public static void withdraw(Target target, Predicate<TargetClaim> chosen) throws IOException {
@@ -188,7 +196,7 @@ public final class TargetClaims {
                                 : ""));
     }
 
-    private List<Rival> rivals(ManagedKeys managedKeys, TargetClaim own, ReplicationIdHistory history)
+    private List<Rival> rivals(SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history)
             throws IOException {
         List<Rival> rivals = new ArrayList<>();
         for (Rival other : others(managedKeys, claim -> overlaps(own, claim))) {
@@ -206,7 +214,7 @@ public final class TargetClaims {
         return rivals;
     }
 
-    private List<Rival> others(ManagedKeys managedKeys, Predicate<TargetClaim> chosen) throws IOException {
+    private List<Rival> others(SyncOwnedTargetKeys managedKeys, Predicate<TargetClaim> chosen) throws IOException {
         Target target = managedKeys.target();
         Map<String, TargetClaim> bySubtask = new TreeMap<>();
         read(target).forEach(claim -> bySubtask.put(claim.subtask(), claim));
@@ -271,6 +279,6 @@ public final class TargetClaims {
     }
 
     private static Reply ask(Target target, String command, Object argument) throws IOException {
-        return target.ask(PiperKeys.claims(), command, PiperKeys.claims(), argument);
+        return target.ask(SyncBookkeepingKeys.claims(), command, SyncBookkeepingKeys.claims(), argument);
     }
 }

@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.repair;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.redis.dialect.ReplayPreconditions;
+import dev.piper.runtime.redis.dialect.CommandKeyPreconditions;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.CommandOptions;
@@ -18,18 +18,18 @@ import java.io.IOException;
 public final class EarlyExpiryGuard {
     private static final byte[] PEXPIREAT = RespCommand.word("PEXPIREAT");
 
-    private final DeadlineIndex index;
+    private final ExpiringTargetKeyIndex index;
     private final OwedKeys owed;
     private final Target target;
     private final CommandKeys roles;
     private final MissingKeyGuard missingKeys;
-    private final ReplayPreconditions.Visitor premise;
+    private final CommandKeyPreconditions.Visitor premise;
     private final RespWriter following = new RespWriter();
     private RespCommand command = new RespCommand();
     private int database;
     private long capturedAt;
 
-    public EarlyExpiryGuard(DeadlineIndex index, OwedKeys owed, Target target) {
+    public EarlyExpiryGuard(ExpiringTargetKeyIndex index, OwedKeys owed, Target target) {
         this.index = index;
         this.owed = owed;
         this.target = target;

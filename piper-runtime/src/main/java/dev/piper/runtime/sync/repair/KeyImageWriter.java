@@ -6,9 +6,9 @@ import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.sync.batch.BatchCommandSink;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -21,15 +21,16 @@ public final class KeyImageWriter {
     private static final int DUMP_FOOTER_BYTES = 10;
 
     private final BatchSender batches;
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final Target target;
-    private final DeadlineIndex index;
+    private final ExpiringTargetKeyIndex index;
     private final Path scratch;
     private final BatchCommandSink sink;
     private final Set<DatabaseSlot> unsent = new HashSet<>();
     private final Set<DatabaseSlot> sent = new HashSet<>();
 
-    public KeyImageWriter(BatchSender batches, ManagedKeys managedKeys, DeadlineIndex index, Path scratch) {
+    public KeyImageWriter(
+            BatchSender batches, SyncOwnedTargetKeys managedKeys, ExpiringTargetKeyIndex index, Path scratch) {
         this.batches = batches;
         this.managedKeys = managedKeys;
         target = managedKeys.target();
@@ -68,7 +69,8 @@ public final class KeyImageWriter {
             } else if (image.dump() == null) {
                 // The key in the target is another shard's. One that this shard does have stays owed until it holds the
                 // slot.
-                batches.in(database, place.slot()).add("SREM", target.keys().owed(place.slot()), key);
+                batches.appendIn(database, place.slot())
+                        .add("SREM", target.keys().owed(place.slot()), key);
             }
         }
         return written;
@@ -76,9 +78,9 @@ public final class KeyImageWriter {
 
     private void restore(KeyImages.KeyImage image, byte[] key, DatabaseSlot place, KeyRestorer restorer)
             throws IOException {
-        PiperKeys keys = target.keys();
+        SyncBookkeepingKeys keys = target.keys();
         // Freed in the background, where an overwrite would make all clients wait.
-        batches.in(place.database(), place.slot())
+        batches.appendIn(place.database(), place.slot())
                 .add("UNLINK", key)
                 .add("SMOVE", keys.owed(place.slot()), keys.mending(place.slot()), key);
         if (image.dump() != null) {
@@ -101,7 +103,7 @@ public final class KeyImageWriter {
     /** Called just before a commit, so the batch before has committed without an error. */
     public void beforeCommit() throws Fault {
         for (DatabaseSlot place : sent) {
-            batches.in(place.database(), place.slot())
+            batches.appendIn(place.database(), place.slot())
                     .add("UNLINK", target.keys().mending(place.slot()));
         }
         sent.clear();

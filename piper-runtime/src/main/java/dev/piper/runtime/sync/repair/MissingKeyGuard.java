@@ -14,12 +14,12 @@ import java.util.BitSet;
  * such a key would build a part of it. So the key owes an image if it was missing, and is absent until that arrives.
  */
 final class MissingKeyGuard {
-    private final DeadlineIndex index;
+    private final ExpiringTargetKeyIndex index;
     private final OwedKeys owed;
     private final CommandKeys roles;
     private final BitSet needed = new BitSet();
 
-    MissingKeyGuard(DeadlineIndex index, OwedKeys owed, Target target) {
+    MissingKeyGuard(ExpiringTargetKeyIndex index, OwedKeys owed, Target target) {
         this.index = index;
         this.owed = owed;
         roles = new CommandKeys(target.dialect());

@@ -11,7 +11,7 @@ import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.BitSet;
@@ -46,7 +46,7 @@ public final class OwedKeyImageRequester {
             List<byte[]> tooBig,
             @Nullable Fault failure) {}
 
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final Target target;
     private final OwedKeys owed;
     private final Requests requests;
@@ -66,7 +66,8 @@ public final class OwedKeyImageRequester {
     private @Nullable Fault failure;
 
     /** Keys that are too big for an image gather in {@code bigKeys}, by the source's names, and are not asked for again. */
-    public OwedKeyImageRequester(ManagedKeys managedKeys, OwedKeys owed, Set<DatabaseKey> bigKeys, Requests requests) {
+    public OwedKeyImageRequester(
+            SyncOwnedTargetKeys managedKeys, OwedKeys owed, Set<DatabaseKey> bigKeys, Requests requests) {
         this.managedKeys = managedKeys;
         target = managedKeys.target();
         this.owed = owed;

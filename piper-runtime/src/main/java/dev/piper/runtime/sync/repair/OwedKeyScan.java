@@ -8,7 +8,7 @@ import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -25,14 +25,14 @@ final class OwedKeyScan {
 
     private record Cursor(DatabaseSlot place, String position) {}
 
-    private final ManagedKeys managedKeys;
+    private final SyncOwnedTargetKeys managedKeys;
     private final Target target;
     private final Set<DatabaseKey> bigKeys;
     private final Deque<Cursor> cursors;
     private final Deque<DatabaseKey> found = new ArrayDeque<>();
     private boolean skippedAny;
 
-    OwedKeyScan(ManagedKeys managedKeys, Set<DatabaseSlot> places, Set<DatabaseKey> bigKeys) {
+    OwedKeyScan(SyncOwnedTargetKeys managedKeys, Set<DatabaseSlot> places, Set<DatabaseKey> bigKeys) {
         this.managedKeys = managedKeys;
         target = managedKeys.target();
         this.bigKeys = bigKeys;

@@ -52,7 +52,7 @@ public final class OwedKeys {
 
     public void owe(int database, byte[] bytes, int offset, int length) throws Fault {
         int slot = target.slotOf(bytes, offset, length);
-        batches.in(database, slot)
+        batches.appendIn(database, slot)
                 .command(3)
                 .argument(SADD)
                 .argument(owedKey(slot))
@@ -121,7 +121,7 @@ public final class OwedKeys {
 
     private RespWriter startCheck(RespCommand command, int database, int input, int arguments) throws Fault {
         int slot = target.slotOf(command.bytes(), command.offset(input), command.length(input));
-        return startScript(batches.in(database, slot), slot, command, input, arguments);
+        return startScript(batches.appendIn(database, slot), slot, command, input, arguments);
     }
 
     private RespWriter startScript(RespWriter out, int slot, RespCommand command, int input, int arguments) {

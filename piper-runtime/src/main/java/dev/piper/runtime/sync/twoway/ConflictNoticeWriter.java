@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.twoway;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.CommandOption;
@@ -74,7 +74,7 @@ final class ConflictNoticeWriter {
     }
 
     /** What fails here, or does not fit, comes up again. */
-    void step(LocalSiteStreamWatch watch) throws IOException {
+    void step(ConflictDetectionSession watch) throws IOException {
         if (!watch.resolver().hasPendingNotices()) {
             return;
         }
@@ -119,8 +119,8 @@ final class ConflictNoticeWriter {
     }
 
     /** What the write that is to be redone gave SET, from the site's log. Empty if running it again might not do the same. */
-    private List<Object> valueOf(PendingConflictNotice pending, LocalSiteStreamWatch watch) throws IOException {
-        StreamPosition start = new StreamPosition(
+    private List<Object> valueOf(PendingConflictNotice pending, ConflictDetectionSession watch) throws IOException {
+        ReplicationPosition start = new ReplicationPosition(
                 requireNonNull(watch.followers().get(pending.shard())).known().currentId(), pending.write(), 0);
         RespCommand command;
         try (LogSource source = twoWaySite.settings().opener().open(pending.shard())) {

@@ -3,8 +3,8 @@ package dev.piper.runtime.sync.twoway;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationFrame;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.resp.RespCommand;
 import java.io.IOException;
 import java.util.Arrays;
@@ -17,7 +17,7 @@ final class LoggedCommandReader implements LogFeed.Handler {
     private LoggedCommandReader() {}
 
     /** Null unless it is there, whole in one frame. */
-    static @Nullable RespCommand at(LogSource source, StreamPosition start) throws IOException {
+    static @Nullable RespCommand at(LogSource source, ReplicationPosition start) throws IOException {
         LoggedCommandReader first = new LoggedCommandReader();
         try (LogFeed feed = source.follow(start, () -> {})) {
             for (boolean more = true; more && first.bytes == null; ) {
@@ -33,7 +33,7 @@ final class LoggedCommandReader implements LogFeed.Handler {
     }
 
     @Override
-    public void writes(StreamFrame frame) {
+    public void writes(ReplicationFrame frame) {
         bytes = Arrays.copyOfRange(frame.bytes, frame.start, frame.end);
     }
 }

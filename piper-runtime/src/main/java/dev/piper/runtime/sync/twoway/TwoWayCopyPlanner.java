@@ -56,7 +56,7 @@ public final class TwoWayCopyPlanner {
     private @Nullable Fault refusal;
     private long notBefore;
     private String scannedSnapshot = "";
-    private @Nullable SnapshotOrigins origins;
+    private @Nullable SnapshotWriteOrigins origins;
 
     public TwoWayCopyPlanner(Clock clock) {
         this.clock = clock;
@@ -64,7 +64,7 @@ public final class TwoWayCopyPlanner {
 
     /** {@code last} is the newest checkpoint that the sync is known to have had, unless the user has ordered this copy. */
     public InitialCopy choose(
-            TwoWayConflictPolicy twoWay,
+            TwoWaySyncConflictHandler twoWay,
             LogSource source,
             LogDescription log,
             Need need,
@@ -76,14 +76,14 @@ public final class TwoWayCopyPlanner {
             throw refusal;
         }
         FenceAnnouncement fence =
-                last == null ? null : TwoWayConflictPolicy.readingOf(last).fence();
+                last == null ? null : TwoWaySyncConflictHandler.readingOf(last).fence();
         boolean mayPassOver =
                 FenceAnnouncement.stateOf(fence).reverts() && !twoWay.isFenced() && need != Need.FIRST_START;
         Snapshot bare = mayPassOver ? null : bareStart(twoWay, source, log, need);
         if (bare != null
                 && !twoWay.managedKeys().ownership().isOfShard()
                 && !twoWay.hasWritesOf(log.history(), bare.position().offset())) {
-            SnapshotOrigins found = originsOf(twoWay, source, bare, "");
+            SnapshotWriteOrigins found = originsOf(twoWay, source, bare, "");
             String adding = new TwoWayCheckpoint(
                             VersionVector.NONE,
                             TwoWayCheckpoint.ADDING,
@@ -94,12 +94,12 @@ public final class TwoWayCopyPlanner {
         Need known = bare != null && need == Need.NEW_HISTORY ? Need.SOURCE_EMPTIED : need;
         Snapshot fresh = source.snapshot(source.describe(null).head(), 0);
         try {
-            SnapshotOrigins found = originsOf(
+            SnapshotWriteOrigins found = originsOf(
                     twoWay,
                     source,
                     fresh,
                     last != null && log.history().includes(last.position())
-                            ? TwoWayConflictPolicy.readingOf(last).text()
+                            ? TwoWaySyncConflictHandler.readingOf(last).text()
                             : "");
             boolean stayedFenced =
                     FenceAnnouncement.staysFenced(fence, found.reading().fence());
@@ -136,23 +136,23 @@ public final class TwoWayCopyPlanner {
      * The snapshot with which the source's log begins, if the source had no data then: such a site is filled from this one, and
      * need not be copied back. On a first start, a site that started empty itself has nothing to spare.
      */
-    private @Nullable Snapshot bareStart(TwoWayConflictPolicy twoWay, LogSource source, LogDescription log, Need need)
-            throws IOException {
+    private @Nullable Snapshot bareStart(
+            TwoWaySyncConflictHandler twoWay, LogSource source, LogDescription log, Need need) throws IOException {
         boolean mayBeFilledFromHere = need == Need.FIRST_START
                 && !twoWay.managedKeys().ownership().isOfShard()
                 && !twoWay.resolver().horizon().startedEmpty();
-        if (!LocalSiteStreamStarts.isShort(log) || !(mayBeFilledFromHere || need == Need.NEW_HISTORY)) {
+        if (!LocalSiteLogStartFinder.isShort(log) || !(mayBeFilledFromHere || need == Need.NEW_HISTORY)) {
             return null;
         }
         Snapshot kept = source.snapshot(0, Long.MAX_VALUE);
-        boolean bare = SnapshotOrigins.isEmpty(source, kept)
+        boolean bare = SnapshotWriteOrigins.isEmpty(source, kept)
                 || (need == Need.NEW_HISTORY
                         && kept.bytes() <= SMALL_SNAPSHOT_BYTES
                         && !originsOf(twoWay, source, kept, "").hasCheckpoints());
         return bare ? kept : null;
     }
 
-    private static InitialCopy replay(Snapshot snapshot, SnapshotOrigins origins, LogDescription log) {
+    private static InitialCopy replay(Snapshot snapshot, SnapshotWriteOrigins origins, LogDescription log) {
         long offset = snapshot.position().offset();
         return new InitialCopy(
                 snapshot,
@@ -167,9 +167,9 @@ public final class TwoWayCopyPlanner {
 
     /** {@code wasCopying} says that the sync's own copy was cut short, so the source may be waiting for this site. */
     private static InitialCopy judge(
-            TwoWayConflictPolicy twoWay,
+            TwoWaySyncConflictHandler twoWay,
             Snapshot snapshot,
-            SnapshotOrigins found,
+            SnapshotWriteOrigins found,
             LogDescription log,
             Need need,
             boolean wasCopying,
@@ -206,27 +206,27 @@ public final class TwoWayCopyPlanner {
     }
 
     /** For the copy that this checkpoint stands at. */
-    public MergeCopyFilter copyFilter(TwoWayConflictPolicy twoWay, LogSource source, Checkpoint start)
+    public MergeCopyOverwriteGuard copyFilter(TwoWaySyncConflictHandler twoWay, LogSource source, Checkpoint start)
             throws IOException {
         twoWay.beginCopy();
         Checkpoint.Copying stage = (Checkpoint.Copying) start.stage();
-        SnapshotOrigins found = originsOf(
+        SnapshotWriteOrigins found = originsOf(
                 twoWay,
                 source,
                 new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0),
-                TwoWayConflictPolicy.readingOf(start).text());
+                TwoWaySyncConflictHandler.readingOf(start).text());
         TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(start.twoWay());
         long chosen = twoWayCheckpoint == null ? TwoWayCheckpoint.MERGING : twoWayCheckpoint.floor();
         boolean overwrites = chosen == TwoWayCheckpoint.COPYING || chosen == TwoWayCheckpoint.JOINING;
         long mode = overwrites && !twoWay.knowsAllThatItLacks(found) ? TwoWayCheckpoint.MERGING : chosen;
         origins = null;
-        return new MergeCopyFilter(twoWay, found.reading(), start.position(), mode);
+        return new MergeCopyOverwriteGuard(twoWay, found.reading(), start.position(), mode);
     }
 
-    private SnapshotOrigins originsOf(TwoWayConflictPolicy twoWay, LogSource source, Snapshot snapshot, String earlier)
-            throws IOException {
+    private SnapshotWriteOrigins originsOf(
+            TwoWaySyncConflictHandler twoWay, LogSource source, Snapshot snapshot, String earlier) throws IOException {
         if (origins == null || !scannedSnapshot.equals(snapshot.id())) {
-            origins = new SnapshotOrigins(source, snapshot, twoWay.sourceListen(), earlier);
+            origins = new SnapshotWriteOrigins(source, snapshot, twoWay.sourceListen(), earlier);
             scannedSnapshot = snapshot.id();
         }
         return origins;

@@ -4,12 +4,12 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.Conflict;
-import dev.piper.runtime.sync.conflict.HistoryHorizon;
+import dev.piper.runtime.sync.conflict.WriteHistoryHorizon;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Path;
@@ -45,18 +45,18 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     private final Settings settings;
-    private final HistoryHorizonStore store;
+    private final WriteHistoryHorizonStore store;
     private final SiteCopyLock copyLock = new SiteCopyLock();
     private final Map<String, Set<String>> subtasksBySite = new ConcurrentHashMap<>();
     private final Set<String> slotless = ConcurrentHashMap.newKeySet();
     private final ReentrantLock starting = new ReentrantLock();
     private final ReentrantLock scanning = new ReentrantLock();
     private volatile Set<String> sites = Set.of();
-    private volatile @Nullable LocalSiteStreamWatch watch;
+    private volatile @Nullable ConflictDetectionSession watch;
 
     public TwoWaySite(Settings settings) {
         this.settings = settings;
-        store = new HistoryHorizonStore(PiperKeys.horizon(settings.name()), settings.clock());
+        store = new WriteHistoryHorizonStore(SyncBookkeepingKeys.horizon(settings.name()), settings.clock());
     }
 
     /** Takes the full names of the two-way syncs that write to the site, whether or not they run. */
@@ -91,19 +91,19 @@ public final class TwoWaySite implements AutoCloseable {
 
     /** Whether the key may rightly differ from another site's for now. */
     public boolean remembers(int database, byte[] key) {
-        LocalSiteStreamWatch running = watch;
+        ConflictDetectionSession running = watch;
         return running == null || running.isBroken() || running.resolver().remembers(database, key);
     }
 
     public long unsettledKeys() {
-        LocalSiteStreamWatch running = watch;
+        ConflictDetectionSession running = watch;
         return running == null ? 0 : running.resolver().unsettledKeys();
     }
 
     /** Returns once the site's own streams have been read up to now. */
-    LocalSiteStreamWatch join(Target target) throws IOException {
+    ConflictDetectionSession join(Target target) throws IOException {
         lock();
-        LocalSiteStreamWatch running = watch;
+        ConflictDetectionSession running = watch;
         try {
             Set<String> shards = shards();
             if (running == null
@@ -122,11 +122,11 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     /** Reads the site's streams again from where another site has got to, if the log allows. */
-    LocalSiteStreamWatch rewind(Target target, List<StreamPosition> reached) throws IOException {
+    ConflictDetectionSession rewind(Target target, List<ReplicationPosition> reached) throws IOException {
         lock();
         try {
-            LocalSiteStreamWatch running = join(target);
-            HistoryHorizon horizon = LocalSiteStreamStarts.rewound(running, settings.opener(), reached);
+            ConflictDetectionSession running = join(target);
+            WriteHistoryHorizon horizon = LocalSiteLogStartFinder.rewound(running, settings.opener(), reached);
             if (horizon != null) {
                 start(horizon, running.followers().keySet(), target);
             }
@@ -136,23 +136,24 @@ public final class TwoWaySite implements AutoCloseable {
         return join(target);
     }
 
-    private LocalSiteStreamWatch start(HistoryHorizon stored, Set<String> shards, Target target) throws IOException {
+    private ConflictDetectionSession start(WriteHistoryHorizon stored, Set<String> shards, Target target)
+            throws IOException {
         close();
         Map<String, LogSource> sources = new TreeMap<>();
         try {
-            HistoryHorizon horizon = stored;
+            WriteHistoryHorizon horizon = stored;
             for (String shard : shards) {
                 LogSource source = settings.opener().open(shard);
                 sources.put(shard, source);
-                horizon = LocalSiteStreamStarts.within(horizon, shard, source, target);
+                horizon = LocalSiteLogStartFinder.within(horizon, shard, source, target);
             }
-            LocalSiteStreamWatch started = new LocalSiteStreamWatch(
+            ConflictDetectionSession started = new ConflictDetectionSession(
                     settings,
                     sites,
                     horizon,
                     sources,
                     target.dialect(),
-                    LocalSiteStreamStarts.fence(target, settings.name()));
+                    LocalSiteLogStartFinder.fence(target, settings.name()));
             watch = started;
             store.write(target, started, horizon);
             return started;
@@ -164,7 +165,7 @@ public final class TwoWaySite implements AutoCloseable {
     }
 
     /** Called often by every sync that streams. One of them does the work. */
-    void tend(LocalSiteStreamWatch running, Target target) throws IOException {
+    void tend(ConflictDetectionSession running, Target target) throws IOException {
         running.requireSound();
         if (store.isTime() && starting.tryLock()) {
             try {
@@ -222,7 +223,7 @@ public final class TwoWaySite implements AutoCloseable {
     /** Stops watching, until a sync joins again. */
     @Override
     public void close() {
-        LocalSiteStreamWatch running = watch;
+        ConflictDetectionSession running = watch;
         watch = null;
         if (running != null) {
             running.close();

@@ -4,7 +4,7 @@ import dev.piper.runtime.redis.keyspace.KeyDigest;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.KeyFingerprintSet;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.scope.SyncScope;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -37,7 +37,7 @@ public final class KeyspaceComparison {
     public record Rules(Predicate<DatabaseKey> shared, boolean extras, int pageKeys) {}
 
     private final ComparedSides sides;
-    private final SuspectKeyCheck diffCheck;
+    private final KeyMismatchRecheck diffCheck;
     private final Rules rules;
     private final Observer observer;
     private final List<SuspectKey> suspects = new ArrayList<>();
@@ -45,7 +45,7 @@ public final class KeyspaceComparison {
     private long done;
     private long compared;
 
-    public KeyspaceComparison(ComparedSides sides, SuspectKeyCheck diffCheck, Rules rules, Observer observer) {
+    public KeyspaceComparison(ComparedSides sides, KeyMismatchRecheck diffCheck, Rules rules, Observer observer) {
         this.sides = sides;
         this.diffCheck = diffCheck;
         this.rules = rules;
@@ -92,7 +92,7 @@ public final class KeyspaceComparison {
             byte[] original = !ofSource
                     ? scope.sourceKey(database, key)
                     : scope.admits(database, key, 0, key.length) ? key : null;
-            if (original == null || PiperKeys.isPipers(key)) {
+            if (original == null || SyncBookkeepingKeys.isPipers(key)) {
                 continue;
             }
             DatabaseKey there = ofSource

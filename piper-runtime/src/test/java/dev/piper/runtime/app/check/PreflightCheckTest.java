@@ -11,7 +11,7 @@ import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.TargetAcl;
 import dev.piper.fixtures.Testbed;
 import dev.piper.runtime.app.config.ConfigException;
-import dev.piper.runtime.app.config.ConfigFile;
+import dev.piper.runtime.app.config.PiperConfigFile;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -119,7 +119,8 @@ class PreflightCheckTest {
     private List<String> problems() throws ConfigException {
         Path file = bed.own(new ScratchDirectory("check")).write("piper.yaml", config.toYaml());
         try (NetworkThreads network = new NetworkThreads()) {
-            return PreflightCheck.run(new ConfigFile(file, null).readAll(), network, Clock.systemUTC(), false).stream()
+            return PreflightCheck.run(new PiperConfigFile(file, null).readAll(), network, Clock.systemUTC(), false)
+                    .stream()
                     .flatMap(findings ->
                             findings.problems().stream().map(problem -> findings.resource() + ": " + problem))
                     .toList();

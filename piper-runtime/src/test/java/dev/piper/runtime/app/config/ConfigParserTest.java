@@ -193,7 +193,7 @@ class ConfigParserTest {
 
         assertThatThrownBy(() -> parse(FILE + secrets)).hasMessageContaining("1001 resources");
         assertThatThrownBy(() -> parse(laughs)).hasMessageContaining("limit");
-        assertThatThrownBy(() -> new ConfigFile(large, null).read()).hasMessageContaining("4 MiB");
+        assertThatThrownBy(() -> new PiperConfigFile(large, null).read()).hasMessageContaining("4 MiB");
     }
 
     @Test

@@ -48,7 +48,7 @@ class YamlDocumentAppenderTest {
                 .hasBinaryContent(("\uFEFF" + LISTEN + "\n---\n" + SWITCHOVER)
                         .replace("\n", "\r\n")
                         .getBytes(charset));
-        assertThat(new ConfigFile(link, null).read().switchovers()).hasSize(1);
+        assertThat(new PiperConfigFile(link, null).read().switchovers()).hasSize(1);
         assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
                 .isEqualTo("rw-rw----");
         assertThat(link).isSymbolicLink();

@@ -16,9 +16,9 @@ import dev.piper.runtime.listen.link.LinkServer;
 import dev.piper.runtime.listen.link.RemoteLogSource;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.LogSettings;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.NetworkThreads;
@@ -77,7 +77,7 @@ final class CaptureRig extends Testbed {
     }
 
     /** All that the log holds now after this position. */
-    static String read(LogSource source, StreamPosition from) throws IOException {
+    static String read(LogSource source, ReplicationPosition from) throws IOException {
         long end = source.describe(null).latest().offset();
         Collector collector = new Collector();
         try (LogFeed feed = source.follow(from, () -> {})) {
@@ -122,7 +122,7 @@ final class CaptureRig extends Testbed {
         public void history(ReplicationIdHistory history) {}
 
         @Override
-        public void writes(StreamFrame frame) {
+        public void writes(ReplicationFrame frame) {
             stream.append(new String(frame.bytes, frame.start, frame.length(), ISO_8859_1));
         }
 

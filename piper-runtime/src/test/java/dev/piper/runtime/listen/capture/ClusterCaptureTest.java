@@ -17,7 +17,7 @@ import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.DataVolume;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.RedisSettings;
@@ -94,7 +94,7 @@ class ClusterCaptureTest {
                         offsetSample.slots() != null && offsetSample.slots().contains(slot) == held);
     }
 
-    private static void awaitInLog(LogSource shard, StreamPosition from, String text) {
+    private static void awaitInLog(LogSource shard, ReplicationPosition from, String text) {
         Wait.await().until(() -> CaptureRig.read(shard, from).contains(text));
     }
 
@@ -115,7 +115,7 @@ class ClusterCaptureTest {
                 LogSource shard = remote.shard(name)) {
             assertThat(reasonOf(() -> remote.describe(null))).isEqualTo(FaultReason.SOURCE_IS_CLUSTER);
             assertThat(remote.shards()).isEqualTo(names);
-            StreamPosition start = shard.describe(null).latest();
+            ReplicationPosition start = shard.describe(null).latest();
             cluster.call("SET", "{b}", "before");
             Wait.await()
                     .until(() -> cluster.replicasOf(seed).stream().allMatch(replica -> replica.number("DBSIZE") == 1));
@@ -192,7 +192,7 @@ class ClusterCaptureTest {
         RedisServer to = cluster.masterOf("a");
         LogSource next = listen.openSource().shard(nameOf(to));
         cluster.call("SET", "b", "imported");
-        StreamPosition start = next.describe(null).latest();
+        ReplicationPosition start = next.describe(null).latest();
         awaitSlot(next, slot, false);
 
         from.call("DEBUG", "ASM-FAILPOINT", "migrate-main-channel", "handoff-prep");
@@ -215,7 +215,7 @@ class ClusterCaptureTest {
         LogSource old = listen.openSource().shard(nameOf(from));
         LogSource next = listen.openSource().shard(nameOf(to));
         cluster.call("SET", "b", "imported");
-        StreamPosition start = next.describe(null).latest();
+        ReplicationPosition start = next.describe(null).latest();
         awaitSlot(next, slot, false);
 
         from.call("DEBUG", "SLOTMIGRATION", "PREVENT-PAUSE", 1);
@@ -238,7 +238,7 @@ class ClusterCaptureTest {
         RedisServer added = cluster.addShard();
         awaitShards(listen, 3);
         String name = nameOf(added);
-        StreamPosition start = listen.ownLog().shard(name).describe(null).latest();
+        ReplicationPosition start = listen.ownLog().shard(name).describe(null).latest();
         cluster.moveSlot(cluster.slotOf("b"), added);
         cluster.call("SET", "b", "its last write");
         awaitShards(slave, 3);
@@ -302,7 +302,7 @@ class ClusterCaptureTest {
                 .extracting(shard -> shard.report().source().toString())
                 .containsExactlyInAnyOrder("localhost:" + ports.get(2), "localhost:" + ports.get(3));
         LogSource shard = listen.openSource().shard(nameOf(cluster.masterOf("a")));
-        StreamPosition start = shard.describe(null).latest();
+        ReplicationPosition start = shard.describe(null).latest();
         cluster.call("SET", "a", "by way of the replica");
         awaitInLog(shard, start, "by way of the replica");
         assertThat(CaptureRig.verdicts(CaptureRig.images(shard, "a"))).containsExactly("a=present");

@@ -14,9 +14,9 @@ import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.DurableFiles;
 import dev.piper.runtime.listen.log.LogSettings;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSettings;
@@ -54,7 +54,7 @@ class GroupPeerLogsTest {
             null);
     private Listen first;
     private Listen second;
-    private StreamPosition start;
+    private ReplicationPosition start;
 
     private <T extends AutoCloseable> T own(T resource) {
         opened.push(resource);
@@ -99,7 +99,8 @@ class GroupPeerLogsTest {
         StringBuilder stream = new StringBuilder();
         long end = listen.report().position().offset();
         for (int attempt = 0; attempt < 2 && start.offset() + stream.length() < end; attempt++) {
-            StreamPosition from = new StreamPosition(start.replicationId(), start.offset() + stream.length(), 0);
+            ReplicationPosition from =
+                    new ReplicationPosition(start.replicationId(), start.offset() + stream.length(), 0);
             try (LogSource source = listen.openSource();
                     LogFeed feed = source.follow(from, () -> {})) {
                 LogFeed.Handler collector = new WritesOnly(stream);
@@ -165,7 +166,7 @@ class GroupPeerLogsTest {
         public void history(ReplicationIdHistory history) {}
 
         @Override
-        public void writes(StreamFrame frame) {
+        public void writes(ReplicationFrame frame) {
             stream.append(new String(frame.bytes, frame.start, frame.length(), ISO_8859_1));
         }
 

@@ -6,8 +6,8 @@ import dev.piper.fixtures.RedisServer;
 import dev.piper.fixtures.SourceAcl;
 import dev.piper.fixtures.Wait;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.Credentials;
 import java.io.IOException;
@@ -32,7 +32,7 @@ class ScanCaptureWorkerTest {
             Duration.ofHours(1));
     private Listen listen;
     private LogSource source;
-    private StreamPosition start;
+    private ReplicationPosition start;
 
     @BeforeEach
     void scan() throws IOException {

@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.feed;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.Streams;
 import java.io.ByteArrayOutputStream;
@@ -31,7 +31,7 @@ class FrameCommandReaderTest {
                 Object[] next = expected.next();
                 end += Streams.of(next).length;
                 assertThat(command.text(0)).isEqualTo(next[0]);
-                assertThat(command.isWhole() || Streams.of(next).length > StreamFrame.MAX_LENGTH)
+                assertThat(command.isWhole() || Streams.of(next).length > ReplicationFrame.MAX_LENGTH)
                         .isTrue();
             }
 
@@ -46,12 +46,12 @@ class FrameCommandReaderTest {
             }
         });
 
-        StreamFrame frame = new StreamFrame();
+        ReplicationFrame frame = new ReplicationFrame();
         frame.bytes = stream;
         while (frame.end < stream.length) {
             assertThat(frame.start).isEqualTo(frame.end);
             assertThat(frame.offset).isEqualTo(frame.start);
-            frame.end += Streams.pieceLength(random, stream.length - frame.start, StreamFrame.MAX_LENGTH);
+            frame.end += Streams.pieceLength(random, stream.length - frame.start, ReplicationFrame.MAX_LENGTH);
             reader.read(frame);
         }
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.resp.RespWriter;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
@@ -44,7 +44,7 @@ class MultiKeyCommandSplitterTest {
 
     @Test
     void aKeyTooLongToHoldIsRefusedBeforeItsBytesCome() {
-        byte[] start = ("*2\r\n$3\r\nDEL\r\n$" + (StreamFrame.MAX_LENGTH + 1) + "\r\n").getBytes(ISO_8859_1);
+        byte[] start = ("*2\r\n$3\r\nDEL\r\n$" + (ReplicationFrame.MAX_LENGTH + 1) + "\r\n").getBytes(ISO_8859_1);
         splitter.begin(1);
 
         assertThatThrownBy(() -> splitter.take(start, 0, start.length, new RespWriter()))

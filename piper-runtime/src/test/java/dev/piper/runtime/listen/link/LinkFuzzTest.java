@@ -8,8 +8,8 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.OffsetSample;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
 import dev.piper.runtime.redis.connection.Address;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -84,9 +84,9 @@ class LinkFuzzTest {
             }
 
             @Override
-            public void writes(StreamFrame frame) {
+            public void writes(ReplicationFrame frame) {
                 assertThat(frame.offset).isEqualTo(offset[0]);
-                assertThat(frame.length()).isBetween(1, StreamFrame.MAX_LENGTH);
+                assertThat(frame.length()).isBetween(1, ReplicationFrame.MAX_LENGTH);
                 offset[0] = frame.endOffset();
             }
 
@@ -129,9 +129,9 @@ class LinkFuzzTest {
     }
 
     private static void roundTrip(byte[] bytes) {
-        int length = Math.min(bytes.length, StreamFrame.MAX_LENGTH);
+        int length = Math.min(bytes.length, ReplicationFrame.MAX_LENGTH);
         ByteBuf wire = Unpooled.buffer();
-        StreamFrame frame = new StreamFrame();
+        ReplicationFrame frame = new ReplicationFrame();
         try (LinkPayloadCompressor codec = new LinkPayloadCompressor()) {
             codec.put(wire, bytes, 0, length);
             codec.read(wire.duplicate(), frame);

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.luben.zstd.Zstd;
-import dev.piper.runtime.listen.log.StreamFrame;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.Arrays;
@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class LinkPayloadCompressorTest {
     private final Random random = new Random(1);
-    private final StreamFrame frame = new StreamFrame();
+    private final ReplicationFrame frame = new ReplicationFrame();
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
@@ -54,7 +54,7 @@ class LinkPayloadCompressorTest {
 
     @Test
     void whatAnOlderPiperPackedWithALargerWindowIsRead() {
-        byte[] bytes = "abcdefgh".repeat(StreamFrame.MAX_LENGTH / 8).getBytes(UTF_8);
+        byte[] bytes = "abcdefgh".repeat(ReplicationFrame.MAX_LENGTH / 8).getBytes(UTF_8);
         CRC32C crc = new CRC32C();
         crc.update(bytes);
         try (LinkPayloadCompressor reader = new LinkPayloadCompressor()) {

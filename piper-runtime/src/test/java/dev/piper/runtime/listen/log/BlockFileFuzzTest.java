@@ -40,7 +40,7 @@ class BlockFileFuzzTest {
             return;
         }
         assertThat(file.startOffset()).isEqualTo(SampleLog.START);
-        StreamFrame frame = new StreamFrame();
+        ReplicationFrame frame = new ReplicationFrame();
         long offset = file.startOffset();
         for (int at = BlockFile.HEADER_BYTES;
                 new FrameCodec().read(file.buffer(), at, offset, frame);

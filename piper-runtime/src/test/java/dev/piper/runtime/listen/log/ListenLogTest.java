@@ -88,7 +88,7 @@ class ListenLogTest {
         try (SampleLog sample = new SampleLog(root)) {
             assertThat(sample.log.continues(at(START))).isTrue();
             assertThat(sample.log.continues(at(START + 700))).isTrue();
-            assertThat(sample.log.continues(new StreamPosition("c3d4", START + 100, 0)))
+            assertThat(sample.log.continues(new ReplicationPosition("c3d4", START + 100, 0)))
                     .isTrue();
             assertThat(sample.log.find(at(START + 800))).isNull();
             assertThat(sample.log.readableEnd(sample.log.find(at(START)))).isEqualTo(START + 700);
@@ -247,10 +247,10 @@ class ListenLogTest {
         try (SampleLog sample = new SampleLog(root)) {
             sample.append(10, 900);
             sample.run().blockAt(START).buffer().putInt(BlockFile.HEADER_BYTES + 940, 7);
-            StreamPosition damage = at(sample.read(START).reached());
-            StreamPosition end = sample.run().endPosition();
-            sample.log.beginRun(new StreamPosition("empty", 0, 0), ReplicationIdHistory.of("empty"));
-            StreamPosition restarted = new StreamPosition("restarted", 0, 0);
+            ReplicationPosition damage = at(sample.read(START).reached());
+            ReplicationPosition end = sample.run().endPosition();
+            sample.log.beginRun(new ReplicationPosition("empty", 0, 0), ReplicationIdHistory.of("empty"));
+            ReplicationPosition restarted = new ReplicationPosition("restarted", 0, 0);
             sample.log.beginRun(restarted, ReplicationIdHistory.of("restarted"));
 
             assertThat(sample.log.startAfter(null)).isEqualTo(at(START));

@@ -61,17 +61,17 @@ final class SampleLog implements AutoCloseable {
         this(root, 1 << 30);
     }
 
-    static StreamPosition at(long offset) {
-        return new StreamPosition(ID, offset, 0);
+    static ReplicationPosition at(long offset) {
+        return new ReplicationPosition(ID, offset, 0);
     }
 
-    LogRun run() throws Fault {
+    ContiguousLogSection run() throws Fault {
         return log.current() != null ? log.current() : log.beginRun(at(START), ReplicationIdHistory.of(ID));
     }
 
     void append(int frames, int length) throws Fault {
-        LogRun run = run();
-        StreamFrame frame = new StreamFrame();
+        ContiguousLogSection run = run();
+        ReplicationFrame frame = new ReplicationFrame();
         for (int i = 0; i < frames; i++) {
             frame.resize(length);
             frame.offset = run.end();
@@ -86,7 +86,7 @@ final class SampleLog implements AutoCloseable {
 
     Reading read(long from) throws Fault {
         LogCursor cursor = new LogCursor(run(), from);
-        StreamFrame frame = new StreamFrame();
+        ReplicationFrame frame = new ReplicationFrame();
         long reached = from;
         try {
             while (cursor.next(frame, Long.MAX_VALUE)) {

@@ -25,7 +25,7 @@ class StoredFormatTest {
             assertThat(sample.run().history()).isEqualTo(new ReplicationIdHistory("c3d4", Map.of(SampleLog.ID, 2000L)));
             assertThat(sample.read(SampleLog.START)).isEqualTo(new SampleLog.Reading(SampleLog.START + 6000, null));
             Snapshot snapshot = sample.log.newestSnapshot();
-            assertThat(snapshot.position()).isEqualTo(new StreamPosition(SampleLog.ID, SampleLog.START, 3));
+            assertThat(snapshot.position()).isEqualTo(new ReplicationPosition(SampleLog.ID, SampleLog.START, 3));
             try (InputStream rdb = sample.log.readSnapshot(snapshot.id(), 0)) {
                 assertThat(rdb).hasContent("REDIS0010");
             }

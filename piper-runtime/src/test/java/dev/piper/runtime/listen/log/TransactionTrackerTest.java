@@ -8,18 +8,18 @@ import dev.piper.runtime.redis.resp.RespWriter;
 import org.junit.jupiter.api.Test;
 
 class TransactionTrackerTest {
-    private final TransactionTracker tracker = new TransactionTracker(new StreamPosition("id", 100, 2));
+    private final TransactionTracker tracker = new TransactionTracker(new ReplicationPosition("id", 100, 2));
 
     @Test
     void aPlaceInsideATransactionIsNeverSettled() throws RespException {
         assertThat(read(110, "multi")).isFalse();
         assertThat(read(120, "SELECT", 5)).isFalse();
         assertThat(tracker.database()).isEqualTo(5);
-        assertThat(tracker.settled()).isEqualTo(new StreamPosition("id", 100, 2));
+        assertThat(tracker.settled()).isEqualTo(new ReplicationPosition("id", 100, 2));
 
         assertThat(read(130, "EXEC")).isTrue();
         tracker.follow("next");
-        assertThat(tracker.settled()).isEqualTo(new StreamPosition("next", 130, 5));
+        assertThat(tracker.settled()).isEqualTo(new ReplicationPosition("next", 130, 5));
     }
 
     private boolean read(long end, Object... words) throws RespException {

@@ -13,7 +13,7 @@ final class CountingSink implements CommandSink {
         CountingSink sink = new CountingSink();
         KeyRestorer restorer = new KeyRestorer(sink, RedisSink.STAGING_KEY, targetReadsDump);
         RdbReader reader = RdbReader.open(file);
-        while (reader.next() != RdbItem.END) {
+        while (reader.next() != RdbItemKind.END) {
             restorer.restore(reader);
         }
         restorer.flush();

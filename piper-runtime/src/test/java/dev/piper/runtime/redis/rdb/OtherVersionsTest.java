@@ -77,9 +77,9 @@ class OtherVersionsTest {
         RdbReader reader = RdbReader.open(
                 new ByteArrayInputStream(file("VALKEY080", noFields + slotImport + "00 016b 0176" + aCountOfZero)));
 
-        assertThat(reader.next()).isEqualTo(RdbItem.KEY);
+        assertThat(reader.next()).isEqualTo(RdbItemKind.KEY);
         assertThat(reader.importingSlots().stream()).containsExactly(5, 6, 7, 100);
-        assertThat(reader.next()).isEqualTo(RdbItem.END);
+        assertThat(reader.next()).isEqualTo(RdbItemKind.END);
     }
 
     @Test
@@ -92,7 +92,7 @@ class OtherVersionsTest {
             long before = threads.getCurrentThreadAllocatedBytes();
             RdbReader reader = RdbReader.open(skipped);
 
-            assertThat(List.of(reader.next(), reader.next())).containsExactly(RdbItem.KEY, RdbItem.END);
+            assertThat(List.of(reader.next(), reader.next())).containsExactly(RdbItemKind.KEY, RdbItemKind.END);
             assertThat(CountingSink.restoreAll(sent, false)).isGreaterThan(32_000_000);
             assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(16_000_000);
         }

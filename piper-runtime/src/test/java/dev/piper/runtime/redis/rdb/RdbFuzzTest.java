@@ -29,7 +29,7 @@ class RdbFuzzTest {
             try {
                 RdbReader reader = RdbReader.open(new ByteArrayInputStream(bytes));
                 KeyRestorer restorer = new KeyRestorer(sink, new byte[] {'s'}, way % 2 == 0, target, scratch);
-                while (reader.next() != RdbItem.END) {
+                while (reader.next() != RdbItemKind.END) {
                     restorer.restore(reader);
                 }
                 restorer.flush();

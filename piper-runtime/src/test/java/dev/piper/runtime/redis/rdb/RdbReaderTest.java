@@ -37,7 +37,7 @@ class RdbReaderTest {
 
         RdbReader reader = RdbReader.open(new ByteArrayInputStream(snapshot()));
         List<String> keys = new ArrayList<>();
-        while (reader.next() == RdbItem.KEY) {
+        while (reader.next() == RdbItemKind.KEY) {
             String key = new String(reader.key(), 0, reader.keyLength(), ISO_8859_1);
             keys.add(reader.database() + " " + key + " " + reader.deadline());
         }

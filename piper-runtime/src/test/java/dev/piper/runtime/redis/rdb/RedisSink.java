@@ -24,7 +24,7 @@ final class RedisSink implements CommandSink {
     boolean restore(RdbReader reader, KeyRestorer restorer, int items) throws IOException {
         int database = -1;
         boolean more = true;
-        for (int i = 0; i < items && (more = reader.next() != RdbItem.END); i++) {
+        for (int i = 0; i < items && (more = reader.next() != RdbItemKind.END); i++) {
             if (reader.database() != database) {
                 restorer.flush();
                 mayCommit();

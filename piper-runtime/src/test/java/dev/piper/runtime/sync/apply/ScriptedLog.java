@@ -5,10 +5,10 @@ import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
+import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamPosition;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.resp.RespWriter;
 import java.io.IOException;
@@ -20,7 +20,7 @@ import java.util.Optional;
 /** A listen's log that holds the commands which a test gives it, in one frame for each call. */
 final class ScriptedLog implements LogSource {
     static final String ID = "a".repeat(40);
-    static final StreamPosition START = new StreamPosition(ID, 1000, 0);
+    static final ReplicationPosition START = new ReplicationPosition(ID, 1000, 0);
 
     private final RespWriter bytes = new RespWriter();
     private final List<Integer> frameEnds = new ArrayList<>();
@@ -40,12 +40,12 @@ final class ScriptedLog implements LogSource {
         return end().offset();
     }
 
-    StreamPosition end() {
-        return new StreamPosition(ID, START.offset() + bytes.size(), 0);
+    ReplicationPosition end() {
+        return new ReplicationPosition(ID, START.offset() + bytes.size(), 0);
     }
 
     @Override
-    public LogDescription describe(StreamPosition position) {
+    public LogDescription describe(ReplicationPosition position) {
         long now = System.currentTimeMillis();
         OffsetSample sample = new OffsetSample(end().offset(), now, now, Long.MAX_VALUE, null, null);
         boolean continues = position != null && position.offset() >= START.offset();
@@ -53,7 +53,7 @@ final class ScriptedLog implements LogSource {
     }
 
     @Override
-    public LogFeed follow(StreamPosition from, Runnable wake) {
+    public LogFeed follow(ReplicationPosition from, Runnable wake) {
         return new LogFeed() {
             private int at = (int) (from.offset() - START.offset());
 
@@ -63,7 +63,7 @@ final class ScriptedLog implements LogSource {
                 if (index == frameEnds.size()) {
                     return false;
                 }
-                StreamFrame frame = new StreamFrame();
+                ReplicationFrame frame = new ReplicationFrame();
                 frame.bytes = bytes.bytes();
                 frame.start = at;
                 frame.end = frameEnds.get(index);
@@ -95,7 +95,7 @@ final class ScriptedLog implements LogSource {
     }
 
     @Override
-    public Optional<StreamPosition> startAfter(StreamPosition gap) {
+    public Optional<ReplicationPosition> startAfter(ReplicationPosition gap) {
         return Optional.empty();
     }
 

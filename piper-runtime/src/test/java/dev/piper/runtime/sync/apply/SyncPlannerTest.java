@@ -8,10 +8,10 @@ import dev.piper.crds.StartFrom;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -71,13 +71,13 @@ class SyncPlannerTest extends SyncStory {
 
     @Test
     void aCheckpointOfAnotherRedisHalts() {
-        StreamPosition other = new StreamPosition("b".repeat(40), 1000, 0);
+        ReplicationPosition other = new ReplicationPosition("b".repeat(40), 1000, 0);
 
         assertHalts(
                 new Checkpoint(
                         "orders/other",
                         "",
-                        ScopeText.digest(scope),
+                        SyncScopeSerializer.digest(scope),
                         other,
                         0,
                         false,

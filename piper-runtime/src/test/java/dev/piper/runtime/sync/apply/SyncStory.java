@@ -5,25 +5,25 @@ import dev.piper.crds.OnExistingData;
 import dev.piper.crds.Relay;
 import dev.piper.crds.StartFrom;
 import dev.piper.fixtures.RedisServer;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSettings;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.batch.PiperKeys;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.batch.SelectableDatabases;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
-import dev.piper.runtime.sync.ownership.ManagedKeys;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.ownership.TargetClaims;
 import dev.piper.runtime.sync.scope.KeyFilter;
 import dev.piper.runtime.sync.scope.KeyRewrite;
-import dev.piper.runtime.sync.scope.ScopeText;
 import dev.piper.runtime.sync.scope.SyncScope;
-import dev.piper.runtime.sync.twoway.ConflictPolicy;
+import dev.piper.runtime.sync.scope.SyncScopeSerializer;
+import dev.piper.runtime.sync.twoway.SyncConflictHandler;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -81,7 +81,7 @@ abstract class SyncStory {
 
     SyncContext context() {
         Clock clock = Clock.systemUTC();
-        PiperKeys keys = new PiperKeys("shop/west/copy");
+        SyncBookkeepingKeys keys = new SyncBookkeepingKeys("shop/west/copy");
         RedisSettings access = new RedisSettings(
                 RedisSide.TARGET, List.of(Address.parse(target.address())), null, null, null, "PSYNC");
         SyncSettings settings = new SyncSettings(
@@ -117,11 +117,11 @@ abstract class SyncStory {
 
     /** A checkpoint that this sync could have stored. */
     Checkpoint checkpointAt(long offset) {
-        StreamPosition position = new StreamPosition(ScriptedLog.ID, offset, 0);
+        ReplicationPosition position = new ReplicationPosition(ScriptedLog.ID, offset, 0);
         return new Checkpoint(
                 "orders/source",
                 "",
-                ScopeText.digest(scope),
+                SyncScopeSerializer.digest(scope),
                 position,
                 0,
                 false,
@@ -132,8 +132,8 @@ abstract class SyncStory {
     <T> T attempt(SyncContext context, Attempt<T> attempt) throws IOException {
         try (ServerLocator locator = context.locator();
                 Target opened = context.openTarget(locator, new SelectableDatabases())) {
-            ManagedKeys keys = new ManagedKeys(opened, scope, SlotOwnership.WHOLE_SOURCE, false);
-            return attempt.run(new SyncConnections(log, keys, locator, ConflictPolicy.ONE_WAY, () -> {}));
+            SyncOwnedTargetKeys keys = new SyncOwnedTargetKeys(opened, scope, SlotOwnership.WHOLE_SOURCE, false);
+            return attempt.run(new SyncConnections(log, keys, locator, SyncConflictHandler.ONE_WAY, () -> {}));
         }
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.rdb.ValueContentReader;
@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class CheckpointTest {
-    private static final StreamPosition AT = new StreamPosition("8f3a", 1200, 2);
+    private static final ReplicationPosition AT = new ReplicationPosition("8f3a", 1200, 2);
 
     /** These texts are in users' targets. Every release must read them. */
     static Stream<Object[]> storedTexts() {
@@ -28,7 +28,7 @@ class CheckpointTest {
         return Stream.of(
                 new Object[] {
                     "piper-checkpoint 1 stage=stream" + common + " since=900 sinceDb=0 errors=7 keyless=false",
-                    new Checkpoint.Streaming(new StreamPosition("8f3a", 900, 0), 7, false)
+                    new Checkpoint.Streaming(new ReplicationPosition("8f3a", 900, 0), 7, false)
                 },
                 new Object[] {
                     "piper-checkpoint 1 stage=copy" + common + " snapshot=a-b bytes=5000 sweep=true",

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 
 /** Targets hold keys with these tags, so they must not change. */
 class SlotHashTagsTest {
-    private final PiperKeys keys = new PiperKeys("shop/west/orders").forCluster();
+    private final SyncBookkeepingKeys keys = new SyncBookkeepingKeys("shop/west/orders").forCluster();
 
     @Test
     void eachMarkFallsIntoItsSlot() {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Targets hold these texts, so they must not change. */
 class SlotMarkTest {
-    private static final StreamPosition POSITION = new StreamPosition("8f3a", 1234, 3);
+    private static final ReplicationPosition POSITION = new ReplicationPosition("8f3a", 1234, 3);
 
     @Test
     void writesAndReadsAPlaceInTheStream() {

@@ -3,10 +3,10 @@ package dev.piper.runtime.sync.conflict;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.listen.log.FrameCommandIndex;
+import dev.piper.runtime.listen.log.ReplicationFrame;
+import dev.piper.runtime.listen.log.ReplicationFrameSplitter;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.listen.log.StreamFrame;
-import dev.piper.runtime.listen.log.StreamFramer;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.resp.RespWriter;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -42,10 +42,10 @@ final class SimulatedSite {
     final Map<String, Long> writtenAt = new HashMap<>();
 
     private final Map<Long, FrameCommandIndex> commandIndex = new HashMap<>();
-    private final StreamFramer framer = new StreamFramer(
-            new StreamPosition("", 0, 0), 0, frame -> commandIndex.put(frame.offset, frame.commandIndex));
-    private LocalSiteStreamReader streamReader;
-    private HistoryHorizon stored;
+    private final ReplicationFrameSplitter framer = new ReplicationFrameSplitter(
+            new ReplicationPosition("", 0, 0), 0, frame -> commandIndex.put(frame.offset, frame.commandIndex));
+    private LocalSiteWriteReader streamReader;
+    private WriteHistoryHorizon stored;
     private int observed;
 
     SimulatedSite(Simulation world, String name, long skew) {
@@ -53,7 +53,7 @@ final class SimulatedSite {
         this.name = name;
         this.skew = skew;
         history = ReplicationIdHistory.of(name);
-        stored = HistoryHorizon.NONE.from("", history, new StreamPosition(name, 0, 0), false);
+        stored = WriteHistoryHorizon.NONE.from("", history, new ReplicationPosition(name, 0, 0), false);
     }
 
     long now() {
@@ -74,7 +74,7 @@ final class SimulatedSite {
     /** As a new master would: from the stored horizon, and with nothing else. */
     void restart() throws IOException {
         ConflictResolver.Setting setting = new ConflictResolver.Setting(
-                HistoryHorizon.parse(stored.text()),
+                WriteHistoryHorizon.parse(stored.text()),
                 Map.of("", history),
                 others(),
                 "local",
@@ -87,7 +87,7 @@ final class SimulatedSite {
         world.sites.stream().filter(site -> site != this).forEach(site -> resolver.introduce(site.name, site.history));
         // They are not stored.
         commandIndex.clear();
-        streamReader = new LocalSiteStreamReader(resolver, "", history, world.dialect);
+        streamReader = new LocalSiteWriteReader(resolver, "", history, world.dialect);
         observed = (int) stream.stream()
                 .filter(unit -> unit.end() <= stored.starts().get("").position().offset())
                 .count();
@@ -153,7 +153,7 @@ final class SimulatedSite {
     void observe(int units) throws IOException {
         for (int done = 0; done < units && observed < stream.size(); done++) {
             Unit unit = stream.get(observed++);
-            StreamFrame frame = new StreamFrame();
+            ReplicationFrame frame = new ReplicationFrame();
             frame.bytes = unit.bytes();
             frame.end = unit.bytes().length;
             frame.offset = unit.start();

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.sync.batch.DeleteIfSameDeadline;
-import dev.piper.runtime.sync.batch.PiperKeys;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -25,7 +25,7 @@ final class SimulatedSync {
     final SimulatedSite to;
     private final Simulation world;
     private final List<Step> batch = new ArrayList<>();
-    private IncomingWriteFilter filter;
+    private IncomingWriteConflictCheck filter;
     private RemoteWritesSeen reading;
     private String storedReading = "";
     private int stored;
@@ -40,7 +40,7 @@ final class SimulatedSync {
 
     /** From the checkpoint. */
     void restart() {
-        filter = new IncomingWriteFilter(to.resolver, from.name, world.dialect);
+        filter = new IncomingWriteConflictCheck(to.resolver, from.name, world.dialect);
         reading = new RemoteWritesSeen(storedReading);
         read = stored;
         batch.clear();
@@ -59,21 +59,22 @@ final class SimulatedSync {
             RespCommand command = parse(words);
             filter.from(from.name, unit.start() + 1, unit.stamp(), reading.seen());
             filter.under(
-                    echo && !IncomingWriteFilter.isByRedis(command)
+                    echo && !IncomingWriteConflictCheck.isByRedis(command)
                             ? FenceAnnouncement.State.OPEN
                             : FenceAnnouncement.stateOf(reading.fence()),
                     unit.stamp());
-            if (PiperKeys.isFence(command.copy(1), "local")) {
+            if (SyncBookkeepingKeys.isFence(command.copy(1), "local")) {
                 news |= !to.firstRelease && reading.meet(FenceAnnouncement.parse(words.get(2)));
             } else if (TransactionOrigin.isSetBy(command.verb(), command)) {
                 echo = true;
                 reading.meet(command.copy(1), TransactionOrigin.parse(command.text(2)));
-            } else if (PiperKeys.isNotice(command)) {
+            } else if (SyncBookkeepingKeys.isNotice(command)) {
                 ConflictNotice notice = ConflictNotice.parse(command.bytes(), command.offset(2), command.length(2));
                 echo = notice.type() == ConflictNotice.Type.REDO;
                 news = true;
                 hear(notice);
-            } else if (!words.get(1).startsWith("__piper__") && (!echo || IncomingWriteFilter.isByRedis(command))) {
+            } else if (!words.get(1).startsWith("__piper__")
+                    && (!echo || IncomingWriteConflictCheck.isByRedis(command))) {
                 news = true;
                 admit(words, command);
             }
@@ -109,16 +110,16 @@ final class SimulatedSync {
             return;
         }
         RespWriter rewritten = new RespWriter();
-        IncomingWriteFilter.Verdict verdict = filter.admit(command.verb(), command, 0, rewritten);
+        IncomingWriteConflictCheck.Verdict verdict = filter.admit(command.verb(), command, 0, rewritten);
         Long expiredAt =
                 words.get(1).equals("lock") && world.knowsWhatItHasShipped(to) ? from.store.expiries.get(words) : null;
         long seen = reading.seen().at(to.name);
-        if (verdict == IncomingWriteFilter.Verdict.CONDITIONAL) {
+        if (verdict == IncomingWriteConflictCheck.Verdict.CONDITIONAL) {
             addNotes();
             DeleteIfSameDeadline condition = filter.condition();
             batch.add(effects -> runIfMet(condition, words.get(1), expiredAt, seen, effects));
-        } else if (verdict != IncomingWriteFilter.Verdict.LEFT_OUT) {
-            List<String> sent = verdict == IncomingWriteFilter.Verdict.AS_IS ? words : words(rewritten);
+        } else if (verdict != IncomingWriteConflictCheck.Verdict.LEFT_OUT) {
+            List<String> sent = verdict == IncomingWriteConflictCheck.Verdict.AS_IS ? words : words(rewritten);
             batch.add(effects -> run(sent, expiredAt, seen, effects));
         }
     }

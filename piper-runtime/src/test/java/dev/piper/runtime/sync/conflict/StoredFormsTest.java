@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.Fingerprints;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -26,20 +26,20 @@ class StoredFormsTest {
                 absorbed aaaa.5
                 empty
                 """;
-        HistoryHorizon horizon = HistoryHorizon.parse(text);
+        WriteHistoryHorizon horizon = WriteHistoryHorizon.parse(text);
 
         assertThat(horizon.starts().get("").position())
-                .isEqualTo(new StreamPosition("0123456789abcdef0123456789abcdef01234567", 4711, 3));
+                .isEqualTo(new ReplicationPosition("0123456789abcdef0123456789abcdef01234567", 4711, 3));
         assertThat(new RemoteWritesSeen(horizon.starts().get("").reading())
                         .seen()
                         .offsets())
                 .isEqualTo(Map.of("aaaa", 7L, "bbbb", 9L));
         assertThat(horizon.forgotten())
-                .containsExactly(new HistoryHorizon.Forgotten("shop/west/from-east", "aaaa", 7, "0123", 4700));
+                .containsExactly(new WriteHistoryHorizon.Forgotten("shop/west/from-east", "aaaa", 7, "0123", 4700));
         assertThat(horizon.startedEmpty()).isTrue();
         assertThat(horizon.text()).isEqualTo(text);
         assertThatIllegalArgumentException()
-                .isThrownBy(() -> HistoryHorizon.parse(text.replace("horizon 1", "horizon 2")));
+                .isThrownBy(() -> WriteHistoryHorizon.parse(text.replace("horizon 1", "horizon 2")));
     }
 
     @Test
@@ -73,7 +73,7 @@ class StoredFormsTest {
                         + "6800" + "0000000000000008" + "0000000168" + "00000001" + "000000000000002a01");
         List<String> read = new ArrayList<>();
 
-        OriginNotes.read(
+        WriteOriginNoteCodec.read(
                 ByteBuffer.wrap(bytes),
                 new KeyWrite(),
                 write -> read.add("%s %s:%d seen %s at %d db %d %s %b %s"

@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.ownership;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import dev.piper.runtime.listen.log.StreamPosition;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.SlotSet;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,7 +25,8 @@ class SlotAssignmentTest {
                 .with("ff00", SlotAssignment.Entry.NEW)
                 .with(
                         "0a1b",
-                        new SlotAssignment.Entry(SlotSet.parse("0-99,200-8999"), new StreamPosition("8f3a", 1234, 0)))
+                        new SlotAssignment.Entry(
+                                SlotSet.parse("0-99,200-8999"), new ReplicationPosition("8f3a", 1234, 0)))
                 .clean(SlotSet.parse("0-8999"))
                 .spoil(SlotSet.parse("7,100-199"));
 

@@ -1,0 +1,34 @@
+package dev.piper.operator.model;
+
+import dev.piper.console.status.StatusReport;
+import dev.piper.crds.PiperReplicaStatus;
+
+/** How one piper of a group was found. */
+public sealed interface ObservedPiperPod {
+    String pod();
+
+    /** Where a pod stands with its StatefulSet. */
+    enum RolloutState {
+        /** It has the newest settings, and could be master. */
+        READY,
+        /** It has yet to pass its readiness probe. */
+        CATCHING_UP,
+        /** It waits to be replaced by one with the newest settings. */
+        OUTDATED,
+        /** It is being deleted, or scaled away. */
+        LEAVING
+    }
+
+    record Answering(String pod, String address, RolloutState rollout, StatusReport report)
+            implements ObservedPiperPod {
+        /** The part that it believes it has. */
+        public String role() {
+            PiperReplicaStatus own = report.replica();
+            String role = own == null || own.pipers.isEmpty() ? null : own.pipers.get(0).role;
+            return role == null ? ObservedPiperPods.UNDECIDED : role;
+        }
+    }
+
+    /** It gave no answer, so nothing that it said earlier can be trusted. */
+    record Silent(String pod, NotReadyReason problem) implements ObservedPiperPod {}
+}

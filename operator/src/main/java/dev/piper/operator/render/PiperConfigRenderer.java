@@ -1,0 +1,91 @@
+package dev.piper.operator.render;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.SerializationFeature;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.piper.crds.PiperReplica;
+import dev.piper.crds.PiperReplicaSpec;
+import dev.piper.operator.model.PiperReplicaResources;
+import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.model.VolumeClaims;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.Secret;
+import io.fabric8.kubernetes.api.model.SecretBuilder;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** The documents that {@code piper run} reads. The same input gives the same bytes, so an idle pass writes nothing. */
+public final class PiperConfigRenderer {
+    static final String NAME = "piper.yaml";
+
+    private static final ObjectMapper YAML = YAMLMapper.builder()
+            .enable(SerializationFeature.ORDER_MAP_ENTRIES_BY_KEYS)
+            .build();
+
+    private PiperConfigRenderer() {}
+
+    /** A Secret or a key that is missing is left out: the piper reports it on the one resource that needs it. */
+    public static byte[] render(PiperReplicaResources group, VolumeClaims claims, Map<String, Secret> secrets) {
+        StringBuilder file = new StringBuilder(resource(
+                group.replica(), withoutKubernetesSettings(group.replica().getSpec(), claims)));
+        group.listens().forEach(listen -> file.append(resource(listen, listen.getSpec())));
+        group.syncs().forEach(sync -> file.append(resource(sync, sync.getSpec())));
+        group.switchovers().forEach(switchover -> file.append(resource(switchover, switchover.getSpec())));
+        group.secretKeys().forEach((name, keys) -> {
+            Secret secret = secrets.get(name);
+            if (secret != null) {
+                file.append(secret(secret, keys));
+            }
+        });
+        return file.toString().getBytes(StandardCharsets.UTF_8);
+    }
+
+    public static Secret asSecret(PiperReplica replica, byte[] file) {
+        return new SecretBuilder()
+                .withMetadata(
+                        ChildMetadata.of(replica, ResourceNames.of(replica).config()))
+                .addToData(NAME, Base64.getEncoder().encodeToString(file))
+                .build();
+    }
+
+    private static Map<String, Object> withoutKubernetesSettings(PiperReplicaSpec spec, VolumeClaims claims) {
+        return Map.of("storage", Map.of("size", claims.usableSize(spec)), "log", spec.log);
+    }
+
+    private static String resource(HasMetadata resource, Object spec) {
+        ObjectMeta metadata = resource.getMetadata();
+        return document(
+                resource,
+                Map.of(
+                        "name",
+                        metadata.getName(),
+                        "namespace",
+                        metadata.getNamespace(),
+                        "generation",
+                        metadata.getGeneration()),
+                "spec",
+                spec);
+    }
+
+    private static String secret(Secret secret, Set<String> keys) {
+        Map<String, String> data = new TreeMap<>(secret.getData());
+        data.keySet().retainAll(keys);
+        ObjectMeta metadata = secret.getMetadata();
+        return document(secret, Map.of("name", metadata.getName(), "namespace", metadata.getNamespace()), "data", data);
+    }
+
+    private static String document(HasMetadata of, Map<String, Object> metadata, String field, Object content) {
+        try {
+            return YAML.writeValueAsString(Map.of(
+                    "apiVersion", of.getApiVersion(), "kind", of.getKind(), "metadata", metadata, field, content));
+        } catch (JsonProcessingException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

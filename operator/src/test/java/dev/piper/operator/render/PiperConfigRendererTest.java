@@ -1,0 +1,83 @@
+package dev.piper.operator.render;
+
+import static dev.piper.operator.Examples.listen;
+import static dev.piper.operator.Examples.replica;
+import static dev.piper.operator.Examples.secret;
+import static dev.piper.operator.Examples.sync;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.piper.crds.RedisListen;
+import dev.piper.crds.RedisListenStatus;
+import dev.piper.operator.model.PiperReplicaResources;
+import dev.piper.operator.model.VolumeClaims;
+import io.fabric8.kubernetes.api.model.Secret;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class PiperConfigRendererTest {
+    private final PiperReplicaResources group =
+            new PiperReplicaResources(replica(), List.of(listen("orders", "auth")), List.of(sync("copy", "west-link")));
+
+    @Test
+    void holdsEachResourceWithItsGenerationAndLeavesOutMissingSecrets() throws IOException {
+        List<JsonNode> documents = documents(group, Map.of());
+
+        assertThat(documents)
+                .extracting(document -> document.get("kind").asText())
+                .containsExactly("PiperReplica", "RedisListen", "PiperSync");
+        assertThat(documents.get(1).get("metadata")).hasToString("""
+                {"generation":1,"name":"orders","namespace":"shop"}""");
+    }
+
+    @Test
+    void copiesOnlyTheKeysThatAPiperNeeds() throws IOException {
+        List<JsonNode> documents = documents(
+                group,
+                Map.of(
+                        "auth", secret("auth", Map.of("password", "p", "database-url", "u")),
+                        "west-link", secret("west-link", Map.of("token", "t", "ca.crt", "c", "tls.key", "k")),
+                        "other", secret("other", Map.of("password", "p"))));
+
+        assertThat(documents).hasSize(5);
+        assertThat(documents.get(3).get("data").fieldNames()).toIterable().containsExactly("password");
+        assertThat(documents.get(4).get("data").fieldNames()).toIterable().containsExactly("ca.crt", "token");
+    }
+
+    @Test
+    void doesNotChangeWithStatusOrTheOrderOfArrival() {
+        RedisListen observed = listen("a", "auth");
+        observed.setStatus(new RedisListenStatus());
+        observed.getMetadata().setResourceVersion("18");
+        PiperReplicaResources before =
+                new PiperReplicaResources(replica(), List.of(listen("a", "auth"), listen("b", "auth")), List.of());
+        PiperReplicaResources after =
+                new PiperReplicaResources(replica(), List.of(listen("b", "auth"), observed), List.of());
+
+        assertThat(PiperConfigRenderer.render(after, new VolumeClaims(List.of()), Map.of()))
+                .isEqualTo(PiperConfigRenderer.render(before, new VolumeClaims(List.of()), Map.of()));
+    }
+
+    @Test
+    void neverCopiesItselfOrAMemberThatIsBeingDeleted() throws IOException {
+        RedisListen leaving = listen("leaving", "auth");
+        leaving.getMetadata().setDeletionTimestamp("2026-01-01T00:00:00Z");
+        PiperReplicaResources odd =
+                new PiperReplicaResources(replica(), List.of(listen("orders", "east-config"), leaving), List.of());
+
+        assertThat(documents(odd, Map.of("east-config", secret("east-config", Map.of("password", "p")))))
+                .extracting(document -> document.at("/metadata/name").asText())
+                .containsExactly("east", "orders");
+    }
+
+    private static List<JsonNode> documents(PiperReplicaResources group, Map<String, Secret> secrets)
+            throws IOException {
+        return new YAMLMapper()
+                .readerFor(JsonNode.class)
+                .<JsonNode>readValues(PiperConfigRenderer.render(group, new VolumeClaims(List.of()), secrets))
+                .readAll();
+    }
+}

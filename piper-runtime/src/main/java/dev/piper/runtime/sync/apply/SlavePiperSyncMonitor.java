@@ -1,0 +1,86 @@
+package dev.piper.runtime.sync.apply;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.RetryLoop;
+import dev.piper.runtime.fault.RetryLoop.Next;
+import dev.piper.runtime.fault.WorkerThread;
+import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.redis.connection.ServerLocator;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.SelectableDatabases;
+import dev.piper.runtime.sync.batch.Target;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import org.jboss.logging.Logger;
+
+/**
+ * A slave's work on one sync: it looks at the checkpoint and the source now and then, and writes nothing. So it knows a lost
+ * checkpoint from a first start when it takes over, and its code is warm.
+ */
+final class SlavePiperSyncMonitor {
+    private static final Logger LOG = Logger.getLogger(SlavePiperSyncMonitor.class);
+    private static final long LOOK_MILLIS = 5000;
+    /** A look at a Cluster reads a mark from every slot. */
+    private static final long CLUSTER_LOOK_MILLIS = 60_000;
+
+    private final SyncContext context;
+    private final Sync.Sources sources;
+    private final SelectableDatabases databases = new SelectableDatabases();
+    private boolean readMarks;
+
+    SlavePiperSyncMonitor(SyncContext context, Sync.Sources sources) {
+        this.context = context;
+        this.sources = sources;
+    }
+
+    void run(WorkerThread worker) throws InterruptedException {
+        try (ServerLocator locator = context.locator()) {
+            RetryLoop.run(
+                    worker::stopping,
+                    () -> {
+                        readMarks = false;
+                        lookAtEachSubtask(locator);
+                        return pause();
+                    },
+                    failure -> {
+                        LOG.debugf("Sync %s, on standby: %s", context.keys().label(), failure);
+                        return pause();
+                    });
+        }
+    }
+
+    private Next pause() {
+        return Next.after(readMarks ? CLUSTER_LOOK_MILLIS : LOOK_MILLIS);
+    }
+
+    private void lookAtEachSubtask(ServerLocator locator) throws IOException {
+        try {
+            look(context, sources, locator);
+        } catch (Fault fault) {
+            if (fault.reason() != FaultReason.SOURCE_IS_CLUSTER) {
+                throw fault;
+            }
+            try (LogSource source = sources.open()) {
+                List<String> shards = source.shards();
+                context.progress().dropSubtasksExcept(Set.copyOf(shards));
+                for (String shard : shards) {
+                    look(context.forShard(shard), sources.ofShard(shard), locator);
+                }
+            }
+        }
+    }
+
+    private void look(SyncContext subtask, Sync.Sources from, ServerLocator locator) throws IOException {
+        try (Target target = subtask.openTarget(locator, databases);
+                LogSource source = from.open()) {
+            Checkpoint stored = new CheckpointReader(subtask).read(target);
+            if (stored != null) {
+                subtask.progress().found(stored);
+                readMarks |= target.isCluster();
+            }
+            subtask.progress().heard(source.describe(null));
+        }
+    }
+}

@@ -1,0 +1,304 @@
+package dev.piper.runtime.sync.twoway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.runtime.fault.Fault;
+import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.IoRunnable;
+import dev.piper.runtime.listen.log.ReplicationIdHistory;
+import dev.piper.runtime.listen.log.ReplicationPosition;
+import dev.piper.runtime.sync.batch.BatchSender;
+import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.batch.DatabaseKey;
+import dev.piper.runtime.sync.batch.DatabaseSlot;
+import dev.piper.runtime.sync.batch.ServerTarget;
+import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
+import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.conflict.ConflictResolver;
+import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
+import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.VersionVector;
+import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
+import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
+import dev.piper.runtime.sync.repair.ExpiringTargetKeyScan;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One subtask of a two-way sync at its site, for one attempt. Its methods are for the sync's worker. */
+public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
+    private static final String WRITE_BACK =
+            "if (redis.call('GET',KEYS[1]) or '')==ARGV[1] then redis.call('SET',KEYS[1],ARGV[2]) end return 0";
+
+    private final TwoWaySite twoWaySite;
+    private final SyncOwnedTargetKeys managedKeys;
+    private final Target target;
+    private final ConflictNoticeWriter noticeWriter;
+    private final String sourceListen;
+    private volatile ConflictDetectionSession watch;
+    private volatile @Nullable ReplicationIdHistory history;
+    private boolean hasCopyLock;
+
+    /** Returns once the target's own stream has been read up to now. */
+    public TwoWaySyncConflictHandler(TwoWaySite twoWaySite, SyncOwnedTargetKeys managedKeys, String sourceListen)
+            throws IOException {
+        this.sourceListen = sourceListen;
+        this.twoWaySite = twoWaySite;
+        this.managedKeys = managedKeys;
+        target = managedKeys.target();
+        noticeWriter = new ConflictNoticeWriter(twoWaySite, target);
+        watch = twoWaySite.join(target);
+    }
+
+    static void requireReplicated(ReplicationIdHistory history) throws Fault {
+        if (history.isScanned()) {
+            throw new Fault(
+                    FaultReason.INVALID_CONFIG,
+                    "spec.twoWay needs listens whose mode is Replicate at both ends, not Scan.");
+        }
+    }
+
+    /** A flush, a swap or an eviction takes the checkpoint away, but the stream still shows what it was. */
+    public void restoreCheckpoint() throws IOException {
+        LocalSiteLogFollower only = watch.followers().get("");
+        byte[] key = target.keys().checkpoint();
+        byte[] remembered = only == null ? null : only.streamReader().remembered(key);
+        if (remembered != null && target instanceof ServerTarget server) {
+            byte[] stored = requireNonNullElse(server.storedText(), new byte[0]);
+            if (!Arrays.equals(stored, remembered)) {
+                target.ask(key, "EVAL", WRITE_BACK, 1, key, stored, remembered);
+                throw new Fault(
+                        FaultReason.CHECKPOINT_MOVED,
+                        "The checkpoint in " + target.address() + " was not the last one. Going on from that.");
+            }
+        }
+    }
+
+    @Override
+    public void meet(ReplicationIdHistory source) throws Fault {
+        requireReplicated(source);
+        history = source;
+        resolver().introduce(subtask(), source);
+        if (!managedKeys.ownership().isOfShard()) {
+            twoWaySite.expect(target.keys().name(), Set.of(subtask()));
+        }
+    }
+
+    @Override
+    public boolean isTwoWay() {
+        return true;
+    }
+
+    /** The site's own stream tells of its expiries. */
+    @Override
+    public ExpiringTargetKeyIndex deadlineIndex(Path scratch, boolean anyDeadlines) {
+        return ExpiringTargetKeyIndex.unused(scratch);
+    }
+
+    @Override
+    public ReplayConflictHandler forStream(
+            BatchSender batches,
+            Checkpoint from,
+            Map<DatabaseKey, String> largeKeys,
+            ExpiringTargetKeyIndex deadlines) {
+        return new TwoWayReplayConflictHandler(this, batches, from, largeKeys, deadlines);
+    }
+
+    /** Called before a snapshot is chosen. */
+    public void beginCopy() throws IOException {
+        if (!hasCopyLock) {
+            twoWaySite.copyLock().take(target.keys().name());
+            hasCopyLock = true;
+            rejoin(twoWaySite.join(target));
+        }
+    }
+
+    @Override
+    public void endCopy() {
+        if (hasCopyLock) {
+            hasCopyLock = false;
+            resolver().forgetDeadlines();
+            twoWaySite.copyLock().giveBack();
+        }
+    }
+
+    /** Whether every write of this site's own that the snapshot lacks can be looked up. */
+    boolean knowsAllThatItLacks(SnapshotWriteOrigins origins) throws IOException {
+        VersionVector seen = origins.reading().seen();
+        if (resolver().lacksForgotten(subtask(), seen, true)) {
+            rejoin(twoWaySite.rewind(target, origins.reached()));
+        }
+        return !resolver().lacksForgotten(subtask(), seen, true);
+    }
+
+    private void rejoin(ConflictDetectionSession next) {
+        watch = next;
+        resolver().introduce(subtask(), history());
+    }
+
+    /** Whether any sync, past or present, has brought writes of this history here from after the offset. */
+    boolean hasWritesOf(ReplicationIdHistory source, long offset) throws IOException {
+        for (byte[] key : managedKeys.checkpointKeys()) {
+            String text = target.ask(key, "GET", key).text();
+            if (source.ids().stream().anyMatch(id -> text.contains(Checkpoint.shortId(id)))) {
+                return true;
+            }
+        }
+        return resolver().hasAbsorbed(source, offset);
+    }
+
+    /** While the site is fenced, its expiries reach no other, so the sync has to notice the keys that go early. */
+    void guardExpiriesWith(ExpiringTargetKeyIndex deadlines) {
+        resolver().listenForDeadlines(subtask(), deadlines::add);
+    }
+
+    public boolean reverts() {
+        return resolver().reverts();
+    }
+
+    public boolean isFenced() {
+        return resolver().isFenced();
+    }
+
+    /** Finds the deadlines that the site's keys had before its stream was read. It blocks. */
+    @Override
+    public void scanDeadlinesIfNeeded(IoRunnable betweenPages) throws IOException {
+        ConflictResolver resolver = resolver();
+        long scan = resolver.deadlineScanNeeded();
+        if (scan >= 0 && twoWaySite.scanning().tryLock()) {
+            try {
+                ExpiringTargetKeyScan.run(
+                        target,
+                        (database, key, deadline) -> resolver.deadlineScanned(scan, database, key, deadline),
+                        betweenPages);
+                resolver.deadlineScanEnded(scan);
+            } finally {
+                twoWaySite.scanning().unlock();
+            }
+        }
+    }
+
+    /** Asks the source, whose changes have been left out, to copy this site's keys again. */
+    @Override
+    public void askForRefill(CopyWriter writer) throws Fault {
+        for (int slot : target.slotOfEachMaster()) {
+            writer.add(
+                    new DatabaseSlot(0, slot),
+                    StandbyRefillRequest.of(history(), false).command(target, slot));
+        }
+    }
+
+    String sourceListen() {
+        return sourceListen;
+    }
+
+    /** Writes the notices that are due. Returns how many of the site's keys are unsettled. */
+    @Override
+    public long step() throws IOException {
+
+        twoWaySite.holdsSlots(subtask(), !managedKeys.ownership().held().isEmpty());
+        twoWaySite.tend(watch, target);
+        noticeWriter.step(watch);
+        return resolver().unsettledKeys();
+    }
+
+    /**
+     * Whether writes that began at these servers and were relayed reach this site by another way: directly, or by a sync that was
+     * the first to relay them. Null until every sync into the site has met its source.
+     */
+    @Override
+    public @Nullable Boolean getsOtherwise(List<String> hops) throws IOException {
+        String origin = hops.get(hops.size() - 1);
+        if (hops.stream().anyMatch(resolver()::isOwn) || resolver().isOtherSite(origin)) {
+            return true;
+        }
+        if (!resolver().knowsEverySite()) {
+            return null;
+        }
+        byte[] key = SyncBookkeepingKeys.relay(origin);
+        String own = target.keys().name();
+        target.ask(key, "SET", key, own, "NX");
+        String holder = target.ask(key, "GET", key).text();
+        if (!resolver().isSite(holder)) {
+            throw new Fault(
+                    FaultReason.CHECKPOINT_MISMATCH,
+                    "Sync " + holder
+                            + " used to relay writes that this one would relay too, and it is not known how far it got. Delete "
+                            + new String(key, UTF_8) + ", and change spec.resyncToken.");
+        }
+        return !holder.equals(own);
+    }
+
+    /** {@code at} is the checkpoint in front of the flush. */
+    @Override
+    public CopyOverwriteGuard flushFilter(Checkpoint at, ReplicationPosition flush, boolean ofSlots) {
+        return new FlushConflictGuard(this, readingOf(at), flush, ofSlots);
+    }
+
+    /** {@code at} is at the snapshot's position. */
+    @Override
+    public CopyOverwriteGuard largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
+        return new LargeConflictKeyCopyGuard(this, readingOf(at), at.position(), ranks);
+    }
+
+    /** Gives one to a checkpoint that lacks it: that of a sync which was one-way, or which copies nothing. */
+    @Override
+    public String twoWayCheckpointOf(Checkpoint checkpoint) {
+        long offset = checkpoint.position().offset();
+        TwoWayCheckpoint made = checkpoint.stage() instanceof Checkpoint.Copying
+                ? new TwoWayCheckpoint(VersionVector.NONE, TwoWayCheckpoint.MERGING, "")
+                : new TwoWayCheckpoint(VersionVector.of(history(), offset), offset, "");
+        return checkpoint.twoWay().isEmpty() ? made.toString() : checkpoint.twoWay();
+    }
+
+    static RemoteWritesSeen readingOf(Checkpoint checkpoint) {
+        TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(checkpoint.twoWay());
+        return new RemoteWritesSeen(twoWayCheckpoint == null ? "" : twoWayCheckpoint.reading());
+    }
+
+    IncomingWriteConflictCheck filter() {
+        return new IncomingWriteConflictCheck(resolver(), subtask(), target.dialect());
+    }
+
+    WriteOriginNoteWriter noteWriter(IncomingWriteConflictCheck filter, BatchSender batches) {
+        return new WriteOriginNoteWriter(filter, target, batches, watch);
+    }
+
+    ConflictResolver resolver() {
+        return watch.resolver();
+    }
+
+    SyncOwnedTargetKeys managedKeys() {
+        return managedKeys;
+    }
+
+    String subtask() {
+        return target.keys().label();
+    }
+
+    public ReplicationIdHistory history() {
+        return requireNonNull(history);
+    }
+
+    Path scratch() {
+        return twoWaySite.settings().scratch();
+    }
+
+    long now() {
+        return twoWaySite.settings().clock().millis();
+    }
+
+    @Override
+    public void close() {
+        endCopy();
+    }
+}
