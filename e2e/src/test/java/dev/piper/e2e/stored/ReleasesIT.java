@@ -56,11 +56,19 @@ class ReleasesIT {
         sites.toWest.pointAtLinkOf(west);
 
         sites.awaitCounted("late:", 2);
-        sites.countOnce("");
-        sites.awaitCounted("", 4);
         Stream.of(ARCHIVE, SHARDS, FROM_EAST).forEach(sync -> west.awaitSync(sync, ResourceState::isReady));
         east.awaitSync(FROM_WEST, ResourceState::isReady);
-        assertThat(sites.servers()).noneMatch(Deployment::wasCopiedTo).allMatch(it -> it.infoNumber("sync_full") == 0);
+        assertThat(sites.servers()).noneMatch(Deployment::wasCopiedTo);
+        sites.countOnce("");
+        sites.awaitCounted("", 4);
+        // Until the primary has scanned its deadlines, it answers a standby's writes with images, which look like a
+        // copy.
+        assertThat(sites.servers())
+                .allMatch(it -> it.infoNumber("sync_full") == 0)
+                .filteredOn(it -> !it.equals(sites.redis("east")))
+                .noneMatch(Deployment::wasCopiedTo);
+        assertThat(east.awaitSync(FROM_WEST, ResourceState::isReady).status().path("warnings").toString())
+                .doesNotContain("A new copy began");
         assertThat(west.awaitSync(ARCHIVE, ReleasesIT::isVerified).number("verify.keys"))
                 .as("the keys of the stored verification, which came before the last write")
                 .isEqualTo(8);
