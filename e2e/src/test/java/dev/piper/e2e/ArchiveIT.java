@@ -99,6 +99,7 @@ gzip < all.rdb | piper rdb restore /dev/stdin --target %s
     }
 
     @Test
+    @Lengthy
     void startsFromAClassArchiveOnceOneIsMadeAndSilentlyWithoutItOnceItIsStale() {
         // Java 17 archives nothing from a path with a space. A list of one class saves this test half a minute.
         Path plain = bed.own(new ScratchDirectory("plain")).path();

@@ -3,6 +3,7 @@ package dev.piper.e2e.cluster;
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -110,6 +111,7 @@ class QuickStartIT {
     }
 
     @Test
+    @Lengthy
     void aSecondSyncReachesEveryPiperAndRestartsNone(Sites sites) {
         sites.awaitSettled();
         Namespace west = sites.west().namespace();

@@ -3,6 +3,7 @@ package dev.piper.e2e.cluster;
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -159,6 +160,7 @@ class RunningSiteIT {
     }
 
     @Test
+    @Lengthy
     void figuresMoveButAreWrittenSeldom() throws Exception {
         site.awaitReady("psync/copy");
         Set<String> versions = new HashSet<>();

@@ -74,6 +74,7 @@ class TakeoverIT {
     }
 
     @Test
+    @Lengthy
     void aMasterThatLosesItsVolumeCostsNoSnapshotAndCanLeadAgain() throws Exception {
         Site east = sites.east();
         Namespace namespace = east.namespace();

@@ -3,6 +3,7 @@ package dev.piper.e2e.faults;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
@@ -15,6 +16,7 @@ import org.junit.jupiter.api.Test;
 /** No Lease is involved here: the checkpoint alone keeps two pipers from applying a write twice. */
 class FencingIT extends FaultStory {
     @Test
+    @Lengthy
     void twoProcessesThatRunOneSyncApplyEachWriteOnce() {
         PiperProcess first = startAndAwaitStreaming();
         PiperProcess second = bed.piper(config);

@@ -5,6 +5,7 @@ import static dev.piper.fixtures.TwoSites.LISTEN;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.DeadAddress;
@@ -126,6 +127,7 @@ class SentinelIT extends Story {
     }
 
     @Test
+    @Lengthy
     void twoPipersThatReadFromAReplicaApplyEachWriteOnceWhileItComesAndGoes() {
         SentinelGroup group = watchedSource();
         listen.set("readFrom", "Replica");

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.piper.e2e.Lengthy;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.ChildProcess;
 import dev.piper.fixtures.PiperProcess;
@@ -28,6 +29,7 @@ class CommandsIT extends Story {
     private int runs;
 
     @Test
+    @Lengthy
     void dumpSplitMergeRestoreAndVerify() throws IOException {
         source.pipeline(3000, Planting::fill);
         source.callIn(2, "SET", HOSTILE_KEY, "x".repeat(50_000));

@@ -59,6 +59,7 @@ class ClusterTargetIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void everyMasterGetsScriptsAndFunctions() {
         RedisCluster cluster = into(RedisCluster.start(RedisVersion.REDIS_7_0, 3, 0));
         RedisServer six = bed.redis(RedisVersion.REDIS_6_2);
@@ -85,6 +86,7 @@ class ClusterTargetIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void countsExactlyThroughAFailoverASlotMoveAndAKill() {
         RedisCluster cluster = into(RedisCluster.start(2, 1));
         PiperProcess piper = startAndAwaitStreaming();
@@ -172,6 +174,7 @@ class ClusterTargetIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void keysThatDifferOrExpireEarlyAreMendedAndALostShardIsFilledAgain() {
         RedisCluster cluster = into(RedisCluster.start(2, 0));
         source.pipeline(500, i -> List.of("SET", "key:" + i, i));
@@ -196,6 +199,7 @@ class ClusterTargetIT extends ShardStory {
     }
 
     @Test
+    @Lengthy
     void whatCannotWorkIsNamedWithItsSetting() {
         RedisCluster cluster = into(RedisCluster.start(2, 0));
         source.callIn(3, "SET", "k", 3);

@@ -21,6 +21,7 @@ class EvictionIT extends ShardStory {
     private static final String KILOBYTE = "x".repeat(1024);
 
     @Test
+    @Lengthy
     void aValueThatIsCopiedInPiecesIsWholeOrAbsent() {
         for (int list = 0; list < 8; list++) {
             source.call(

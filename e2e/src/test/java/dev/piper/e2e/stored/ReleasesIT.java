@@ -67,7 +67,10 @@ class ReleasesIT {
                 .allMatch(it -> it.infoNumber("sync_full") == 0)
                 .filteredOn(it -> !it.equals(sites.redis("east")))
                 .noneMatch(Deployment::wasCopiedTo);
-        assertThat(east.awaitSync(FROM_WEST, ResourceState::isReady).status().path("warnings").toString())
+        assertThat(east.awaitSync(FROM_WEST, ResourceState::isReady)
+                        .status()
+                        .path("warnings")
+                        .toString())
                 .doesNotContain("A new copy began");
         assertThat(west.awaitSync(ARCHIVE, ReleasesIT::isVerified).number("verify.keys"))
                 .as("the keys of the stored verification, which came before the last write")

@@ -4,6 +4,7 @@ import static dev.piper.fixtures.RedisComparison.awaitEqual;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FirstCopyIT extends Story {
     @ParameterizedTest(name = "diskless: {0}")
     @ValueSource(strings = {"yes", "no"})
+    @Lengthy
     void copiesASnapshotAndTheWritesThatCameMeanwhile(String diskless) {
         source.call("CONFIG", "SET", "repl-diskless-sync", diskless);
         source.pipeline(2000, i -> List.of("SET", "key:" + i, i));
@@ -90,6 +92,7 @@ class FirstCopyIT extends Story {
     }
 
     @Test
+    @Lengthy
     void dropsHalfASnapshotAndStartsOverAtAnotherNodeWithTheSameHistory() {
         source.call("DEBUG", "POPULATE", 100_000);
         RedisServer sibling = bed.redis("replicaof 127.0.0.1 " + source.port());

@@ -5,6 +5,7 @@ import static dev.piper.fixtures.TwoSites.LISTEN;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Ledger;
 import dev.piper.fixtures.PiperProcess;
@@ -23,6 +24,7 @@ class StreamingIT extends Story {
     private static final String SYNC_LABEL = "sync=\"" + SYNC + "\"";
 
     @Test
+    @Lengthy
     void everyKeyOfABurstArrivesAndLagShowsUntilThen() {
         TcpProxy path = bed.proxy(target.port());
         sync.set("target.addresses", List.of(path.address()));

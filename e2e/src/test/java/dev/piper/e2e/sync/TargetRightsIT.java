@@ -5,6 +5,7 @@ import static dev.piper.fixtures.TwoSites.LISTEN;
 import static dev.piper.fixtures.TwoSites.SYNC;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.Fixture;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisClient;
@@ -47,6 +48,7 @@ class TargetRightsIT extends Story {
     }
 
     @Test
+    @Lengthy
     void areEnoughInAClusterAndOneThatIsMissingIsNamed() {
         RedisCluster cluster = bed.own(RedisCluster.start(2, 0));
         List<RedisServer> nodes = cluster.servers();

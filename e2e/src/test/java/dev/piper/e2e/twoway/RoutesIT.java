@@ -2,6 +2,7 @@ package dev.piper.e2e.twoway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.fixtures.BackgroundLoad;
 import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.PiperConfig;
@@ -44,6 +45,7 @@ class RoutesIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void aRingOfPairsDeliversEachWriteByOneOfItsTwoRoutes() {
         for (int site = 0; site < 4; site++) {
             for (int other : List.of((site + 1) % 4, (site + 3) % 4)) {

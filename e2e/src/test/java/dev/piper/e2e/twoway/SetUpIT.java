@@ -109,6 +109,7 @@ class SetUpIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void aRunningOneWaySyncBecomesHalfOfAPair() {
         east.call("INCRBY", "n", 5);
         Manifest forward = pair().connect("east", "west").unset("twoWay");
@@ -149,6 +150,7 @@ class SetUpIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void twoEmptySitesPairUpWhenOneSyncStartsLate() {
         pair().connect("east", "west");
         mesh.apply().awaitSettled();

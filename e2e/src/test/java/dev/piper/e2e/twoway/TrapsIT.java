@@ -127,6 +127,7 @@ class TrapsIT extends MeshStory {
     }
 
     @Test
+    @Lengthy
     void aWriteThatIsOverrunBeforeItsPiperSeesItIsRedone() {
         TcpProxy capture = bed.proxy(west.port());
         pair().connectAll();

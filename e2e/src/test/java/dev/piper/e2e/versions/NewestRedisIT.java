@@ -60,6 +60,7 @@ class NewestRedisIT extends PairingStory {
     }
 
     @Test
+    @Lengthy
     void whatAnOlderTargetCannotHoldIsNamedWithItsKey() {
         RedisServer from = bed.redis(REDIS_8_8);
         pair("array", from, bed.redis(REDIS_8_6));

@@ -58,6 +58,7 @@ class WholeValuesIT extends Story {
     }
 
     @Test
+    @Lengthy
     void aStreamWithLaterIdsAtTheTargetIsReplaced() {
         source.call("XADD", "ev", "1-1", "f", "a");
         target.call("XADD", "ev", "9-1", "f", "z");

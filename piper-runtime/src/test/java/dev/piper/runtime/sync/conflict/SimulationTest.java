@@ -26,6 +26,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class SimulationTest {
     private static final int RUNS = Integer.getInteger("piper.runs", 10_000);
+    private static final int MOST_RUNS_TO_FAIL = 10_000;
     private static TargetDialect dialect;
 
     @TempDir
@@ -66,7 +67,7 @@ class SimulationTest {
     @EnumSource(ConflictRule.class)
     void someRunEndsWrongWithoutAnyOneRule(ConflictRule rule) {
         String outcome = "right";
-        for (int seed = 0; seed < RUNS && outcome.equals("right"); seed++) {
+        for (int seed = 0; seed < MOST_RUNS_TO_FAIL && outcome.equals("right"); seed++) {
             outcome = run(seed, EnumSet.complementOf(EnumSet.of(rule)));
         }
         System.out.println("Without " + rule + ": " + outcome);
