@@ -35,7 +35,7 @@ public final class RdbMerger {
         if (onDuplicate == OnDuplicate.last) {
             Collections.reverse(inOrder);
         }
-        FunctionLibrarySet libraries = new FunctionLibrarySet(scratch);
+        FunctionLibraryDeduplicator libraries = new FunctionLibraryDeduplicator(scratch);
         long[] counts = {0, 0};
         // Each set has fingerprints of its own, and two together never mistake a key.
         try (AtomicOutputFiles outputs = new AtomicOutputFiles(overwrite);

@@ -23,7 +23,7 @@ public final class RdbSplitter {
     public static Map<Path, Long> run(RdbFile file, List<SlotSet> ranges, Path folder, boolean overwrite, Path scratch)
             throws IOException {
         int version = RdbWriter.versionFor(List.of(file.version()));
-        FunctionLibrarySet libraries = new FunctionLibrarySet(scratch);
+        FunctionLibraryDeduplicator libraries = new FunctionLibraryDeduplicator(scratch);
         Map<Path, RdbWriter> writers = new HashMap<>();
         Map<Path, Long> counts = new LinkedHashMap<>();
         Path[] bySlot = new Path[SlotSet.COUNT];

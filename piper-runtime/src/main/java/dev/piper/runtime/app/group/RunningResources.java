@@ -18,7 +18,7 @@ import dev.piper.runtime.sync.apply.Sync;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import dev.piper.runtime.sync.conflict.Conflict;
 import dev.piper.runtime.sync.twoway.EchoedWriteStripper;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import java.time.Clock;
 import java.util.Map;
 import java.util.Set;
@@ -75,10 +75,10 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         return into;
     }
 
-    private TwoWaySite.Settings twoWaySiteSettings(String name) {
+    private SharedTwoWaySiteState.Settings twoWaySiteSettings(String name) {
         String listen = name.substring(name.lastIndexOf('/') + 1);
         Sync.Sources own = () -> open(listen, false);
-        return new TwoWaySite.Settings(
+        return new SharedTwoWaySiteState.Settings(
                 name,
                 shard -> (shard.isEmpty() ? own : own.ofShard(shard)).open(),
                 network,

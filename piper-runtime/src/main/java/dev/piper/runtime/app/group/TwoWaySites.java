@@ -1,7 +1,7 @@
 package dev.piper.runtime.app.group;
 
 import dev.piper.runtime.app.config.PiperConfig;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -12,11 +12,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The sites that a piper's two-way syncs write to, by the listens that capture them. */
 final class TwoWaySites implements AutoCloseable {
-    private final Map<String, TwoWaySite> twoWaySites = new ConcurrentHashMap<>();
-    private final Function<String, TwoWaySite.Settings> settings;
+    private final Map<String, SharedTwoWaySiteState> twoWaySites = new ConcurrentHashMap<>();
+    private final Function<String, SharedTwoWaySiteState.Settings> settings;
 
     /** {@code settings} takes {@code namespace/piper/listen}. */
-    TwoWaySites(Function<String, TwoWaySite.Settings> settings) {
+    TwoWaySites(Function<String, SharedTwoWaySiteState.Settings> settings) {
         this.settings = settings;
     }
 
@@ -29,7 +29,7 @@ final class TwoWaySites implements AutoCloseable {
                         .computeIfAbsent(listen, any -> new HashSet<>())
                         .add(prefix + sync));
         syncsByListen.forEach((listen, syncs) -> twoWaySites
-                .computeIfAbsent(listen, any -> new TwoWaySite(settings.apply(prefix + listen)))
+                .computeIfAbsent(listen, any -> new SharedTwoWaySiteState(settings.apply(prefix + listen)))
                 .serve(syncs));
     }
 
@@ -44,12 +44,12 @@ final class TwoWaySites implements AutoCloseable {
     }
 
     @Nullable
-    TwoWaySite of(@Nullable String listen) {
+    SharedTwoWaySiteState of(@Nullable String listen) {
         return listen == null ? null : twoWaySites.get(listen);
     }
 
     @Override
     public void close() {
-        twoWaySites.values().forEach(TwoWaySite::close);
+        twoWaySites.values().forEach(SharedTwoWaySiteState::close);
     }
 }

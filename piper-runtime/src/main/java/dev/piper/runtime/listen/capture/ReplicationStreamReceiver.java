@@ -38,7 +38,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     private final ContiguousLogSection run;
     private final CaptureState captureState;
     private final Clock clock;
-    private final ReplicationFrameSplitter framer;
+    private final ReplicationFrameSplitter splitter;
     private final RespWriter ack = new RespWriter();
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private @Nullable ScheduledFuture<?> acking;
@@ -58,10 +58,10 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
         this.run = run;
         this.captureState = captureState;
         this.clock = clock;
-        framer = new ReplicationFrameSplitter(boundary, run.end(), this::append);
+        splitter = new ReplicationFrameSplitter(boundary, run.end(), this::append);
         LogCursor cursor = new LogCursor(run, boundary.offset());
         for (ReplicationFrame frame = new ReplicationFrame(); cursor.next(frame, Long.MAX_VALUE); ) {
-            framer.receive(Unpooled.wrappedBuffer(frame.bytes, frame.start, frame.length()));
+            splitter.receive(Unpooled.wrappedBuffer(frame.bytes, frame.start, frame.length()));
         }
         heardAt = clock.millis();
     }
@@ -87,7 +87,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     @Override
     public void receive(ByteBuf bytes) throws IOException {
         heardAt = clock.millis();
-        framer.receive(bytes);
+        splitter.receive(bytes);
     }
 
     private void append(ReplicationFrame frame) throws Fault {
@@ -107,12 +107,12 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
 
     /**
      * The socket has been drained, so the log's readers run now. For a sync on this piper, that is {@code
-     * StreamApplier.pump}.
+     * LogToBatchApplier.pump}.
      */
     @Override
     public void resume() {
         captureState.wakeReaders();
-        if (framer.takeAckRequest()) {
+        if (splitter.takeAckRequest()) {
             acknowledge();
         }
     }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.ReplicationPosition;
-import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import java.io.Closeable;
 import java.io.IOException;
@@ -47,7 +47,7 @@ public final class LogSubscription implements AutoCloseable {
     }
 
     /** Opens a snapshot at its start, or where an earlier reading got to. */
-    public static OpenSnapshot openSnapshot(LogSource source, String snapshotId, @Nullable RdbPosition from)
+    public static OpenSnapshot openSnapshot(LogSource source, String snapshotId, @Nullable RdbFileResumePoint from)
             throws IOException {
         InputStream bytes = source.read(snapshotId, from == null ? 0 : from.offset());
         try {

@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /** One scan, a page at a time: first the keys that the source lists, then those that only the log still holds. */
 final class FullScan {
-    private final SourceKeyReader reader;
+    private final ScanModeKeyReader reader;
     private final ScanChangeLog changeLog;
     private final Deque<Integer> databases;
-    private String cursor = SourceKeyReader.FIRST_CURSOR;
+    private String cursor = ScanModeKeyReader.FIRST_CURSOR;
 
     /** A key in a database that is empty now will be heard of. */
-    FullScan(SourceKeyReader reader, ScanChangeLog changeLog) {
+    FullScan(ScanModeKeyReader reader, ScanChangeLog changeLog) {
         this.reader = reader;
         this.changeLog = changeLog;
         databases = changeLog.counters().info().databases().stream()
@@ -31,9 +31,9 @@ final class FullScan {
         if (databases.isEmpty()) {
             return changeLog.nextUnmet();
         }
-        SourceKeyReader.Page page = reader.scan(databases.element(), cursor);
+        ScanModeKeyReader.Page page = reader.scan(databases.element(), cursor);
         cursor = page.cursor();
-        if (cursor.equals(SourceKeyReader.FIRST_CURSOR)) {
+        if (cursor.equals(ScanModeKeyReader.FIRST_CURSOR)) {
             databases.remove();
         }
         List<SourceKey> unmet = new ArrayList<>();

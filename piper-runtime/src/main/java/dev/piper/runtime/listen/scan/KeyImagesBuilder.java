@@ -18,7 +18,7 @@ final class KeyImagesBuilder {
     }
 
     /** The keys that are worth reading, by the source's estimates. */
-    List<SourceKey> choose(List<byte[]> names, SourceKeyReader reader) throws IOException {
+    List<SourceKey> choose(List<byte[]> names, ScanModeKeyReader reader) throws IOException {
         List<SourceKey> keys =
                 names.stream().map(name -> new SourceKey(database, name)).toList();
         long[] sizes = reader.sizes(keys);

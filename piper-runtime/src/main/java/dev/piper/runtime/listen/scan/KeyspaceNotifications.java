@@ -127,7 +127,8 @@ final class KeyspaceNotifications implements AutoCloseable {
     /** The keys that have waited longest. If there are none, it waits a while for one. */
     synchronized List<SourceKey> take(long waitMillis) throws IOException {
         await(() -> !waiting.isEmpty() || !overflow.isEmpty(), TimeUnit.MILLISECONDS.toNanos(waitMillis));
-        List<SourceKey> keys = waiting.stream().limit(SourceKeyReader.PAGE_KEYS).toList();
+        List<SourceKey> keys =
+                waiting.stream().limit(ScanModeKeyReader.PAGE_KEYS).toList();
         for (SourceKey key : keys) {
             waiting.remove(key);
             bytes -= BYTES_PER_ENTRY + key.name().length;

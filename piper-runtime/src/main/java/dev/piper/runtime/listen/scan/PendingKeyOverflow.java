@@ -43,7 +43,7 @@ final class PendingKeyOverflow implements AutoCloseable {
             filling = null;
         }
         List<SourceKey> keys = new ArrayList<>();
-        while (draining != null && keys.size() < SourceKeyReader.PAGE_KEYS) {
+        while (draining != null && keys.size() < ScanModeKeyReader.PAGE_KEYS) {
             byte[] entry = draining.nextName();
             if (entry == null) {
                 draining.close();

@@ -27,12 +27,12 @@ public final class ScanCaptureSession implements AutoCloseable {
     private final ScanChangeLog changeLog;
     private final PendingRequestsToScanner requests;
     private final Clock clock;
-    private final SourceKeyReader reader;
-    private final FunctionLibraryReader libraries;
+    private final ScanModeKeyReader reader;
+    private final ScanModeFunctionReader libraries;
     private final KeyspaceNotifications notifications;
     private final KeyspaceNotificationCheck notificationCheck;
-    private final ScanSchedule schedule;
-    private final LargeKeyThrottle throttle;
+    private final ScanModeSchedule schedule;
+    private final LargeKeyRereadThrottle throttle;
     private @Nullable FullScan scan;
     private @Nullable CompletableFuture<Snapshot> promised;
     private boolean hasSnapshot;
@@ -53,11 +53,11 @@ public final class ScanCaptureSession implements AutoCloseable {
         this.requests = requests;
         this.clock = clock;
         connection = server.connection();
-        reader = new SourceKeyReader(connection, server.info(), changeLog.scratch());
+        reader = new ScanModeKeyReader(connection, server.info(), changeLog.scratch());
         reader.requireRights();
-        libraries = new FunctionLibraryReader(connection);
-        schedule = new ScanSchedule(interval, clock);
-        throttle = new LargeKeyThrottle(clock);
+        libraries = new ScanModeFunctionReader(connection);
+        schedule = new ScanModeSchedule(interval, clock);
+        throttle = new LargeKeyRereadThrottle(clock);
         notifications = new KeyspaceNotifications(subscriber, changeLog.scratch());
         notificationCheck = new KeyspaceNotificationCheck(connection, notifications);
     }
@@ -161,7 +161,7 @@ public final class ScanCaptureSession implements AutoCloseable {
         schedule.scanEnded();
     }
 
-    private void read(List<SourceKey> keys, boolean notified, SourceKeyReader.Visitor also) throws IOException {
+    private void read(List<SourceKey> keys, boolean notified, ScanModeKeyReader.Visitor also) throws IOException {
         List<DumpedKey> vanished = new ArrayList<>();
         long began = clock.millis();
         reader.read(keys, value -> {

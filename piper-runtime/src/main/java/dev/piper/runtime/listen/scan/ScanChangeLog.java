@@ -31,7 +31,7 @@ public final class ScanChangeLog implements AutoCloseable {
     private final Map<Integer, ScanLogKeyStates> databases = new HashMap<>();
     private @Nullable Work work;
     private Map<String, byte[]> libraries = Map.of();
-    private @Nullable ScanSnapshot snapshot;
+    private @Nullable ScanModeSnapshotWriter snapshot;
     /** During a run's first scan, a key that is met for the first time goes into the snapshot alone. */
     private boolean founding;
     /** Whether the log and the known keys may be out of step, if work stops here. */
@@ -118,7 +118,7 @@ public final class ScanChangeLog implements AutoCloseable {
     void accept(Map<String, byte[]> now) throws IOException {
         midway = true;
         if (scanning || !founding) {
-            FunctionLibraryReader.writeChanges(libraries, now, stream());
+            ScanModeFunctionReader.writeChanges(libraries, now, stream());
         }
         libraries = now;
         midway = false;
@@ -182,7 +182,7 @@ public final class ScanChangeLog implements AutoCloseable {
         for (ScanLogKeyStates keys : databases.values()) {
             keys.beginScan();
         }
-        snapshot = withSnapshot ? new ScanSnapshot(log, flush(), libraries.values()) : null;
+        snapshot = withSnapshot ? new ScanModeSnapshotWriter(log, flush(), libraries.values()) : null;
     }
 
     /** Some of the keys that the scan has not met, though the log holds them. Null once there are no more. */
@@ -200,7 +200,7 @@ public final class ScanChangeLog implements AutoCloseable {
     @Nullable
     Snapshot endScan() throws IOException {
         flush();
-        try (ScanSnapshot made = snapshot) {
+        try (ScanModeSnapshotWriter made = snapshot) {
             snapshot = null;
             Snapshot stored = made == null ? null : made.store();
             scanning = false;
@@ -244,7 +244,7 @@ public final class ScanChangeLog implements AutoCloseable {
     public void close() throws IOException {
         work = null;
         scanning = false;
-        try (ScanSnapshot unfinished = snapshot) {
+        try (ScanModeSnapshotWriter unfinished = snapshot) {
             snapshot = null;
             forget(List.copyOf(databases.keySet()));
         }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * left in the one before may have been deleted.
  */
 final class ScanLogKeyStates implements AutoCloseable {
-    private static final int NAMES_IN_ONE_TURN = 16 * SourceKeyReader.PAGE_KEYS;
+    private static final int NAMES_IN_ONE_TURN = 16 * ScanModeKeyReader.PAGE_KEYS;
     private static final long HARMLESS_DEAD_KEYS = 1_000_000;
 
     private final int database;
@@ -68,7 +68,7 @@ final class ScanLogKeyStates implements AutoCloseable {
             return null;
         }
         List<SourceKey> unmet = new ArrayList<>();
-        for (int turn = 0; turn < NAMES_IN_ONE_TURN && unmet.size() < SourceKeyReader.PAGE_KEYS; turn++) {
+        for (int turn = 0; turn < NAMES_IN_ONE_TURN && unmet.size() < ScanModeKeyReader.PAGE_KEYS; turn++) {
             byte[] name = before.nextName();
             if (name == null && unmet.isEmpty()) {
                 previous = null;

@@ -28,7 +28,7 @@ final class ScannedKeyLogWriter implements CommandSink {
     private final ContiguousLogSection run;
     private final Clock clock;
     private final Path scratch;
-    private final ReplicationFrameSplitter framer;
+    private final ReplicationFrameSplitter splitter;
     private final RespWriter out = new RespWriter();
     private int database;
     private long completeAsOf;
@@ -38,7 +38,7 @@ final class ScannedKeyLogWriter implements CommandSink {
         this.run = run;
         this.clock = clock;
         this.scratch = scratch;
-        framer = new ReplicationFrameSplitter(run.endPosition(), run.end(), this::append);
+        splitter = new ReplicationFrameSplitter(run.endPosition(), run.end(), this::append);
     }
 
     void completeAsOf(long time) {
@@ -84,7 +84,7 @@ final class ScannedKeyLogWriter implements CommandSink {
     }
 
     void flush() throws IOException {
-        framer.receive(Unpooled.wrappedBuffer(out.bytes(), 0, out.size()));
+        splitter.receive(Unpooled.wrappedBuffer(out.bytes(), 0, out.size()));
         out.clear();
     }
 

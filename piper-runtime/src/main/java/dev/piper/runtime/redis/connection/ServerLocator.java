@@ -22,7 +22,7 @@ public final class ServerLocator implements AutoCloseable {
     private final EventLoop loop;
     private final RedisSettings access;
     private final @Nullable SentinelMasterLookup sentinels;
-    private final ClusterNodeFinder nodeFinder;
+    private final TrustedClusterNodeFinder nodeFinder;
     private long checkedAt;
 
     public ServerLocator(NetworkThreads network, EventLoop loop, RedisSettings access) {
@@ -31,7 +31,7 @@ public final class ServerLocator implements AutoCloseable {
         this.access = access;
         sentinels =
                 access.sentinels() == null ? null : new SentinelMasterLookup(network, loop, access, access.sentinels());
-        nodeFinder = new ClusterNodeFinder(network, access, address -> open(address, null));
+        nodeFinder = new TrustedClusterNodeFinder(network, access, address -> open(address, null));
     }
 
     /** In a Cluster this is any node that answers, master or replica. */

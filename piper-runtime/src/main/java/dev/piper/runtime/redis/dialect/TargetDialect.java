@@ -46,7 +46,7 @@ public final class TargetDialect {
     private final TargetCapabilities capabilities;
     private final boolean hasFieldDeadlines;
     private final boolean takesIdempotentIds;
-    private final RdbPayloadCommandRewriter payloads;
+    private final RdbPayloadVersionAdapter payloads;
     private final CommandKeyPreconditions preconditions;
 
     private TargetDialect(ServerInfo info, @Nullable CommandTable table) {
@@ -58,7 +58,7 @@ public final class TargetDialect {
                 : new TargetCapabilities(release.rdbVersion(), table.hasAnyModule(), table::knows, policy);
         hasFieldDeadlines = capabilities.hasFieldDeadlines();
         takesIdempotentIds = capabilities.takesIdempotentIds();
-        payloads = new RdbPayloadCommandRewriter(capabilities);
+        payloads = new RdbPayloadVersionAdapter(capabilities);
         long now = info.number("server_time_usec");
         preconditions = new CommandKeyPreconditions(
                 hasFieldDeadlines, release.isRedis6(), now < 0 ? Long.MAX_VALUE / 2 : now / 1000);
@@ -117,27 +117,27 @@ public final class TargetDialect {
     /** A very long command is only partly there. Throws if the target cannot hold what the command makes. */
     public Fit fit(CommandName verb, RespCommand command, RespWriter rewritten) throws IOException {
         Fit fit = switch (verb) {
-            case SET -> StringCommandRewriter.set(command, rewritten);
-            case MSETEX -> command.isWhole() ? StringCommandRewriter.msetex(command, rewritten) : Fit.BY_IMAGE;
-            case BITOP -> asIsIf(release.isAtLeastRedis82() || StringCommandRewriter.isClassicBitop(command));
+            case SET -> StringCommandVersionAdapter.set(command, rewritten);
+            case MSETEX -> command.isWhole() ? StringCommandVersionAdapter.msetex(command, rewritten) : Fit.BY_IMAGE;
+            case BITOP -> asIsIf(release.isAtLeastRedis82() || StringCommandVersionAdapter.isClassicBitop(command));
             case GEOSEARCHSTORE ->
                 asIsIf(release.searchesByPolygon() || !command.options().has(CommandOption.BYPOLYGON));
             case ZUNIONSTORE, ZINTERSTORE ->
                 asIsIf(release.isAtLeastRedis88()
                         || command.find(command.options().first(), COUNT) < 0);
-            case DELEX -> StringCommandRewriter.delex(command, rewritten);
+            case DELEX -> StringCommandVersionAdapter.delex(command, rewritten);
             // These two change no entry, so a target that lacks them does without.
             case XCFGSET -> capabilities.hasIdempotentStreams() ? Fit.AS_IS : Fit.REWRITTEN;
             case XIDMPRECORD -> takesIdempotentIds ? Fit.AS_IS : Fit.REWRITTEN;
             case RESTORE, RESTORE_ASKING -> payloads.restore(command, rewritten);
             case FUNCTION -> payloads.function(command, rewritten);
             case XADD, XTRIM ->
-                RedisStreamCommandRewriter.addOrTrim(
+                StreamCommandVersionAdapter.addOrTrim(
                         command, release.isAtLeastRedis82(), takesIdempotentIds, rewritten);
             case XDELEX ->
-                release.isAtLeastRedis82() ? Fit.AS_IS : RedisStreamCommandRewriter.xdelex(command, rewritten);
+                release.isAtLeastRedis82() ? Fit.AS_IS : StreamCommandVersionAdapter.xdelex(command, rewritten);
             case XACKDEL -> asIsIf(release.isAtLeastRedis82());
-            case XGROUP -> release.isRedis6() ? RedisStreamCommandRewriter.xgroup(command, rewritten) : Fit.AS_IS;
+            case XGROUP -> release.isRedis6() ? StreamCommandVersionAdapter.xgroup(command, rewritten) : Fit.AS_IS;
             // Redis 6.2 takes neither a stream's counters nor a deadline's condition, which has held.
             case XSETID, PEXPIREAT ->
                 release.isRedis6() && command.count() > 3
@@ -187,15 +187,15 @@ public final class TargetDialect {
         if (hasFieldDeadlines && knows(command)) {
             // The premises of the fields that are not there yet cannot be checked.
             return command.isWhole()
-                    ? HashCommandRewriter.inUsualOrder(verb, command, rewritten)
+                    ? HashCommandVersionAdapter.inUsualOrder(verb, command, rewritten)
                     : asIsIf(verb == CommandName.HGETDEL);
         }
         return switch (verb) {
-            case HGETDEL -> HashCommandRewriter.hgetdel(command, rewritten);
-            case HSETEX -> HashCommandRewriter.hsetex(command, hasFieldDeadlines, rewritten);
+            case HGETDEL -> HashCommandVersionAdapter.hgetdel(command, rewritten);
+            case HSETEX -> HashCommandVersionAdapter.hsetex(command, hasFieldDeadlines, rewritten);
             // There is no deadline to remove.
             case HPERSIST -> hasFieldDeadlines ? Fit.BY_IMAGE : Fit.REWRITTEN;
-            default -> throw HashCommandRewriter.noFieldDeadlines(command);
+            default -> throw HashCommandVersionAdapter.noFieldDeadlines(command);
         };
     }
 

@@ -77,7 +77,7 @@ public final class RdbReader {
     }
 
     /** Goes on from a bookmark. Such a reader knows no aux fields, and cannot check the file's checksum. */
-    public static RdbReader resume(InputStream positionedAtOffset, RdbPosition bookmark) throws IOException {
+    public static RdbReader resume(InputStream positionedAtOffset, RdbFileResumePoint bookmark) throws IOException {
         RdbInput input = new RdbInput(positionedAtOffset, bookmark.offset());
         return new RdbReader(input, RdbVersion.requireKnown(bookmark.version(), input), bookmark.database());
     }
@@ -104,9 +104,9 @@ public final class RdbReader {
     }
 
     /** The place after the current item once that has been restored, and until then the place before it. */
-    public RdbPosition bookmark() {
+    public RdbFileResumePoint bookmark() {
         boolean before = valueAhead || scriptAhead || item == RdbItemKind.END;
-        return new RdbPosition(before ? itemOffset : input.offset(), version, database);
+        return new RdbFileResumePoint(before ? itemOffset : input.offset(), version, database);
     }
 
     public RdbItemKind next() throws IOException {

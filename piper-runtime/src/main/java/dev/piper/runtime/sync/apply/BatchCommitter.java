@@ -31,7 +31,7 @@ final class BatchCommitter {
     private final OwedKeys owed;
     private final BatchErrorListener outcomes;
     private final KeyImageWriter images;
-    private final TransactionOriginTracker loops;
+    private final TransactionOriginTracker origins;
     private final ReplayConflictHandler conflicts;
     private final BatchTotals open;
     private final BatchTotals sent = new BatchTotals();
@@ -56,7 +56,7 @@ final class BatchCommitter {
             ExpiringTargetKeyIndex deadlines,
             BatchErrorListener outcomes,
             ReplayConflictHandler conflicts,
-            TransactionOriginTracker loops) {
+            TransactionOriginTracker origins) {
         this.context = context;
         this.batches = batches;
         this.open = open;
@@ -64,7 +64,7 @@ final class BatchCommitter {
         this.deadlines = deadlines;
         this.outcomes = outcomes;
         this.conflicts = conflicts;
-        this.loops = loops;
+        this.origins = origins;
         images = new KeyImageWriter(batches, managedKeys, deadlines, context.scratch());
         stored = range.from();
         confirmed = new Confirmed(range.readFrom(), stored.position());
@@ -117,10 +117,10 @@ final class BatchCommitter {
         Checkpoint.Streaming last =
                 new Checkpoint.Streaming(open.applied > 0 ? before : position, errorsSoFar, open.keyless);
         stored = stored.at(position, owed.promise(asOf), deadlines.anyDeadlines(), last)
-                .withTargetIds(loops.targetIds())
+                .withTargetIds(origins.targetIds())
                 .withTwoWay(conflicts.seal(before.offset(), position.offset()));
         stored = open.libraries == null ? stored : stored.withLibraries(open.libraries);
-        batches.commit(stored, loops.via());
+        batches.commit(stored, origins.via());
         outcomes.batchSent();
         storedAt = context.clock().millis();
         owed.batchSent();

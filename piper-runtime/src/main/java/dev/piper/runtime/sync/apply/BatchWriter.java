@@ -24,7 +24,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     private final BatchSender batches;
     private final OwedKeys owed;
     private final EarlyExpiryGuard expiry;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final ReplayConflictHandler conflicts;
     private final RespWriter rewritten = new RespWriter();
     private final RespCommand standIn = new RespCommand();
@@ -48,7 +48,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
         this.batches = batches;
         this.owed = owed;
         expiry = new EarlyExpiryGuard(deadlines, owed, target);
-        roles = new CommandKeys(target.dialect());
+        commandKeys = new CommandKeys(target.dialect());
     }
 
     /** For each command of the source. With {@code byImages} it is not sent, and the keys that it writes are owed. */
@@ -153,7 +153,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
     }
 
     private void oweWrittenKeys(CommandName verb, RespCommand command) throws IOException {
-        roles.forEachWritten(
+        commandKeys.forEachWritten(
                 verb,
                 command,
                 database,
@@ -176,7 +176,7 @@ final class BatchWriter implements FrameCommandReader.Handler {
         if (CommandKeys.isKeyless(verb) || command.count() < 2) {
             return BatchSender.EVERY_NODE;
         }
-        int key = roles.firstKey(verb, command);
+        int key = commandKeys.firstKey(verb, command);
         return target.slotOf(command.bytes(), command.offset(key), command.length(key));
     }
 

@@ -11,12 +11,12 @@ import java.io.IOException;
 final class BookkeepingCommandReader {
     private static final byte[] REDO = RespCommand.word("piper-notice 1 REDO ");
 
-    private final TransactionOriginTracker loops;
+    private final TransactionOriginTracker origins;
     private final ReplayConflictHandler conflicts;
     private final BatchTotals unit;
 
-    BookkeepingCommandReader(TransactionOriginTracker loops, ReplayConflictHandler conflicts, BatchTotals unit) {
-        this.loops = loops;
+    BookkeepingCommandReader(TransactionOriginTracker origins, ReplayConflictHandler conflicts, BatchTotals unit) {
+        this.origins = origins;
         this.conflicts = conflicts;
         this.unit = unit;
     }
@@ -33,14 +33,14 @@ final class BookkeepingCommandReader {
         boolean notice = false;
         if (TransactionOrigin.isSetBy(verb, command)) {
             TransactionOrigin origin = TransactionOrigin.parse(command.text(2));
-            loops.meet(origin);
+            origins.meet(origin);
             if (listens) {
                 conflicts.meetOrigin(command.copy(1), origin);
             }
         } else if (listens && SyncBookkeepingKeys.isNotice(command)) {
             notice = applying;
             if (command.startsWith(2, REDO)) {
-                loops.dropRest();
+                origins.dropRest();
             }
         } else if (listens && applying) {
             unit.consumes |= conflicts.meetFenceKey(command);

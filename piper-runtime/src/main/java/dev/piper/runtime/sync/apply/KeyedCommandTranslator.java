@@ -40,7 +40,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
     private final boolean plain;
     private final boolean takesEveryKey;
     private final BatchWriter writer;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final FrameCommandReader reader;
     private final MultiKeyCommandSplitter splitter = new MultiKeyCommandSplitter(this::startOne);
     private final CommandScopeFit fit;
@@ -61,8 +61,8 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
         takesEveryKey = scope.isWhole() && !managedKeys.isSharded();
         plain = managedKeys.isPlain();
         this.writer = writer;
-        roles = new CommandKeys(managedKeys.target().dialect());
-        fit = new CommandScopeFit(roles, this);
+        commandKeys = new CommandKeys(managedKeys.target().dialect());
+        fit = new CommandScopeFit(commandKeys, this);
         reader = new FrameCommandReader(writer);
     }
 
@@ -122,7 +122,7 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
         } else if (step > 0) {
             split();
         } else {
-            roles.forEachWritten(verb, command, database, (in, key) -> mend(verb, in, key));
+            commandKeys.forEachWritten(verb, command, database, (in, key) -> mend(verb, in, key));
         }
     }
 
@@ -144,14 +144,15 @@ final class KeyedCommandTranslator implements CommandScopeFit.Keys {
         return command.options().hasPatterns()
                 || (verb != CommandName.SORT
                         && !command.isWhole()
-                        && roles.endOfInputs == command.count()
-                        && roles.output < roles.firstInput)
+                        && commandKeys.endOfInputs == command.count()
+                        && commandKeys.output < commandKeys.firstInput)
                 || CommandScopeFit.namesADatabase(verb, command);
     }
 
     private boolean hasUnseenOutputs() {
-        return roles.output < 0
-                || (roles.firstInput == roles.endOfInputs && fit.arguments().cardinality() > 1)
+        return commandKeys.output < 0
+                || (commandKeys.firstInput == commandKeys.endOfInputs
+                        && fit.arguments().cardinality() > 1)
                 || KEYS_BETWEEN_VALUES.matcher(command.text(0)).matches();
     }
 

@@ -46,7 +46,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
     private final BatchSender batches;
     private final BatchWriter writer;
     private final ReplayConflictHandler conflicts;
-    private final TransactionOriginTracker loops;
+    private final TransactionOriginTracker origins;
     private final KeyedCommandTranslator keyed;
     private final KeylessCommandTranslator keyless;
     private final BookkeepingCommandReader piperKeys;
@@ -54,7 +54,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
     private final WriteReplayDecider replay;
     private final SlotOwnershipWait slotWait;
     private final RateLimit rateLimit;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final TransactionTracker stream;
     private final BatchTotals unit = new BatchTotals();
     private final BatchTotals batch;
@@ -78,7 +78,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
             ExpiringTargetKeyIndex deadlines,
             ScopedFlushes flushes,
             ReplayConflictHandler conflicts,
-            TransactionOriginTracker loops)
+            TransactionOriginTracker origins)
             throws Fault {
         Checkpoint from = range.from();
         ReplicationPosition readFrom = range.readFrom();
@@ -87,17 +87,17 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
         this.batches = batches;
         this.batch = batch;
         this.conflicts = conflicts;
-        this.loops = loops;
+        this.origins = origins;
         writer = new BatchWriter(managedKeys.target(), batches, owed, deadlines, conflicts);
         keyed = new KeyedCommandTranslator(managedKeys, writer);
         keyless = new KeylessCommandTranslator(
                 context, managedKeys, batches, deadlines, flushes, unit, from.libraries(), conflicts);
-        piperKeys = new BookkeepingCommandReader(loops, conflicts, unit);
+        piperKeys = new BookkeepingCommandReader(origins, conflicts, unit);
         excluded = new ExcludedCommands(context.settings().excludedCommands());
         replay = new WriteReplayDecider(from, context.settings().maxAge(), context.clock());
         slotWait = new SlotOwnershipWait(managedKeys);
         rateLimit = context.pace().share();
-        roles = new CommandKeys(managedKeys.target().dialect());
+        commandKeys = new CommandKeys(managedKeys.target().dialect());
         stream = new TransactionTracker(readFrom);
         writtenOffset = from.position().offset();
         writtenDatabase = from.position().database();
@@ -107,9 +107,9 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
 
     void follow(ReplicationIdHistory history) throws Fault {
         stream.follow(history.currentId());
-        loops.source(history);
+        origins.source(history);
         if (batches.isEmpty()) {
-            loops.adopt(batches);
+            origins.adopt(batches);
         }
         conflicts.follow(history);
     }
@@ -129,25 +129,25 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
     public boolean isReadyFor(RespCommand command) throws IOException {
         boolean ofPiper = command.count() > 1
                 && SyncBookkeepingKeys.isPipers(command.bytes(), command.offset(1), command.length(1));
-        if (!managedKeys.ownership().isOfShard() && !ofPiper && !loops.differsFromBatch()) {
+        if (!managedKeys.ownership().isOfShard() && !ofPiper && !origins.differsFromBatch()) {
             return true;
         }
         CommandName verb = command.verb();
         if (TransactionOrigin.isSetBy(verb, command)) {
-            waitsForSlot = !loops.isReadyFor(TransactionOrigin.parse(command.text(2)));
+            waitsForSlot = !origins.isReadyFor(TransactionOrigin.parse(command.text(2)));
             return !waitsForSlot;
         }
         if (verb.isControl()
-                || loops.drops(command)
+                || origins.drops(command)
                 || (inUnit ? treatment : replay.of(settledOffset())) != Treatment.APPLY) {
             return true;
         }
-        changesRoute = loops.differsFromBatch() && !unit.consumes;
+        changesRoute = origins.differsFromBatch() && !unit.consumes;
         if (needsEmptyBatch()) {
             return false;
         }
         if (changesRoute) {
-            loops.adopt(batches);
+            origins.adopt(batches);
             changesRoute = false;
         }
         waitsForSlot = !excluded.contains(command)
@@ -172,7 +172,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
             moveSlots(verb, command);
         } else if (!verb.isControl()
                 && !staysBehind(verb, command)
-                && !loops.drops(command)
+                && !origins.drops(command)
                 && !conflicts.isImported(verb, command)) {
             write(verb, command);
         }
@@ -194,7 +194,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
         if (piperKeys.read(verb, command, treatment == Treatment.APPLY)) {
             output = Output.CONFLICT_NOTICE;
         }
-        return roles.writesOnlyItsFirstKey(verb, command, stream.database());
+        return commandKeys.writesOnlyItsFirstKey(verb, command, stream.database());
     }
 
     private void write(CommandName verb, RespCommand command) throws IOException {
@@ -288,7 +288,7 @@ final class LogCommandTranslator implements FrameCommandReader.Handler {
 
     private void endUnit(long offset) {
         inUnit = false;
-        unit.consumes |= loops.endUnit() && offset - writtenOffset > MOST_BYTES_LEFT_OUT;
+        unit.consumes |= origins.endUnit() && offset - writtenOffset > MOST_BYTES_LEFT_OUT;
         if (unit.consumes) {
             writtenOffset = offset;
             writtenDatabase = stream.database();

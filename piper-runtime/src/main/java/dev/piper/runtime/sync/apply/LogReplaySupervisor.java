@@ -38,7 +38,7 @@ final class LogReplaySupervisor implements AutoCloseable {
     private final LargeKeyRepair largeKeys;
     private final ScopedFlushes flushes;
     private final BatchErrorListener outcomes;
-    private final TransactionOriginTracker loops;
+    private final TransactionOriginTracker origins;
     private final OwedKeys owed;
     private final BatchCommitter committer;
     private final LogToBatchApplier applier;
@@ -68,7 +68,7 @@ final class LogReplaySupervisor implements AutoCloseable {
         target = keys.target();
         ownership = keys.ownership();
         endless = range.stopAt() == LogSubscription.ENDLESS;
-        loops = new TransactionOriginTracker(context, target, range.from(), ends.conflicts());
+        origins = new TransactionOriginTracker(context, target, range.from(), ends.conflicts());
         BatchSender batches = target.batches(outcomes);
         try {
             ReplayConflictHandler conflicts =
@@ -77,9 +77,9 @@ final class LogReplaySupervisor implements AutoCloseable {
             owed = new OwedKeys(batches, target, progress.asOf());
             outcomes.reportTo(owed);
             LogCommandTranslator translator = new LogCommandTranslator(
-                    context, keys, range, batches, totals, owed, deadlines, flushes, conflicts, loops);
+                    context, keys, range, batches, totals, owed, deadlines, flushes, conflicts, origins);
             committer = new BatchCommitter(
-                    context, keys, range, batches, totals, owed, deadlines, outcomes, conflicts, loops);
+                    context, keys, range, batches, totals, owed, deadlines, outcomes, conflicts, origins);
             applier = new LogToBatchApplier(
                     context, keys, range, batches, translator, committer, owed, deadlines, conflicts, largeKeys.keys());
         } catch (IOException | RuntimeException e) {
@@ -125,7 +125,7 @@ final class LogReplaySupervisor implements AutoCloseable {
         if (!target.isCluster()) {
             ends.locator().requireUnmoved(target.address());
         }
-        loops.decide();
+        origins.decide();
         unsettled = ends.conflicts().step();
         BatchCommitter.Confirmed confirmed = committer.confirmed();
         ownership.step(
@@ -165,7 +165,7 @@ final class LogReplaySupervisor implements AutoCloseable {
         applier.targetSampled(target.time());
         owed.targetEvicts(!ends.conflicts().isTwoWay() && masters.stream().anyMatch(ServerInfo::mayEvictSoon));
         committer.errorsSoFar(Target.errors(masters));
-        loops.target(masters);
+        origins.target(masters);
     }
 
     @Override

@@ -14,7 +14,7 @@ import java.io.IOException;
 final class SlotOwnershipWait {
     private final SyncOwnedTargetKeys managedKeys;
     private final SlotOwnership ownership;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final CommandKeys.Visitor visitor = this::visit;
     private RespCommand command = new RespCommand();
     private long offset;
@@ -24,7 +24,7 @@ final class SlotOwnershipWait {
     SlotOwnershipWait(SyncOwnedTargetKeys managedKeys) {
         this.managedKeys = managedKeys;
         ownership = managedKeys.ownership();
-        roles = new CommandKeys(managedKeys.target().dialect());
+        commandKeys = new CommandKeys(managedKeys.target().dialect());
     }
 
     /** All keys of a command share one slot of the source. */
@@ -36,11 +36,11 @@ final class SlotOwnershipWait {
         offset = unitOffset;
         anyOpen = false;
         held = true;
-        roles.forEachWritten(verb, command, database, visitor);
-        if (roles.output < 0) {
+        commandKeys.forEachWritten(verb, command, database, visitor);
+        if (commandKeys.output < 0) {
             return false;
         }
-        int key = roles.firstKey(verb, command);
+        int key = commandKeys.firstKey(verb, command);
         int slot = SlotSet.slotOf(command.bytes(), command.offset(key), command.length(key));
         boolean waits = (anyOpen || !command.isWhole())
                 && ownership.mustWait(slot, offset, anyOpen && ownership.isReplayed(offset));

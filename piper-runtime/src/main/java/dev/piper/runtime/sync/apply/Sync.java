@@ -8,7 +8,7 @@ import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.ownership.TargetClaims;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
@@ -63,7 +63,7 @@ public final class Sync implements AutoCloseable {
     public void run(
             SyncSettings settings,
             Sources sources,
-            @Nullable TwoWaySite twoWaySite,
+            @Nullable SharedTwoWaySiteState twoWaySite,
             Supplier<List<SyncProgress>> siblings) {
         hold(new Fault(FaultReason.STARTING, "The sync is starting."));
         SyncContext context = context(settings, sources, twoWaySite);
@@ -85,7 +85,7 @@ public final class Sync implements AutoCloseable {
                 "standby-" + name, new SlavePiperSyncMonitor(context(settings, sources, null), sources)::run);
     }
 
-    private SyncContext context(SyncSettings settings, Sources sources, @Nullable TwoWaySite twoWaySite) {
+    private SyncContext context(SyncSettings settings, Sources sources, @Nullable SharedTwoWaySiteState twoWaySite) {
         progress.at(twoWaySite);
         return new SyncContext(
                 settings,

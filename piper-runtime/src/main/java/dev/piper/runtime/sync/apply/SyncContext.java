@@ -10,7 +10,7 @@ import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.cluster.ClusterTarget;
 import dev.piper.runtime.sync.ownership.TargetClaims;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ record SyncContext(
         LocalCheckpointCopy lastCheckpoint,
         TargetClaims claims,
         String site,
-        @Nullable TwoWaySite twoWaySite) {
+        @Nullable SharedTwoWaySiteState twoWaySite) {
 
     SyncContext forShard(String shard) {
         return new SyncContext(

@@ -5,8 +5,8 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import dev.piper.runtime.sync.twoway.SyncConflictHandler;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
 import java.io.IOException;
 
 /** One way or two ways: chosen once for each subtask, and then asked by each of its attempts. */
@@ -24,7 +24,7 @@ sealed interface SyncDirectionStrategy permits OneWaySyncStrategy, TwoWaySyncStr
     }
 
     static SyncDirectionStrategy of(SyncContext context, SyncPlanner planner, CheckpointReader checkpoints) {
-        TwoWaySite site = context.twoWaySite();
+        SharedTwoWaySiteState site = context.twoWaySite();
         return site == null
                 ? new OneWaySyncStrategy(planner)
                 : new TwoWaySyncStrategy(context, site, planner, checkpoints);

@@ -7,7 +7,7 @@ import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import dev.piper.runtime.sync.verify.PausableSync;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
@@ -57,7 +57,7 @@ public final class SyncProgress {
     private volatile long head;
     private volatile boolean sourceSampled;
     private volatile long owed;
-    private volatile @Nullable TwoWaySite twoWaySite;
+    private volatile @Nullable SharedTwoWaySiteState twoWaySite;
     private final RecentConflicts conflicts = new RecentConflicts();
     private final VerificationState verification = new VerificationState();
     private volatile @Nullable Holder holder;
@@ -224,11 +224,11 @@ public final class SyncProgress {
 
     /** Of the whole target, whichever sync has brought their writes. */
     public long unsettledKeys() {
-        TwoWaySite site = twoWaySite;
+        SharedTwoWaySiteState site = twoWaySite;
         return site == null ? 0 : site.unsettledKeys();
     }
 
-    void at(@Nullable TwoWaySite site) {
+    void at(@Nullable SharedTwoWaySiteState site) {
         twoWaySite = site;
         warn("loop", null);
         warn("mesh", null);

@@ -7,9 +7,9 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
+import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import dev.piper.runtime.sync.twoway.SyncConflictHandler;
 import dev.piper.runtime.sync.twoway.TwoWayCopyPlanner;
-import dev.piper.runtime.sync.twoway.TwoWaySite;
 import dev.piper.runtime.sync.twoway.TwoWaySyncConflictHandler;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -17,14 +17,15 @@ import org.jspecify.annotations.Nullable;
 /** A sync into a site that takes writes too: it joins that site's conflict rules, and a copy merges. */
 final class TwoWaySyncStrategy implements SyncDirectionStrategy {
     private final SyncContext context;
-    private final TwoWaySite site;
+    private final SharedTwoWaySiteState site;
     private final SyncPlanner planner;
     private final CheckpointReader checkpoints;
     private final TwoWayCopyPlanner copies;
     /** That of the current attempt. */
     private @Nullable TwoWaySyncConflictHandler joined;
 
-    TwoWaySyncStrategy(SyncContext context, TwoWaySite site, SyncPlanner planner, CheckpointReader checkpoints) {
+    TwoWaySyncStrategy(
+            SyncContext context, SharedTwoWaySiteState site, SyncPlanner planner, CheckpointReader checkpoints) {
         this.context = context;
         this.site = site;
         this.planner = planner;

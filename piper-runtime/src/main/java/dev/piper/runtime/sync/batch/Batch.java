@@ -1,6 +1,5 @@
 package dev.piper.runtime.sync.batch;
 
-import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespException;
@@ -88,8 +87,7 @@ public final class Batch {
         return true;
     }
 
-    void writeUnsentTo(RedisConnection connection) {
-        connection.write(body.bytes(), sent, unsent());
+    void allSent() {
         sent = body.size();
         if (dropped + sent > KEPT_BYTES) {
             dropped += sent;

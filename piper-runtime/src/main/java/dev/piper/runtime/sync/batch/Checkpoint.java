@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.batch;
 
 import dev.piper.runtime.listen.log.ReplicationPosition;
-import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +48,7 @@ public record Checkpoint(
 
     /** The position is the snapshot's. The copy goes on from the bookmark, or from the start. */
     public record Copying(
-            String snapshotId, long bytes, @Nullable RdbPosition bookmark, boolean sweep) implements Stage {}
+            String snapshotId, long bytes, @Nullable RdbFileResumePoint bookmark, boolean sweep) implements Stage {}
 
     /**
      * Nobody may have seen the replies to the last batch, so it is described here.
@@ -258,7 +258,7 @@ public record Checkpoint(
                     .append(copy.bytes())
                     .append(" sweep=")
                     .append(copy.sweep());
-            RdbPosition at = copy.bookmark();
+            RdbFileResumePoint at = copy.bookmark();
             if (at != null) {
                 text.append(" at=")
                         .append(at.offset())
@@ -292,7 +292,7 @@ public record Checkpoint(
                         fields.text("snapshot"),
                         fields.number("bytes"),
                         fields.has("at")
-                                ? new RdbPosition(
+                                ? new RdbFileResumePoint(
                                         fields.number("at"), (int) fields.number("rdb"), (int) fields.number("atDb"))
                                 : null,
                         fields.flag("sweep"));

@@ -16,7 +16,7 @@ public final class CommandScopeFit {
         int slotOf(int argument) throws IOException;
     }
 
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final Keys keys;
     private final CommandKeys.Visitor visitor = this::visit;
     private final BitSet arguments = new BitSet();
@@ -30,9 +30,9 @@ public final class CommandScopeFit {
     private boolean spansSlots;
     private boolean spansDatabases;
 
-    /** {@code roles} is left at the command that was last read. */
-    public CommandScopeFit(CommandKeys roles, Keys keys) {
-        this.roles = roles;
+    /** {@code commandKeys} is left at the command that was last read. */
+    public CommandScopeFit(CommandKeys commandKeys, Keys keys) {
+        this.commandKeys = commandKeys;
         this.keys = keys;
     }
 
@@ -44,9 +44,9 @@ public final class CommandScopeFit {
         leavesScope = false;
         spansSlots = false;
         spansDatabases = false;
-        roles.forEachWritten(verb, command, database, visitor);
+        commandKeys.forEachWritten(verb, command, database, visitor);
         writesOnlyOutside = leavesScope && firstInScope < 0;
-        for (int input = roles.firstInput; input < roles.endOfInputs; input++) {
+        for (int input = commandKeys.firstInput; input < commandKeys.endOfInputs; input++) {
             visit(database, input);
         }
     }

@@ -124,9 +124,14 @@ final class SingleServerBatchSender implements BatchSender {
     @Override
     public void spill() {
         if (open.unsent() >= fullBytes) {
-            open.writeUnsentTo(connection);
-            connection.flush();
+            sendOpenBatch();
         }
+    }
+
+    /** Writes to the target's socket what the open batch has gathered since the last time. */
+    private void sendOpenBatch() {
+        connection.send(open.body().bytes(), open.body().size() - open.unsent(), open.unsent());
+        open.allSent();
     }
 
     @Override
@@ -140,8 +145,7 @@ final class SingleServerBatchSender implements BatchSender {
         expected = stamps.stamp(checkpoint, via);
         open.end(expected);
         open.body().raw(EXEC.bytes(), 0, EXEC.size()).raw(arm.bytes(), 0, arm.size());
-        open.writeUnsentTo(connection);
-        connection.flush();
+        sendOpenBatch();
         Batch next = committed;
         committed = open;
         open = next;

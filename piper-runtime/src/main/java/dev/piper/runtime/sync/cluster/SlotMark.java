@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.cluster;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.piper.runtime.listen.log.ReplicationPosition;
-import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
@@ -36,7 +36,7 @@ public record SlotMark(String era, ReplicationPosition position, byte[] text) {
     static SlotMark of(Checkpoint checkpoint, CharSequence via, UniqueCheckpointStamps stamps) {
         ReplicationPosition position = checkpoint.position();
         if (checkpoint.stage() instanceof Checkpoint.Copying copy) {
-            RdbPosition at = copy.bookmark();
+            RdbFileResumePoint at = copy.bookmark();
             position = new ReplicationPosition(
                     "rdb" + (at == null ? 0 : at.version()),
                     at == null ? 0 : at.offset(),
@@ -84,10 +84,10 @@ public record SlotMark(String era, ReplicationPosition position, byte[] text) {
 
     /** Null at the start of the snapshot. */
     @Nullable
-    RdbPosition bookmark() {
+    RdbFileResumePoint bookmark() {
         return position.offset() == 0 || !position.replicationId().matches("rdb[0-9]{1,4}")
                 ? null
-                : new RdbPosition(
+                : new RdbFileResumePoint(
                         position.offset(),
                         Integer.parseInt(position.replicationId().substring(3)),
                         position.database());

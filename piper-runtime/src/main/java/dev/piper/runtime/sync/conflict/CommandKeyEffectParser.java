@@ -49,7 +49,7 @@ final class CommandKeyEffectParser {
             .collect(Collectors.toMap(Shape::name, shape -> shape)));
     private static final Shape PLAIN = Shape.of("", WriteKind.OTHER);
 
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final KeyWrite write;
     private final CommandKeys.Visitor counter = (in, key) -> this.keys++;
     private Shape shape = PLAIN;
@@ -58,7 +58,7 @@ final class CommandKeyEffectParser {
     private long time;
 
     CommandKeyEffectParser(TargetDialect dialect, KeyWrite write) {
-        roles = new CommandKeys(dialect);
+        commandKeys = new CommandKeys(dialect);
         this.write = write;
     }
 
@@ -69,7 +69,7 @@ final class CommandKeyEffectParser {
                 : PLAIN;
         keys = 0;
         if (verb != CommandName.SET && CommandKeys.step(verb) == 0 && shape.kind() == WriteKind.OTHER) {
-            roles.forEachKey(verb, command, database, counter);
+            commandKeys.forEachKey(verb, command, database, counter);
         }
         return keys > 1;
     }
@@ -88,14 +88,20 @@ final class CommandKeyEffectParser {
                 visit(step == 1 ? WriteKind.DELETE : WriteKind.OVERWRITE, command, database, key, visitor);
             }
         } else if (keys > 1) {
-            roles.forEachKey(verb, command, database, (in, key) -> visit(WriteKind.READ, command, in, key, visitor));
-            roles.forEachWritten(
+            commandKeys.forEachKey(
+                    verb, command, database, (in, key) -> visit(WriteKind.READ, command, in, key, visitor));
+            commandKeys.forEachWritten(
                     verb,
                     command,
                     database,
                     (in, key) -> visit(tiedKind(verb, key, in == database), command, in, key, visitor));
         } else if (command.count() > 1) {
-            visit(loneKind(verb, command), command, database, keys == 1 ? roles.firstKey(verb, command) : 1, visitor);
+            visit(
+                    loneKind(verb, command),
+                    command,
+                    database,
+                    keys == 1 ? commandKeys.firstKey(verb, command) : 1,
+                    visitor);
         }
     }
 

@@ -10,8 +10,8 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.LogSubscription;
 import dev.piper.runtime.redis.rdb.KeyRestorer;
 import dev.piper.runtime.redis.rdb.RdbException;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import dev.piper.runtime.redis.rdb.RdbItemKind;
-import dev.piper.runtime.redis.rdb.RdbPosition;
 import dev.piper.runtime.redis.rdb.RdbReader;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
@@ -93,7 +93,7 @@ public final class SnapshotCopy {
     public Checkpoint run(IoRunnable beforeWriting, LongConsumer onProgress) throws IOException {
         try (KeyFingerprintSet kept = new KeyFingerprintSet(rules.scratch())) {
             StaleKeySweep sweep = stage.sweep() ? prepareSweep(kept) : null;
-            RdbPosition from = stage.bookmark();
+            RdbFileResumePoint from = stage.bookmark();
             noteModuleRecordsBefore(from);
             try (LogSubscription.OpenSnapshot snapshot =
                     LogSubscription.openSnapshot(source, stage.snapshotId(), from)) {
@@ -118,7 +118,7 @@ public final class SnapshotCopy {
         return leftBehind;
     }
 
-    private void noteModuleRecordsBefore(@Nullable RdbPosition from) throws IOException {
+    private void noteModuleRecordsBefore(@Nullable RdbFileResumePoint from) throws IOException {
         if (from != null) {
             // Such records stand before the first key, or after the last.
             try (LogSubscription.OpenSnapshot opened = LogSubscription.openSnapshot(source, stage.snapshotId(), null)) {
@@ -237,7 +237,7 @@ public final class SnapshotCopy {
     }
 
     private Checkpoint reached() {
-        RdbPosition bookmark = requireNonNull(reader).bookmark();
+        RdbFileResumePoint bookmark = requireNonNull(reader).bookmark();
         return start.withLibraries(libraries)
                 .with(
                         new Checkpoint.Copying(stage.snapshotId(), stage.bytes(), bookmark, stage.sweep()),

@@ -35,13 +35,13 @@ public final class ShardSlotOwnership implements SlotOwnership {
     private static final long COPY_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
 
     private final String shard;
-    private final SlotAssignmentStore stored;
+    private final SourceShardSlotStore stored;
     private final Consumer<Set<String>> onShards;
     private final long[] lastWrite = new long[SlotSet.COUNT];
     private final BitSet asked = new BitSet();
     private final BitSet toSpoil = new BitSet();
     private final BitSet spoiled = new BitSet();
-    private SlotAssignment assignment = SlotAssignment.EMPTY;
+    private SourceShardSlotAssignment assignment = SourceShardSlotAssignment.EMPTY;
     private volatile SlotSet held = SlotSet.NONE;
     private long readAt;
     private long replayedBefore;
@@ -57,7 +57,7 @@ public final class ShardSlotOwnership implements SlotOwnership {
     /** {@code onShards} hears of all the shards in the assignment, some of which the source may no longer have. */
     public ShardSlotOwnership(Target target, Consumer<Set<String>> onShards) throws IOException {
         shard = target.keys().shard();
-        stored = new SlotAssignmentStore(target);
+        stored = new SourceShardSlotStore(target);
         this.onShards = onShards;
         change(UnaryOperator.identity());
     }
@@ -224,7 +224,7 @@ public final class ShardSlotOwnership implements SlotOwnership {
         }
         change(before -> before.with(
                 shard,
-                new SlotAssignment.Entry(
+                new SourceShardSlotAssignment.Entry(
                         before.of(shard).slots().plus(wanted.minus(before.taken())),
                         before.of(shard).releasedAt())));
         synchronized (this) {
@@ -257,7 +257,9 @@ public final class ShardSlotOwnership implements SlotOwnership {
         }
         if (!leaving.isEmpty()) {
             change(before -> before.with(
-                    shard, new SlotAssignment.Entry(before.of(shard).slots().minus(SlotSet.of(leaving)), checkpoint)));
+                    shard,
+                    new SourceShardSlotAssignment.Entry(
+                            before.of(shard).slots().minus(SlotSet.of(leaving)), checkpoint)));
         }
     }
 
@@ -269,7 +271,7 @@ public final class ShardSlotOwnership implements SlotOwnership {
         return requireNonNull(offsetSample.slots());
     }
 
-    private SlotAssignment change(UnaryOperator<SlotAssignment> change) throws IOException {
+    private SourceShardSlotAssignment change(UnaryOperator<SourceShardSlotAssignment> change) throws IOException {
         long askedAt = System.nanoTime();
         assignment = stored.change(change);
         synchronized (this) {

@@ -21,7 +21,7 @@ public final class EarlyExpiryGuard {
     private final ExpiringTargetKeyIndex index;
     private final OwedKeys owed;
     private final Target target;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final MissingKeyGuard missingKeys;
     private final CommandKeyPreconditions.Visitor premise;
     private final RespWriter following = new RespWriter();
@@ -33,7 +33,7 @@ public final class EarlyExpiryGuard {
         this.index = index;
         this.owed = owed;
         this.target = target;
-        roles = new CommandKeys(target.dialect());
+        commandKeys = new CommandKeys(target.dialect());
         missingKeys = new MissingKeyGuard(index, owed, target);
         premise = (kind, operand) -> owed.checkPremise(command, database, kind, operand);
     }
@@ -127,20 +127,24 @@ public final class EarlyExpiryGuard {
     }
 
     private void derive(CommandName verb) throws IOException {
-        roles.read(verb, command, database);
-        if (roles.firstInput == roles.endOfInputs || roles.output < 0) {
+        commandKeys.read(verb, command, database);
+        if (commandKeys.firstInput == commandKeys.endOfInputs || commandKeys.output < 0) {
             return;
         }
-        target.requireDatabase(roles.outputDatabase);
+        target.requireDatabase(commandKeys.outputDatabase);
         boolean inputsUnknown = !command.isWhole() || command.options().hasPatterns();
         if (inputsUnknown && (index.anyDeadlines() || owed.mayOwe())) {
-            owed.owe(roles.outputDatabase, command.bytes(), command.offset(roles.output), command.length(roles.output));
+            owed.owe(
+                    commandKeys.outputDatabase,
+                    command.bytes(),
+                    command.offset(commandKeys.output),
+                    command.length(commandKeys.output));
         }
         boolean hasDeadline = false;
-        for (int input = roles.firstInput; input < roles.endOfInputs; input++) {
+        for (int input = commandKeys.firstInput; input < commandKeys.endOfInputs; input++) {
             hasDeadline = mayHaveDeadline(input);
             if (hasDeadline || owed.mayOwe()) {
-                owed.check(command, database, input, hasDeadline, roles.outputDatabase, roles.output);
+                owed.check(command, database, input, hasDeadline, commandKeys.outputDatabase, commandKeys.output);
             }
         }
         if (verb == CommandName.RENAME
@@ -151,9 +155,9 @@ public final class EarlyExpiryGuard {
                 forget(database, 1);
             }
             if (hasDeadline) {
-                remember(roles.outputDatabase, roles.output);
+                remember(commandKeys.outputDatabase, commandKeys.output);
             } else {
-                forget(roles.outputDatabase, roles.output);
+                forget(commandKeys.outputDatabase, commandKeys.output);
             }
         }
     }

@@ -22,12 +22,12 @@ public final class FailedWriteRepair {
                     + "|exhausted the last possible ID|smaller than the target stream|could not decode requested zset member");
 
     private final List<DatabaseKey> unrecorded = new ArrayList<>();
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final Target target;
 
     public FailedWriteRepair(Target target) {
         this.target = target;
-        roles = new CommandKeys(target.dialect());
+        commandKeys = new CommandKeys(target.dialect());
     }
 
     /** Returns whether images of the command's keys will make it good. */
@@ -39,7 +39,7 @@ public final class FailedWriteRepair {
                 && !command.startsWith(
                         1,
                         target.keys().staging(target.placeOf(0, command.copy(1)).slot()))) {
-            roles.forEachWritten(
+            commandKeys.forEachWritten(
                     command.verb(),
                     command,
                     failed.database(),

@@ -16,13 +16,13 @@ import java.util.BitSet;
 final class MissingKeyGuard {
     private final ExpiringTargetKeyIndex index;
     private final OwedKeys owed;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final BitSet needed = new BitSet();
 
     MissingKeyGuard(ExpiringTargetKeyIndex index, OwedKeys owed, Target target) {
         this.index = index;
         this.owed = owed;
-        roles = new CommandKeys(target.dialect());
+        commandKeys = new CommandKeys(target.dialect());
     }
 
     /** Adds the checks to the batch, and what has to run after the command to {@code following}. */
@@ -31,10 +31,10 @@ final class MissingKeyGuard {
             return;
         }
         needed.clear();
-        roles.read(verb, command, database);
-        needed.set(roles.firstInput, roles.endOfInputs);
+        commandKeys.read(verb, command, database);
+        needed.set(commandKeys.firstInput, commandKeys.endOfInputs);
         if (needed.isEmpty() || addsToOutput(verb)) {
-            roles.forEachWritten(verb, command, database, (in, key) -> needed.set(key));
+            commandKeys.forEachWritten(verb, command, database, (in, key) -> needed.set(key));
         }
         for (int key = needed.nextSetBit(0); key >= 0; key = needed.nextSetBit(key + 1)) {
             needed.set(
@@ -45,7 +45,7 @@ final class MissingKeyGuard {
         if (needed.isEmpty()) {
             return;
         }
-        roles.forEachWritten(verb, command, database, (in, written) -> {
+        commandKeys.forEachWritten(verb, command, database, (in, written) -> {
             for (int key = needed.nextSetBit(0); key >= 0; key = needed.nextSetBit(key + 1)) {
                 owed.checkExists(command, database, key, in, written);
             }

@@ -26,7 +26,7 @@ final class ConflictDetectionSession implements AutoCloseable {
     private static final long CATCH_UP_NANOS = TimeUnit.SECONDS.toNanos(2);
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
-    private final TwoWaySite.Settings settings;
+    private final SharedTwoWaySiteState.Settings settings;
     private final ConflictResolver resolver;
     private final Map<String, LocalSiteLogFollower> followers = new TreeMap<>();
 
@@ -37,7 +37,7 @@ final class ConflictDetectionSession implements AutoCloseable {
 
     /** Closes the sources in the end. {@code fence} holds until a stream shows another. */
     ConflictDetectionSession(
-            TwoWaySite.Settings settings,
+            SharedTwoWaySiteState.Settings settings,
             Set<String> sites,
             WriteHistoryHorizon horizon,
             Map<String, LogSource> sources,
@@ -100,7 +100,7 @@ final class ConflictDetectionSession implements AutoCloseable {
         for (LocalSiteLogFollower follower : followers.values()) {
             Fault fault = follower.failure() == null ? follower.trouble() : follower.failure();
             if (fault != null) {
-                throw TwoWaySite.blind(settings.listen(), fault);
+                throw SharedTwoWaySiteState.blind(settings.listen(), fault);
             }
         }
         requireOpen();

@@ -65,10 +65,10 @@ final class ConflictNoticeWriter {
             redis.call('SET', KEYS[2], unpack(ARGV, 3))
             return redis.call('DEL', KEYS[1])""";
 
-    private final TwoWaySite twoWaySite;
+    private final SharedTwoWaySiteState twoWaySite;
     private final Target target;
 
-    ConflictNoticeWriter(TwoWaySite twoWaySite, Target target) {
+    ConflictNoticeWriter(SharedTwoWaySiteState twoWaySite, Target target) {
         this.twoWaySite = twoWaySite;
         this.target = target;
     }

@@ -82,7 +82,7 @@ final class LocalSiteLogStartFinder {
 
     /** The horizon, taken back to where another site has got to. Null if that is no further back, or the log lacks it. */
     static @Nullable WriteHistoryHorizon rewound(
-            ConflictDetectionSession watch, TwoWaySite.Opener opener, List<ReplicationPosition> reached)
+            ConflictDetectionSession watch, SharedTwoWaySiteState.Opener opener, List<ReplicationPosition> reached)
             throws IOException {
         WriteHistoryHorizon before = watch.resolver().horizon();
         WriteHistoryHorizon horizon = before;

@@ -56,7 +56,7 @@ final class TwoWayReplayConflictHandler implements ReplayConflictHandler {
     private final RespWriter gathered = new RespWriter();
     private final BatchCommandSink sink;
     private final FencedSourceWriteBlocker fence;
-    private final CommandKeys roles;
+    private final CommandKeys commandKeys;
     private final boolean ofShard;
     private final long startedAt;
     private ReplicationIdHistory history;
@@ -86,7 +86,7 @@ final class TwoWayReplayConflictHandler implements ReplayConflictHandler {
         seenFrom.add(new SeenFrom(from.position().offset(), reading.text()));
         sink = new BatchCommandSink(batches, target);
         fence = new FencedSourceWriteBlocker(twoWay, batches, reading, filter);
-        roles = new CommandKeys(target.dialect());
+        commandKeys = new CommandKeys(target.dialect());
         ofShard = managedKeys.ownership().isOfShard();
         startedAt = twoWay.now();
     }
@@ -123,7 +123,7 @@ final class TwoWayReplayConflictHandler implements ReplayConflictHandler {
         if (!ofShard || command.count() < 2 || CommandKeys.isKeyless(verb)) {
             return false;
         }
-        int key = roles.firstKey(verb, command);
+        int key = commandKeys.firstKey(verb, command);
         return reading.isImporting(command.bytes(), command.offset(key), command.length(key));
     }
 
@@ -187,7 +187,7 @@ final class TwoWayReplayConflictHandler implements ReplayConflictHandler {
     @Override
     public void beginWrite(CommandName verb, RespCommand command, long capturedAt) throws RespException {
         if (command.count() > 1) {
-            int key = ofShard ? roles.firstKey(verb, command) : 1;
+            int key = ofShard ? commandKeys.firstKey(verb, command) : 1;
             prepare(capturedAt, command.bytes(), command.offset(key), command.length(key));
         }
     }

@@ -39,7 +39,7 @@ public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
     private static final String WRITE_BACK =
             "if (redis.call('GET',KEYS[1]) or '')==ARGV[1] then redis.call('SET',KEYS[1],ARGV[2]) end return 0";
 
-    private final TwoWaySite twoWaySite;
+    private final SharedTwoWaySiteState twoWaySite;
     private final SyncOwnedTargetKeys managedKeys;
     private final Target target;
     private final ConflictNoticeWriter noticeWriter;
@@ -49,8 +49,8 @@ public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
     private boolean hasCopyLock;
 
     /** Returns once the target's own stream has been read up to now. */
-    public TwoWaySyncConflictHandler(TwoWaySite twoWaySite, SyncOwnedTargetKeys managedKeys, String sourceListen)
-            throws IOException {
+    public TwoWaySyncConflictHandler(
+            SharedTwoWaySiteState twoWaySite, SyncOwnedTargetKeys managedKeys, String sourceListen) throws IOException {
         this.sourceListen = sourceListen;
         this.twoWaySite = twoWaySite;
         this.managedKeys = managedKeys;

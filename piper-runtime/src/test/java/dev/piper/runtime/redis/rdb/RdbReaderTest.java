@@ -57,7 +57,7 @@ class RdbReaderTest {
             RdbReader reader = RdbReader.open(new ByteArrayInputStream(file));
             int items = 0;
             while (sink.restore(reader, new KeyRestorer(sink, RedisSink.STAGING_KEY, true), 1)) {
-                RdbPosition bookmark = reader.bookmark();
+                RdbFileResumePoint bookmark = reader.bookmark();
                 reader = RdbReader.resume(
                         new ByteArrayInputStream(file, (int) bookmark.offset(), file.length), bookmark);
                 items++;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.rdb.RdbException;
-import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import dev.piper.runtime.redis.rdb.ValueContentReader;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ class CheckpointTest {
                 new Object[] {
                     "piper-checkpoint 1 stage=copy" + common
                             + " snapshot=a-b bytes=5000 sweep=false at=77 rdb=10 atDb=3",
-                    new Checkpoint.Copying("a-b", 5000, new RdbPosition(77, 10, 3), false)
+                    new Checkpoint.Copying("a-b", 5000, new RdbFileResumePoint(77, 10, 3), false)
                 });
     }
 

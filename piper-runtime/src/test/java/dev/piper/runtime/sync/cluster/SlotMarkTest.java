@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.piper.runtime.listen.log.ReplicationPosition;
-import dev.piper.runtime.redis.rdb.RdbPosition;
+import dev.piper.runtime.redis.rdb.RdbFileResumePoint;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.UniqueCheckpointStamps;
 import org.junit.jupiter.api.Test;
@@ -28,7 +28,7 @@ class SlotMarkTest {
 
     @Test
     void writesAndReadsAPlaceInASnapshot() {
-        RdbPosition bookmark = new RdbPosition(500, 80, 2);
+        RdbFileResumePoint bookmark = new RdbFileResumePoint(500, 80, 2);
         String start = "piper-slot 1 snap-1 rdb80 500 2 via=ab,cd by=";
         SlotMark read = SlotMark.parse(start + "9e.7");
 

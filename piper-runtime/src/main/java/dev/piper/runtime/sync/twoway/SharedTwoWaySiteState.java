@@ -25,7 +25,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A site as the master of its group knows it. All two-way syncs that write to one Redis share one, and their workers call it. */
-public final class TwoWaySite implements AutoCloseable {
+public final class SharedTwoWaySiteState implements AutoCloseable {
     /** Opens the listen on the site's own Redis, or with a name one of its shards. */
     public interface Opener {
         LogSource open(String shard) throws IOException;
@@ -54,7 +54,7 @@ public final class TwoWaySite implements AutoCloseable {
     private volatile Set<String> sites = Set.of();
     private volatile @Nullable ConflictDetectionSession watch;
 
-    public TwoWaySite(Settings settings) {
+    public SharedTwoWaySiteState(Settings settings) {
         this.settings = settings;
         store = new WriteHistoryHorizonStore(SyncBookkeepingKeys.horizon(settings.name()), settings.clock());
     }

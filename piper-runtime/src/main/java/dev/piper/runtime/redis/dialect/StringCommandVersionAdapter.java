@@ -9,7 +9,7 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 
 /** A write is in the stream only if its condition held at the source, so a condition can always be left out. */
-final class StringCommandRewriter {
+final class StringCommandVersionAdapter {
     private static final byte[] SET = RespCommand.word("SET");
     private static final byte[] KEEPTTL = RespCommand.word("KEEPTTL");
     private static final byte[] AND = RespCommand.word("AND");
@@ -20,7 +20,7 @@ final class StringCommandRewriter {
     /** In upper case, two-way sync would take it for a delete that Redis made on finding a key expired. */
     private static final byte[] UNLINK = RespCommand.word("unlink");
 
-    private StringCommandRewriter() {}
+    private StringCommandVersionAdapter() {}
 
     /** Even a target that has these comparisons must not judge them again: it may have expired the key early. */
     static Fit set(RespCommand command, RespWriter out) {

@@ -7,4 +7,4 @@ package dev.piper.runtime.redis.rdb;
  * @param version the file's RDB version
  * @param database the database selected at that place
  */
-public record RdbPosition(long offset, int version, int database) {}
+public record RdbFileResumePoint(long offset, int version, int database) {}

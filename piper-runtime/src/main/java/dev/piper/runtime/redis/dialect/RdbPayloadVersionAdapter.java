@@ -16,7 +16,7 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** The commands that carry RDB data, which the target may not read. */
-final class RdbPayloadCommandRewriter {
+final class RdbPayloadVersionAdapter {
     private static final int PAYLOAD = 3;
 
     /** A compressed payload can unpack to a hundred times its size, and the commands for it are held in memory. */
@@ -32,7 +32,7 @@ final class RdbPayloadCommandRewriter {
     private final BoundedSink sink = new BoundedSink();
     private @Nullable KeyRestorer idleRestorer;
 
-    RdbPayloadCommandRewriter(TargetCapabilities target) {
+    RdbPayloadVersionAdapter(TargetCapabilities target) {
         this.target = target;
     }
 

@@ -5,7 +5,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** When the next scan is due, and the newest moment up to which the log is known to hold every write. */
-final class ScanSchedule {
+final class ScanModeSchedule {
 
     private static final long SHORTEST_REST_MILLIS = 500;
 
@@ -22,7 +22,7 @@ final class ScanSchedule {
     /** A sample is kept until reading gets there, or a listen that is always behind would reach none. */
     private @Nullable Sample awaited;
 
-    ScanSchedule(Duration interval, Clock clock) {
+    ScanModeSchedule(Duration interval, Clock clock) {
         this.clock = clock;
         intervalMillis = interval.toMillis();
     }

@@ -10,7 +10,7 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 
 /** The newer commands for hashes. A source sends every deadline as PXAT. Only Redis 8.4 and later take options after fields. */
-final class HashCommandRewriter {
+final class HashCommandVersionAdapter {
     private static final byte[] HDEL = RespCommand.word("HDEL");
     private static final byte[] HSET = RespCommand.word("HSET");
     private static final byte[] HPEXPIREAT = RespCommand.word("HPEXPIREAT");
@@ -33,7 +33,7 @@ final class HashCommandRewriter {
         CommandOption.FIELDS
     };
 
-    private HashCommandRewriter() {}
+    private HashCommandVersionAdapter() {}
 
     /** For a target that has the command. */
     static Fit inUsualOrder(CommandName verb, RespCommand command, RespWriter out) {

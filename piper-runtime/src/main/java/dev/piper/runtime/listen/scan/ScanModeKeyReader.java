@@ -23,7 +23,7 @@ import java.util.stream.Collectors;
  * Lists and reads the keys of one server. A key's value and its deadline are not read in a transaction: a write between the
  * two is notified, and the key is then read again.
  */
-final class SourceKeyReader {
+final class ScanModeKeyReader {
     static final int PAGE_KEYS = 256;
     static final String FIRST_CURSOR = "0";
     /** The source holds all replies to a pipeline in its memory at once. */
@@ -50,7 +50,7 @@ final class SourceKeyReader {
     private final DatabaseProbe probe = new DatabaseProbe();
     private int database;
 
-    SourceKeyReader(RedisConnection connection, ServerInfo server, Path scratch) {
+    ScanModeKeyReader(RedisConnection connection, ServerInfo server, Path scratch) {
         this.connection = connection;
         this.scratch = scratch;
         in = new BufferedInputStream(connection.input(), 64 * 1024);

@@ -7,7 +7,7 @@ import dev.piper.runtime.redis.resp.RespCommand;
 import dev.piper.runtime.redis.resp.RespWriter;
 
 /** The commands for streams whose options differ between versions, or between a replica and any other client. */
-final class RedisStreamCommandRewriter {
+final class StreamCommandVersionAdapter {
     private static final byte[] XDEL = RespCommand.word("XDEL");
     private static final byte[] XTRIM = RespCommand.word("XTRIM");
     private static final byte[] XIDMPRECORD = RespCommand.word("XIDMPRECORD");
@@ -20,7 +20,7 @@ final class RedisStreamCommandRewriter {
         CommandOption.NOMKSTREAM, CommandOption.MAXLEN, CommandOption.MINID, CommandOption.DELREF, CommandOption.ACKED
     };
 
-    private RedisStreamCommandRewriter() {}
+    private StreamCommandVersionAdapter() {}
 
     /**
      * XADD or XTRIM. A source makes a rough trim exact but keeps its LIMIT, and gives an idempotent entry its id. A replica takes

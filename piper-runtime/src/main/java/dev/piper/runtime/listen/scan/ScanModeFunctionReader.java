@@ -15,11 +15,11 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the source's libraries of functions. No notification tells of them. */
-final class FunctionLibraryReader {
+final class ScanModeFunctionReader {
     private final RedisConnection connection;
     private @Nullable String warning;
 
-    FunctionLibraryReader(RedisConnection connection) {
+    ScanModeFunctionReader(RedisConnection connection) {
         this.connection = connection;
     }
 

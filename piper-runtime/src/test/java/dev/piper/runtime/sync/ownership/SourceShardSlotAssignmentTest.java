@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Targets hold these texts, so they must not change. */
-class SlotAssignmentTest {
+class SourceShardSlotAssignmentTest {
     private static final String STORED = """
             piper-shards 1
             virgin 9000-16383
@@ -21,18 +21,19 @@ class SlotAssignmentTest {
 
     @Test
     void writesAndReadsVersionOne() {
-        SlotAssignment assignment = SlotAssignment.EMPTY
-                .with("ff00", SlotAssignment.Entry.NEW)
+        SourceShardSlotAssignment assignment = SourceShardSlotAssignment.EMPTY
+                .with("ff00", SourceShardSlotAssignment.Entry.NEW)
                 .with(
                         "0a1b",
-                        new SlotAssignment.Entry(
+                        new SourceShardSlotAssignment.Entry(
                                 SlotSet.parse("0-99,200-8999"), new ReplicationPosition("8f3a", 1234, 0)))
                 .clean(SlotSet.parse("0-8999"))
                 .spoil(SlotSet.parse("7,100-199"));
 
         assertThat(assignment.text()).isEqualTo(STORED);
-        assertThat(SlotAssignment.parse(STORED)).isEqualTo(assignment);
-        assertThat(SlotAssignment.parse(SlotAssignment.EMPTY.text())).isEqualTo(SlotAssignment.EMPTY);
+        assertThat(SourceShardSlotAssignment.parse(STORED)).isEqualTo(assignment);
+        assertThat(SourceShardSlotAssignment.parse(SourceShardSlotAssignment.EMPTY.text()))
+                .isEqualTo(SourceShardSlotAssignment.EMPTY);
     }
 
     @ParameterizedTest
@@ -46,6 +47,6 @@ class SlotAssignmentTest {
                 "piper-shards 1\nvirgin 1\nstale 2\nshard 0a1b 8f3a far 3\n"
             })
     void refusesAnythingElse(String text) {
-        assertThatIllegalArgumentException().isThrownBy(() -> SlotAssignment.parse(text));
+        assertThatIllegalArgumentException().isThrownBy(() -> SourceShardSlotAssignment.parse(text));
     }
 }

@@ -21,7 +21,7 @@ import java.util.List;
  * An RDB file made of the keys that one scan reads. It stands for the place in the log where the scan began. Some keys are
  * newer than that, but the log holds whole values, so replay leaves each as it was last read.
  */
-final class ScanSnapshot implements AutoCloseable {
+final class ScanModeSnapshotWriter implements AutoCloseable {
     private final ListenLog log;
     private final ReplicationPosition position;
     private final Collection<byte[]> libraries;
@@ -30,7 +30,7 @@ final class ScanSnapshot implements AutoCloseable {
     private int version;
     private int database;
 
-    ScanSnapshot(ListenLog log, ReplicationPosition position, Collection<byte[]> libraries) throws Fault {
+    ScanModeSnapshotWriter(ListenLog log, ReplicationPosition position, Collection<byte[]> libraries) throws Fault {
         this.log = log;
         this.position = position;
         this.libraries = List.copyOf(libraries);

@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.util.function.UnaryOperator;
 
 /** The assignment in the target. Shards agree through it alone, each change a compare-and-set. */
-final class SlotAssignmentStore {
+final class SourceShardSlotStore {
     private static final String SWAP =
             "if (redis.call('GET',KEYS[1]) or '')~=ARGV[1] then return 0 end redis.call('SET',KEYS[1],ARGV[2]) return 1";
 
@@ -18,14 +18,14 @@ final class SlotAssignmentStore {
     private final Target target;
     private final byte[] key;
     private String text = "";
-    private SlotAssignment assignment = SlotAssignment.EMPTY;
+    private SourceShardSlotAssignment assignment = SourceShardSlotAssignment.EMPTY;
 
-    SlotAssignmentStore(Target target) {
+    SourceShardSlotStore(Target target) {
         this.target = target;
         key = target.keys().assignment();
     }
 
-    SlotAssignment read() throws IOException {
+    SourceShardSlotAssignment read() throws IOException {
         String found = target.ask(key, "GET", key).text();
         if (found.isEmpty() && !text.isEmpty() && Target.evictsAnyKey(target.sample())) {
             // It may be a moment old. Each shard sets its own line right at its next look.
@@ -34,7 +34,7 @@ final class SlotAssignmentStore {
         try {
             assignment = found.equals(text)
                     ? assignment
-                    : found.isEmpty() ? SlotAssignment.EMPTY : SlotAssignment.parse(found);
+                    : found.isEmpty() ? SourceShardSlotAssignment.EMPTY : SourceShardSlotAssignment.parse(found);
         } catch (IllegalArgumentException e) {
             throw new Fault(
                     FaultReason.CHECKPOINT_MISMATCH,
@@ -46,10 +46,10 @@ final class SlotAssignmentStore {
     }
 
     /** Returns the assignment as the change has left it. */
-    SlotAssignment change(UnaryOperator<SlotAssignment> change) throws IOException {
+    SourceShardSlotAssignment change(UnaryOperator<SourceShardSlotAssignment> change) throws IOException {
         while (true) {
-            SlotAssignment before = read();
-            SlotAssignment next = change.apply(before);
+            SourceShardSlotAssignment before = read();
+            SourceShardSlotAssignment next = change.apply(before);
             if (next.equals(before)
                     || target.ask(key, "EVAL", SWAP, 1, key, text, next.text()).number() == 1) {
                 return next;

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Keeps a large key that is written all the time from being read all the time, since {@code DUMP} blocks the source. */
-final class LargeKeyThrottle {
+final class LargeKeyRereadThrottle {
     private static final int REST_PER_READ = 10;
     private static final int MOST_KEYS = 256;
 
@@ -15,7 +15,7 @@ final class LargeKeyThrottle {
     /** Those that have been written meanwhile, and up to when the log had all their writes. */
     private final Map<SourceKey, Long> written = new HashMap<>();
 
-    LargeKeyThrottle(Clock clock) {
+    LargeKeyRereadThrottle(Clock clock) {
         this.clock = clock;
     }
 

@@ -12,14 +12,14 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /** The function libraries and scripts of some files, each once. */
-final class FunctionLibrarySet {
+final class FunctionLibraryDeduplicator {
 
     private record Code(RdbItemKind item, byte[] bytes) {}
 
     private final Map<String, Code> byName = new LinkedHashMap<>();
     private final ValueContentReader contents;
 
-    FunctionLibrarySet(Path scratch) {
+    FunctionLibraryDeduplicator(Path scratch) {
         contents = new ValueContentReader(scratch);
     }
 

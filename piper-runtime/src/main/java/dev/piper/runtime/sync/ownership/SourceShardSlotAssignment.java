@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * @param unwritten slots that no shard has written yet
  * @param stale slots whose keys need a copy and a sweep by whoever holds them
  */
-record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shards) {
-    static final SlotAssignment EMPTY = new SlotAssignment(SlotSet.ALL, SlotSet.NONE, Map.of());
+record SourceShardSlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shards) {
+    static final SourceShardSlotAssignment EMPTY = new SourceShardSlotAssignment(SlotSet.ALL, SlotSet.NONE, Map.of());
 
     private static final String FORMAT = "piper-shards 1";
 
@@ -32,18 +32,18 @@ record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shard
     }
 
     /** Null takes the shard out. */
-    SlotAssignment with(String shard, @Nullable Entry entry) {
+    SourceShardSlotAssignment with(String shard, @Nullable Entry entry) {
         Map<String, Entry> next = new TreeMap<>(shards);
         next.compute(shard, (name, before) -> entry);
-        return new SlotAssignment(unwritten, stale, next);
+        return new SourceShardSlotAssignment(unwritten, stale, next);
     }
 
-    SlotAssignment spoil(SlotSet slots) {
-        return new SlotAssignment(unwritten.minus(slots), stale.plus(slots), shards);
+    SourceShardSlotAssignment spoil(SlotSet slots) {
+        return new SourceShardSlotAssignment(unwritten.minus(slots), stale.plus(slots), shards);
     }
 
-    SlotAssignment clean(SlotSet slots) {
-        return new SlotAssignment(unwritten.minus(slots), stale.minus(slots), shards);
+    SourceShardSlotAssignment clean(SlotSet slots) {
+        return new SourceShardSlotAssignment(unwritten.minus(slots), stale.minus(slots), shards);
     }
 
     String text() {
@@ -54,7 +54,7 @@ record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shard
     }
 
     /** Throws {@link IllegalArgumentException} for text of another kind or version. */
-    static SlotAssignment parse(String text) {
+    static SourceShardSlotAssignment parse(String text) {
         List<String[]> lines =
                 text.lines().skip(1).map(line -> line.split(" ", -1)).toList();
         if (!text.startsWith(FORMAT + "\n")
@@ -72,6 +72,6 @@ record SlotAssignment(SlotSet unwritten, SlotSet stale, Map<String, Entry> shard
                     words[1],
                     new Entry(SlotSet.parse(words[4]), new ReplicationPosition(words[2], Long.parseLong(words[3]), 0)));
         }
-        return new SlotAssignment(SlotSet.parse(lines.get(0)[1]), SlotSet.parse(lines.get(1)[1]), shards);
+        return new SourceShardSlotAssignment(SlotSet.parse(lines.get(0)[1]), SlotSet.parse(lines.get(1)[1]), shards);
     }
 }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * Finds a node of a Cluster whose word can be taken, among the seeds and the nodes that it has heard of. While one
  * hangs it asks the next. One thread uses it.
  */
-final class ClusterNodeFinder implements AutoCloseable {
+final class TrustedClusterNodeFinder implements AutoCloseable {
     private static final long HEAD_START_MILLIS = 250;
     private static final Duration PATIENCE = Duration.ofSeconds(1);
 
@@ -43,7 +43,7 @@ final class ClusterNodeFinder implements AutoCloseable {
     private Map<Address, String> leads = Map.of();
     private int turn;
 
-    ClusterNodeFinder(NetworkThreads network, RedisSettings access, Opener opener) {
+    TrustedClusterNodeFinder(NetworkThreads network, RedisSettings access, Opener opener) {
         this.network = network;
         this.access = access;
         this.opener = opener;
