@@ -2,7 +2,7 @@ package dev.piper.operator;
 
 import dev.piper.crds.NameRef;
 import dev.piper.crds.PiperReplica;
-import dev.piper.operator.observe.ObservationCache;
+import dev.piper.operator.observe.ReconcileOutcomeCache;
 import dev.piper.operator.status.ListenOrSyncObservation;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
@@ -18,9 +18,9 @@ class ListenOrSyncStatusLookup {
     /** A look reads memory alone, unless a status is due. */
     private static final Duration LOOK_INTERVAL = Duration.ofSeconds(1);
 
-    private final ObservationCache observations;
+    private final ReconcileOutcomeCache observations;
 
-    ListenOrSyncStatusLookup(ObservationCache observations) {
+    ListenOrSyncStatusLookup(ReconcileOutcomeCache observations) {
         this.observations = observations;
     }
 

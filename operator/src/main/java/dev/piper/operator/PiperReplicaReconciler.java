@@ -18,13 +18,13 @@ import dev.piper.operator.dependent.StatefulSetDependent;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.ObservedPiperPods;
-import dev.piper.operator.model.PiperDeploymentObservation;
 import dev.piper.operator.model.PiperReplicaResources;
+import dev.piper.operator.model.ReconcileOutcome;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.model.VolumeClaims;
-import dev.piper.operator.observe.ObservationCache;
 import dev.piper.operator.observe.PiperDeploymentObserver;
 import dev.piper.operator.observe.PiperPodStatusPoller;
+import dev.piper.operator.observe.ReconcileOutcomeCache;
 import dev.piper.operator.observe.SecretCache;
 import dev.piper.operator.render.PiperConfigRenderer;
 import dev.piper.operator.status.PiperReplicaStatusBuilder;
@@ -81,7 +81,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
     private final SecretCache secrets;
     private final LinkSecretDependent linkSecret;
     private final VolumeClaimResizer resizer;
-    private final ObservationCache observations;
+    private final ReconcileOutcomeCache observations;
     private final StatusWriter statuses;
 
     PiperReplicaReconciler(
@@ -90,7 +90,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
             SecretCache secrets,
             LinkSecretDependent linkSecret,
             VolumeClaimResizer resizer,
-            ObservationCache observations,
+            ReconcileOutcomeCache observations,
             StatusWriter statuses) {
         this.observer = observer;
         this.pipers = pipers;
@@ -118,8 +118,8 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
         }
         ObservedPiperPods found = pipers.observe(replica, context);
 
-        PiperDeploymentObservation seen =
-                new PiperDeploymentObservation(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
+        ReconcileOutcome seen =
+                new ReconcileOutcome(Instant.now(), group.memberUids(), found, claims, blocked, cannotGrow);
         observations.put(replica, seen);
         statuses.publish(replica, PiperReplicaStatusBuilder.of(replica, seen), seen.at());
         return UpdateControl.<PiperReplica>noUpdate().rescheduleAfter(POLL_INTERVAL);

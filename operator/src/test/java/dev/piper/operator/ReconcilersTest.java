@@ -12,7 +12,7 @@ import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.fixtures.Tool;
-import dev.piper.operator.observe.ObservationCache;
+import dev.piper.operator.observe.ReconcileOutcomeCache;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ManagedFieldsEntry;
@@ -59,7 +59,7 @@ class ReconcilersTest {
     KubernetesClient admin;
 
     @Inject
-    ObservationCache observations;
+    ReconcileOutcomeCache observations;
 
     /** {@link Tool} reports what is left out, or fails where nothing may be. */
     static boolean apiServerIsInstalled() {

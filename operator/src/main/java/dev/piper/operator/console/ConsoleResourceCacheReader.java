@@ -5,7 +5,7 @@ import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
-import dev.piper.operator.observe.ObservationCache;
+import dev.piper.operator.observe.ReconcileOutcomeCache;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.javaoperatorsdk.operator.Operator;
 import io.javaoperatorsdk.operator.processing.Controller;
@@ -20,9 +20,9 @@ import java.util.Optional;
 @Singleton
 class ConsoleResourceCacheReader {
     private final Instance<Operator> operator;
-    private final ObservationCache observations;
+    private final ReconcileOutcomeCache observations;
 
-    ConsoleResourceCacheReader(Instance<Operator> operator, ObservationCache observations) {
+    ConsoleResourceCacheReader(Instance<Operator> operator, ReconcileOutcomeCache observations) {
         this.operator = operator;
         this.observations = observations;
     }

@@ -17,7 +17,7 @@ import dev.piper.crds.PiperSync;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListen;
 import dev.piper.crds.RedisListenStatus;
-import dev.piper.operator.model.PiperDeploymentObservation;
+import dev.piper.operator.model.ReconcileOutcome;
 import dev.piper.operator.status.ListenOrSyncObservation;
 import dev.piper.operator.status.ListenOrSyncStatusBuilder;
 import dev.piper.operator.status.PiperReplicaStatusBuilder;
@@ -43,10 +43,10 @@ import org.jspecify.annotations.Nullable;
 final class ConsoleResourceGrouper {
     private record Key(String namespace, String name) {}
 
-    private final Function<PiperReplica, Optional<PiperDeploymentObservation>> observations;
+    private final Function<PiperReplica, Optional<ReconcileOutcome>> observations;
     private final Instant now;
 
-    ConsoleResourceGrouper(Function<PiperReplica, Optional<PiperDeploymentObservation>> observations, Instant now) {
+    ConsoleResourceGrouper(Function<PiperReplica, Optional<ReconcileOutcome>> observations, Instant now) {
         this.observations = observations;
         this.now = now;
     }
@@ -102,7 +102,7 @@ final class ConsoleResourceGrouper {
             List<RedisListen> listens,
             List<PiperSync> syncs,
             List<PiperSwitchover> switchovers) {
-        PiperDeploymentObservation seen =
+        ReconcileOutcome seen =
                 replica == null ? null : observations.apply(replica).orElse(null);
         Map<String, StatusReport> reports = new HashMap<>();
         if (seen != null) {
@@ -120,8 +120,7 @@ final class ConsoleResourceGrouper {
                 reports);
     }
 
-    private static PiperReplicaStatus status(
-            @Nullable PiperReplica replica, @Nullable PiperDeploymentObservation seen) {
+    private static PiperReplicaStatus status(@Nullable PiperReplica replica, @Nullable ReconcileOutcome seen) {
         if (replica != null) {
             return seen == null
                     ? requireNonNullElseGet(replica.getStatus(), PiperReplicaStatus::new)
@@ -137,7 +136,7 @@ final class ConsoleResourceGrouper {
         return missing;
     }
 
-    private ListenView listen(RedisListen listen, @Nullable PiperDeploymentObservation seen) {
+    private ListenView listen(RedisListen listen, @Nullable ReconcileOutcome seen) {
         RedisListenStatus status = seen == null
                 ? requireNonNullElseGet(listen.getStatus(), RedisListenStatus::new)
                 : ListenOrSyncStatusBuilder.of(
@@ -145,7 +144,7 @@ final class ConsoleResourceGrouper {
         return new ListenView(name(listen), ResourceAddresses.of(listen.getSpec()), status);
     }
 
-    private SyncView sync(PiperSync sync, @Nullable PiperDeploymentObservation seen) {
+    private SyncView sync(PiperSync sync, @Nullable ReconcileOutcome seen) {
         ResourceAddresses wiring = ResourceAddresses.of(sync.getSpec());
         Instant published = publishedAt(sync);
         if (seen == null) {
@@ -160,8 +159,7 @@ final class ConsoleResourceGrouper {
                 seen.at());
     }
 
-    private SwitchoverView switchover(
-            PiperSwitchover switchover, Key group, @Nullable PiperDeploymentObservation seen) {
+    private SwitchoverView switchover(PiperSwitchover switchover, Key group, @Nullable ReconcileOutcome seen) {
         PiperSwitchoverStatus status = seen == null
                 ? requireNonNullElseGet(switchover.getStatus(), PiperSwitchoverStatus::new)
                 : ListenOrSyncStatusBuilder.of(

@@ -3,7 +3,7 @@ package dev.piper.operator.status;
 import dev.piper.console.status.StatusReport;
 import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.ObservedPiperPod;
-import dev.piper.operator.model.PiperDeploymentObservation;
+import dev.piper.operator.model.ReconcileOutcome;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import java.time.Duration;
@@ -33,8 +33,7 @@ public sealed interface ListenOrSyncObservation {
                 "There is no PiperReplica " + name + " in this namespace. This resource starts once there is.")));
     }
 
-    static ListenOrSyncObservation of(
-            HasMetadata member, String replica, PiperDeploymentObservation seen, Instant now) {
+    static ListenOrSyncObservation of(HasMetadata member, String replica, ReconcileOutcome seen, Instant now) {
         if (Duration.between(seen.at(), now).compareTo(MAX_AGE) > 0) {
             return new Unknown(StatusConditionBuilder.reconciling(new NotReadyReason(
                     "PiperUnreachable",

@@ -6,7 +6,7 @@ import dev.piper.crds.PiperStatus;
 import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.ObservedPiperPod;
 import dev.piper.operator.model.ObservedPiperPods;
-import dev.piper.operator.model.PiperDeploymentObservation;
+import dev.piper.operator.model.ReconcileOutcome;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.time.temporal.ChronoUnit;
@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 public final class PiperReplicaStatusBuilder {
     private PiperReplicaStatusBuilder() {}
 
-    public static PiperReplicaStatus of(PiperReplica replica, PiperDeploymentObservation seen) {
+    public static PiperReplicaStatus of(PiperReplica replica, ReconcileOutcome seen) {
         PiperReplicaStatus status = new PiperReplicaStatus();
         status.conditions = conditions(replica, seen);
         status.master = seen.pipers().master().map(ObservedPiperPod::pod).orElse(null);
@@ -34,7 +34,7 @@ public final class PiperReplicaStatusBuilder {
         return status;
     }
 
-    private static List<Condition> conditions(PiperReplica replica, PiperDeploymentObservation seen) {
+    private static List<Condition> conditions(PiperReplica replica, ReconcileOutcome seen) {
         ObservedPiperPods pipers = seen.pipers();
         Optional<NotReadyReason> stalled = Optional.ofNullable(seen.blocked())
                 .or(() -> pipers.answering().stream()
@@ -88,7 +88,7 @@ public final class PiperReplicaStatusBuilder {
         };
     }
 
-    private static PiperStatus heard(ObservedPiperPod.Answering piper, PiperDeploymentObservation seen) {
+    private static PiperStatus heard(ObservedPiperPod.Answering piper, ReconcileOutcome seen) {
         boolean deposed = ObservedPiperPods.MASTER.equals(piper.role())
                 && seen.pipers()
                         .master()

@@ -15,7 +15,7 @@ import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.ObservedPiperPod;
 import dev.piper.operator.model.ObservedPiperPod.RolloutState;
 import dev.piper.operator.model.ObservedPiperPods;
-import dev.piper.operator.model.PiperDeploymentObservation;
+import dev.piper.operator.model.ReconcileOutcome;
 import dev.piper.operator.model.VolumeClaims;
 import java.time.Duration;
 import java.time.Instant;
@@ -156,8 +156,8 @@ class StatusesTest {
                 sync, ListenOrSyncObservation.of(sync, "east", seen(piper), now), Duration.ofSeconds(10));
     }
 
-    private static PiperDeploymentObservation seen(ObservedPiperPod... pipers) {
-        return new PiperDeploymentObservation(
+    private static ReconcileOutcome seen(ObservedPiperPod... pipers) {
+        return new ReconcileOutcome(
                 NOW,
                 Set.of("uid-copy"),
                 new ObservedPiperPods(List.of(pipers), pipers.length, "east-1"),

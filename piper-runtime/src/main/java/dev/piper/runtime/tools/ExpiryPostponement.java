@@ -3,7 +3,7 @@ package dev.piper.runtime.tools;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.keyspace.Keyspace;
 import dev.piper.runtime.redis.keyspace.RedisKeyspace;
 import dev.piper.runtime.redis.rdb.CommandArguments;
@@ -73,12 +73,12 @@ final class ExpiryPostponement {
             for (byte[] key : ofFields ? page.keys() : List.<byte[]>of()) {
                 endForFields(target, page.database(), key);
             }
-            List<RedisCall> corrections = new ArrayList<>();
+            List<RoutedRedisCall> corrections = new ArrayList<>();
             long[] deadlines =
                     page.keys().isEmpty() ? new long[0] : RedisKeyspace.deadlines(target, page.database(), page.keys());
             for (int i = 0; i < deadlines.length; i++) {
                 if (isDelayed(deadlines[i])) {
-                    corrections.add(RedisCall.onKey(
+                    corrections.add(RoutedRedisCall.onKey(
                             page.database(),
                             page.keys().get(i),
                             "PEXPIREAT",
@@ -101,13 +101,13 @@ final class ExpiryPostponement {
                     .mapToObj(i -> requireNonNull(pairs.get(2 * i).data()))
                     .toList();
             List<Reply> deadlines = target.require(fields.stream()
-                    .map(field -> RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, field))
+                    .map(field -> RoutedRedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, field))
                     .toList());
-            List<RedisCall> corrections = new ArrayList<>();
+            List<RoutedRedisCall> corrections = new ArrayList<>();
             for (int i = 0; i < fields.size(); i++) {
                 long deadline = deadlines.get(i).elements().get(0).number();
                 if (isDelayed(deadline)) {
-                    corrections.add(RedisCall.onKey(
+                    corrections.add(RoutedRedisCall.onKey(
                             database, key, "HPEXPIREAT", key, deadline - DELAY_MILLIS, "FIELDS", 1, fields.get(i)));
                 }
             }

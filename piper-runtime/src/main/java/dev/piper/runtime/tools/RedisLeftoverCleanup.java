@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespWriter;
@@ -135,7 +135,7 @@ public final class RedisLeftoverCleanup {
     /** A sync that is halted, or cut off from its source, writes nothing. It does read its checkpoint at each attempt. */
     private boolean wasRead(List<byte[]> keys, long withinSeconds) throws IOException {
         for (Reply idle : redis.ask(keys.stream()
-                .map(key -> RedisCall.onKey(0, key, "OBJECT", "IDLETIME", key))
+                .map(key -> RoutedRedisCall.onKey(0, key, "OBJECT", "IDLETIME", key))
                 .toList())) {
             if (idle.isError() && idle.text().startsWith("NOPERM")) {
                 throw RedisSide.TARGET.refusal(redis.ownerOf(0), "OBJECT IDLETIME", idle.text());
@@ -151,7 +151,7 @@ public final class RedisLeftoverCleanup {
     private void delete(List<DatabaseKey> keys) throws IOException {
         redis.require(keys.stream()
                 .sorted(Comparator.comparingInt(DatabaseKey::database))
-                .map(key -> RedisCall.onKey(key.database(), key.bytes(), "UNLINK", key.bytes()))
+                .map(key -> RoutedRedisCall.onKey(key.database(), key.bytes(), "UNLINK", key.bytes()))
                 .toList());
     }
 }

@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.switchover.AclRights;
 import dev.piper.runtime.switchover.AclWriteBlocker;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
-import dev.piper.runtime.sync.ownership.TargetClaim;
+import dev.piper.runtime.sync.ownership.SyncScopeClaim;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -106,7 +106,7 @@ public final class RedisLeftoverFinder {
             // Unlike SMEMBERS, this is among a sync's least rights.
             for (Reply member :
                     redis.require(0, key, "SRANDMEMBER", key, Integer.MAX_VALUE).elements()) {
-                TargetClaim claim = TargetClaim.parse(member.text());
+                SyncScopeClaim claim = SyncScopeClaim.parse(member.text());
                 belongings(
                                 claim == null
                                         ? RedisLeftoverOwner.UNKNOWN
@@ -118,7 +118,7 @@ public final class RedisLeftoverFinder {
         }
         RedisLeftoverOwner owner = RedisLeftoverOwner.of(key);
         if (RedisLeftoverOwner.kindOf(key).equals("relay")) {
-            Reply holder = redis.ask(List.of(RedisCall.onKey(database, key, "GET", key)))
+            Reply holder = redis.ask(List.of(RoutedRedisCall.onKey(database, key, "GET", key)))
                     .get(0);
             owner = holder.isError() || holder.text().isEmpty()
                     ? RedisLeftoverOwner.UNKNOWN

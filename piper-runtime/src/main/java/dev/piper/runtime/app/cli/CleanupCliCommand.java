@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.redis.connection.RedisSide;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import dev.piper.runtime.tools.RedisLeftoverCleanup;
 import dev.piper.runtime.tools.RedisLeftoverFinder;
 import dev.piper.runtime.tools.RedisLeftoverOwner;
@@ -80,7 +80,7 @@ final class CleanupCliCommand extends OneShotCliCommand {
             throws IOException {
         show(owner, requireNonNull(inventory.owners().get(owner)));
         RedisLeftoverCleanup cleanup =
-                new RedisLeftoverCleanup(redis, inventory, owner, Duration.ofMillis(TargetClaims.SILENT_MILLIS));
+                new RedisLeftoverCleanup(redis, inventory, owner, Duration.ofMillis(SyncScopeClaims.SILENT_MILLIS));
         System.out.println("Watching for " + cleanup.silence().toSeconds() + " s whether it still runs.");
         cleanup.run();
         System.out.println("Removed.");

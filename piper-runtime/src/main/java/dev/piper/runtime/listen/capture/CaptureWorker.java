@@ -9,7 +9,7 @@ import dev.piper.runtime.fault.RetryLoop.Next;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.ReplicationPosition;
@@ -117,7 +117,7 @@ final class CaptureWorker {
     private void replicate(MasterFinder finder, ServerLocator.Found found, RedisConnection connection)
             throws IOException {
         ListenLog log = listen.log();
-        ContiguousLogSection run = resync(log, finder, connection, new SourceBacklog(found.info()));
+        ContiguousLogRun run = resync(log, finder, connection, new SourceBacklog(found.info()));
         ReplicationStreamReceiver receiver =
                 new ReplicationStreamReceiver(connection, run, requireNonNull(run.lastBoundary()), captureState, clock);
         captureState.connected(connection.address(), found.master(), run.endPosition(), null);
@@ -151,12 +151,12 @@ final class CaptureWorker {
                         : "Only Sentinels and a Cluster offer replicas: name the replica in spec.redis.addresses.");
     }
 
-    private ContiguousLogSection resync(
+    private ContiguousLogRun resync(
             ListenLog log, MasterFinder finder, RedisConnection connection, SourceBacklog backlog) throws IOException {
         if (!backlog.reaches(backlog.resumePoint(log.current(), connection.address()))) {
             fillFromPeers(log, backlog);
         }
-        ContiguousLogSection run = log.current();
+        ContiguousLogRun run = log.current();
         ReplicationPosition from = backlog.resumePoint(run, connection.address());
         PsyncHandshake psync = new PsyncHandshake(connection, access, backlog.source());
         PsyncHandshake.Answer answer = psync.request(from);
@@ -173,14 +173,14 @@ final class CaptureWorker {
         inSnapshot = true;
         captureState.receivingSnapshot(connection.address());
         try (SnapshotWriter snapshot = log.receiveSnapshot()) {
-            ContiguousLogSection next = log.beginRun(snapshot, psync.receive(answer, snapshot));
+            ContiguousLogRun next = log.beginRun(snapshot, psync.receive(answer, snapshot));
             inSnapshot = false;
             resyncing.reset();
             return next;
         }
     }
 
-    private static String whyNoPartialResync(PsyncHandshake.Answer answer, ContiguousLogSection run) {
+    private static String whyNoPartialResync(PsyncHandshake.Answer answer, ContiguousLogRun run) {
         if (answer.offset() < 0) {
             return "It offers no partial resync under the name in spec.psyncCommand.";
         }
@@ -193,12 +193,12 @@ final class CaptureWorker {
     private void fillFromPeers(ListenLog log, SourceBacklog backlog) throws InterruptedIOException {
         for (LogSource peer : listen.peers()) {
             try (peer) {
-                ContiguousLogSection before = log.current();
+                ContiguousLogRun before = log.current();
                 LogDescription described = peer.describe(before == null ? null : before.endPosition());
                 ReplicationPosition latest = described.latest();
                 if (backlog.reaches(latest)) {
                     // Older writes stay with the peer, which serves the readers that need them.
-                    ContiguousLogSection run = PeerLogCopier.runToExtend(log, described, latest);
+                    ContiguousLogRun run = PeerLogCopier.runToExtend(log, described, latest);
                     new PeerLogCopier(listen, run, offsetSample -> {}).copy(peer, () -> run.end() >= latest.offset());
                     return;
                 }
@@ -210,9 +210,8 @@ final class CaptureWorker {
         }
     }
 
-    private static ContiguousLogSection takeUp(
-            ListenLog log, ContiguousLogSection run, ReplicationPosition from, ReplicationIdHistory history)
-            throws Fault {
+    private static ContiguousLogRun takeUp(
+            ListenLog log, ContiguousLogRun run, ReplicationPosition from, ReplicationIdHistory history) throws Fault {
         if (from.offset() < run.end()) {
             return log.beginRun(from, history);
         }

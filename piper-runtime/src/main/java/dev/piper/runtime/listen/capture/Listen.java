@@ -8,7 +8,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.scan.PendingRequestsToScanner;
@@ -223,7 +223,7 @@ public final class Listen implements AutoCloseable {
             return ListenReport.ofCluster(shards, trouble, whyUnknown(), captureState.address());
         }
         ListenLog opened = log;
-        ContiguousLogSection run = opened == null ? null : opened.current();
+        ContiguousLogRun run = opened == null ? null : opened.current();
         return new ListenReport(
                 trouble,
                 captureState.isReceivingSnapshot(),

@@ -6,7 +6,7 @@ import dev.piper.runtime.listen.feed.KeyImages;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.PositionedKeyImages;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.LogCursor;
 import dev.piper.runtime.listen.log.ReplicationFrame;
@@ -23,7 +23,7 @@ final class LocalLogFeed implements LogFeed {
     private final ListenLog log;
     private final Runnable wake;
     private final ReplicationFrame frame = new ReplicationFrame();
-    private ContiguousLogSection run;
+    private ContiguousLogRun run;
     private LogCursor cursor;
     private String replicationId;
     private @Nullable ReplicationIdHistory toldHistory;
@@ -32,7 +32,7 @@ final class LocalLogFeed implements LogFeed {
     /** Images are taken at this offset or later, so reading up to it cannot pass them. */
     private long requestedAt;
 
-    LocalLogFeed(Listen listen, ListenLog log, ContiguousLogSection run, ReplicationPosition from, Runnable wake) {
+    LocalLogFeed(Listen listen, ListenLog log, ContiguousLogRun run, ReplicationPosition from, Runnable wake) {
         this.listen = listen;
         this.log = log;
         this.run = run;
@@ -90,7 +90,7 @@ final class LocalLogFeed implements LogFeed {
         if (log.current() == null) {
             throw new Fault(FaultReason.LISTEN_NOT_FOUND, "The log of listen " + listen.name() + " was closed.");
         }
-        ContiguousLogSection next = log.successor(run);
+        ContiguousLogRun next = log.successor(run);
         if (next == null) {
             throw new Fault(
                     FaultReason.LOG_GAP, "The log ends at " + position() + ": the source could not go on from there.");

@@ -10,7 +10,7 @@ import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
@@ -54,7 +54,7 @@ final class LocalLogSource implements LogSource {
         String identity = listen.identity();
         OffsetSample offsetSample = listen.captureState().offsetSample();
         ListenLog log = listen.log();
-        ContiguousLogSection run = log.current();
+        ContiguousLogRun run = log.current();
         ReplicationPosition latest = run == null ? null : run.lastBoundary();
         if (run == null || latest == null) {
             throw trouble();
@@ -76,7 +76,7 @@ final class LocalLogSource implements LogSource {
         }
         try {
             ListenLog log = listen.log();
-            ContiguousLogSection run = log.current();
+            ContiguousLogRun run = log.current();
             Snapshot kept = log.newestSnapshot();
             if (run != null
                     && kept != null
@@ -125,7 +125,7 @@ final class LocalLogSource implements LogSource {
     @Override
     public LogFeed follow(ReplicationPosition from, Runnable wake) throws Fault {
         ListenLog log = listen.log();
-        ContiguousLogSection run = log.findEvenBeforeDamage(from);
+        ContiguousLogRun run = log.findEvenBeforeDamage(from);
         if (run == null) {
             throw new Fault(FaultReason.LOG_GAP, "The log of listen " + listen.name() + " does not hold " + from + ".");
         }

@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import java.io.IOException;
@@ -18,7 +18,7 @@ final class OffsetSampler implements AutoCloseable {
     private final MasterOffsetReader offsetReader;
     private final boolean ofShard;
     private final ListenLog log;
-    private final ContiguousLogSection run;
+    private final ContiguousLogRun run;
     private final ReplicationStreamReceiver stream;
     private final CaptureState captureState;
     private final Clock clock;
@@ -30,7 +30,7 @@ final class OffsetSampler implements AutoCloseable {
             MasterOffsetReader offsetReader,
             Listen listen,
             ListenLog log,
-            ContiguousLogSection run,
+            ContiguousLogRun run,
             ReplicationStreamReceiver stream) {
         this.offsetReader = offsetReader;
         ofShard = listen.isShard();

@@ -8,7 +8,7 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogFeed;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
@@ -24,13 +24,13 @@ final class PeerLogCopier implements LogFeed.Handler {
     private static final int EVENTS_IN_ONE_TURN = 256;
 
     private final Listen listen;
-    private final ContiguousLogSection run;
+    private final ContiguousLogRun run;
     private final Consumer<OffsetSample> onSample;
     private final EventLoopSignal wake;
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private volatile @Nullable LogFeed feed;
 
-    PeerLogCopier(Listen listen, ContiguousLogSection run, Consumer<OffsetSample> onSample) {
+    PeerLogCopier(Listen listen, ContiguousLogRun run, Consumer<OffsetSample> onSample) {
         this.listen = listen;
         this.run = run;
         this.onSample = onSample;
@@ -42,9 +42,9 @@ final class PeerLogCopier implements LogFeed.Handler {
      *
      * @param other as described for the end of this log
      */
-    static ContiguousLogSection runToExtend(ListenLog log, LogDescription other, ReplicationPosition otherwise)
+    static ContiguousLogRun runToExtend(ListenLog log, LogDescription other, ReplicationPosition otherwise)
             throws Fault {
-        ContiguousLogSection run = log.current();
+        ContiguousLogRun run = log.current();
         if (run == null) {
             return log.beginRun(otherwise, ReplicationIdHistory.of(otherwise.replicationId()));
         }

@@ -3,7 +3,7 @@ package dev.piper.runtime.listen.capture;
 import dev.piper.runtime.fault.CrashHandler;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.OffsetSample;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.LogCursor;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationFrameSplitter;
@@ -35,7 +35,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     private static final byte[] ACK = RespCommand.word("ACK");
 
     private final RedisConnection connection;
-    private final ContiguousLogSection run;
+    private final ContiguousLogRun run;
     private final CaptureState captureState;
     private final Clock clock;
     private final ReplicationFrameSplitter splitter;
@@ -49,7 +49,7 @@ final class ReplicationStreamReceiver implements RedisConnection.Receiver {
     /** Reads the log from {@code boundary} to its end, to take up a command or a transaction that was cut off. */
     ReplicationStreamReceiver(
             RedisConnection connection,
-            ContiguousLogSection run,
+            ContiguousLogRun run,
             ReplicationPosition boundary,
             CaptureState captureState,
             Clock clock)

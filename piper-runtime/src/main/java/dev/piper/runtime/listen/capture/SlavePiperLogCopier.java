@@ -10,7 +10,7 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.feed.OffsetSample;
 import dev.piper.runtime.listen.feed.SourceShard;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.connection.Address;
@@ -96,14 +96,14 @@ final class SlavePiperLogCopier {
 
     private void copy(LogSource source) throws IOException {
         ListenLog log = listen.log();
-        ContiguousLogSection before = log.current();
+        ContiguousLogRun before = log.current();
         LogDescription described = source.describe(before == null ? null : before.endPosition());
         Fault trouble = described.offsetSample().trouble();
         if (before != null && !described.continues() && trouble != null) {
             // A master that has not reached the source yet may know less than this log does.
             throw trouble;
         }
-        ContiguousLogSection run = PeerLogCopier.runToExtend(log, described, described.earliest());
+        ContiguousLogRun run = PeerLogCopier.runToExtend(log, described, described.earliest());
         if (trouble != null && trouble.reason() == FaultReason.SHARD_GONE) {
             // Readers take that word to mean that the log is complete, so it is passed on last.
             new PeerLogCopier(listen, run, offsetSample -> {})

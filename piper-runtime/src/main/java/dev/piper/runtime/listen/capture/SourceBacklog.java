@@ -1,7 +1,7 @@
 package dev.piper.runtime.listen.capture;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
@@ -29,7 +29,7 @@ record SourceBacklog(ServerInfo source) {
 
     /** The log's end, or the fork if a failover has lost what came after it. Null if the log cannot be taken up. */
     @Nullable
-    ReplicationPosition resumePoint(@Nullable ContiguousLogSection run, Address address) throws Fault {
+    ReplicationPosition resumePoint(@Nullable ContiguousLogRun run, Address address) throws Fault {
         ReplicationPosition boundary = run == null ? null : run.lastBoundary();
         if (run == null || boundary == null || !run.reaches(boundary)) {
             return null;

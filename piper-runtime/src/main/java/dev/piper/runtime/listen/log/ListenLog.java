@@ -21,9 +21,9 @@ public final class ListenLog {
     private final Path folder;
     private final DataVolume volume;
     private final BlockFilePreallocator preallocator;
-    private final List<ContiguousLogSection> runs = new CopyOnWriteArrayList<>();
+    private final List<ContiguousLogRun> runs = new CopyOnWriteArrayList<>();
     private final List<SnapshotFile> snapshots = new CopyOnWriteArrayList<>();
-    private volatile @Nullable ContiguousLogSection current;
+    private volatile @Nullable ContiguousLogRun current;
     private long lastRunNumber;
 
     private ListenLog(Path folder, DataVolume volume) {
@@ -49,7 +49,7 @@ public final class ListenLog {
         }
         for (Path path : DurableFiles.list(folder, RUN_PREFIX + "\\d{10}")) {
             lastRunNumber = Long.parseLong(path.getFileName().toString().substring(RUN_PREFIX.length()));
-            ContiguousLogSection run = ContiguousLogSection.recover(path, preallocator);
+            ContiguousLogRun run = ContiguousLogRun.recover(path, preallocator);
             if (run == null) {
                 LOG.warnf("Deleting %s: it is unfinished or damaged", path);
                 DurableFiles.deleteTree(path);
@@ -70,20 +70,20 @@ public final class ListenLog {
     }
 
     /** The run that grows. */
-    public @Nullable ContiguousLogSection current() {
+    public @Nullable ContiguousLogRun current() {
         return current;
     }
 
     /** The newest run from which a reader can go on at this position, if only for a while. */
-    public @Nullable ContiguousLogSection find(ReplicationPosition position) {
+    public @Nullable ContiguousLogRun find(ReplicationPosition position) {
         ReplicationPosition sought = position;
-        List<ContiguousLogSection> all = List.copyOf(runs);
+        List<ContiguousLogRun> all = List.copyOf(runs);
         for (int index = all.size() - 1; index >= 0; index--) {
-            ContiguousLogSection run = all.get(index);
+            ContiguousLogRun run = all.get(index);
             if (run.reaches(sought) && (run == current || sought.offset() < readableEnd(run))) {
                 return run;
             }
-            ContiguousLogSection earlier = index == 0 ? null : all.get(index - 1);
+            ContiguousLogRun earlier = index == 0 ? null : all.get(index - 1);
             if (earlier != null
                     && sought.offset() < run.start()
                     && run.history().includes(sought)
@@ -96,8 +96,8 @@ public final class ListenLog {
     }
 
     /** As {@link #find}, or else a run that can be read from this position up to damage. */
-    public @Nullable ContiguousLogSection findEvenBeforeDamage(ReplicationPosition position) {
-        ContiguousLogSection found = find(position);
+    public @Nullable ContiguousLogRun findEvenBeforeDamage(ReplicationPosition position) {
+        ContiguousLogRun found = find(position);
         return found != null
                 ? found
                 : runs.stream()
@@ -108,7 +108,7 @@ public final class ListenLog {
 
     /** Where the stream goes on after a gap here. With null, or once retention has passed it, the oldest place of all. */
     public @Nullable ReplicationPosition startAfter(@Nullable ReplicationPosition gap) {
-        List<ContiguousLogSection> all = List.copyOf(runs);
+        List<ContiguousLogRun> all = List.copyOf(runs);
         int holder = all.size() - 1;
         while (holder >= 0 && (gap == null || !all.get(holder).holds(gap))) {
             holder--;
@@ -119,7 +119,7 @@ public final class ListenLog {
                 return next == null ? all.get(holder).lastBoundary() : next;
             }
         }
-        for (ContiguousLogSection run : all.subList(holder + 1, all.size())) {
+        for (ContiguousLogRun run : all.subList(holder + 1, all.size())) {
             ReplicationPosition first = run.fileStartAfter(-1);
             if (first != null && first.offset() < run.end()) {
                 return first;
@@ -129,9 +129,9 @@ public final class ListenLog {
     }
 
     /** The run that branches from this one. That happens when a failover loses the end of the stream. */
-    public @Nullable ContiguousLogSection successor(ContiguousLogSection run) {
-        ContiguousLogSection previous = null;
-        for (ContiguousLogSection next : runs) {
+    public @Nullable ContiguousLogRun successor(ContiguousLogRun run) {
+        ContiguousLogRun previous = null;
+        for (ContiguousLogRun next : runs) {
             if (previous == run) {
                 return next.branchesFrom(run) ? next : null;
             }
@@ -141,14 +141,14 @@ public final class ListenLog {
     }
 
     /** Where reading a run that no longer grows must stop. */
-    public long readableEnd(ContiguousLogSection run) {
-        ContiguousLogSection next = successor(run);
+    public long readableEnd(ContiguousLogRun run) {
+        ContiguousLogRun next = successor(run);
         return next == null ? run.end() : next.start();
     }
 
     /** Whether a reader gets from this position to the writes that are still to come. */
     public boolean continues(ReplicationPosition position) {
-        ContiguousLogSection run = find(position);
+        ContiguousLogRun run = find(position);
         while (run != null && run != current) {
             run = successor(run);
         }
@@ -157,7 +157,7 @@ public final class ListenLog {
 
     /** The oldest position that {@link #continues}. */
     public @Nullable ReplicationPosition earliest() {
-        for (ContiguousLogSection run : runs) {
+        for (ContiguousLogRun run : runs) {
             ReplicationPosition first = run.firstBoundary();
             if (first != null && continues(first)) {
                 return first;
@@ -174,7 +174,7 @@ public final class ListenLog {
     }
 
     /** Starts a new run at the position of a full resync's snapshot. */
-    public ContiguousLogSection beginRun(SnapshotWriter snapshot, ReplicationPosition position) throws Fault {
+    public ContiguousLogRun beginRun(SnapshotWriter snapshot, ReplicationPosition position) throws Fault {
         BlockFile.Spare spare = preallocator.take();
         synchronized (this) {
             try {
@@ -188,17 +188,16 @@ public final class ListenLog {
     }
 
     /** Starts a new run without a snapshot. */
-    public ContiguousLogSection beginRun(ReplicationPosition position, ReplicationIdHistory history) throws Fault {
+    public ContiguousLogRun beginRun(ReplicationPosition position, ReplicationIdHistory history) throws Fault {
         return addRun(preallocator.take(), position, history);
     }
 
     /** The spare is taken before the lock: preparing one may first have to apply retention to this log. */
-    private synchronized ContiguousLogSection addRun(
+    private synchronized ContiguousLogRun addRun(
             BlockFile.Spare spare, ReplicationPosition position, ReplicationIdHistory history) throws Fault {
         try {
             Path path = folder.resolve(String.format(Locale.ROOT, "%s%010d", RUN_PREFIX, ++lastRunNumber));
-            ContiguousLogSection run =
-                    ContiguousLogSection.begin(path, preallocator, spare, position, history, volume.now());
+            ContiguousLogRun run = ContiguousLogRun.begin(path, preallocator, spare, position, history, volume.now());
             runs.add(run);
             current = run;
             return run;
@@ -240,7 +239,7 @@ public final class ListenLog {
 
     /** The space that the log takes on the volume. */
     public long bytes() {
-        return runs.stream().mapToLong(ContiguousLogSection::bytes).sum()
+        return runs.stream().mapToLong(ContiguousLogRun::bytes).sum()
                 + snapshots.stream().mapToLong(SnapshotFile::bytes).sum()
                 + preallocator.bytes();
     }
@@ -255,14 +254,14 @@ public final class ListenLog {
         if (!Files.isDirectory(folder)) {
             Files.createDirectories(folder);
         }
-        ContiguousLogSection run = current;
+        ContiguousLogRun run = current;
         if (run != null) {
             run.restore();
         }
     }
 
     void flush() throws IOException {
-        for (ContiguousLogSection run : runs) {
+        for (ContiguousLogRun run : runs) {
             run.flush();
         }
     }
@@ -280,7 +279,7 @@ public final class ListenLog {
     }
 
     synchronized void deleteOldestFile() throws IOException {
-        ContiguousLogSection oldest = runs.get(0);
+        ContiguousLogRun oldest = runs.get(0);
         if (oldest.fileCount() > 1) {
             oldest.deleteOldestFile();
         } else if (oldest != current) {
@@ -308,7 +307,7 @@ public final class ListenLog {
     }
 
     synchronized void close() {
-        runs.forEach(ContiguousLogSection::close);
+        runs.forEach(ContiguousLogRun::close);
         runs.clear();
         current = null;
         preallocator.close();

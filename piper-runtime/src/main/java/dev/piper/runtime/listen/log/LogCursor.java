@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One reader's place in a run. It holds no file between reads, so a slow reader keeps nothing from retention. */
 public final class LogCursor {
-    private final ContiguousLogSection run;
+    private final ContiguousLogRun run;
     private final FrameCodec codec = new FrameCodec();
     private long offset;
     private @Nullable BlockFile block;
@@ -15,7 +15,7 @@ public final class LogCursor {
     /** Where the frame at {@link #at} starts, which is before {@link #offset} when the reader is inside it. */
     private long frameOffset;
 
-    public LogCursor(ContiguousLogSection run, long offset) {
+    public LogCursor(ContiguousLogRun run, long offset) {
         this.run = run;
         this.offset = offset;
     }

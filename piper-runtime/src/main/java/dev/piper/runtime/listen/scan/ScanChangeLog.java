@@ -3,7 +3,7 @@ package dev.piper.runtime.listen.scan;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ListenLog;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.listen.log.ReplicationPosition;
@@ -41,7 +41,7 @@ public final class ScanChangeLog implements AutoCloseable {
     private boolean inCluster;
     private @Nullable ServerInfoCounters counters;
 
-    private record Work(ContiguousLogSection run, ScannedKeyLogWriter stream, String stagingKey) {}
+    private record Work(ContiguousLogRun run, ScannedKeyLogWriter stream, String stagingKey) {}
 
     public ScanChangeLog(ListenLog log, Path scratch, Clock clock) {
         this.log = log;
@@ -67,7 +67,7 @@ public final class ScanChangeLog implements AutoCloseable {
         }
         close();
         ReplicationIdHistory history = ReplicationIdHistory.ofScan(now.info().text("master_replid"));
-        ContiguousLogSection run = log.beginRun(new ReplicationPosition(history.currentId(), 0, 0), history);
+        ContiguousLogRun run = log.beginRun(new ReplicationPosition(history.currentId(), 0, 0), history);
         // By the server's name, what a killed piper has left half built is cleared away by the next.
         String owner =
                 now.lifetime().isEmpty() ? history.currentId() : now.info().text("run_id");

@@ -2,7 +2,7 @@ package dev.piper.runtime.listen.scan;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
-import dev.piper.runtime.listen.log.ContiguousLogSection;
+import dev.piper.runtime.listen.log.ContiguousLogRun;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.listen.log.ReplicationFrameSplitter;
 import dev.piper.runtime.redis.rdb.DumpPayload;
@@ -25,7 +25,7 @@ import java.time.Clock;
 final class ScannedKeyLogWriter implements CommandSink {
     private static final int FRAME_BYTES = 64 * 1024;
 
-    private final ContiguousLogSection run;
+    private final ContiguousLogRun run;
     private final Clock clock;
     private final Path scratch;
     private final ReplicationFrameSplitter splitter;
@@ -34,7 +34,7 @@ final class ScannedKeyLogWriter implements CommandSink {
     private long completeAsOf;
     private boolean staging;
 
-    ScannedKeyLogWriter(ContiguousLogSection run, Clock clock, Path scratch) {
+    ScannedKeyLogWriter(ContiguousLogRun run, Clock clock, Path scratch) {
         this.run = run;
         this.clock = clock;
         this.scratch = scratch;

@@ -208,16 +208,16 @@ public final class BlockingRedisClient implements AutoCloseable {
 
     /** Runs a command on one node, and returns its reply, which is not an error. */
     public Reply require(Address node, int database, Object... command) throws IOException {
-        RedisCall call = new RedisCall(database, 0, command);
+        RoutedRedisCall call = new RoutedRedisCall(database, 0, command);
         return accepted(node, call, send(node, List.of(call)).get(0));
     }
 
     /** The same wherever the key is. */
     public Reply require(int database, byte[] key, Object... command) throws IOException {
-        return require(List.of(RedisCall.onKey(database, key, command))).get(0);
+        return require(List.of(RoutedRedisCall.onKey(database, key, command))).get(0);
     }
 
-    public List<Reply> require(List<RedisCall> calls) throws IOException {
+    public List<Reply> require(List<RoutedRedisCall> calls) throws IOException {
         List<Reply> replies = ask(calls);
         for (int i = 0; i < calls.size(); i++) {
             if (replies.get(i).isError()) {
@@ -227,7 +227,7 @@ public final class BlockingRedisClient implements AutoCloseable {
         return replies;
     }
 
-    private Reply accepted(Address node, RedisCall call, Reply reply) throws Fault {
+    private Reply accepted(Address node, RoutedRedisCall call, Reply reply) throws Fault {
         if (reply.isError()) {
             throw access.side().refusal(node, call.name(), reply.text());
         }
@@ -235,10 +235,10 @@ public final class BlockingRedisClient implements AutoCloseable {
     }
 
     /** Runs the calls in pipelines. Errors are among the replies. */
-    public List<Reply> ask(List<RedisCall> calls) throws IOException {
+    public List<Reply> ask(List<RoutedRedisCall> calls) throws IOException {
         List<Reply> replies = new ArrayList<>();
         for (int from = 0; from < calls.size(); from += MOST_IN_FLIGHT) {
-            List<RedisCall> some = calls.subList(from, Math.min(calls.size(), from + MOST_IN_FLIGHT));
+            List<RoutedRedisCall> some = calls.subList(from, Math.min(calls.size(), from + MOST_IN_FLIGHT));
             replies.addAll(isCluster() ? redirects().ask(some) : send(ownerOf(0), some));
         }
         return replies;
@@ -249,7 +249,7 @@ public final class BlockingRedisClient implements AutoCloseable {
         return new ClusterCallRouter(this, access.side(), borrowed != null);
     }
 
-    List<Reply> send(Address node, List<RedisCall> calls) throws IOException {
+    List<Reply> send(Address node, List<RoutedRedisCall> calls) throws IOException {
         NodeConnection connection = node(node);
         try {
             return connection.ask(calls);

@@ -48,7 +48,7 @@ public final class ClusterCallRouter {
         client.refreshTopology();
     }
 
-    List<Reply> ask(List<RedisCall> calls) throws IOException {
+    List<Reply> ask(List<RoutedRedisCall> calls) throws IOException {
         Reply[] replies = new Reply[calls.size()];
         List<Integer> open = IntStream.range(0, replies.length).boxed().toList();
         for (long since = System.nanoTime(); ; ) {
@@ -83,7 +83,7 @@ public final class ClusterCallRouter {
     }
 
     /** Each master with that port is tried, as the redirect may name no host, or another than it is reached by. */
-    private Reply followAsk(RedisCall call, Reply reply) throws IOException {
+    private Reply followAsk(RoutedRedisCall call, Reply reply) throws IOException {
         if (!reply.isError() || !reply.text().startsWith("ASK ")) {
             return reply;
         }

@@ -45,7 +45,7 @@ final class NodeConnection {
     }
 
     /** Sends the calls of each database as one pipeline. Errors are among the replies. */
-    List<Reply> ask(List<RedisCall> calls) throws IOException {
+    List<Reply> ask(List<RoutedRedisCall> calls) throws IOException {
         List<Reply> replies = new ArrayList<>();
         while (replies.size() < calls.size()) {
             int end = replies.size();

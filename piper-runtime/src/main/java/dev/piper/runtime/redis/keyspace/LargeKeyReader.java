@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.rdb.CommandArguments;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
 import dev.piper.runtime.redis.resp.Reply;
@@ -104,7 +104,7 @@ final class LargeKeyReader {
     private boolean scan(String command, String count, ValueVisitor.Row kind) throws IOException {
         int step = kind == ValueVisitor.Row.FIELD ? 2 : 1;
         boolean deadlines = step == 2
-                && !redis.ask(List.of(RedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, "")))
+                && !redis.ask(List.of(RoutedRedisCall.onKey(database, key, "HPEXPIRETIME", key, "FIELDS", 1, "")))
                         .get(0)
                         .isError();
         long rows = 0;

@@ -4,7 +4,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.rdb.RdbException;
 import dev.piper.runtime.redis.rdb.ValueVisitor;
@@ -86,7 +86,7 @@ public final class RedisKeyspace implements Keyspace {
         boolean absolute = redis.info().majorVersion() >= 7;
         long base = absolute ? 0 : redis.require(database, keys.get(0), "TIME").epochMillis();
         List<Reply> replies = redis.require(keys.stream()
-                .map(key -> RedisCall.onKey(database, key, absolute ? "PEXPIRETIME" : "PTTL", key))
+                .map(key -> RoutedRedisCall.onKey(database, key, absolute ? "PEXPIRETIME" : "PTTL", key))
                 .toList());
         long[] deadlines = new long[keys.size()];
         for (int i = 0; i < deadlines.length; i++) {
@@ -104,7 +104,7 @@ public final class RedisKeyspace implements Keyspace {
         List<KeyDigest> digests = new ArrayList<>();
         if (!values) {
             for (Reply reply : store.require(keys.stream()
-                    .map(key -> RedisCall.onKey(database, key, "EXISTS", key))
+                    .map(key -> RoutedRedisCall.onKey(database, key, "EXISTS", key))
                     .toList())) {
                 digests.add(reply.number() > 0 ? KeyDigest.UNREAD : KeyDigest.ABSENT);
             }
@@ -131,7 +131,7 @@ public final class RedisKeyspace implements Keyspace {
         for (int samples : new int[] {SIZE_SAMPLES, 0}) {
             List<Reply> replies = store.ask(asked.stream()
                     .map(keys::get)
-                    .map(key -> RedisCall.onKey(database, key, "MEMORY", "USAGE", key, "SAMPLES", samples))
+                    .map(key -> RoutedRedisCall.onKey(database, key, "MEMORY", "USAGE", key, "SAMPLES", samples))
                     .toList());
             for (int i = 0; i < asked.size(); i++) {
                 sizes[asked.get(i)] =
@@ -148,7 +148,7 @@ public final class RedisKeyspace implements Keyspace {
         long[] deadlines = deadlines(store, database, keys);
         List<KeyDigest> digests = new ArrayList<>();
         for (Reply dump : store.require(keys.stream()
-                .map(key -> RedisCall.onKey(database, key, "DUMP", key))
+                .map(key -> RoutedRedisCall.onKey(database, key, "DUMP", key))
                 .toList())) {
             try {
                 digests.add(digester.ofDump(dump.data(), deadlines[digests.size()]));

@@ -4,7 +4,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
@@ -51,10 +51,10 @@ final class InFlightWriteWait implements IdleKeyMismatchRecheck.Traffic {
         }
         SyncBookkeepingKeys whole = target.isCluster() ? context.keys().forCluster() : context.keys();
         int slot = target.isCluster() ? SlotSet.slotOf(key.bytes()) : 0;
-        List<RedisCall> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
+        List<RoutedRedisCall> calls = Stream.concat(Stream.of(""), context.progress().subtasks().keySet().stream())
                 .map(whole::forShard)
-                .map(subtask ->
-                        RedisCall.onKey(key.database(), key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
+                .map(subtask -> RoutedRedisCall.onKey(
+                        key.database(), key.bytes(), "SISMEMBER", subtask.owed(slot), key.bytes()))
                 .toList();
         return target.ask(calls).stream().anyMatch(reply -> reply.text().equals("1"));
     }

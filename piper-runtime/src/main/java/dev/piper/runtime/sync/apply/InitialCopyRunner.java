@@ -6,8 +6,8 @@ import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.copy.SnapshotCopy;
 import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import java.io.IOException;
@@ -117,7 +117,7 @@ final class InitialCopyRunner {
         ends.managedKeys().ownership().beginCopy();
         SlotSet unsound = ends.managedKeys().ownership().unsound();
         Checkpoint done;
-        try (CopyOverwriteGuard filter = mode.copyFilter(ends.source(), start)) {
+        try (PerKeyCopyGuard filter = mode.copyFilter(ends.source(), start)) {
             SnapshotCopy.Rules rules = new SnapshotCopy.Rules(
                     maxSweepPercent,
                     context.settings().excludedCommands(),

@@ -9,8 +9,8 @@ import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.copy.LargeKeyCopy;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;
@@ -80,7 +80,7 @@ final class LargeKeyRepair {
         if (!usable) {
             return LogSubscription.ENDLESS;
         }
-        CopyOverwriteGuard filter = ends.conflicts().largeKeyFilter(checkpoint, disputed);
+        PerKeyCopyGuard filter = ends.conflicts().largeKeyFilter(checkpoint, disputed);
         keys.addAll(disputed.keySet());
         context.progress()
                 .count(

@@ -4,7 +4,7 @@ import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.twoway.SyncConflictHandler;
 import java.io.IOException;
@@ -28,7 +28,7 @@ record OneWaySyncStrategy(SyncPlanner planner) implements SyncDirectionStrategy 
     }
 
     @Override
-    public CopyOverwriteGuard copyFilter(LogSource source, Checkpoint start) {
-        return CopyOverwriteGuard.ONE_WAY;
+    public PerKeyCopyGuard copyFilter(LogSource source, Checkpoint start) {
+        return PerKeyCopyGuard.ONE_WAY;
     }
 }

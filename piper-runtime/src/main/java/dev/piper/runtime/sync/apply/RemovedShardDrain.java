@@ -7,7 +7,7 @@ import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import dev.piper.runtime.sync.scope.SyncScopeSerializer;
 import java.io.IOException;
@@ -42,7 +42,7 @@ final class RemovedShardDrain {
         SlotOwnership ownership = managedKeys.ownership();
         ownership.retire(ownership.held().isEmpty() ? SlotSet.NONE : managedKeys.slotsWithKeys());
         ends.target().deleteKeysOf(ends.target().keys());
-        TargetClaims.withdraw(
+        SyncScopeClaims.withdraw(
                 ends.target(), claim -> claim.subtask().equals(context.keys().label()));
         context.checkpointSeen().forget();
         context.lastCheckpoint().forget();

@@ -11,7 +11,7 @@ import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.copy.CopyWriter;
 import dev.piper.runtime.sync.copy.StaleKeySweep;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -87,7 +87,7 @@ final class ScopedFlushes {
 
     /** For the worker, about once a second. */
     void noticeNeighbours(Target target) throws IOException {
-        stillAlone = stillAlone && isInSeries() && TargetClaims.isAlone(target);
+        stillAlone = stillAlone && isInSeries() && SyncScopeClaims.isAlone(target);
     }
 
     private boolean isInSeries() {

@@ -7,7 +7,7 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.batch.RateLimit;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import java.io.IOException;
 import java.time.Clock;
@@ -97,7 +97,7 @@ public final class Sync implements AutoCloseable {
                 new RateLimit(settings.maxCommandsPerSecond()),
                 checkpointSeen(),
                 lastCheckpoint(),
-                new TargetClaims(isInConfig, clock),
+                new SyncScopeClaims(isInConfig, clock),
                 sources.site(),
                 twoWaySite);
     }

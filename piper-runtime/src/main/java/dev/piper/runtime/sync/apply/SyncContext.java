@@ -9,7 +9,7 @@ import dev.piper.runtime.sync.batch.ServerTarget;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.cluster.ClusterTarget;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -28,7 +28,7 @@ record SyncContext(
         RateLimit pace,
         CheckpointSeenFile checkpointSeen,
         LocalCheckpointCopy lastCheckpoint,
-        TargetClaims claims,
+        SyncScopeClaims claims,
         String site,
         @Nullable SharedTwoWaySiteState twoWaySite) {
 

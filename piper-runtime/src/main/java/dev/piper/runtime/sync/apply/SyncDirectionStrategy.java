@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.apply;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import dev.piper.runtime.sync.twoway.SyncConflictHandler;
@@ -39,5 +39,5 @@ sealed interface SyncDirectionStrategy permits OneWaySyncStrategy, TwoWaySyncStr
     Start startOfCopy(SyncPlan.NewCopy plan, SyncConnections ends, LogDescription log) throws IOException;
 
     /** For the copy that this checkpoint stands at. */
-    CopyOverwriteGuard copyFilter(LogSource source, Checkpoint start) throws IOException;
+    PerKeyCopyGuard copyFilter(LogSource source, Checkpoint start) throws IOException;
 }

@@ -5,7 +5,7 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
-import dev.piper.runtime.sync.ownership.TargetClaim;
+import dev.piper.runtime.sync.ownership.SyncScopeClaim;
 import java.io.IOException;
 
 /** One subtask's claim on its target, for one attempt. */
@@ -13,13 +13,13 @@ final class TargetClaimRenewer {
     private final SyncContext context;
     private final SyncOwnedTargetKeys managedKeys;
     private final ReplicationIdHistory history;
-    private final TargetClaim claim;
+    private final SyncScopeClaim claim;
 
     TargetClaimRenewer(SyncContext context, SyncOwnedTargetKeys managedKeys, LogDescription source) {
         this.context = context;
         this.managedKeys = managedKeys;
         history = source.history();
-        claim = new TargetClaim(
+        claim = new SyncScopeClaim(
                 context.keys().label(),
                 SyncSettings.digest(context.site() + source.identity()),
                 history.serverId(),

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.sync.batch.Checkpoint;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.twoway.SharedTwoWaySiteState;
 import dev.piper.runtime.sync.twoway.SyncConflictHandler;
@@ -72,7 +72,7 @@ final class TwoWaySyncStrategy implements SyncDirectionStrategy {
     }
 
     @Override
-    public CopyOverwriteGuard copyFilter(LogSource source, Checkpoint start) throws IOException {
+    public PerKeyCopyGuard copyFilter(LogSource source, Checkpoint start) throws IOException {
         return copies.copyFilter(requireNonNull(joined), source, start);
     }
 }

@@ -1,10 +1,10 @@
 package dev.piper.runtime.sync.batch;
 
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 
 /** A database, and a slot if the target is a Cluster; otherwise the slot is 0. */
 public record DatabaseSlot(int database, int slot) {
-    public RedisCall call(Object... command) {
-        return new RedisCall(database, slot, command);
+    public RoutedRedisCall call(Object... command) {
+        return new RoutedRedisCall(database, slot, command);
     }
 }

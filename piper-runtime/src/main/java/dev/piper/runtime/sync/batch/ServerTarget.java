@@ -6,9 +6,9 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSettings;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.dialect.ScriptRightsCheck;
@@ -69,7 +69,7 @@ public final class ServerTarget extends Target {
     }
 
     private ServerInfo info(String section) throws IOException {
-        Reply reply = ask(List.of(new RedisCall(0, 0, "INFO", section))).get(0);
+        Reply reply = ask(List.of(new RoutedRedisCall(0, 0, "INFO", section))).get(0);
         return client.withDatabases(address(), ServerInfo.parse(reply.text()), databases.probe());
     }
 
@@ -127,7 +127,7 @@ public final class ServerTarget extends Target {
     }
 
     @Override
-    protected List<Reply> call(List<RedisCall> questions) throws IOException {
+    protected List<Reply> call(List<RoutedRedisCall> questions) throws IOException {
         try {
             return client.ask(questions);
         } catch (Fault fault) {
@@ -157,7 +157,7 @@ public final class ServerTarget extends Target {
 
     @Override
     public long time() throws IOException {
-        return ask(List.of(new RedisCall(0, 0, "TIME"))).get(0).epochMillis();
+        return ask(List.of(new RoutedRedisCall(0, 0, "TIME"))).get(0).epochMillis();
     }
 
     @Override

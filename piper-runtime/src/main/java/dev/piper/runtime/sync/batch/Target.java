@@ -6,8 +6,8 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisSide;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.dialect.TargetDialect;
@@ -112,7 +112,7 @@ public abstract class Target implements AutoCloseable {
     public abstract void scan(BlockingRedisClient.PageVisitor visitor) throws IOException;
 
     /** The replies in order, errors among them. The commands may be sent twice. */
-    protected abstract List<Reply> call(List<RedisCall> questions) throws IOException;
+    protected abstract List<Reply> call(List<RoutedRedisCall> questions) throws IOException;
 
     /** How many keys owe an image, wherever any do. */
     public abstract Map<DatabaseSlot, Long> countOwedKeys() throws IOException;
@@ -123,7 +123,7 @@ public abstract class Target implements AutoCloseable {
     @Override
     public abstract void close();
 
-    public final List<Reply> ask(List<RedisCall> questions) throws IOException {
+    public final List<Reply> ask(List<RoutedRedisCall> questions) throws IOException {
         List<Reply> replies = call(questions);
         for (int i = 0; i < replies.size(); i++) {
             if (replies.get(i).isError()) {
@@ -174,7 +174,7 @@ public abstract class Target implements AutoCloseable {
     public final boolean readsDump(int rdbVersion) throws IOException {
         Boolean known = readsDump.get(rdbVersion);
         if (known == null) {
-            RedisCall probe =
+            RoutedRedisCall probe =
                     placeOf(0, PROBE).call("RESTORE", PROBE, 1, KeyRestorer.probePayload(rdbVersion), "ABSTTL");
             known = !call(List.of(probe)).get(0).isError();
             readsDump.put(rdbVersion, known);

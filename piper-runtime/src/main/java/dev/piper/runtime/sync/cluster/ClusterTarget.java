@@ -11,8 +11,8 @@ import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.ClusterTopology;
 import dev.piper.runtime.redis.connection.DatabaseProbe;
 import dev.piper.runtime.redis.connection.NetworkThreads;
-import dev.piper.runtime.redis.connection.RedisCall;
 import dev.piper.runtime.redis.connection.RedisSettings;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.connection.ServerLocator;
 import dev.piper.runtime.redis.connection.SlotSet;
@@ -205,7 +205,7 @@ public final class ClusterTarget extends Target {
     }
 
     @Override
-    protected List<Reply> call(List<RedisCall> asked) throws IOException {
+    protected List<Reply> call(List<RoutedRedisCall> asked) throws IOException {
         return nodes.ask(asked);
     }
 

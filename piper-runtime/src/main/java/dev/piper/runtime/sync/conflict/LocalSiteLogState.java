@@ -86,7 +86,7 @@ public final class LocalSiteLogState {
     }
 
     /** A batch's word of what its source had seen counts once all of that batch is here. */
-    private void passed(String subtask, VersionVector before, TwoWayCheckpoint twoWayCheckpoint) {
+    private void passed(String subtask, VersionVector before, TwoWayCheckpointFields twoWayCheckpoint) {
         streams.follow(subtask, before, twoWayCheckpoint.has());
         long offset = twoWayCheckpoint.has().furthest();
         Ack ack = awaited.get(subtask);

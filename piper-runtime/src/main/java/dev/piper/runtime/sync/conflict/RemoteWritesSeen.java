@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class RemoteWritesSeen {
     /** Hears of each checkpoint and mark of a two-way sync, once its transaction has ended. */
     interface Listener {
-        void passed(String subtask, VersionVector before, TwoWayCheckpoint twoWayCheckpoint);
+        void passed(String subtask, VersionVector before, TwoWayCheckpointFields twoWayCheckpoint);
     }
 
     /** One sync, or one shard's part of it. Some slots of a Cluster may be past the floor. */
@@ -30,14 +30,14 @@ public final class RemoteWritesSeen {
         final Map<Integer, Long> slotsAhead = new HashMap<>();
     }
 
-    private record Pending(String subtask, int slot, TwoWayCheckpoint twoWayCheckpoint) {}
+    private record Pending(String subtask, int slot, TwoWayCheckpointFields twoWayCheckpoint) {}
 
     private final Map<String, Subtask> subtasks = new TreeMap<>();
     private final List<Pending> pending = new ArrayList<>();
     private final ImportingSlots imports;
     private Listener listener = (subtask, before, twoWayCheckpoint) -> {};
     private String lastText = "";
-    private @Nullable TwoWayCheckpoint lastTwoWayCheckpoint;
+    private @Nullable TwoWayCheckpointFields lastTwoWayCheckpoint;
     private @Nullable VersionVector seen;
     private @Nullable String text;
     private boolean even = true;
@@ -63,7 +63,7 @@ public final class RemoteWritesSeen {
     /** Takes the value of a checkpoint or a mark. It counts from the end of its transaction. */
     public void meet(byte[] key, TransactionOrigin origin) {
         if (!origin.twoWayCheckpoint().equals(lastText)) {
-            lastTwoWayCheckpoint = TwoWayCheckpoint.parse(origin.twoWayCheckpoint());
+            lastTwoWayCheckpoint = TwoWayCheckpointFields.parse(origin.twoWayCheckpoint());
             lastText = origin.twoWayCheckpoint();
         }
         if (lastTwoWayCheckpoint != null) {
@@ -77,7 +77,7 @@ public final class RemoteWritesSeen {
     /** For a one-way sync's checkpoint in a snapshot. */
     public void assume(String subtask, ReplicationPosition reached) {
         VersionVector has = new VersionVector(Map.of(Checkpoint.shortId(reached.replicationId()), reached.offset()));
-        pending.add(new Pending(subtask, -1, new TwoWayCheckpoint(has, reached.offset(), "")));
+        pending.add(new Pending(subtask, -1, new TwoWayCheckpointFields(has, reached.offset(), "")));
     }
 
     /** Called between transactions. Returns whether {@link #text} may have changed. */
@@ -116,7 +116,7 @@ public final class RemoteWritesSeen {
                 && mark.furthest() <= known.furthest();
     }
 
-    private static void advance(Subtask subtask, int slot, TwoWayCheckpoint twoWayCheckpoint) {
+    private static void advance(Subtask subtask, int slot, TwoWayCheckpointFields twoWayCheckpoint) {
         boolean sameIds = twoWayCheckpoint
                 .has()
                 .offsets()

@@ -41,7 +41,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     private Checkpoint sent;
     private long sentAt = System.nanoTime();
     private boolean anySent;
-    private CopyOverwriteGuard filter = CopyOverwriteGuard.ONE_WAY;
+    private PerKeyCopyGuard filter = PerKeyCopyGuard.ONE_WAY;
 
     private CopyWriter(
             BatchSender batches,
@@ -96,7 +96,7 @@ public final class CopyWriter extends BatchCommandSink implements AutoCloseable 
     }
 
     /** Lets a filter add to each batch. */
-    public CopyWriter through(CopyOverwriteGuard next) {
+    public CopyWriter through(PerKeyCopyGuard next) {
         filter = next;
         next.writeTo(batches);
         return this;

@@ -36,7 +36,7 @@ public final class LargeKeyCopy {
             Checkpoint at,
             Set<DatabaseKey> keys,
             Path scratch,
-            CopyOverwriteGuard filter)
+            PerKeyCopyGuard filter)
             throws IOException {
         Target target = managedKeys.target();
         List<DatabaseKey> mended = new ArrayList<>();

@@ -50,7 +50,7 @@ public final class SnapshotCopy {
             Set<String> excludedCommands,
             RateLimit pace,
             Path scratch,
-            CopyOverwriteGuard copyFilter) {}
+            PerKeyCopyGuard copyFilter) {}
 
     private final LogSource source;
     private final SyncOwnedTargetKeys managedKeys;

@@ -43,7 +43,7 @@ public final class StaleKeySweep {
     }
 
     /** A source that has come back empty must not wipe the only copy that is left. Each set of slots is judged by itself. */
-    void requireAtMost(int percent, List<SlotSet> guarded, CopyOverwriteGuard filter) throws IOException {
+    void requireAtMost(int percent, List<SlotSet> guarded, PerKeyCopyGuard filter) throws IOException {
         if (percent >= 100) {
             return;
         }

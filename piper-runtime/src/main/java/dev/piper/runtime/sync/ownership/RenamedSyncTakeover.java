@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.ownership;
 
 import dev.piper.runtime.listen.log.ReplicationIdHistory;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
@@ -27,9 +27,9 @@ final class RenamedSyncTakeover {
                     + " return redis.call('DEL',KEYS[1])";
 
     private final Target target;
-    private final TargetClaims.Rival rival;
+    private final SyncScopeClaims.Rival rival;
 
-    RenamedSyncTakeover(Target target, TargetClaims.Rival rival) {
+    RenamedSyncTakeover(Target target, SyncScopeClaims.Rival rival) {
         this.target = target;
         this.rival = rival;
     }
@@ -44,7 +44,7 @@ final class RenamedSyncTakeover {
     }
 
     /** Whether the other has left the target as this sync would have, but for its filter. */
-    boolean fits(TargetClaim own, ReplicationIdHistory history) {
+    boolean fits(SyncScopeClaim own, ReplicationIdHistory history) {
         return rival.subtasks().stream()
                         .allMatch(claim ->
                                 claim.scope().rewrite().equals(own.scope().rewrite())
@@ -127,7 +127,8 @@ final class RenamedSyncTakeover {
         }
     }
 
-    private void inEachPlace(IntFunction<byte[]> key, Function<DatabaseSlot, RedisCall> question) throws IOException {
+    private void inEachPlace(IntFunction<byte[]> key, Function<DatabaseSlot, RoutedRedisCall> question)
+            throws IOException {
         target.ask(target.placesWith(key).stream().map(question).toList());
     }
 }

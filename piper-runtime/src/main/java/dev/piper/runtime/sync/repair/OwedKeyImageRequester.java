@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.piper.runtime.fault.Backoff;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
@@ -172,7 +172,7 @@ public final class OwedKeyImageRequester {
         for (DatabaseSlot place : owed.hasNews() ? target.countOwedKeys().keySet() : Set.<DatabaseSlot>of()) {
             String cursor = "0";
             do {
-                RedisCall scan = place.call("SSCAN", target.keys().owed(place.slot()), cursor, "COUNT", 1000);
+                RoutedRedisCall scan = place.call("SSCAN", target.keys().owed(place.slot()), cursor, "COUNT", 1000);
                 List<Reply> page = target.ask(List.of(scan)).get(0).elements();
                 cursor = page.get(0).text();
                 page.get(1).elements().stream()

@@ -3,7 +3,7 @@ package dev.piper.runtime.sync.repair;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.KeyImages;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
@@ -79,7 +79,7 @@ final class OwedKeyScan {
                 .map(at -> at.place()
                         .call("SSCAN", owed(at.place()), at.position(), "COUNT", KeyImages.MAX_KEYS / chosen.size()))
                 .toList());
-        List<RedisCall> removals = new ArrayList<>();
+        List<RoutedRedisCall> removals = new ArrayList<>();
         for (int i = 0; i < chosen.size(); i++) {
             DatabaseSlot place = chosen.get(i).place();
             List<Reply> page = pages.get(i).elements();

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.ReplicationPosition;
-import dev.piper.runtime.redis.connection.RedisCall;
+import dev.piper.runtime.redis.connection.RoutedRedisCall;
 import dev.piper.runtime.redis.resp.CommandName;
 import dev.piper.runtime.redis.resp.CommandOption;
 import dev.piper.runtime.redis.resp.CommandOptions;
@@ -78,7 +78,7 @@ final class ConflictNoticeWriter {
         if (!watch.resolver().hasPendingNotices()) {
             return;
         }
-        List<RedisCall> calls = new ArrayList<>();
+        List<RoutedRedisCall> calls = new ArrayList<>();
         Map<DatabaseSlot, List<PendingConflictNotice>> byPlace = new LinkedHashMap<>();
         for (PendingConflictNotice pending : watch.resolver().pendingNotices(KEYS_IN_ONE_STEP, twoWaySite.subtasks())) {
             DatabaseSlot place = target.placeOf(pending.database(), pending.key());
@@ -109,7 +109,7 @@ final class ConflictNoticeWriter {
         }
     }
 
-    private RedisCall notices(DatabaseSlot place, List<PendingConflictNotice> pendingNotices) {
+    private RoutedRedisCall notices(DatabaseSlot place, List<PendingConflictNotice> pendingNotices) {
         List<Object> call = new ArrayList<>(List.of(
                 "EVAL", NOTICES, 1 + pendingNotices.size(), target.keys().notice(place.slot())));
         pendingNotices.forEach(pending -> call.add(pending.key()));
@@ -124,7 +124,7 @@ final class ConflictNoticeWriter {
                 requireNonNull(watch.followers().get(pending.shard())).known().currentId(), pending.write(), 0);
         RespCommand command;
         try (LogSource source = twoWaySite.settings().opener().open(pending.shard())) {
-            command = LoggedCommandReader.at(source, start);
+            command = LogCommandLookup.at(source, start);
         }
         if (command == null) {
             return List.of();

@@ -5,7 +5,7 @@ import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.KeyFingerprintSet;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
-import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import java.io.IOException;
 
 /**
@@ -23,7 +23,7 @@ public final class MergeCopyOverwriteGuard extends TwoWayOverwriteGuard {
         this.mode = mode;
         existing = new KeyFingerprintSet(twoWay.scratch());
         try {
-            if (mode != TwoWayCheckpoint.COPYING && mode != TwoWayCheckpoint.JOINING) {
+            if (mode != TwoWayCheckpointFields.COPYING && mode != TwoWayCheckpointFields.JOINING) {
                 twoWay.managedKeys().target().scan((database, page) -> {
                     for (byte[] key : page) {
                         existing.add(database, key, 0, key.length);
@@ -43,8 +43,8 @@ public final class MergeCopyOverwriteGuard extends TwoWayOverwriteGuard {
         if (filter.isUntouched(place.database(), key, length) && !existing.contains(place.database(), key, 0, length)) {
             return true;
         }
-        if (mode == TwoWayCheckpoint.MERGING || mode == TwoWayCheckpoint.ADDING) {
-            filter.contest(mode == TwoWayCheckpoint.MERGING);
+        if (mode == TwoWayCheckpointFields.MERGING || mode == TwoWayCheckpointFields.ADDING) {
+            filter.contest(mode == TwoWayCheckpointFields.MERGING);
         } else {
             filter.deferToSource();
         }
@@ -55,7 +55,7 @@ public final class MergeCopyOverwriteGuard extends TwoWayOverwriteGuard {
     @Override
     public boolean wouldDelete(int database, byte[] key) {
         turnTo(database, key, key.length);
-        return filter.isUntouched(database, key, key.length) && mode == TwoWayCheckpoint.COPYING;
+        return filter.isUntouched(database, key, key.length) && mode == TwoWayCheckpointFields.COPYING;
     }
 
     /** A key that stays is offered to the source, which may never get it otherwise. */

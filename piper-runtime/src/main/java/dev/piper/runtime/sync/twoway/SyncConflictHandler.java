@@ -7,8 +7,8 @@ import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.sync.batch.BatchSender;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseKey;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,12 +41,12 @@ public interface SyncConflictHandler extends AutoCloseable {
 
     default void endCopy() {}
 
-    default CopyOverwriteGuard flushFilter(Checkpoint at, ReplicationPosition flush, boolean ofSlots) {
-        return CopyOverwriteGuard.ONE_WAY;
+    default PerKeyCopyGuard flushFilter(Checkpoint at, ReplicationPosition flush, boolean ofSlots) {
+        return PerKeyCopyGuard.ONE_WAY;
     }
 
-    default CopyOverwriteGuard largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
-        return CopyOverwriteGuard.ONE_WAY;
+    default PerKeyCopyGuard largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
+        return PerKeyCopyGuard.ONE_WAY;
     }
 
     /** The event loop's part, for streaming from this checkpoint. */

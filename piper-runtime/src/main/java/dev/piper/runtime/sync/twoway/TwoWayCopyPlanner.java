@@ -10,7 +10,7 @@ import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
-import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import dev.piper.runtime.sync.conflict.VersionVector;
 import java.io.IOException;
 import java.time.Clock;
@@ -84,9 +84,9 @@ public final class TwoWayCopyPlanner {
                 && !twoWay.managedKeys().ownership().isOfShard()
                 && !twoWay.hasWritesOf(log.history(), bare.position().offset())) {
             SnapshotWriteOrigins found = originsOf(twoWay, source, bare, "");
-            String adding = new TwoWayCheckpoint(
+            String adding = new TwoWayCheckpointFields(
                             VersionVector.NONE,
-                            TwoWayCheckpoint.ADDING,
+                            TwoWayCheckpointFields.ADDING,
                             found.reading().text())
                     .toString();
             return found.hasKeys() ? new InitialCopy(bare, adding, true, false) : replay(bare, found, log);
@@ -117,9 +117,9 @@ public final class TwoWayCopyPlanner {
                     ? new InitialCopy(fresh, replay(fresh, found, log).twoWayCheckpoint(), false, false, true)
                     : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
             if (need == Need.FIRST_START
-                    && requireNonNull(TwoWayCheckpoint.parse(opening.twoWayCheckpoint()))
+                    && requireNonNull(TwoWayCheckpointFields.parse(opening.twoWayCheckpoint()))
                                     .floor()
-                            == TwoWayCheckpoint.MERGING) {
+                            == TwoWayCheckpointFields.MERGING) {
                 mergeCheck.require();
             }
             refusal = null;
@@ -156,7 +156,7 @@ public final class TwoWayCopyPlanner {
         long offset = snapshot.position().offset();
         return new InitialCopy(
                 snapshot,
-                new TwoWayCheckpoint(
+                new TwoWayCheckpointFields(
                                 VersionVector.of(log.history(), offset),
                                 offset,
                                 origins.reading().text())
@@ -196,11 +196,13 @@ public final class TwoWayCopyPlanner {
         // The keys that a fenced source lacks may have been flushed there.
         boolean deletes =
                 need != Need.FIRST_START && !stayedFenced && twoWay.resolver().isKnownTo(found.reading());
-        long merging = need == Need.LOST_CHECKPOINT ? TwoWayCheckpoint.REFILLING : TwoWayCheckpoint.MERGING;
-        long mode = merges ? merging : deletes ? TwoWayCheckpoint.COPYING : TwoWayCheckpoint.JOINING;
+        long merging = need == Need.LOST_CHECKPOINT ? TwoWayCheckpointFields.REFILLING : TwoWayCheckpointFields.MERGING;
+        long mode = merges ? merging : deletes ? TwoWayCheckpointFields.COPYING : TwoWayCheckpointFields.JOINING;
         return new InitialCopy(
                 snapshot,
-                new TwoWayCheckpoint(VersionVector.NONE, mode, found.reading().text()).toString(),
+                new TwoWayCheckpointFields(
+                                VersionVector.NONE, mode, found.reading().text())
+                        .toString(),
                 true,
                 true);
     }
@@ -215,10 +217,10 @@ public final class TwoWayCopyPlanner {
                 source,
                 new Snapshot(stage.snapshotId(), start.position(), stage.bytes(), 0),
                 TwoWaySyncConflictHandler.readingOf(start).text());
-        TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(start.twoWay());
-        long chosen = twoWayCheckpoint == null ? TwoWayCheckpoint.MERGING : twoWayCheckpoint.floor();
-        boolean overwrites = chosen == TwoWayCheckpoint.COPYING || chosen == TwoWayCheckpoint.JOINING;
-        long mode = overwrites && !twoWay.knowsAllThatItLacks(found) ? TwoWayCheckpoint.MERGING : chosen;
+        TwoWayCheckpointFields twoWayCheckpoint = TwoWayCheckpointFields.parse(start.twoWay());
+        long chosen = twoWayCheckpoint == null ? TwoWayCheckpointFields.MERGING : twoWayCheckpoint.floor();
+        boolean overwrites = chosen == TwoWayCheckpointFields.COPYING || chosen == TwoWayCheckpointFields.JOINING;
+        long mode = overwrites && !twoWay.knowsAllThatItLacks(found) ? TwoWayCheckpointFields.MERGING : chosen;
         origins = null;
         return new MergeCopyOverwriteGuard(twoWay, found.reading(), start.position(), mode);
     }

@@ -9,15 +9,15 @@ import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
-import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import dev.piper.runtime.sync.conflict.VersionVector;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import java.io.IOException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** What the copy filters of a two-way sync share. Each deletes and overwrites nothing unless it says otherwise. */
-abstract class TwoWayOverwriteGuard implements CopyOverwriteGuard {
+abstract class TwoWayOverwriteGuard implements PerKeyCopyGuard {
     final TwoWaySyncConflictHandler twoWay;
     final IncomingWriteConflictCheck filter;
     private final RemoteWritesSeen reading;
@@ -96,6 +96,7 @@ abstract class TwoWayOverwriteGuard implements CopyOverwriteGuard {
     public final Checkpoint finished(Checkpoint checkpoint) {
         long offset = position.offset();
         return checkpoint.withTwoWay(
-                new TwoWayCheckpoint(VersionVector.of(twoWay.history(), offset), offset, reading.text()).toString());
+                new TwoWayCheckpointFields(VersionVector.of(twoWay.history(), offset), offset, reading.text())
+                        .toString());
     }
 }

@@ -24,7 +24,7 @@ import dev.piper.runtime.sync.batch.TransactionOrigin;
 import dev.piper.runtime.sync.conflict.ConflictNotice;
 import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
-import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import dev.piper.runtime.sync.conflict.UnsafeKeyUse;
 import dev.piper.runtime.sync.conflict.VersionVector;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
@@ -308,7 +308,7 @@ final class TwoWayReplayConflictHandler implements ReplayConflictHandler {
             seen = seenFrom.removeFirst();
         }
         seenFrom.addFirst(seen);
-        return new TwoWayCheckpoint(VersionVector.of(history, to), target.isCluster() ? from : to, seen.reading())
+        return new TwoWayCheckpointFields(VersionVector.of(history, to), target.isCluster() ? from : to, seen.reading())
                 .toString();
     }
 

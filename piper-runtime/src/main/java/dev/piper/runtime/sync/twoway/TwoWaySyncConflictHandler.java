@@ -19,10 +19,10 @@ import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.ConflictResolver;
 import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
-import dev.piper.runtime.sync.conflict.TwoWayCheckpoint;
+import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import dev.piper.runtime.sync.conflict.VersionVector;
-import dev.piper.runtime.sync.copy.CopyOverwriteGuard;
 import dev.piper.runtime.sync.copy.CopyWriter;
+import dev.piper.runtime.sync.copy.PerKeyCopyGuard;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import dev.piper.runtime.sync.repair.ExpiringTargetKeyIndex;
 import dev.piper.runtime.sync.repair.ExpiringTargetKeyScan;
@@ -240,13 +240,13 @@ public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
 
     /** {@code at} is the checkpoint in front of the flush. */
     @Override
-    public CopyOverwriteGuard flushFilter(Checkpoint at, ReplicationPosition flush, boolean ofSlots) {
+    public PerKeyCopyGuard flushFilter(Checkpoint at, ReplicationPosition flush, boolean ofSlots) {
         return new FlushConflictGuard(this, readingOf(at), flush, ofSlots);
     }
 
     /** {@code at} is at the snapshot's position. */
     @Override
-    public CopyOverwriteGuard largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
+    public PerKeyCopyGuard largeKeyFilter(Checkpoint at, Map<DatabaseKey, String> ranks) {
         return new LargeConflictKeyCopyGuard(this, readingOf(at), at.position(), ranks);
     }
 
@@ -254,14 +254,14 @@ public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
     @Override
     public String twoWayCheckpointOf(Checkpoint checkpoint) {
         long offset = checkpoint.position().offset();
-        TwoWayCheckpoint made = checkpoint.stage() instanceof Checkpoint.Copying
-                ? new TwoWayCheckpoint(VersionVector.NONE, TwoWayCheckpoint.MERGING, "")
-                : new TwoWayCheckpoint(VersionVector.of(history(), offset), offset, "");
+        TwoWayCheckpointFields made = checkpoint.stage() instanceof Checkpoint.Copying
+                ? new TwoWayCheckpointFields(VersionVector.NONE, TwoWayCheckpointFields.MERGING, "")
+                : new TwoWayCheckpointFields(VersionVector.of(history(), offset), offset, "");
         return checkpoint.twoWay().isEmpty() ? made.toString() : checkpoint.twoWay();
     }
 
     static RemoteWritesSeen readingOf(Checkpoint checkpoint) {
-        TwoWayCheckpoint twoWayCheckpoint = TwoWayCheckpoint.parse(checkpoint.twoWay());
+        TwoWayCheckpointFields twoWayCheckpoint = TwoWayCheckpointFields.parse(checkpoint.twoWay());
         return new RemoteWritesSeen(twoWayCheckpoint == null ? "" : twoWayCheckpoint.reading());
     }
 

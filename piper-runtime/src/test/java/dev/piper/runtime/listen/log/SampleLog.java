@@ -65,12 +65,12 @@ final class SampleLog implements AutoCloseable {
         return new ReplicationPosition(ID, offset, 0);
     }
 
-    ContiguousLogSection run() throws Fault {
+    ContiguousLogRun run() throws Fault {
         return log.current() != null ? log.current() : log.beginRun(at(START), ReplicationIdHistory.of(ID));
     }
 
     void append(int frames, int length) throws Fault {
-        ContiguousLogSection run = run();
+        ContiguousLogRun run = run();
         ReplicationFrame frame = new ReplicationFrame();
         for (int i = 0; i < frames; i++) {
             frame.resize(length);

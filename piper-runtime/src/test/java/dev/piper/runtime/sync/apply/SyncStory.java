@@ -18,7 +18,7 @@ import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.ownership.SlotOwnership;
 import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
-import dev.piper.runtime.sync.ownership.TargetClaims;
+import dev.piper.runtime.sync.ownership.SyncScopeClaims;
 import dev.piper.runtime.sync.scope.KeyFilter;
 import dev.piper.runtime.sync.scope.KeyRewrite;
 import dev.piper.runtime.sync.scope.SyncScope;
@@ -110,7 +110,7 @@ abstract class SyncStory {
                 new RateLimit(0),
                 new CheckpointSeenFile(volume.resolve("seen")),
                 new LocalCheckpointCopy(volume.resolve("last"), clock),
-                new TargetClaims(name -> true, clock),
+                new SyncScopeClaims(name -> true, clock),
                 "",
                 null);
     }

@@ -198,7 +198,7 @@ final class SimulatedSync {
                 "SET",
                 checkpoint,
                 "stream twoWay="
-                        + new TwoWayCheckpoint(VersionVector.of(from.history, offset), offset, storedReading)));
+                        + new TwoWayCheckpointFields(VersionVector.of(from.history, offset), offset, storedReading)));
         to.append(effects);
         stored = read;
         batch.clear();

@@ -44,9 +44,9 @@ class StoredFormsTest {
 
     @Test
     void aCheckpointsPassage() {
-        assertThat(TwoWayCheckpoint.parse("1|aaaa.7|5|9f/bbbb.9"))
-                .isEqualTo(new TwoWayCheckpoint(new VersionVector(Map.of("aaaa", 7L)), 5, "9f/bbbb.9"));
-        assertThatIllegalArgumentException().isThrownBy(() -> TwoWayCheckpoint.parse("2|aaaa.7|5|"));
+        assertThat(TwoWayCheckpointFields.parse("1|aaaa.7|5|9f/bbbb.9"))
+                .isEqualTo(new TwoWayCheckpointFields(new VersionVector(Map.of("aaaa", 7L)), 5, "9f/bbbb.9"));
+        assertThatIllegalArgumentException().isThrownBy(() -> TwoWayCheckpointFields.parse("2|aaaa.7|5|"));
     }
 
     @Test

@@ -29,14 +29,14 @@ import org.jspecify.annotations.Nullable;
  * Keeps two syncs from applying the same writes to the same keys. Each adds a claim to a set in the target before it writes,
  * and then reads the set: of two that start together, at least one sees the other. The subtasks of a sync share one instance.
  */
-public final class TargetClaims {
+public final class SyncScopeClaims {
     /** An idle sync stores its checkpoint every 10 seconds. */
     public static final long SILENT_MILLIS = 25_000;
 
     private static final int MOST_CLAIMS = 1 << 20;
 
     /** Another sync, and what its checkpoints say just now. */
-    record Rival(String name, List<TargetClaim> subtasks, List<String> checkpoints) {}
+    record Rival(String name, List<SyncScopeClaim> subtasks, List<String> checkpoints) {}
 
     private record Sighting(List<String> checkpoints, long since, boolean inConfig) {}
 
@@ -49,7 +49,7 @@ public final class TargetClaims {
     private @Nullable Set<String> scanned;
 
     /** {@code isInConfig} knows the syncs of this piper, by their short names. */
-    public TargetClaims(Predicate<String> isInConfig, Clock clock) {
+    public SyncScopeClaims(Predicate<String> isInConfig, Clock clock) {
         this.isInConfig = isInConfig;
         this.clock = clock;
     }
@@ -60,7 +60,7 @@ public final class TargetClaims {
      * @param isNew whether the sync has never had a checkpoint in this target
      */
     public synchronized void requireNoRival(
-            SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history, boolean isNew)
+            SyncOwnedTargetKeys managedKeys, SyncScopeClaim own, ReplicationIdHistory history, boolean isNew)
             throws IOException {
         Target target = managedKeys.target();
         if (target.hasCheckpoint()) {
@@ -94,7 +94,7 @@ public final class TargetClaims {
      */
     public synchronized void take(
             SyncOwnedTargetKeys managedKeys,
-            TargetClaim own,
+            SyncScopeClaim own,
             ReplicationIdHistory history,
             boolean isNew,
             boolean replaces)
@@ -120,7 +120,7 @@ public final class TargetClaims {
     }
 
     /** Called while the sync writes, since its claim may have been evicted, flushed or taken. */
-    public void renew(SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history)
+    public void renew(SyncOwnedTargetKeys managedKeys, SyncScopeClaim own, ReplicationIdHistory history)
             throws IOException {
         Target target = managedKeys.target();
         if (holds(target, own)) {
@@ -144,8 +144,8 @@ public final class TargetClaims {
                 <= 1;
     }
 
-    public static void withdraw(Target target, Predicate<TargetClaim> chosen) throws IOException {
-        for (TargetClaim claim : read(target)) {
+    public static void withdraw(Target target, Predicate<SyncScopeClaim> chosen) throws IOException {
+        for (SyncScopeClaim claim : read(target)) {
             if (chosen.test(claim)) {
                 ask(target, "SREM", claim.text());
             }
@@ -169,7 +169,7 @@ public final class TargetClaims {
     }
 
     /** Pipers at two sites may have one name, so a sync that has lost its place does not take a stranger for deleted. */
-    private void requireGone(Target target, TargetClaim own, Rival rival, boolean isNew) throws Fault {
+    private void requireGone(Target target, SyncScopeClaim own, Rival rival, boolean isNew) throws Fault {
         Sighting before = sightings.get(rival.name());
         boolean sibling = isSibling(own, rival.name());
         boolean inConfig = sibling && isInConfig.test(shortName(rival.name()));
@@ -196,7 +196,7 @@ public final class TargetClaims {
                                 : ""));
     }
 
-    private List<Rival> rivals(SyncOwnedTargetKeys managedKeys, TargetClaim own, ReplicationIdHistory history)
+    private List<Rival> rivals(SyncOwnedTargetKeys managedKeys, SyncScopeClaim own, ReplicationIdHistory history)
             throws IOException {
         List<Rival> rivals = new ArrayList<>();
         for (Rival other : others(managedKeys, claim -> overlaps(own, claim))) {
@@ -214,9 +214,9 @@ public final class TargetClaims {
         return rivals;
     }
 
-    private List<Rival> others(SyncOwnedTargetKeys managedKeys, Predicate<TargetClaim> chosen) throws IOException {
+    private List<Rival> others(SyncOwnedTargetKeys managedKeys, Predicate<SyncScopeClaim> chosen) throws IOException {
         Target target = managedKeys.target();
-        Map<String, TargetClaim> bySubtask = new TreeMap<>();
+        Map<String, SyncScopeClaim> bySubtask = new TreeMap<>();
         read(target).forEach(claim -> bySubtask.put(claim.subtask(), claim));
         for (String subtask : scanned == null ? Set.<String>of() : scanned) {
             Checkpoint found =
@@ -226,7 +226,7 @@ public final class TargetClaims {
                         managedKeys.readScope(target.keys().forLabel(subtask).scope()), SyncScope.WHOLE);
                 bySubtask.put(
                         subtask,
-                        new TargetClaim(
+                        new SyncScopeClaim(
                                 subtask,
                                 "",
                                 ReplicationIdHistory.of(found.position().replicationId())
@@ -236,13 +236,13 @@ public final class TargetClaims {
             }
         }
         List<Rival> others = new ArrayList<>();
-        for (List<TargetClaim> subtasks : bySubtask.values().stream()
-                .collect(Collectors.groupingBy(TargetClaim::sync, TreeMap::new, Collectors.toList()))
+        for (List<SyncScopeClaim> subtasks : bySubtask.values().stream()
+                .collect(Collectors.groupingBy(SyncScopeClaim::sync, TreeMap::new, Collectors.toList()))
                 .values()) {
             if (!subtasks.get(0).sync().equals(target.keys().name())
                     && subtasks.stream().anyMatch(chosen)) {
                 List<String> checkpoints = new ArrayList<>();
-                for (TargetClaim subtask : subtasks) {
+                for (SyncScopeClaim subtask : subtasks) {
                     checkpoints.add(checkpointOf(target, subtask.subtask()));
                 }
                 others.add(new Rival(subtasks.get(0).sync(), subtasks, checkpoints));
@@ -251,11 +251,11 @@ public final class TargetClaims {
         return others;
     }
 
-    private boolean overlaps(TargetClaim own, TargetClaim other) {
+    private boolean overlaps(SyncScopeClaim own, SyncScopeClaim other) {
         return overlaps.computeIfAbsent(other.scope(), scope -> ScopeOverlap.between(own.scope(), scope));
     }
 
-    private static boolean isSibling(TargetClaim own, String sync) {
+    private static boolean isSibling(SyncScopeClaim own, String sync) {
         return sync.equals(own.sync().substring(0, own.sync().lastIndexOf('/') + 1) + shortName(sync));
     }
 
@@ -268,13 +268,13 @@ public final class TargetClaims {
         return target.ask(key, "GET", key).text();
     }
 
-    private static boolean holds(Target target, TargetClaim own) throws IOException {
+    private static boolean holds(Target target, SyncScopeClaim own) throws IOException {
         return ask(target, "SISMEMBER", own.text()).number() == 1;
     }
 
-    private static List<TargetClaim> read(Target target) throws IOException {
+    private static List<SyncScopeClaim> read(Target target) throws IOException {
         return ask(target, "SRANDMEMBER", MOST_CLAIMS).elements().stream()
-                .flatMap(member -> Stream.ofNullable(TargetClaim.parse(member.text())))
+                .flatMap(member -> Stream.ofNullable(SyncScopeClaim.parse(member.text())))
                 .toList();
     }
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param serverId that Redis's replication id
  * @param omissions a digest of the settings by which the target may differ from the source; empty if there are none
  */
-public record TargetClaim(String subtask, String source, String serverId, String omissions, SyncScope scope) {
+public record SyncScopeClaim(String subtask, String source, String serverId, String omissions, SyncScope scope) {
     private static final String FORMAT = "piper-claim 1 ";
 
     public String sync() {
@@ -35,13 +35,13 @@ public record TargetClaim(String subtask, String source, String serverId, String
     }
 
     /** Null for text of another kind or version. */
-    public static @Nullable TargetClaim parse(String text) {
+    public static @Nullable SyncScopeClaim parse(String text) {
         String[] words =
                 text.startsWith(FORMAT) ? text.substring(FORMAT.length()).split(" ", -1) : new String[0];
         try {
             return words.length != 5
                     ? null
-                    : new TargetClaim(
+                    : new SyncScopeClaim(
                             words[0],
                             words[1],
                             words[2],

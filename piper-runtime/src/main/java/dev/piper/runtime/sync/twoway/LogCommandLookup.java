@@ -11,14 +11,14 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one command out of a log on this piper. */
-final class LoggedCommandReader implements LogFeed.Handler {
+final class LogCommandLookup implements LogFeed.Handler {
     private byte @Nullable [] bytes;
 
-    private LoggedCommandReader() {}
+    private LogCommandLookup() {}
 
     /** Null unless it is there, whole in one frame. */
     static @Nullable RespCommand at(LogSource source, ReplicationPosition start) throws IOException {
-        LoggedCommandReader first = new LoggedCommandReader();
+        LogCommandLookup first = new LogCommandLookup();
         try (LogFeed feed = source.follow(start, () -> {})) {
             for (boolean more = true; more && first.bytes == null; ) {
                 more = feed.poll(first);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param blocked what kept the pass from applying the newest specs, if anything did
  * @param cannotGrow why a volume stays below {@code storage.size}, which holds back nothing else
  */
-public record PiperDeploymentObservation(
+public record ReconcileOutcome(
         Instant at,
         Set<String> memberUids,
         ObservedPiperPods pipers,

@@ -11,16 +11,16 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
-class TargetClaimTest {
+class SyncScopeClaimTest {
     @Test
     void readsAndWritesVersionOne() {
         SyncScope scope = new SyncScope(new KeyFilter(Set.of(), Set.of("a b:*"), Set.of()), KeyRewrite.NONE);
-        TargetClaim claim = new TargetClaim("east/solo/orders@s1", "5d41402a-abc4", "8f3a", "", scope);
+        SyncScopeClaim claim = new SyncScopeClaim("east/solo/orders@s1", "5d41402a-abc4", "8f3a", "", scope);
         String text =
                 "piper-claim 1 east/solo/orders@s1 5d41402a-abc4 8f3a  piper-scope+1%0Ainclude+a%2Bb%253A*%0Afrom+%0Ato+%0A";
 
         assertThat(claim.text()).isEqualTo(text);
-        assertThat(TargetClaim.parse(text)).isEqualTo(claim);
+        assertThat(SyncScopeClaim.parse(text)).isEqualTo(claim);
         assertThat(claim.sync()).isEqualTo("east/solo/orders");
     }
 
@@ -28,8 +28,9 @@ class TargetClaimTest {
     void anyTextIsNoClaimOrOneThatCanBeStoredAgain(byte[] bytes) {
         String text = new String(bytes, ISO_8859_1);
         for (String start : List.of("piper-claim 1 ", "piper-claim 1 a b c  piper-scope+1%0A")) {
-            TargetClaim claim = TargetClaim.parse(start + text);
-            assertThat(claim == null ? null : TargetClaim.parse(claim.text())).isEqualTo(claim);
+            SyncScopeClaim claim = SyncScopeClaim.parse(start + text);
+            assertThat(claim == null ? null : SyncScopeClaim.parse(claim.text()))
+                    .isEqualTo(claim);
         }
     }
 }

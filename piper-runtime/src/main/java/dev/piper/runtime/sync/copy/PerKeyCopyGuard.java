@@ -9,8 +9,8 @@ import java.io.IOException;
  * For a target that has writers of its own: decides key by key what a copy or a sweep may change, and leaves word of it. The
  * defaults are for a one-way sync, which may change all.
  */
-public interface CopyOverwriteGuard extends AutoCloseable {
-    CopyOverwriteGuard ONE_WAY = new CopyOverwriteGuard() {};
+public interface PerKeyCopyGuard extends AutoCloseable {
+    PerKeyCopyGuard ONE_WAY = new PerKeyCopyGuard() {};
 
     default boolean isTwoWay() {
         return false;

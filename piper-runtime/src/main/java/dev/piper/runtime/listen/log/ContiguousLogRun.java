@@ -11,8 +11,8 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** An unbroken stretch of the stream, from one full resync to the next: a folder of BlockFiles and their history. */
-public final class ContiguousLogSection {
-    private static final Logger LOG = Logger.getLogger(ContiguousLogSection.class);
+public final class ContiguousLogRun {
+    private static final Logger LOG = Logger.getLogger(ContiguousLogRun.class);
     private static final String HISTORY_FILE = "history";
 
     private final Path folder;
@@ -35,7 +35,7 @@ public final class ContiguousLogSection {
     private long boundaryOffset = -1;
     private int boundaryDatabase;
 
-    private ContiguousLogSection(
+    private ContiguousLogRun(
             Path folder, BlockFilePreallocator preallocator, ReplicationIdHistory history, List<BlockFile> blocks) {
         this.folder = folder;
         this.preallocator = preallocator;
@@ -45,7 +45,7 @@ public final class ContiguousLogSection {
     }
 
     /** The history is written last: a folder without one is unfinished, and recovery deletes it. */
-    static ContiguousLogSection begin(
+    static ContiguousLogRun begin(
             Path folder,
             BlockFilePreallocator preallocator,
             BlockFile.Spare spare,
@@ -57,13 +57,13 @@ public final class ContiguousLogSection {
         BlockFile first = BlockFile.begin(spare, folder, start.offset(), start.database(), true, now);
 
         history.write(folder.resolve(HISTORY_FILE));
-        ContiguousLogSection run = new ContiguousLogSection(folder, preallocator, history, List.of(first));
+        ContiguousLogRun run = new ContiguousLogRun(folder, preallocator, history, List.of(first));
         run.findEnd(first);
         return run;
     }
 
     /** Opens a stored run and cuts off a torn tail. Returns null if nothing in it can be used. */
-    static @Nullable ContiguousLogSection recover(Path folder, BlockFilePreallocator preallocator) throws IOException {
+    static @Nullable ContiguousLogRun recover(Path folder, BlockFilePreallocator preallocator) throws IOException {
         ReplicationIdHistory history = ReplicationIdHistory.read(folder.resolve(HISTORY_FILE));
         if (history == null) {
             return null;
@@ -81,7 +81,7 @@ public final class ContiguousLogSection {
         if (blocks.isEmpty()) {
             return null;
         }
-        ContiguousLogSection run = new ContiguousLogSection(folder, preallocator, history, blocks);
+        ContiguousLogRun run = new ContiguousLogRun(folder, preallocator, history, blocks);
         int first = blocks.size() - 1;
         while (first > 0 && !blocks.get(first).startsAtBoundary()) {
             first--;
@@ -209,7 +209,7 @@ public final class ContiguousLogSection {
     }
 
     /** Whether this run takes up the stream from a place inside that one. */
-    boolean branchesFrom(ContiguousLogSection earlier) {
+    boolean branchesFrom(ContiguousLogRun earlier) {
         ReplicationPosition start = new ReplicationPosition(earlier.history.currentId(), start(), 0);
         return reaches(start) && earlier.reaches(start) && start.offset() <= earlier.end;
     }

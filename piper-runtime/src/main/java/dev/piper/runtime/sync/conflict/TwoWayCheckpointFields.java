@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param floor the offset that all slots have reached, or one of the constants during a copy
  * @param reading what the source had applied at that place: see {@link RemoteWritesSeen#text}
  */
-public record TwoWayCheckpoint(VersionVector has, long floor, String reading) {
+public record TwoWayCheckpointFields(VersionVector has, long floor, String reading) {
     public static final long COPYING = -1;
 
     /** A copy that deletes nothing, as the source may never have had the keys that it lacks. */
@@ -27,7 +27,7 @@ public record TwoWayCheckpoint(VersionVector has, long floor, String reading) {
     private static final String VERSION = "1";
 
     /** Null for the empty text of a one-way sync. Throws {@link IllegalArgumentException} for text of another kind. */
-    public static @Nullable TwoWayCheckpoint parse(String text) {
+    public static @Nullable TwoWayCheckpointFields parse(String text) {
         if (text.isEmpty()) {
             return null;
         }
@@ -35,7 +35,7 @@ public record TwoWayCheckpoint(VersionVector has, long floor, String reading) {
         if (parts.length != 4 || !parts[0].equals(VERSION)) {
             throw new IllegalArgumentException("a newer Piper wrote its two-way part");
         }
-        return new TwoWayCheckpoint(VersionVector.parse(parts[1]), Long.parseLong(parts[2]), parts[3]);
+        return new TwoWayCheckpointFields(VersionVector.parse(parts[1]), Long.parseLong(parts[2]), parts[3]);
     }
 
     @Override
