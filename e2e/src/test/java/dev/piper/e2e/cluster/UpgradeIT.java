@@ -3,6 +3,7 @@ package dev.piper.e2e.cluster;
 import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -13,6 +14,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 /** Helm takes over what the README installed, upgrades it, removes it and installs it anew, all under two working sites. */
 @ExtendWith(ClusterExtension.class)
 @Isolated
+@Lengthy
 class UpgradeIT {
     private static final String IMAGE = "localhost/piper-runtime:" + System.getProperty("piper.version");
     private static final String NEXT_IMAGE = "localhost/piper-runtime:next";

@@ -4,6 +4,7 @@ import static dev.piper.fixtures.RedisComparison.awaitEqual;
 import static dev.piper.fixtures.RedisComparison.differences;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.piper.e2e.Lengthy;
 import dev.piper.e2e.sync.Story;
 import dev.piper.fixtures.PiperProcess;
 import dev.piper.fixtures.RedisServer;
@@ -67,8 +68,21 @@ class EveryPairingIT extends Story {
     }
 
     @ParameterizedTest(name = "from {0}")
-    @EnumSource
-    void throughTheStreamAndThroughTheSnapshot(RedisVersion from) {
+    @EnumSource(names = {"REDIS_6_2", "REDIS_8_8", "VALKEY"})
+    void fromTheOldestAndTheNewestServers(RedisVersion from) {
+        throughTheStreamAndThroughTheSnapshot(from);
+    }
+
+    @ParameterizedTest(name = "from {0}")
+    @EnumSource(
+            mode = EnumSource.Mode.EXCLUDE,
+            names = {"REDIS_6_2", "REDIS_8_8", "VALKEY"})
+    @Lengthy
+    void fromTheServersBetween(RedisVersion from) {
+        throughTheStreamAndThroughTheSnapshot(from);
+    }
+
+    private void throughTheStreamAndThroughTheSnapshot(RedisVersion from) {
         config.remove(sync);
         config.remove(listen);
         config.putSecret("redis", Map.of("username", "piper", "password", "sesame"));
