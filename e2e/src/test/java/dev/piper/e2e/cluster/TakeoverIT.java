@@ -57,7 +57,6 @@ class TakeoverIT {
 
     @ParameterizedTest
     @ValueSource(strings = {"east", "west"})
-    @Lengthy
     void aDrainTakesOnePiperAndItsMasterHandsOver(String name) throws Exception {
         Site site = sites.named(name);
 

@@ -18,7 +18,7 @@ public record RedisLeftoverOwner(Kind kind, String name) implements Comparable<R
 
     private static final Set<String> OF_SYNCS =
             Set.of("checkpoint", "owed", "mending", "staging", "scope", "verified", "shards", "slot", "note", "refill");
-    private static final Set<String> OF_LISTENS = Set.of("horizon", "fence", "primary");
+    private static final Set<String> OF_LISTENS = Set.of("horizon", "joined", "fence", "primary");
 
     public enum Kind {
         SYNC,

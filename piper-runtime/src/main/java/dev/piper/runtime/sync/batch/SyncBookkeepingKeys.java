@@ -25,6 +25,7 @@ public record SyncBookkeepingKeys(String name, String shard, boolean inCluster) 
     private static final byte[] NOTICE = RespCommand.word(PREFIX + ":notice:");
     private static final byte[] HORIZON = RespCommand.word(PREFIX + ":horizon:");
     private static final byte[] FENCE = RespCommand.word(PREFIX + ":fence:");
+    private static final byte[] JOINED = RespCommand.word(PREFIX + ":joined:");
     private static final byte[] REFILL = RespCommand.word(PREFIX + ":refill:");
 
     public SyncBookkeepingKeys(String name) {
@@ -125,6 +126,16 @@ public record SyncBookkeepingKeys(String name, String shard, boolean inCluster) 
     /** Whether this is the {@link #fence} key of the listen with this short name. */
     public static boolean isFence(byte[] key, String listen) {
         return startsWith(key, 0, key.length, FENCE) && new String(key, UTF_8).endsWith("/" + listen);
+    }
+
+    /** Where the site of the listen with this full name records, on each master, that it joined without keys. */
+    public static byte[] joined(String listen, boolean inCluster, int slot) {
+        return key("joined", (inCluster ? SlotHashTags.of(slot) + ":" : "") + listen);
+    }
+
+    /** Whether this is the {@link #joined} key of the listen with this short name. */
+    public static boolean isJoined(byte[] key, String listen) {
+        return startsWith(key, 0, key.length, JOINED) && new String(key, UTF_8).endsWith("/" + listen);
     }
 
     /** Where a two-way sync asks its source to copy the target's keys again. */

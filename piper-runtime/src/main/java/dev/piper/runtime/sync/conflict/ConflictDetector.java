@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.piper.runtime.fault.Fault;
 import java.util.Comparator;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -163,6 +162,9 @@ final class ConflictDetector {
             abandonRedo(localStream, write);
         }
         openIfSuspect(localStream, write);
+        if (write.offset <= history.absorbed().at(write.id)) {
+            deferToEarlierReader(localStream, write);
+        }
         LastWrite rival = found.rival;
         if (rival != null) {
             String other = streams.site(rival.id());
@@ -172,6 +174,20 @@ final class ConflictDetector {
         // With one other site, nothing can arrive that has not seen this write.
         if (!isPair || found.open != null) {
             history.record(localStream, found.print, write, index, found.beatenWhole ? LastWrite.BEATEN : 0);
+        }
+    }
+
+    /** A third site that had this write first may have sent it here in an image, or deleted the key since. Its value counts. */
+    private void deferToEarlierReader(LocalSiteLogState localStream, KeyWrite write) throws Fault {
+        String reader = streams.thirdSubtasks(site).stream()
+                .max(Comparator.comparingLong(third -> localStream.seenBy(third, write.id)))
+                .map(streams::newestIdOf)
+                .orElse(null);
+        if (reader != null) {
+            open(
+                    localStream,
+                    write,
+                    new ConflictWinnerRank(ConflictWinnerRank.WHOLE, ConflictWinnerRank.LAST_STAMP, reader));
         }
     }
 
@@ -241,7 +257,7 @@ final class ConflictDetector {
         LastWrite overrun = write.skipped || rightly ? null : found.ownLastOverwrite();
         boolean redoes = rules.contains(ConflictRule.REDO) && overrun != null && found.missed.contains(overrun);
         // A redo takes the image's writes out again, so those of third sites are judged when they arrive.
-        boolean covers = !write.skipped && !redoes && cover(localStream, write);
+        boolean covers = !write.skipped && !redoes && history.cover(localStream, found.print, write, site, isPair);
         if (rightly) {
             disputes.close(found, localStream);
         } else if (redoes) {
@@ -277,34 +293,6 @@ final class ConflictDetector {
                         ConflictWinnerRank.WRITE,
                         Math.max(lost == null ? image.stamp : lost.stamp(), rank.stamp()),
                         image.id);
-    }
-
-    /** The value may hold writes of third sites that have yet to arrive here. Returns whether it does. */
-    private boolean cover(LocalSiteLogState localStream, KeyWrite write) throws Fault {
-        history.absorb(write.seen);
-        if (isPair) {
-            return false;
-        }
-        VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
-        boolean any = false;
-        for (Map.Entry<String, Long> stream : write.seen.offsets().entrySet()) {
-            if (streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey())) {
-                int third = streams.indexOf(stream.getKey());
-                history.table.put(
-                        found.print,
-                        new LastWrite(
-                                WriteKind.COVERED,
-                                0,
-                                third,
-                                stream.getValue(),
-                                localStream.hereId,
-                                localStream.hereOffset,
-                                0));
-                localStream.saw(third, stream.getValue());
-                any = true;
-            }
-        }
-        return any;
     }
 
     private void recordImage(

@@ -171,11 +171,25 @@ public final class ConflictResolver implements AutoCloseable {
 
     /** Whether a value from elsewhere has brought writes of this history from after the offset. */
     public synchronized boolean hasAbsorbed(ReplicationIdHistory history, long offset) {
-        return VersionVector.of(history, 0).offsets().keySet().stream()
-                .anyMatch(id -> writeHistory.absorbed().at(id) > offset
-                        || writeHistory.localStreams.values().stream()
-                                .anyMatch(localStream ->
-                                        localStream.reading.seen().at(id) > offset));
+        return isPast(writeHistory.absorbed(), history, offset);
+    }
+
+    /** Whether a sync has. */
+    public synchronized boolean hasApplied(ReplicationIdHistory history, long offset) {
+        return writeHistory.localStreams.values().stream()
+                .anyMatch(localStream -> isPast(localStream.reading.seen(), history, offset));
+    }
+
+    private static boolean isPast(VersionVector vector, ReplicationIdHistory history, long offset) {
+        return VersionVector.of(history, 0).offsets().keySet().stream().anyMatch(id -> vector.at(id) > offset);
+    }
+
+    public synchronized void absorb(VersionVector writes) {
+        writeHistory.absorb(writes);
+    }
+
+    public synchronized boolean remembersAnyWrite() {
+        return !writeHistory.table.isEmpty() || !writeHistory.flushes.isEmpty();
     }
 
     public synchronized boolean isKnownTo(RemoteWritesSeen other) {

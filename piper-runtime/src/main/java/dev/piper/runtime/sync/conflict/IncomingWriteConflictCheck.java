@@ -247,6 +247,10 @@ public final class IncomingWriteConflictCheck {
         write.on(WriteKind.DELETE, database, key, 0, key.length);
         synchronized (resolver) {
             write.skipped = loses(write);
+            if (resolver.writeHistory.isStranger(site, write.seen)) {
+                contest(false);
+                return false;
+            }
         }
         notes.add(write);
         return !write.skipped;

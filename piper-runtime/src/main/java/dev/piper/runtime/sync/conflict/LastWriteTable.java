@@ -58,7 +58,7 @@ final class LastWriteTable implements AutoCloseable {
         }
         takeInWaiting();
         ByteBuffer table = parts[partOf(print)];
-        for (int at = twoWaySite(table, print); table.getLong(at) != 0; at = next(table, at)) {
+        for (int at = homeOf(table, print); table.getLong(at) != 0; at = next(table, at)) {
             if (table.getLong(at) == print && !isOver(table, at)) {
                 found.add(entryAt(table, at));
             }
@@ -94,11 +94,15 @@ final class LastWriteTable implements AutoCloseable {
         }
     }
 
+    boolean isEmpty() {
+        return Arrays.stream(sizes).allMatch(size -> size == 0);
+    }
+
     private void takeInWaiting() {
         long sum = fetched;
         for (int word = 0; word < waitingWords; word += 4) {
             ByteBuffer table = parts[partOf(waiting[word])];
-            sum += table.getLong(twoWaySite(table, waiting[word]));
+            sum += table.getLong(homeOf(table, waiting[word]));
         }
         fetched = sum;
         for (int word = 0; word < waitingWords; word += 4) {
@@ -156,7 +160,7 @@ final class LastWriteTable implements AutoCloseable {
 
     /** The slot of the entry that this one replaces, or a free one. */
     private static int seek(ByteBuffer table, long print, WriteKind kind, int flags, long name) {
-        int at = twoWaySite(table, print);
+        int at = homeOf(table, print);
         for (; table.getLong(at) != 0; at = next(table, at)) {
             long rest = table.getLong(at + 24);
             if (table.getLong(at) == print
@@ -204,7 +208,7 @@ final class LastWriteTable implements AutoCloseable {
         ByteBuffer table = scratch.allocate(wanted * SLOT_BYTES);
         for (int from = 0; from < old.capacity(); from += SLOT_BYTES) {
             if (old.getLong(from) != 0) {
-                int at = twoWaySite(table, old.getLong(from));
+                int at = homeOf(table, old.getLong(from));
                 while (table.getLong(at) != 0) {
                     at = next(table, at);
                 }
@@ -220,7 +224,7 @@ final class LastWriteTable implements AutoCloseable {
         int mask = table.capacity() - 1;
         int hole = start;
         for (int at = next(table, hole); table.getLong(at) != 0; at = next(table, at)) {
-            if (((at - twoWaySite(table, table.getLong(at))) & mask) >= ((at - hole) & mask)) {
+            if (((at - homeOf(table, table.getLong(at))) & mask) >= ((at - hole) & mask)) {
                 copy(table, at, table, hole);
                 hole = at;
             }
@@ -258,7 +262,7 @@ final class LastWriteTable implements AutoCloseable {
         return ByteOrder.nativeOrder().equals(ByteOrder.LITTLE_ENDIAN) ? 24 : 31;
     }
 
-    private static int twoWaySite(ByteBuffer table, long print) {
+    private static int homeOf(ByteBuffer table, long print) {
         return (int) print * SLOT_BYTES & (table.capacity() - 1);
     }
 

@@ -131,6 +131,12 @@ public final class LocalSiteLogState {
                         entry));
     }
 
+    /** How far a subtask's source had applied this stream: negative if not at all, and 0 if none of its batches has said. */
+    long seenBy(String subtask, String id) {
+        Ack ack = acks.get(subtask);
+        return ack == null ? 0 : ack.seen().at(id);
+    }
+
     boolean canAdvance(Collection<String> subtasks) {
         return !candidates.isEmpty()
                 && candidates.getFirst().last().stream().allMatch(entry -> isSeenBy(subtasks, entry));

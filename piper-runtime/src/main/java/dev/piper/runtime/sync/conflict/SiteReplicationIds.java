@@ -105,6 +105,13 @@ final class SiteReplicationIds {
         return !owner.equals(site) && !owner.equals(OWN) && !owner.equals(UNKNOWN);
     }
 
+    List<String> thirdSubtasks(String site) {
+        return known.stream()
+                .filter(stream -> isThird(stream.id, site))
+                .map(stream -> stream.subtask)
+                .toList();
+    }
+
     boolean knows(VersionVector seen, String site) {
         for (String id : seen.offsets().keySet()) {
             Integer index = indexes.get(id);

@@ -5,6 +5,7 @@ import dev.piper.runtime.sync.batch.Checkpoint;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 
 /** How far some streams have been applied: an offset for each replication id. Of one stream, the newest id comes last. */
 public record VersionVector(Map<String, Long> offsets) {
@@ -72,6 +73,12 @@ public record VersionVector(Map<String, Long> offsets) {
         Map<String, Long> lower = new LinkedHashMap<>(offsets);
         lower.replaceAll((id, offset) -> Math.min(offset, limit));
         return new VersionVector(lower);
+    }
+
+    public VersionVector without(Predicate<String> ids) {
+        Map<String, Long> rest = new LinkedHashMap<>(offsets);
+        rest.keySet().removeIf(ids);
+        return new VersionVector(rest);
     }
 
     VersionVector with(VersionVector other) {

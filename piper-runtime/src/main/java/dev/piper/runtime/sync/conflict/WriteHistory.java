@@ -164,6 +164,41 @@ final class WriteHistory implements AutoCloseable {
         return false;
     }
 
+    /** Whether a site had nothing from this one, so that its flush cannot have meant the keys that are here. */
+    boolean isStranger(String site, VersionVector seen) {
+        return !streams.knows(seen, SiteReplicationIds.OWN)
+                && (lacksForgotten(site, seen, true) || lacksForgotten(site, seen, false));
+    }
+
+    /** The value may hold writes of third sites that have yet to arrive here. Returns whether it does. */
+    boolean cover(LocalSiteLogState localStream, long print, KeyWrite write, String site, boolean isPair) throws Fault {
+        // The keys that a snapshot lacks leave no entry, and neither do the writes of a stream that is not known here.
+        absorb(write.kind == WriteKind.COPIED ? write.seen : write.seen.without(id -> streams.isThird(id, site)));
+        if (isPair) {
+            return false;
+        }
+        VersionVector applied = localStream.reading.seen(write.bytes, write.keyOffset, write.keyLength);
+        boolean any = false;
+        for (Map.Entry<String, Long> stream : write.seen.offsets().entrySet()) {
+            if (streams.isThird(stream.getKey(), site) && stream.getValue() > applied.at(stream.getKey())) {
+                int third = streams.indexOf(stream.getKey());
+                table.put(
+                        print,
+                        new LastWrite(
+                                WriteKind.COVERED,
+                                0,
+                                third,
+                                stream.getValue(),
+                                localStream.hereId,
+                                localStream.hereOffset,
+                                0));
+                localStream.saw(third, stream.getValue());
+                any = true;
+            }
+        }
+        return any;
+    }
+
     void absorb(VersionVector seen) {
         if (!seen.equals(lastAbsorbed)) {
             absorbed = absorbed.offsets().size() > MOST_ABSORBED_IDS ? seen : absorbed.with(seen);

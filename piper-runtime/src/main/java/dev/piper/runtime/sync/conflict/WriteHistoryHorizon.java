@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  *
  * @param starts by shard; the one name is empty if the site is no Cluster
  * @param forgotten the last write of each stream that is in no table any more. A value that lacks one of them is not taken
- * @param absorbed how far images and copies have brought other sites' writes here
+ * @param absorbed how far other sites' writes may have come here in images and copies
  * @param startedEmpty whether the site had no keys when it was first watched, and has forgotten no write of its own since
  */
 public record WriteHistoryHorizon(

@@ -59,9 +59,24 @@ final class LocalSiteLogStartFinder {
             return horizon.from(shard, log.history(), kept.position(), false);
         }
         WriteHistoryHorizon begun = horizon.from(shard, log.history(), log.latest(), true);
-        return new SyncOwnedTargetKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true).hasKeys()
-                ? begun.withKeys()
-                : begun;
+        return allKeys(target).hasKeys() ? begun.withKeys() : begun;
+    }
+
+    static SyncOwnedTargetKeys allKeys(Target target) {
+        return new SyncOwnedTargetKeys(target, SyncScope.WHOLE, SlotOwnership.WHOLE_SOURCE, true);
+    }
+
+    /** A horizon that knows of no write, at the end of each of the site's streams. */
+    static WriteHistoryHorizon atEnds(ConflictDetectionSession watch, SharedTwoWaySiteState.Opener opener)
+            throws IOException {
+        WriteHistoryHorizon horizon = WriteHistoryHorizon.NONE;
+        for (String shard : watch.followers().keySet()) {
+            try (LogSource source = opener.open(shard)) {
+                LogDescription log = source.describe(null);
+                horizon = horizon.from(shard, log.history(), log.latest(), false);
+            }
+        }
+        return horizon;
     }
 
     /** The announcement that the site's fence has left in its data, for a stream that is read from after that. */

@@ -9,7 +9,11 @@ import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
 import dev.piper.runtime.sync.conflict.Conflict;
+import dev.piper.runtime.sync.conflict.EmptyJoin;
+import dev.piper.runtime.sync.conflict.LocalSiteLogState;
+import dev.piper.runtime.sync.conflict.VersionVector;
 import dev.piper.runtime.sync.conflict.WriteHistoryHorizon;
+import dev.piper.runtime.sync.ownership.SyncOwnedTargetKeys;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Path;
@@ -134,6 +138,47 @@ public final class SharedTwoWaySiteState implements AutoCloseable {
             starting.unlock();
         }
         return join(target);
+    }
+
+    /** A site without keys or checkpoints has no past that matters, to itself or to the other sites. */
+    ConflictDetectionSession recordJoinIfEmpty(Target target, List<String> members) throws IOException {
+        lock();
+        try {
+            ConflictDetectionSession running = join(target);
+            WriteHistoryHorizon ends = LocalSiteLogStartFinder.atEnds(running, settings.opener());
+            SyncOwnedTargetKeys keys = LocalSiteLogStartFinder.allKeys(target);
+            if (keys.hasKeys() || !keys.checkpointKeys().isEmpty()) {
+                return running;
+            }
+            if (running.resolver().remembersAnyWrite()) {
+                start(ends, running.followers().keySet(), target);
+            }
+            String record = new EmptyJoin(
+                            members,
+                            ends.starts().values().stream()
+                                    .map(LocalSiteLogState.Start::position)
+                                    .toList())
+                    .text();
+            for (int slot : target.slotOfEachMaster()) {
+                byte[] key = SyncBookkeepingKeys.joined(settings.name(), target.isCluster(), slot);
+                target.ask(key, "SET", key, record);
+            }
+        } finally {
+            starting.unlock();
+        }
+        return join(target);
+    }
+
+    /** Records that the site may have these writes already. */
+    void absorb(ConflictDetectionSession running, Target target, VersionVector writes) throws IOException {
+        lock();
+        try {
+            running.requireOpen();
+            running.resolver().absorb(writes);
+            store.write(target, running, running.resolver().horizon());
+        } finally {
+            starting.unlock();
+        }
     }
 
     private ConflictDetectionSession start(WriteHistoryHorizon stored, Set<String> shards, Target target)

@@ -14,6 +14,7 @@ import dev.piper.runtime.sync.batch.Checkpoint;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.TransactionOrigin;
 import dev.piper.runtime.sync.cluster.SlotMark;
+import dev.piper.runtime.sync.conflict.EmptyJoin;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 import java.io.IOException;
@@ -23,6 +24,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What a snapshot's own checkpoints say of whose writes are in it. */
 final class SnapshotWriteOrigins {
@@ -32,6 +34,7 @@ final class SnapshotWriteOrigins {
     private final Set<String> twoWaySubtasks = new HashSet<>();
     private boolean hasKeys;
     private boolean isBeingFilled;
+    private @Nullable EmptyJoin joined;
 
     /**
      * @param listen the short name of the one that took it
@@ -47,10 +50,13 @@ final class SnapshotWriteOrigins {
                         && rdb.database() == 0
                         && SyncBookkeepingKeys.isCheckpoint(rdb.key(), 0, rdb.keyLength())) {
                     take(Arrays.copyOf(rdb.key(), rdb.keyLength()), rdb.shortText());
-                } else if (item == RdbItemKind.KEY
-                        && SyncBookkeepingKeys.isPipers(rdb.key(), 0, rdb.keyLength())
-                        && SyncBookkeepingKeys.isFence(Arrays.copyOf(rdb.key(), rdb.keyLength()), listen)) {
-                    takeFence(rdb.shortText(), snapshot, rdb.database());
+                } else if (item == RdbItemKind.KEY && SyncBookkeepingKeys.isPipers(rdb.key(), 0, rdb.keyLength())) {
+                    byte[] key = Arrays.copyOf(rdb.key(), rdb.keyLength());
+                    if (SyncBookkeepingKeys.isFence(key, listen)) {
+                        takeFence(rdb.shortText(), snapshot, rdb.database());
+                    } else if (SyncBookkeepingKeys.isJoined(key, listen)) {
+                        joined = EmptyJoin.parse(rdb.shortText());
+                    }
                 }
             }
             reading.imports().add(SlotSet.of(rdb.importingSlots()));
@@ -124,6 +130,11 @@ final class SnapshotWriteOrigins {
 
     boolean hasCheckpoints() {
         return !checkpoints.isEmpty() || !twoWaySubtasks.isEmpty();
+    }
+
+    @Nullable
+    EmptyJoin joined() {
+        return joined;
     }
 
     boolean hasKeys() {

@@ -7,9 +7,12 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.feed.LogDescription;
 import dev.piper.runtime.listen.feed.LogSource;
+import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.listen.log.Snapshot;
 import dev.piper.runtime.sync.batch.Checkpoint;
+import dev.piper.runtime.sync.conflict.EmptyJoin;
 import dev.piper.runtime.sync.conflict.FenceAnnouncement;
+import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
 import dev.piper.runtime.sync.conflict.TwoWayCheckpointFields;
 import dev.piper.runtime.sync.conflict.VersionVector;
 import java.io.IOException;
@@ -80,16 +83,11 @@ public final class TwoWayCopyPlanner {
         boolean mayPassOver =
                 FenceAnnouncement.stateOf(fence).reverts() && !twoWay.isFenced() && need != Need.FIRST_START;
         Snapshot bare = mayPassOver ? null : bareStart(twoWay, source, log, need);
-        if (bare != null
+        boolean lacksAllWrites = bare != null
                 && !twoWay.managedKeys().ownership().isOfShard()
-                && !twoWay.hasWritesOf(log.history(), bare.position().offset())) {
-            SnapshotWriteOrigins found = originsOf(twoWay, source, bare, "");
-            String adding = new TwoWayCheckpointFields(
-                            VersionVector.NONE,
-                            TwoWayCheckpointFields.ADDING,
-                            found.reading().text())
-                    .toString();
-            return found.hasKeys() ? new InitialCopy(bare, adding, true, false) : replay(bare, found, log);
+                && !twoWay.hasHeardOf(log.history(), bare.position().offset());
+        if (lacksAllWrites && need != Need.FIRST_START) {
+            return fromBareStart(twoWay, source, requireNonNull(bare), log);
         }
         Need known = bare != null && need == Need.NEW_HISTORY ? Need.SOURCE_EMPTIED : need;
         Snapshot fresh = source.snapshot(source.describe(null).head(), 0);
@@ -113,14 +111,19 @@ public final class TwoWayCopyPlanner {
             boolean passesOver = mayPassOver
                     && stayedFenced
                     && (need != Need.LOST_CHECKPOINT || twoWay.resolver().isKnownTo(found.reading()));
-            InitialCopy opening = passesOver
-                    ? new InitialCopy(fresh, replay(fresh, found, log).twoWayCheckpoint(), false, false, true)
-                    : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
-            if (need == Need.FIRST_START
-                    && requireNonNull(TwoWayCheckpointFields.parse(opening.twoWayCheckpoint()))
-                                    .floor()
-                            == TwoWayCheckpointFields.MERGING) {
-                mergeCheck.require();
+            InitialCopy opening;
+            if (need == Need.FIRST_START) {
+                opening = first(twoWay, source, fresh, lacksAllWrites ? bare : null, log, wasCopying);
+                if (requireNonNull(TwoWayCheckpointFields.parse(opening.twoWayCheckpoint()))
+                                .floor()
+                        == TwoWayCheckpointFields.MERGING) {
+                    mergeCheck.require();
+                }
+            } else {
+                opening = passesOver
+                        ? new InitialCopy(
+                                fresh, replay(fresh, found.reading(), log).twoWayCheckpoint(), false, false, true)
+                        : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
             }
             refusal = null;
             backoff.reset();
@@ -130,6 +133,61 @@ public final class TwoWayCopyPlanner {
             notBefore = clock.millis() + backoff.nextMillis();
             throw fault;
         }
+    }
+
+    /** A source that began without keys is replayed from the latest place at which it is known to have had none. */
+    private InitialCopy first(
+            TwoWaySyncConflictHandler twoWay,
+            LogSource source,
+            Snapshot fresh,
+            @Nullable Snapshot bare,
+            LogDescription log,
+            boolean wasCopying)
+            throws IOException {
+        SnapshotWriteOrigins found = originsOf(twoWay, source, fresh, "");
+        boolean isEmpty =
+                !found.hasKeys() && !found.isBeingFilled() && !twoWay.resolver().isKnownTo(found.reading());
+        ReplicationPosition joinedAt = isEmpty ? null : joinedAt(twoWay, source, found.joined(), log);
+        twoWay.recordJoinIfEmpty(found.reading());
+        if (isEmpty) {
+            return replay(fresh, found.reading(), log);
+        }
+        if (joinedAt != null) {
+            twoWay.absorbWhatOthersHave();
+            return replay(new Snapshot(fresh.id(), joinedAt, 0, 0), new RemoteWritesSeen(""), log);
+        }
+        return bare != null
+                ? fromBareStart(twoWay, source, bare, log)
+                : judge(twoWay, fresh, found, log, Need.FIRST_START, wasCopying, false);
+    }
+
+    /** Null unless the source joined empty after this site, and its log holds all that it has written since. */
+    private static @Nullable ReplicationPosition joinedAt(
+            TwoWaySyncConflictHandler twoWay, LogSource source, @Nullable EmptyJoin joined, LogDescription log)
+            throws IOException {
+        if (joined == null || joined.members().stream().noneMatch(twoWay.resolver()::isOwn)) {
+            return null;
+        }
+        for (ReplicationPosition position : joined.positions()) {
+            if (log.history().includes(position)
+                    && source.describe(position).continues()
+                    && !twoWay.hasApplied(log.history(), position.offset())) {
+                return position;
+            }
+        }
+        return null;
+    }
+
+    private InitialCopy fromBareStart(
+            TwoWaySyncConflictHandler twoWay, LogSource source, Snapshot bare, LogDescription log) throws IOException {
+        SnapshotWriteOrigins found = originsOf(twoWay, source, bare, "");
+        TwoWayCheckpointFields adding = new TwoWayCheckpointFields(
+                VersionVector.NONE,
+                TwoWayCheckpointFields.ADDING,
+                found.reading().text());
+        return found.hasKeys()
+                ? new InitialCopy(bare, adding.toString(), true, false)
+                : replay(bare, found.reading(), log);
     }
 
     /**
@@ -152,15 +210,11 @@ public final class TwoWayCopyPlanner {
         return bare ? kept : null;
     }
 
-    private static InitialCopy replay(Snapshot snapshot, SnapshotWriteOrigins origins, LogDescription log) {
+    private static InitialCopy replay(Snapshot snapshot, RemoteWritesSeen reading, LogDescription log) {
         long offset = snapshot.position().offset();
         return new InitialCopy(
                 snapshot,
-                new TwoWayCheckpointFields(
-                                VersionVector.of(log.history(), offset),
-                                offset,
-                                origins.reading().text())
-                        .toString(),
+                new TwoWayCheckpointFields(VersionVector.of(log.history(), offset), offset, reading.text()).toString(),
                 false,
                 false);
     }
@@ -178,9 +232,6 @@ public final class TwoWayCopyPlanner {
         if (found.isBeingFilled() && !wasCopying) {
             throw new Fault(
                     FaultReason.STARTING, "The source is being filled by a copy. This sync waits for the end of that.");
-        }
-        if (need == Need.FIRST_START && !found.hasKeys() && !twoWay.resolver().isKnownTo(found.reading())) {
-            return replay(snapshot, found, log);
         }
         boolean merges = need == Need.WIDER_SCOPE
                 || need == Need.SOURCE_EMPTIED

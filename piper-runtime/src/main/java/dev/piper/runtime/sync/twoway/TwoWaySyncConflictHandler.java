@@ -16,6 +16,7 @@ import dev.piper.runtime.sync.batch.DatabaseSlot;
 import dev.piper.runtime.sync.batch.ServerTarget;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.batch.Target;
+import dev.piper.runtime.sync.batch.TransactionOrigin;
 import dev.piper.runtime.sync.conflict.ConflictResolver;
 import dev.piper.runtime.sync.conflict.IncomingWriteConflictCheck;
 import dev.piper.runtime.sync.conflict.RemoteWritesSeen;
@@ -32,6 +33,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** One subtask of a two-way sync at its site, for one attempt. Its methods are for the sync's worker. */
@@ -145,15 +148,50 @@ public final class TwoWaySyncConflictHandler implements SyncConflictHandler {
         resolver().introduce(subtask(), history());
     }
 
-    /** Whether any sync, past or present, has brought writes of this history here from after the offset. */
-    boolean hasWritesOf(ReplicationIdHistory source, long offset) throws IOException {
+    /** Whether any sync, past or present, has applied writes of this history here from after the offset. */
+    boolean hasApplied(ReplicationIdHistory source, long offset) throws IOException {
+        return mentions(source, text -> text.replaceFirst(" twoWay=\\S*", ""))
+                || resolver().hasApplied(source, offset);
+    }
+
+    /** The same, or whether a third site has had such writes before those that it has sent here. */
+    boolean hasHeardOf(ReplicationIdHistory source, long offset) throws IOException {
+        return mentions(source, text -> text)
+                || resolver().hasApplied(source, offset)
+                || resolver().hasAbsorbed(source, offset);
+    }
+
+    private boolean mentions(ReplicationIdHistory source, UnaryOperator<String> partOfCheckpoint) throws IOException {
         for (byte[] key : managedKeys.checkpointKeys()) {
-            String text = target.ask(key, "GET", key).text();
+            String text = partOfCheckpoint.apply(target.ask(key, "GET", key).text());
             if (source.ids().stream().anyMatch(id -> text.contains(Checkpoint.shortId(id)))) {
                 return true;
             }
         }
-        return resolver().hasAbsorbed(source, offset);
+        return false;
+    }
+
+    /** Third sites may have built on the source's writes that they have had, or sent them here in images. */
+    void absorbWhatOthersHave() throws IOException {
+        Set<String> ids = VersionVector.of(history(), 0).offsets().keySet();
+        for (byte[] key : managedKeys.checkpointKeys()) {
+            TwoWayCheckpointFields fields = TwoWayCheckpointFields.parse(
+                    TransactionOrigin.parse(target.ask(key, "GET", key).text()).twoWayCheckpoint());
+            if (fields != null) {
+                twoWaySite.absorb(
+                        watch,
+                        target,
+                        new RemoteWritesSeen(fields.reading()).seen().without(id -> !ids.contains(id)));
+            }
+        }
+    }
+
+    /** For a first start. The reading is the source's. */
+    void recordJoinIfEmpty(RemoteWritesSeen reading) throws IOException {
+        Set<String> members =
+                new TreeSet<>(VersionVector.of(history(), 0).offsets().keySet());
+        members.addAll(reading.seen().offsets().keySet());
+        rejoin(twoWaySite.recordJoinIfEmpty(target, List.copyOf(members)));
     }
 
     /** While the site is fenced, its expiries reach no other, so the sync has to notice the keys that go early. */

@@ -3,6 +3,7 @@ package dev.piper.runtime.sync.conflict;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.piper.runtime.listen.log.ReplicationPosition;
@@ -40,6 +41,25 @@ class StoredFormsTest {
         assertThat(horizon.text()).isEqualTo(text);
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> WriteHistoryHorizon.parse(text.replace("horizon 1", "horizon 2")));
+    }
+
+    @Test
+    void anEmptyJoin() {
+        String text = "piper-joined 1 aaaa,bbbb 0123:4711:3 4567:0:0";
+        EmptyJoin joined = EmptyJoin.parse(text);
+
+        assertThat(joined.members()).containsExactly("aaaa", "bbbb");
+        assertThat(joined.positions())
+                .containsExactly(new ReplicationPosition("0123", 4711, 3), new ReplicationPosition("4567", 0, 0));
+        assertThat(joined.text()).isEqualTo(text);
+        for (int end = 0; end < text.length(); end++) {
+            String cut = text.substring(0, end) + ":";
+            assertThat(catchThrowable(() -> EmptyJoin.parse(cut)))
+                    .satisfiesAnyOf(
+                            thrown -> assertThat(thrown).isNull(),
+                            thrown -> assertThat(thrown).isInstanceOf(IllegalArgumentException.class));
+        }
+        assertThatIllegalArgumentException().isThrownBy(() -> EmptyJoin.parse(text.replace("joined 1", "joined 2")));
     }
 
     @Test
