@@ -175,7 +175,7 @@ public final class Fence implements AutoCloseable {
             case SUCCEEDED ->
                 opening
                         ? new SwitchoverSettings.Step(
-                                SwitchoverSettings.Phase.InitialCopy,
+                                SwitchoverSettings.Phase.Opening,
                                 "This site is giving its users their rights back." + trouble)
                         : new SwitchoverSettings.Step(
                                 SwitchoverSettings.Phase.Succeeded, describeSuccess(entry, known));

@@ -11,7 +11,7 @@ public record SwitchoverSettings(String name, String sync, boolean forced, Durat
         Fencing,
         Draining,
         Deciding,
-        InitialCopy,
+        Opening,
         Succeeded,
         RolledBack
     }

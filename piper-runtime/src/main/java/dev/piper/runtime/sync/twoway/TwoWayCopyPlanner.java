@@ -123,7 +123,7 @@ public final class TwoWayCopyPlanner {
                 opening = passesOver
                         ? new InitialCopy(
                                 fresh, replay(fresh, found.reading(), log).twoWayCheckpoint(), false, false, true)
-                        : judge(twoWay, fresh, found, log, known, wasCopying, stayedFenced);
+                        : judge(twoWay, fresh, found, known, wasCopying, stayedFenced);
             }
             refusal = null;
             backoff.reset();
@@ -158,7 +158,7 @@ public final class TwoWayCopyPlanner {
         }
         return bare != null
                 ? fromBareStart(twoWay, source, bare, log)
-                : judge(twoWay, fresh, found, log, Need.FIRST_START, wasCopying, false);
+                : judge(twoWay, fresh, found, Need.FIRST_START, wasCopying, false);
     }
 
     /** Null unless the source joined empty after this site, and its log holds all that it has written since. */
@@ -224,7 +224,6 @@ public final class TwoWayCopyPlanner {
             TwoWaySyncConflictHandler twoWay,
             Snapshot snapshot,
             SnapshotWriteOrigins found,
-            LogDescription log,
             Need need,
             boolean wasCopying,
             boolean stayedFenced)
