@@ -54,6 +54,9 @@ class EvictionIT extends ShardStory {
                 piper.restart();
             }
         }
+        // In the flood's last batch, the mark could be evicted before anyone has seen it.
+        long written = source.infoNumber("master_repl_offset");
+        piper.awaitSync(SYNC, state -> state.offset() >= written);
         source.set("mark", "last");
 
         Wait.await().until(() -> "last".equals(cache.call("GET", "mark")));
