@@ -5,8 +5,8 @@ import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.connection.RedisConnection;
-import dev.piper.runtime.redis.resp.ReplyScanner;
 import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.redis.resp.TransactionReplyScanner;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -39,7 +39,7 @@ final class SingleServerBatchSender implements BatchSender {
     private final RedisConnection connection;
     private final ServerTarget target;
     private final Outcomes outcomes;
-    private final ReplyScanner replies = new ReplyScanner(new Replies());
+    private final TransactionReplyScanner replies = new TransactionReplyScanner(new Replies());
     private final byte[] received = new byte[READ_BYTES];
     private final RespWriter arm;
     private final UniqueCheckpointStamps stamps = new UniqueCheckpointStamps();
@@ -277,7 +277,7 @@ final class SingleServerBatchSender implements BatchSender {
         }
     }
 
-    private final class Replies implements ReplyScanner.Listener {
+    private final class Replies implements TransactionReplyScanner.Listener {
         @Override
         public void accepted() {
             canCommit |= checkpointMatched;

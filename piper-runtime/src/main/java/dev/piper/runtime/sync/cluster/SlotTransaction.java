@@ -10,8 +10,8 @@ import dev.piper.runtime.redis.connection.ClusterCallRouter;
 import dev.piper.runtime.redis.connection.RedisConnection;
 import dev.piper.runtime.redis.connection.RedisSide;
 import dev.piper.runtime.redis.resp.Reply;
-import dev.piper.runtime.redis.resp.ReplyScanner;
 import dev.piper.runtime.redis.resp.RespWriter;
+import dev.piper.runtime.redis.resp.TransactionReplyScanner;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -20,7 +20,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Runs what a script cannot: commands that are very long, or have no key. They are streamed into a guarded {@code MULTI}. */
-final class SlotTransaction implements ReplyScanner.Listener {
+final class SlotTransaction implements TransactionReplyScanner.Listener {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
     private final BlockingRedisClient nodes;
@@ -99,7 +99,7 @@ final class SlotTransaction implements ReplyScanner.Listener {
             connection.awaitWritable();
         });
         connection.send(new RespWriter().add("EXEC"));
-        ReplyScanner replies = new ReplyScanner(this);
+        TransactionReplyScanner replies = new TransactionReplyScanner(this);
         byte[] received = new byte[4096];
         while (!ended) {
             replies.scan(received, 0, connection.input().read(received));

@@ -13,7 +13,7 @@ final class ConflictDetector {
     private final WriteHistory history;
     private final SiteReplicationIds streams;
     private final UnresolvedConflictKeys disputes;
-    private final Set<ConflictRule> rules;
+    private final Set<ConflictSafeguard> rules;
     private final ConcurrentWriteComparison found;
     private final boolean isPair;
     private final Consumer<Conflict> onConflict;
@@ -33,7 +33,7 @@ final class ConflictDetector {
     ConflictDetector(
             WriteHistory history,
             UnresolvedConflictKeys disputes,
-            Set<ConflictRule> rules,
+            Set<ConflictSafeguard> rules,
             int otherSites,
             Consumer<Conflict> onConflict) {
         this.history = history;
@@ -204,7 +204,7 @@ final class ConflictDetector {
             yieldTo(localStream, write, rankOf(write));
         } else if (!streams.site(beater.id()).equals(SiteReplicationIds.OWN)) {
             yieldTo(localStream, write, streams.rankOf(beater));
-        } else if (rules.contains(ConflictRule.REDO) && !write.tied && beater.equals(found.ownLastOverwrite())) {
+        } else if (rules.contains(ConflictSafeguard.REDO) && !write.tied && beater.equals(found.ownLastOverwrite())) {
             open(localStream, write, requireNonNull(found.rank), found.since(localStream), LastWrite.REDO);
         } else {
             yieldTo(localStream, write, new ConflictWinnerRank(ConflictWinnerRank.WRITE, beater.stamp(), write.id));
@@ -255,7 +255,7 @@ final class ConflictDetector {
         }
         boolean rightly = !write.skipped && history.mayTake(write, site, found);
         LastWrite overrun = write.skipped || rightly ? null : found.ownLastOverwrite();
-        boolean redoes = rules.contains(ConflictRule.REDO) && overrun != null && found.missed.contains(overrun);
+        boolean redoes = rules.contains(ConflictSafeguard.REDO) && overrun != null && found.missed.contains(overrun);
         // A redo takes the image's writes out again, so those of third sites are judged when they arrive.
         boolean covers = !write.skipped && !redoes && history.cover(localStream, found.print, write, site, isPair);
         if (rightly) {
@@ -350,7 +350,7 @@ final class ConflictDetector {
         open(
                 localStream,
                 write,
-                rules.contains(ConflictRule.YIELD)
+                rules.contains(ConflictSafeguard.YIELD)
                         ? new ConflictWinnerRank(ConflictWinnerRank.INTACT, other.stamp(), other.id())
                         : other);
     }
@@ -361,7 +361,7 @@ final class ConflictDetector {
 
     private void open(LocalSiteLogState localStream, KeyWrite write, ConflictWinnerRank rank, long since, int flags)
             throws Fault {
-        if (rules.contains(ConflictRule.SETTLE)) {
+        if (rules.contains(ConflictSafeguard.SETTLE)) {
             disputes.open(write, found, rank, localStream, since, flags);
         }
     }

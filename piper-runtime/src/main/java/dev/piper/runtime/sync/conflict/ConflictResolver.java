@@ -22,7 +22,7 @@ public final class ConflictResolver implements AutoCloseable {
     final WriteHistory writeHistory;
     final UnresolvedConflictKeys disputes;
     final ConflictDetector detector;
-    final Set<ConflictRule> rules;
+    final Set<ConflictSafeguard> rules;
     final Set<String> sites;
     final LongSupplier clock;
     final String listen;
@@ -54,11 +54,11 @@ public final class ConflictResolver implements AutoCloseable {
     public ConflictResolver(Setting setting) {
         this(
                 setting,
-                EnumSet.allOf(ConflictRule.class),
+                EnumSet.allOf(ConflictSafeguard.class),
                 ThreadLocalRandom.current().nextLong());
     }
 
-    ConflictResolver(Setting setting, Set<ConflictRule> rules, long seed) {
+    ConflictResolver(Setting setting, Set<ConflictSafeguard> rules, long seed) {
         this.rules = rules;
         sites = setting.sites();
         clock = setting.clock();

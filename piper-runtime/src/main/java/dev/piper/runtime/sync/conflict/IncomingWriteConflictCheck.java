@@ -94,7 +94,7 @@ public final class IncomingWriteConflictCheck {
     /** The events that follow were made under this state of their site's fence, and at this time by its Redis's clock. */
     public void under(FenceAnnouncement.State fence, long time) {
         // Only the primary has the values to put back. A standby takes the change, and then the primary's image.
-        source = fence.reverts() && (resolver.isFenced() || !resolver.rules.contains(ConflictRule.REVERT))
+        source = fence.reverts() && (resolver.isFenced() || !resolver.rules.contains(ConflictSafeguard.REVERT))
                 ? FenceAnnouncement.State.SEND
                 : fence;
         sourceTime = time;
@@ -156,7 +156,7 @@ public final class IncomingWriteConflictCheck {
     /** Null if it is a write like any other. */
     private @Nullable Verdict admitDelete(RespCommand command, int database) {
         write.on(WriteKind.DELETE, database, command.bytes(), command.offset(1), command.length(1));
-        if (write.isOfPiper() || !resolver.rules.contains(ConflictRule.EXPIRE)) {
+        if (write.isOfPiper() || !resolver.rules.contains(ConflictSafeguard.EXPIRE)) {
             return null;
         }
         boolean lost = loses(write);
@@ -190,7 +190,7 @@ public final class IncomingWriteConflictCheck {
             next.skipped = true;
             beaten = step == 0;
             leftOut.set(next.argument, next.argument + step);
-        } else if (!found.beatenFields.isEmpty() && resolver.rules.contains(ConflictRule.SKIP)) {
+        } else if (!found.beatenFields.isEmpty() && resolver.rules.contains(ConflictSafeguard.SKIP)) {
             next.skippedFields.or(found.beatenFields);
             effects.markSkippedFields(leftOut);
         }
@@ -229,7 +229,7 @@ public final class IncomingWriteConflictCheck {
 
     private boolean loses(KeyWrite next) {
         found.examine(next, site);
-        return resolver.rules.contains(ConflictRule.SKIP)
+        return resolver.rules.contains(ConflictSafeguard.SKIP)
                 && (found.beatenWhole || found.covered || (next.kind == WriteKind.MOVED && !found.missed.isEmpty()));
     }
 

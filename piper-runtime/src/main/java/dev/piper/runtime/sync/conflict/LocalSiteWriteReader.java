@@ -272,7 +272,7 @@ public final class LocalSiteWriteReader implements FrameCommandReader.Handler {
     private void mark(byte[] key, RespCommand command, boolean imported) {
         String text = command.text(2);
         TransactionOrigin origin = TransactionOrigin.parse(text);
-        if (author == Author.USERS && resolver.rules.contains(ConflictRule.ONCE)) {
+        if (author == Author.USERS && resolver.rules.contains(ConflictSafeguard.ONCE)) {
             author = origin.twoWay() ? Author.TWO_WAY_SYNC : isOfOtherSite(key) ? Author.ONE_WAY_SYNC : Author.USERS;
         }
         if (!origin.twoWayCheckpoint().isEmpty() && !imported) {

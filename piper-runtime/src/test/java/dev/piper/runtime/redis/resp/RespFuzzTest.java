@@ -38,7 +38,7 @@ class RespFuzzTest {
 
     private static List<String> scan(byte[] bytes, int step) {
         List<String> heard = new ArrayList<>();
-        ReplyScanner scanner = new ReplyScanner(new ReplyScanner.Listener() {
+        TransactionReplyScanner scanner = new TransactionReplyScanner(new TransactionReplyScanner.Listener() {
             @Override
             public void accepted() {
                 heard.add("accepted");

@@ -81,8 +81,8 @@ final class SimulatedSite {
                 world.scratch,
                 this::now,
                 conflict -> {});
-        Set<ConflictRule> rules = EnumSet.copyOf(world.rules);
-        rules.removeAll(firstRelease ? Set.of(ConflictRule.EXPIRE, ConflictRule.REVERT) : Set.of());
+        Set<ConflictSafeguard> rules = EnumSet.copyOf(world.rules);
+        rules.removeAll(firstRelease ? Set.of(ConflictSafeguard.EXPIRE, ConflictSafeguard.REVERT) : Set.of());
         resolver = new ConflictResolver(setting, rules, 1);
         world.sites.stream().filter(site -> site != this).forEach(site -> resolver.introduce(site.name, site.history));
         // They are not stored.

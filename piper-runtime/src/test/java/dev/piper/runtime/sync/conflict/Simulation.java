@@ -25,7 +25,7 @@ final class Simulation {
     private static final int MOST_QUIET_ROUNDS = 60;
 
     final List<SimulatedSite> sites = new ArrayList<>();
-    final Set<ConflictRule> rules;
+    final Set<ConflictSafeguard> rules;
     final TargetDialect dialect;
     final Path scratch;
     long time = 1_000_000;
@@ -51,7 +51,7 @@ final class Simulation {
     private long increments;
     private String lastSet;
 
-    Simulation(long seed, Set<ConflictRule> rules, TargetDialect dialect, Path scratch) {
+    Simulation(long seed, Set<ConflictSafeguard> rules, TargetDialect dialect, Path scratch) {
         this.rules = rules;
 
         this.dialect = dialect;

@@ -49,13 +49,13 @@ class SimulationTest {
         Map<String, List<Integer>> seedsByOutcome = IntStream.range(0, RUNS)
                 .parallel()
                 .boxed()
-                .collect(Collectors.groupingBy(seed -> run(seed, EnumSet.allOf(ConflictRule.class))));
+                .collect(Collectors.groupingBy(seed -> run(seed, EnumSet.allOf(ConflictSafeguard.class))));
 
         assertThat(seedsByOutcome.remove("right")).isNotEmpty();
         assertThat(seedsByOutcome).isEmpty();
     }
 
-    private String run(int seed, Set<ConflictRule> rules) {
+    private String run(int seed, Set<ConflictSafeguard> rules) {
         try {
             return new Simulation(seed, rules, dialect, scratch).run();
         } catch (IOException e) {
@@ -64,8 +64,8 @@ class SimulationTest {
     }
 
     @ParameterizedTest
-    @EnumSource(ConflictRule.class)
-    void someRunEndsWrongWithoutAnyOneRule(ConflictRule rule) {
+    @EnumSource(ConflictSafeguard.class)
+    void someRunEndsWrongWithoutAnyOneRule(ConflictSafeguard rule) {
         String outcome = "right";
         for (int seed = 0; seed < MOST_RUNS_TO_FAIL && outcome.equals("right"); seed++) {
             outcome = run(seed, EnumSet.complementOf(EnumSet.of(rule)));

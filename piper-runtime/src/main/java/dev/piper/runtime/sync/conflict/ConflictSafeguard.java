@@ -1,7 +1,7 @@
 package dev.piper.runtime.sync.conflict;
 
 /** The simulation switches each off in turn, to show what it is for. */
-enum ConflictRule {
+enum ConflictSafeguard {
     /** What a sync has written does not count as the site's own write. */
     ONCE,
     /** An arriving write is left out if a later one of that key or field is here, or an image has brought it already. */

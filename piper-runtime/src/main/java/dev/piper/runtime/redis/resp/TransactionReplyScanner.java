@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 
 /** Follows the replies to pipelined transactions without building them, however they are cut into reads. */
-public final class ReplyScanner {
+public final class TransactionReplyScanner {
     /** The most of a line or of a top-level string that is kept. */
     private static final int KEPT_BYTES = 4096;
 
@@ -42,7 +42,7 @@ public final class ReplyScanner {
     private long nestedLeft;
     private long elementCount;
 
-    public ReplyScanner(Listener listener) {
+    public TransactionReplyScanner(Listener listener) {
         this.listener = listener;
     }
 
