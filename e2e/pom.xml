@@ -145,7 +145,7 @@
       </build>
     </profile>
     <profile>
-      <!-- What only the cluster and browser tests need. ./piper builds with -Dlauncher, and so neither fetches nor builds it. -->
+      <!-- What only the tests need. ./piper builds with -Dlauncher, and so neither fetches nor builds it. -->
       <id>cluster-tests</id>
       <activation>
         <property>
@@ -171,6 +171,24 @@
           <groupId>dev.piper</groupId>
           <artifactId>piper-packaging</artifactId>
           <version>${project.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>io.lettuce</groupId>
+          <artifactId>lettuce-core</artifactId>
+          <version>6.8.2.RELEASE</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>redis.clients</groupId>
+          <artifactId>jedis</artifactId>
+          <version>8.0.2</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.redisson</groupId>
+          <artifactId>redisson</artifactId>
+          <version>3.52.0</version>
           <scope>test</scope>
         </dependency>
         <dependency>

@@ -41,6 +41,757 @@ metadata:
   annotations:
     argocd.argoproj.io/sync-options: Prune=false,Delete=false
     helm.sh/resource-policy: keep
+  name: pipergateways.sync.piper.dev
+spec:
+  group: sync.piper.dev
+  names:
+    categories:
+    - piper
+    kind: PiperGateway
+    plural: pipergateways
+    shortNames:
+    - pgate
+    singular: pipergateway
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.primary
+      name: Primary
+      type: string
+    - jsonPath: .status.clients
+      name: Clients
+      type: integer
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              deniedCommands:
+                description: Commands that are refused, such as KEYS, or with a subcommand
+                  CONFIG SET.
+                items:
+                  maxLength: 128
+                  pattern: ^[!-~]+( [!-~]+)?$
+                  type: string
+                maxItems: 256
+                type: array
+              hold:
+                default: 5s
+                description: How long a command waits for a primary before it gets
+                  an error.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration above zero in ms, s, m or h, such as
+                    500ms or 1h30m
+                  rule: self.matches('^([0-9]{1,9}(ms|s|m|h))+$') && duration(self)
+                    > duration('0s')
+              maxClients:
+                default: 20480
+                description: How many clients each pod takes.
+                maximum: 50000
+                minimum: 1
+                type: integer
+              podTemplate:
+                description: Settings for the pods. A change restarts them.
+                properties:
+                  affinity:
+                    description: Where the pods are scheduled.
+                    properties:
+                      nodeAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                preference:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchFields:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                  type: object
+                                weight:
+                                  maximum: 100
+                                  minimum: 1
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            properties:
+                              nodeSelectorTerms:
+                                items:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchFields:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                  type: object
+                                type: array
+                            type: object
+                        type: object
+                      podAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                podAffinityTerm:
+                                  properties:
+                                    labelSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    matchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    mismatchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    namespaceSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    namespaces:
+                                      items:
+                                        type: string
+                                      type: array
+                                    topologyKey:
+                                      type: string
+                                  type: object
+                                weight:
+                                  maximum: 100
+                                  minimum: 1
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                labelSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                matchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                mismatchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                namespaceSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                namespaces:
+                                  items:
+                                    type: string
+                                  type: array
+                                topologyKey:
+                                  type: string
+                              type: object
+                            type: array
+                        type: object
+                      podAntiAffinity:
+                        properties:
+                          preferredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                podAffinityTerm:
+                                  properties:
+                                    labelSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    matchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    mismatchLabelKeys:
+                                      items:
+                                        type: string
+                                      type: array
+                                    namespaceSelector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: string
+                                              operator:
+                                                type: string
+                                              values:
+                                                items:
+                                                  type: string
+                                                type: array
+                                            type: object
+                                          type: array
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: string
+                                          type: object
+                                      type: object
+                                    namespaces:
+                                      items:
+                                        type: string
+                                      type: array
+                                    topologyKey:
+                                      type: string
+                                  type: object
+                                weight:
+                                  maximum: 100
+                                  minimum: 1
+                                  type: integer
+                              type: object
+                            type: array
+                          requiredDuringSchedulingIgnoredDuringExecution:
+                            items:
+                              properties:
+                                labelSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                matchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                mismatchLabelKeys:
+                                  items:
+                                    type: string
+                                  type: array
+                                namespaceSelector:
+                                  properties:
+                                    matchExpressions:
+                                      items:
+                                        properties:
+                                          key:
+                                            type: string
+                                          operator:
+                                            type: string
+                                          values:
+                                            items:
+                                              type: string
+                                            type: array
+                                        type: object
+                                      type: array
+                                    matchLabels:
+                                      additionalProperties:
+                                        type: string
+                                      type: object
+                                  type: object
+                                namespaces:
+                                  items:
+                                    type: string
+                                  type: array
+                                topologyKey:
+                                  type: string
+                              type: object
+                            type: array
+                        type: object
+                    type: object
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: Annotations for the pods.
+                    type: object
+                  imagePullSecrets:
+                    description: Secrets in this namespace with which to pull the
+                      runtime's image.
+                    items:
+                      properties:
+                        name:
+                          description: The name of an object in this namespace.
+                          maxLength: 253
+                          minLength: 1
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    type: array
+                  labels:
+                    additionalProperties:
+                      type: string
+                    description: Labels for the pods.
+                    type: object
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: Labels that a node must have to run a piper.
+                    type: object
+                  resources:
+                    description: CPU and memory of a piper. Left out, it requests
+                      100m and 512Mi, and has no limits.
+                    properties:
+                      limits:
+                        additionalProperties:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
+                          x-kubernetes-int-or-string: true
+                        type: object
+                      requests:
+                        additionalProperties:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          pattern: ^([0-9]{1,18}([.][0-9]{1,9})?|[.][0-9]{1,9})([KMGTPE]i|[mkMGTPE])?$
+                          x-kubernetes-int-or-string: true
+                        type: object
+                    type: object
+                  tolerations:
+                    description: Taints that the pods tolerate.
+                    items:
+                      properties:
+                        effect:
+                          type: string
+                        key:
+                          type: string
+                        operator:
+                          type: string
+                        tolerationSeconds:
+                          type: integer
+                        value:
+                          type: string
+                      type: object
+                    type: array
+                type: object
+              replicas:
+                default: 2
+                description: How many pods take clients.
+                maximum: 100
+                minimum: 0
+                type: integer
+              service:
+                default:
+                  type: ClusterIP
+                description: The Service that applications connect to.
+                properties:
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: Annotations for the Service, such as those that configure
+                      a load balancer.
+                    type: object
+                  loadBalancerSourceRanges:
+                    description: The CIDR ranges that may reach a LoadBalancer.
+                    items:
+                      type: string
+                    type: array
+                  type:
+                    default: ClusterIP
+                    description: The Service's type.
+                    enum:
+                    - ClusterIP
+                    - LoadBalancer
+                    - NodePort
+                    type: string
+                type: object
+                x-kubernetes-validations:
+                - message: 'loadBalancerSourceRanges needs type: LoadBalancer'
+                  rule: self.type == 'LoadBalancer' || !has(self.loadBalancerSourceRanges)
+                    || size(self.loadBalancerSourceRanges) == 0
+              sites:
+                description: The Redis of each site. With several, clients go to the
+                  primary.
+                items:
+                  properties:
+                    listen:
+                      description: The RedisListen whose fence counts, where the Redis
+                        has several.
+                      maxLength: 253
+                      minLength: 1
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      type: string
+                    name:
+                      description: What status, metrics and errors call the site.
+                      maxLength: 63
+                      minLength: 1
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      type: string
+                    redis:
+                      description: A server, Sentinels or a Cluster. Its auth is only
+                        for the gateway's own looks at it.
+                      properties:
+                        addresses:
+                          description: Where the Redis listens, as host:port, [IPv6]:port
+                            or redis://host:port. Tried in order. The port defaults
+                            to 6379, or with masterName to 26379.
+                          items:
+                            maxLength: 261
+                            type: string
+                          maxItems: 16
+                          minItems: 1
+                          type: array
+                          x-kubernetes-validations:
+                          - message: each address must be host, host:port, [IPv6]:port
+                              or redis://host:port, with a port from 1 to 65535. A
+                              password goes in auth.secretRef, TLS in tls, and databases
+                              in a sync's filter
+                            rule: self.all(a, a.matches('^(redis://)?([a-zA-Z0-9_]([-a-zA-Z0-9_.]*)|\\[[0-9a-fA-F.]*:[0-9a-fA-F:.]+\\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?/?$')
+                              && (a.startsWith('redis://') || !a.endsWith('/')) &&
+                              !a.matches('^(redis://)?[0-9]+/?$'))
+                        auth:
+                          description: Credentials, for a Redis that asks for them.
+                          properties:
+                            secretRef:
+                              description: The Secret that holds the credentials.
+                              properties:
+                                name:
+                                  description: The name of a Secret in this namespace.
+                                  maxLength: 253
+                                  minLength: 1
+                                  pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                                  type: string
+                                passwordKey:
+                                  default: password
+                                  description: The key that holds the password.
+                                  maxLength: 253
+                                  minLength: 1
+                                  pattern: ^[-._a-zA-Z0-9]+$
+                                  type: string
+                                usernameKey:
+                                  default: username
+                                  description: The key that holds the ACL user. Without
+                                    that key in the Secret, the default user logs
+                                    in.
+                                  maxLength: 253
+                                  minLength: 1
+                                  pattern: ^[-._a-zA-Z0-9]+$
+                                  type: string
+                              required:
+                              - name
+                              type: object
+                          required:
+                          - secretRef
+                          type: object
+                        masterName:
+                          description: The name under which Sentinels watch the Redis.
+                            With it, the addresses are theirs.
+                          maxLength: 253
+                          minLength: 1
+                          pattern: ^[-._:a-zA-Z0-9]+$
+                          type: string
+                        tls:
+                          description: Connects with TLS. Empty, it trusts the system's
+                            CAs.
+                          properties:
+                            secretRef:
+                              description: A Secret with ca.crt, and with tls.crt
+                                and tls.key for a client certificate. Without ca.crt,
+                                the system's CAs are trusted.
+                              properties:
+                                name:
+                                  description: The name of an object in this namespace.
+                                  maxLength: 253
+                                  minLength: 1
+                                  pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                                  type: string
+                              required:
+                              - name
+                              type: object
+                            serverName:
+                              description: The name to verify, where that is not the
+                                host of the address, or nodes announce IPs.
+                              maxLength: 253
+                              minLength: 1
+                              pattern: ^[a-zA-Z0-9]([-a-zA-Z0-9.]*[a-zA-Z0-9])?$
+                              type: string
+                          type: object
+                      required:
+                      - addresses
+                      type: object
+                  required:
+                  - name
+                  - redis
+                  type: object
+                maxItems: 8
+                minItems: 1
+                type: array
+                x-kubernetes-validations:
+                - message: each site needs a name of its own
+                  rule: self.all(a, self.exists_one(b, a.name == b.name))
+              tls:
+                description: Makes clients connect with TLS.
+                properties:
+                  secretRef:
+                    description: A Secret with tls.crt and tls.key. A new certificate
+                      needs no restart.
+                    properties:
+                      name:
+                        description: The name of an object in this namespace.
+                        maxLength: 253
+                        minLength: 1
+                        pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        type: string
+                    required:
+                    - name
+                    type: object
+                required:
+                - secretRef
+                type: object
+            required:
+            - sites
+            type: object
+          status:
+            default:
+              conditions: []
+              observedGeneration: -1
+            properties:
+              clients:
+                description: How many clients are connected, to all pods together.
+                type: integer
+              conditions:
+                description: Ready is always there. Reconciling and Stalled appear
+                  only while they are true.
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string
+                  type: object
+                type: array
+              observedGeneration:
+                default: -1
+                description: The generation of the spec that this status describes.
+                type: integer
+              primary:
+                description: The site that commands go to. There is none while they
+                  are held.
+                type: string
+              replicas:
+                description: How many pods there are.
+                type: integer
+              selector:
+                description: The label selector of the pods.
+                type: string
+              sites:
+                description: Each site.
+                items:
+                  properties:
+                    name:
+                      description: Its name in the spec.
+                      type: string
+                    role:
+                      description: Primary, Yielding or Standby, as its fence last
+                        said. The only site has none.
+                      type: string
+                    trouble:
+                      description: Why the gateway cannot read its state.
+                      type: string
+                  type: object
+                type: array
+              traffic:
+                description: Commands a second, over the last 10 to 20 seconds.
+                properties:
+                  commands:
+                    additionalProperties:
+                      type: integer
+                    description: Of the ten busiest commands.
+                    type: object
+                  nodes:
+                    additionalProperties:
+                      type: integer
+                    description: Of the ten busiest nodes. A transaction counts once.
+                    type: object
+                  slots:
+                    additionalProperties:
+                      type: integer
+                    description: Of a Cluster's ten busiest slots.
+                    type: object
+                  total:
+                    description: Of all commands.
+                    type: integer
+                type: object
+            type: object
+        required:
+        - spec
+        type: object
+        x-kubernetes-validations:
+        - message: the name must start with a letter, and have at most 52 lower-case
+            letters, digits and hyphens
+          rule: self.metadata.name.matches('^[a-z]([-a-z0-9]{0,50}[a-z0-9])?$')
+    served: true
+    storage: true
+    subresources:
+      scale:
+        labelSelectorPath: .status.selector
+        specReplicasPath: .spec.replicas
+        statusReplicasPath: .status.replicas
+      status: {}
+---
+# Source: piper/templates/definitions.yaml
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    helm.sh/resource-policy: keep
   name: piperreplicas.sync.piper.dev
 spec:
   group: sync.piper.dev
@@ -744,8 +1495,8 @@ spec:
                 - Planned
                 type: string
               syncRef:
-                description: The two-way PiperSync from the present primary. Its target
-                  becomes the primary.
+                description: The PiperSync from the present primary. Its target becomes
+                  the primary. A one-way sync ends for good.
                 properties:
                   name:
                     description: The name of an object in this namespace.
@@ -1816,13 +2567,13 @@ metadata:
     app.kubernetes.io/version: "0.1.0"
 rules:
   - apiGroups: [sync.piper.dev]
-    resources: [piperreplicas, redislistens, pipersyncs, piperswitchovers]
+    resources: [piperreplicas, redislistens, pipersyncs, piperswitchovers, pipergateways]
     verbs: [get, list, watch]
   - apiGroups: [sync.piper.dev]
-    resources: [piperreplicas/status, redislistens/status, pipersyncs/status, piperswitchovers/status]
+    resources: [piperreplicas/status, redislistens/status, pipersyncs/status, piperswitchovers/status, pipergateways/status]
     verbs: [update]
   - apiGroups: [apps]
-    resources: [statefulsets]
+    resources: [statefulsets, deployments]
     verbs: [get, list, watch, create, patch]
   - apiGroups: [""]
     resources: [services, serviceaccounts]

@@ -47,8 +47,8 @@ spec:
                 - Planned
                 type: string
               syncRef:
-                description: The two-way PiperSync from the present primary. Its target
-                  becomes the primary.
+                description: The PiperSync from the present primary. Its target becomes
+                  the primary. A one-way sync ends for good.
                 properties:
                   name:
                     description: The name of an object in this namespace.

@@ -62,6 +62,12 @@ groups:
         annotations:
           summary: "The volume of {{ $labels.namespace }}/{{ $labels.pod }} is {{ printf \"%.0f\" $value }}% full."
           runbook_url: "$RUNBOOK#pipervolumefilling"
+      - alert: PiperGatewayFailingCommands
+        expr: sum by (namespace, gateway) (increase(piper_gateway_expired_total[5m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Gateway {{ $labels.namespace }}/{{ $labels.gateway }} has failed commands for want of a primary."
+          runbook_url: "$RUNBOOK#pipergatewayfailingcommands"
       - alert: PiperMetricsAbsent
         # What the operator knows to exist, less what the pipers report.
         expr: |
@@ -70,6 +76,7 @@ groups:
             label_replace(label_replace(piper_leader, "name", "$1", "piper", "(.+)"), "kind", "PiperReplica", "", "")
             or label_replace(label_replace(piper_listen_connected, "name", "$1", "listen", "(.+)"), "kind", "RedisListen", "", "")
             or label_replace(label_replace(piper_sync_lag_seconds, "name", "$1", "sync", "(.+)"), "kind", "PiperSync", "", "")
+            or label_replace(label_replace(piper_gateway_clients, "name", "$1", "gateway", "(.+)"), "kind", "PiperGateway", "", "")
           )
         for: $FOR
         labels: {severity: critical}

@@ -2,13 +2,13 @@
 {{- define "piper.rights" -}}
 rules:
   - apiGroups: [sync.piper.dev]
-    resources: [piperreplicas, redislistens, pipersyncs, piperswitchovers]
+    resources: [piperreplicas, redislistens, pipersyncs, piperswitchovers, pipergateways]
     verbs: [get, list, watch]
   - apiGroups: [sync.piper.dev]
-    resources: [piperreplicas/status, redislistens/status, pipersyncs/status, piperswitchovers/status]
+    resources: [piperreplicas/status, redislistens/status, pipersyncs/status, piperswitchovers/status, pipergateways/status]
     verbs: [update]
   - apiGroups: [apps]
-    resources: [statefulsets]
+    resources: [statefulsets, deployments]
     verbs: [get, list, watch, create, patch]
   - apiGroups: [""]
     resources: [services, serviceaccounts]

@@ -15,8 +15,9 @@ spec:
     {{- end }}
   selector:
     matchLabels:
-      app.kubernetes.io/name: piper
       app.kubernetes.io/managed-by: piper-operator
+    matchExpressions:
+      - {key: app.kubernetes.io/name, operator: In, values: [piper, piper-gateway]}
   podMetricsEndpoints:
     - port: http
       path: /metrics

@@ -26,3 +26,4 @@ data:
   resource.customizations.health.sync.piper.dev_RedisListen: *health
   resource.customizations.health.sync.piper.dev_PiperSync: *health
   resource.customizations.health.sync.piper.dev_PiperSwitchover: *health
+  resource.customizations.health.sync.piper.dev_PiperGateway: *health

@@ -132,3 +132,18 @@ tests:
             exp_annotations:
               summary: No Piper operator leads, or none is scraped.
               runbook_url: docs/operations.md#piperoperatorabsent
+
+  - name: commands that were held for too long
+    interval: 1m
+    input_series:
+      - {series: 'piper_gateway_expired_total{namespace="e", gateway="g", pod="a"}', values: 0 0 0 7x9}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: PiperGatewayFailingCommands}
+      - eval_time: 4m
+        alertname: PiperGatewayFailingCommands
+        exp_alerts:
+          - exp_labels: {namespace: e, gateway: g, severity: critical}
+            exp_annotations:
+              summary: Gateway e/g has failed commands for want of a primary.
+              runbook_url: docs/operations.md#pipergatewayfailingcommands
+      - {eval_time: 10m, alertname: PiperGatewayFailingCommands}

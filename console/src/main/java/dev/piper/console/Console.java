@@ -3,6 +3,7 @@ package dev.piper.console;
 import dev.piper.console.page.ConsolePage;
 import dev.piper.console.page.PageTemplates;
 import dev.piper.console.page.SyncHistory;
+import dev.piper.console.view.GatewayView;
 import dev.piper.console.view.GroupView;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -26,10 +27,11 @@ public final class Console implements AutoCloseable {
     private static final String POLICY = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self';"
             + " connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-    private record Sample(List<GroupView> groups, SyncHistory history, Instant at) {}
+    private record Sample(List<GroupView> groups, List<GatewayView> gateways, SyncHistory history, Instant at) {}
 
     private final String scope;
     private final Supplier<Optional<List<GroupView>>> groups;
+    private final Supplier<List<GatewayView>> gateways;
     private final Clock clock;
     private final ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor(work -> {
         Thread thread = new Thread(work, "console");
@@ -40,7 +42,12 @@ public final class Console implements AutoCloseable {
     private boolean failing;
 
     /** {@code scope} goes into the heading. {@code groups} may block, and is empty while they are not known yet. */
-    public Console(String scope, Supplier<Optional<List<GroupView>>> groups, Clock clock) {
+    public Console(
+            String scope,
+            Supplier<Optional<List<GroupView>>> groups,
+            Supplier<List<GatewayView>> gateways,
+            Clock clock) {
+        this.gateways = gateways;
         this.scope = scope;
         this.groups = groups;
         this.clock = clock;
@@ -79,7 +86,8 @@ public final class Console implements AutoCloseable {
     private void keep(List<GroupView> seen) {
         Instant now = clock.instant();
         Sample before = newest;
-        newest = new Sample(seen, (before == null ? SyncHistory.EMPTY : before.history()).with(seen, now), now);
+        newest = new Sample(
+                seen, gateways.get(), (before == null ? SyncHistory.EMPTY : before.history()).with(seen, now), now);
     }
 
     private void sendPage(RoutingContext request) {
@@ -96,7 +104,8 @@ public final class Console implements AutoCloseable {
                     request,
                     "text/html",
                     PageTemplates.render(
-                            ConsolePage.of(scope, sample.groups(), sample.history(), sample.at(), clock.instant())));
+                            ConsolePage.of(scope, sample.groups(), sample.history(), sample.at(), clock.instant())
+                                    .with(sample.gateways())));
         }
     }
 

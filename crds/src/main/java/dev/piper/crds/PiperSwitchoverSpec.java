@@ -11,7 +11,8 @@ import io.fabric8.generator.annotation.ValidationRule;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @ValidationRule(value = "self == oldSelf", message = "a switchover cannot be changed: create one with another name")
 public class PiperSwitchoverSpec {
-    @JsonPropertyDescription("The two-way PiperSync from the present primary. Its target becomes the primary.")
+    @JsonPropertyDescription(
+            "The PiperSync from the present primary. Its target becomes the primary. A one-way sync ends for good.")
     @Required
     public NameRef syncRef = new NameRef();
 

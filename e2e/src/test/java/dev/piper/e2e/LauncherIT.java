@@ -47,6 +47,7 @@ class LauncherIT {
         clientFor("set greeting", demo).call("SET", "greeting", "hello");
         RedisClient west = clientFor("get greeting", demo);
         Wait.await().until(() -> "hello".equals(west.call("GET", "greeting")));
+        assertThat(demo.log()).contains("on one connection, with no error");
         demo.stop();
 
         assertThat(started).hasSize(4).noneMatch(ProcessHandle::isAlive);

@@ -1,9 +1,12 @@
 package dev.piper.operator;
 
 import dev.piper.crds.NameRef;
+import dev.piper.crds.PiperGateway;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
+import dev.piper.operator.model.GatewayNames;
 import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.observe.InformerCaches;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -62,6 +65,16 @@ final class Informers {
     static EventSource<Pod, PiperReplica> pods(EventSourceContext<PiperReplica> context) {
         return new InformerEventSource<>(
                 labelled(Pod.class, ResourceNames.CHILD_SELECTOR).build(), context);
+    }
+
+    static EventSource<Pod, PiperGateway> gatewayPods(EventSourceContext<PiperGateway> context) {
+        return new InformerEventSource<>(
+                InformerEventSourceConfiguration.from(Pod.class, PiperGateway.class)
+                        .withLabelSelector(GatewayNames.CHILD_SELECTOR)
+                        .withSecondaryToPrimaryMapper(pod ->
+                                beside(pod, pod.getMetadata().getLabels().getOrDefault(GatewayNames.GATEWAY_LABEL, "")))
+                        .build(),
+                context);
     }
 
     /** A StatefulSet makes the claims, and gives them its selector's label alone. */

@@ -31,7 +31,6 @@ import dev.piper.operator.status.PiperReplicaStatusBuilder;
 import dev.piper.operator.status.StatusWriter;
 import dev.piper.operator.validate.PiperReplicaValidator;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import io.javaoperatorsdk.operator.AggregatedOperatorException;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
@@ -42,8 +41,6 @@ import io.javaoperatorsdk.operator.api.reconciler.dependent.Dependent;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Collection;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
@@ -114,7 +111,7 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
                         resizer.growTo(replica.getSpec().storage.size, claims).orElse(null);
             }
         } catch (KubernetesClientException e) {
-            blocked = refused(e);
+            blocked = ChildWorkflow.refused(e);
         }
         ObservedPiperPods found = pipers.observe(replica, context);
 
@@ -136,36 +133,16 @@ public class PiperReplicaReconciler implements Reconciler<PiperReplica> {
 
         // Ahead of the workflow, because the config holds it, and the size of that is checked first.
         linkSecret.reconcile(replica, context);
-        byte[] config = PiperConfigRenderer.render(group, claims, secrets.namedBy(group));
+        byte[] config = PiperConfigRenderer.render(
+                group,
+                claims,
+                secrets.getAll(group.names().namespace(), group.secretKeys().keySet()));
         Optional<NotReadyReason> tooLarge = PiperReplicaValidator.size(group, config);
         if (tooLarge.isPresent()) {
             return tooLarge;
         }
 
-        new DependentResourceInputs(children, config).putIn(context);
-        try {
-            context.managedWorkflowAndDependentResourceContext().reconcileManagedWorkflow();
-            return Optional.empty();
-        } catch (AggregatedOperatorException e) {
-            return firstRefusal(e);
-        }
-    }
-
-    /** Always the same one of several, so that the status does not flap. Any other failure is a bug, and is thrown. */
-    private static Optional<NotReadyReason> firstRefusal(AggregatedOperatorException failed) {
-        Collection<Exception> failures = failed.getAggregatedExceptions().values();
-        if (!failures.stream().allMatch(KubernetesClientException.class::isInstance)) {
-            throw failed;
-        }
-        return failures.stream()
-                .map(failure -> refused((KubernetesClientException) failure))
-                .min(Comparator.comparing(NotReadyReason::message));
-    }
-
-    private static NotReadyReason refused(KubernetesClientException e) {
-        String cause = e.getStatus() == null ? e.getMessage() : e.getStatus().getMessage();
-        return new NotReadyReason(
-                "ApplyFailed", "A request to Kubernetes failed, and is retried until the cause is gone: " + cause);
+        return ChildWorkflow.run(new DependentResourceInputs(children, config), context);
     }
 
     @Override

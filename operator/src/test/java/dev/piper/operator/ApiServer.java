@@ -118,7 +118,8 @@ public final class ApiServer implements QuarkusTestResourceLifecycleManager {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        for (String kind : List.of("piperreplicas", "redislistens", "pipersyncs", "piperswitchovers")) {
+        for (String kind :
+                List.of("piperreplicas", "redislistens", "pipersyncs", "piperswitchovers", "pipergateways")) {
             Wait.await(kind).until(() -> serves("/apis/sync.piper.dev/v1alpha1/" + kind));
         }
     }

@@ -2,6 +2,7 @@ package dev.piper.packaging;
 
 import com.marcnuri.helm.Helm;
 import com.marcnuri.helm.TemplateCommand;
+import dev.piper.crds.PiperGateway;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
@@ -17,7 +18,7 @@ final class Manifests {
     static final Path CHART = PROJECT.resolve("helm");
 
     private static final List<Class<? extends HasMetadata>> KINDS =
-            List.of(PiperReplica.class, RedisListen.class, PiperSync.class, PiperSwitchover.class);
+            List.of(PiperReplica.class, RedisListen.class, PiperSync.class, PiperSwitchover.class, PiperGateway.class);
 
     private Manifests() {}
 

@@ -21,7 +21,7 @@ class ArchitectureTest {
     private static final String ROOT = "dev.piper.runtime.";
     /** The folders that show the product. A folder may use only those before it. */
     private static final List<String> GROUPS =
-            List.of("fault", "redis", "listen", "sync", "switchover", "tools", "app");
+            List.of("fault", "redis", "listen", "sync", "switchover", "gateway", "tools", "app");
     /** Along the path of a write. A package may use only those before it. */
     private static final List<String> ORDER = List.of(
             "fault",
@@ -46,6 +46,9 @@ class ArchitectureTest {
             "sync.verify",
             "sync.apply",
             "switchover",
+            "gateway.protocol",
+            "gateway.sites",
+            "gateway.proxy",
             "tools",
             "app.config",
             "app.check",

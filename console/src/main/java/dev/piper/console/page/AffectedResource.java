@@ -1,5 +1,6 @@
 package dev.piper.console.page;
 
+import dev.piper.console.view.GatewayView;
 import dev.piper.console.view.GroupView;
 
 /**
@@ -19,6 +20,11 @@ public record AffectedResource(String kind, String name, String anchor, String d
 
     static AffectedResource sync(GroupView group, String name) {
         return of("PiperSync", group, name);
+    }
+
+    static AffectedResource gateway(GatewayView gateway) {
+        String qualified = gateway.namespace() + "/" + gateway.name();
+        return new AffectedResource("PiperGateway", qualified, "PiperGateway/" + qualified, "");
     }
 
     /** It has no card, and leads to that of {@code shownBy}. */

@@ -3,6 +3,7 @@ package dev.piper.console.page;
 import dev.piper.console.status.HealthVerdict;
 import dev.piper.console.status.HealthVerdict.Tone;
 import dev.piper.console.status.NumberFormats;
+import dev.piper.console.view.GatewayView;
 import dev.piper.console.view.GroupView;
 import java.time.Duration;
 import java.time.Instant;
@@ -29,7 +30,8 @@ public record ConsolePage(
         boolean outOfDate,
         List<WriteAccess> sites,
         List<Notice> notices,
-        List<Group> groups) {
+        List<Group> groups,
+        List<GatewayCard> gateways) {
     private static final Duration FRESH = Duration.ofSeconds(10);
 
     /** One PiperReplica's part of the page. {@code worst} is the tone of its most urgent notice. */
@@ -54,7 +56,20 @@ public record ConsolePage(
         }
         groups.sort(Comparator.comparing(Group::worst));
         return new ConsolePage(
-                scope, at, at.plus(FRESH).isBefore(now), WriteAccess.of(views), Notice.merge(notices), groups);
+                scope,
+                at,
+                at.plus(FRESH).isBefore(now),
+                WriteAccess.of(views),
+                Notice.merge(notices),
+                groups,
+                List.of());
+    }
+
+    public ConsolePage with(List<GatewayView> views) {
+        List<GatewayCard> cards = views.stream().map(GatewayCard::of).toList();
+        List<Notice> all = Stream.concat(notices.stream(), cards.stream().flatMap(card -> card.notices().stream()))
+                .toList();
+        return new ConsolePage(scope, at, outOfDate, sites, Notice.merge(all), groups, cards);
     }
 
     private static Group group(GroupView group, List<Notice> notices, SyncHistory history, Instant now) {
@@ -113,7 +128,8 @@ public record ConsolePage(
     }
 
     private boolean hasWork() {
-        return groups.stream().anyMatch(group -> !group.flows().isEmpty());
+        return !gateways.isEmpty()
+                || groups.stream().anyMatch(group -> !group.flows().isEmpty());
     }
 
     /** Of resources, or else of warnings. */

@@ -42,8 +42,8 @@ public final class PageTemplates {
                 .removeStandaloneLines(true)
                 .useAsyncTimeout(false)
                 .build();
-        for (String name :
-                List.of("node", "edge", "topology", "subject", "notices", "listen", "keys", "sync", "page")) {
+        for (String name : List.of(
+                "node", "edge", "topology", "subject", "notices", "listen", "keys", "sync", "gateway", "page")) {
             engine.putTemplate(
                     name, engine.parse(file(name + ".html"), Variant.forContentType(Variant.TEXT_HTML), name));
         }

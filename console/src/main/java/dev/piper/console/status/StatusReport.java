@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.piper.crds.PiperGatewayStatus;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSwitchoverStatus;
 import dev.piper.crds.PiperSyncStatus;
@@ -24,6 +25,16 @@ public record StatusReport(
     private static final ObjectMapper JSON = JsonMapper.builder()
             .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .build();
+
+    /** What a gateway answered there. */
+    public static PiperGatewayStatus ofGateway(JsonNode body) throws IOException {
+        JsonNode item = body.path("items").path(0);
+        if (!item.path("kind").asText().equals("PiperGateway")
+                || !item.path("status").isObject()) {
+            throw new IOException("/status gave something other than a gateway's status");
+        }
+        return JSON.treeToValue(item.path("status"), PiperGatewayStatus.class);
+    }
 
     public static StatusReport of(JsonNode body) throws IOException {
         PiperReplicaStatus replica = null;

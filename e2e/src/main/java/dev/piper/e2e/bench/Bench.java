@@ -41,7 +41,8 @@ public final class Bench implements Callable<Integer> {
         SHARDS,
         SYNCS,
         KUBERNETES,
-        /** This and the rest are long, and run only when they are named. */
+        /** This and the rest run only when they are named. */
+        GATEWAY,
         LARGE,
         HASH,
         STRING,
@@ -53,7 +54,7 @@ public final class Bench implements Callable<Integer> {
             showDefaultValue = Visibility.NEVER,
             description = "Left out: mixed, catchup, latency, tail, copy, distance,"
                     + " link, cluster, twoway, rdb, idle, keys, backlog, shards, syncs and kubernetes."
-                    + " There are also large, hash, string and partition.")
+                    + " There are also gateway, large, hash, string and partition.")
     List<Part> parts = List.copyOf(EnumSet.range(Part.MIXED, Part.KUBERNETES));
 
     @Mixin
@@ -105,6 +106,7 @@ public final class Bench implements Callable<Integer> {
             case SHARDS -> Growth.shards(bed, settings);
             case SYNCS -> Growth.syncs(bed, settings);
             case KUBERNETES -> ManySyncs.measure(bed, settings);
+            case GATEWAY -> Proxies.measure(bed, settings);
             case LARGE -> Copies.large(bed, settings);
             case HASH -> Copies.hash(bed, settings);
             case STRING -> Copies.string(bed, settings);

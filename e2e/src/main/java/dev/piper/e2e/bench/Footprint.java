@@ -24,9 +24,14 @@ final class Footprint {
     }
 
     private static double mebibytes(ChildProcess process) {
+        return mebibytes(process, "RssAnon:");
+    }
+
+    /** By a field of the process's status in {@code /proc}. */
+    static double mebibytes(ChildProcess process, String field) {
         try {
             return Files.readAllLines(Path.of("/proc", Long.toString(process.pid()), "status")).stream()
-                    .filter(line -> line.startsWith("RssAnon:"))
+                    .filter(line -> line.startsWith(field))
                     .mapToDouble(line -> Long.parseLong(line.replaceAll("[^0-9]", "")) / 1024.0)
                     .sum();
         } catch (IOException elsewhere) {

@@ -21,7 +21,9 @@ import picocli.CommandLine.Option;
 @Command(
         name = "demo",
         description = "Syncs two Redis servers on this machine both ways under traffic, kills each piper on the way,"
-                + " has a conflict settled, and compares both sides. Exits 0 if they are equal.")
+                + " has a conflict settled, and compares both sides."
+                + " Then an application counts through a gateway and a switchover."
+                + " Exits 0 if all is right.")
 public final class Demo implements Callable<Integer> {
     private static final int ORDERS_PER_SECOND = 1000;
 
@@ -76,6 +78,9 @@ public final class Demo implements Callable<Integer> {
                 () -> Ticker.orders(target) >= placed && target.number("LLEN", Ledger.ENTRIES) >= placed);
         conflict(source, target, sites);
         boolean equal = compare(source, target, placed);
+        try (Testbed scene = bed.own(new Testbed())) {
+            equal &= SwitchoverScene.play(scene, System.out::println);
+        }
         if (keep) {
             keepRunning(source, target, sites);
         }

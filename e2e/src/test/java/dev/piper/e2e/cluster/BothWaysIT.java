@@ -4,6 +4,7 @@ import static dev.piper.e2e.cluster.Namespace.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.piper.e2e.Runbook;
+import dev.piper.e2e.gateway.GatewayWorkload;
 import java.io.IOException;
 import java.util.List;
 import java.util.LongSummaryStatistics;
@@ -23,9 +24,12 @@ import org.junit.jupiter.api.parallel.Isolated;
 class BothWaysIT {
     private static final String BACK = "pipersync/orders-from-west";
 
+    private static final String GATEWAY = "pipergateway/orders";
+
     @AfterAll
     static void goBackToOneWay(Sites sites, Cluster cluster) {
         cluster.script("kubectl -n east delete piperswitchovers --all; kubectl -n west delete piperswitchovers --all");
+        sites.east().namespace().kubectl("delete", "--ignore-not-found", GATEWAY);
         sites.east().namespace().patch("redislisten/orders", "spec: {fence: null}");
         sites.east().namespace().kubectl("delete", "--ignore-not-found", BACK, "secret/west-link");
         cluster.script("kubectl apply -f samples/");
@@ -77,8 +81,18 @@ class BothWaysIT {
             throws IOException {
         List<String> steps = Runbook.steps("disaster recovery");
         sites.both()
-                .forEach(site ->
-                        site.redis().call("ACL", "SETUSER", "app", "on", ">secret", "~writes:*", "+@all", "-@admin"));
+                .forEach(site -> site.redis()
+                        .call(
+                                "ACL",
+                                "SETUSER",
+                                "app",
+                                "on",
+                                ">secret",
+                                "~writes:*",
+                                "~app:*",
+                                "&*",
+                                "+@all",
+                                "-@admin"));
         String rights = sites.source().call("ACL", "GETUSER", "app");
         cluster.script(steps.get(0));
 
@@ -121,6 +135,41 @@ class BothWaysIT {
                         .namespace()
                         .get("redislisten/orders", "{.status.fence.role} {.status.fence.epoch}"))
                 .isEqualTo("Standby 3"));
+    }
+
+    @Test
+    @Order(3)
+    void throughTwoGatewaysNoClientSeesASwitchover(Sites sites, Cluster cluster) throws IOException {
+        Namespace east = sites.east().namespace();
+        cluster.script("kubectl apply -f samples/gateway/");
+        east.awaitReady(GATEWAY);
+        assertThat(sites.source().call("-h", "orders.east", "PING")).isEqualTo("PONG");
+
+        try (GatewayPods pods = new GatewayPods(east, "orders");
+                GatewayWorkload workload = new GatewayWorkload(pods.logins())) {
+            assertThat(pods.logins()).hasSize(2);
+            for (Site site : sites.both()) {
+                workload.awaitProgress();
+                site.namespace().apply("""
+                        apiVersion: sync.piper.dev/v1alpha1
+                        kind: PiperSwitchover
+                        metadata: {name: gateways-to-%s}
+                        spec: {syncRef: {name: orders-from-%s}}
+                        """.formatted(site.name(), site.equals(sites.east()) ? "west" : "east"));
+                await().untilAsserted(() ->
+                        assertThat(east.get(GATEWAY, "{.status.primary}")).isEqualTo(site.name()));
+            }
+            east.patch(GATEWAY, "spec: {deniedCommands: [KEYS]}");
+            east.awaitReady(GATEWAY);
+            assertThat(sites.source().call("-h", "orders.east", "KEYS", "*")).contains("denies KEYS");
+            workload.stop();
+        }
+
+        east.kubectl("scale", GATEWAY, "--replicas=1");
+        east.awaitReady(GATEWAY);
+        assertThat(east.get("deployment/orders", "{.status.replicas}")).isEqualTo("1");
+        assertThat(east.get("poddisruptionbudget/orders-gateway", "{.spec.maxUnavailable}"))
+                .isEqualTo("1");
     }
 
     private static List<String> ids(Site at, Site writer) {

@@ -23,6 +23,15 @@ class MonitoringIT {
     @BeforeAll
     static void startPrometheus(Sites sites, Cluster cluster) throws IOException {
         Helm helm = new Helm(cluster);
+        Namespace east = sites.east().namespace();
+        east.apply("""
+                apiVersion: sync.piper.dev/v1alpha1
+                kind: PiperGateway
+                metadata: {name: watched}
+                spec: {replicas: 1, sites: [{name: east, redis: {addresses: [one-shard]}}]}
+                """);
+        Redis.start(east, "one-shard", "--cluster-enabled", "yes").call("CLUSTER", "ADDSLOTSRANGE", "0", "16383");
+        east.awaitReady("pipergateway/watched");
         sites.awaitSettled();
         String impatient = "--set prometheusRule.enabled=true,prometheusRule.for=1s,prometheusRule.lagSeconds=3";
         prometheus = new Prometheus(
@@ -32,7 +41,10 @@ class MonitoringIT {
     }
 
     @AfterAll
-    static void stopPrometheus() {
+    static void stopPrometheus(Sites sites) {
+        sites.east()
+                .namespace()
+                .kubectl("delete", "--wait=false", "pipergateway/watched", "pod/one-shard", "service/one-shard");
         if (prometheus != null) {
             prometheus.close();
         }
@@ -42,7 +54,7 @@ class MonitoringIT {
     void theLagAlertFiresWhileTheLinkIsCut(Sites sites, Cluster cluster) {
         await().untilAsserted(() -> {
             assertThat(prometheus.query("piper_operator_resource{resource_namespace=~'east|west'}"))
-                    .hasSize(4);
+                    .hasSize(5);
             assertThat(prometheus.query("piper_sync_link_connected{piper='west'} == 1"))
                     .hasSize(1);
             assertThat(prometheus.firing("east", "west")).isEmpty();
@@ -69,7 +81,7 @@ class MonitoringIT {
     }
 
     @Test
-    void everyQueryOfTheDashboardHasData(Cluster cluster) {
+    void everyQueryOfTheDashboardHasData(Sites sites, Cluster cluster) {
         JsonNode configMap = new Helm(cluster)
                 .render("dashboard.yaml", "--set dashboard.enabled=true")
                 .get(0);
@@ -81,8 +93,12 @@ class MonitoringIT {
             String filled = query.replace("$namespace", "east|west")
                     .replace("$piper", ".+")
                     .replace("$__rate_interval", "1m");
-            await().untilAsserted(
-                            () -> assertThat(prometheus.query(filled)).as(query).isNotEmpty());
+            await().untilAsserted(() -> {
+                if (query.contains("piper_gateway")) {
+                    sites.source().call("-h", "watched.east", "INCR", "n");
+                }
+                assertThat(prometheus.query(filled)).as(query).isNotEmpty();
+            });
         }
     }
 
@@ -90,7 +106,7 @@ class MonitoringIT {
     void promtoolPassesTheMetricsOfEveryPod(Cluster cluster) {
         List<String> promtool = List.of(Tool.PROMTOOL.path(), "check", "metrics");
 
-        assertThat(prometheus.metricsPaths()).hasSize(6).allSatisfy(path -> {
+        assertThat(prometheus.metricsPaths()).hasSize(7).allSatisfy(path -> {
             String metrics = cluster.operator().kubectl("get", "--raw", path);
             assertThat(metrics).contains("\npiper_");
             new Shell(Map.of()).run(promtool, metrics + "\n").checked();

@@ -59,6 +59,16 @@ final class Prometheus implements AutoCloseable {
         String selector = monitor.at("/spec/selector/matchLabels").properties().stream()
                 .map(label -> label.getKey() + "=" + label.getValue().asText())
                 .collect(Collectors.joining(","));
+        for (JsonNode choice : monitor.at("/spec/selector/matchExpressions")) {
+            selector += ",'%s in %s'"
+                    .formatted(
+                            choice.get("key").asText(),
+                            choice.get("values")
+                                    .toString()
+                                    .replace('[', '(')
+                                    .replace(']', ')')
+                                    .replace("\"", ""));
+        }
         JsonNode endpoint = monitor.at("/spec/podMetricsEndpoints/0");
         List<Object> targets = new ArrayList<>();
         for (JsonNode pod : Yaml.document(cluster.script("kubectl get pods --all-namespaces -o json -l " + selector))

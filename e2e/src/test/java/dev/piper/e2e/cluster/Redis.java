@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A real Redis in the cluster, reached through the redis-cli in its pod. */
@@ -24,7 +25,7 @@ record Redis(Namespace namespace, String workload) {
               containers:
                 - name: redis
                   image: redis:8.8
-                  command: [redis-server, --dir, /tmp, --save, "", --protected-mode, "no", --repl-diskless-sync-delay, "0"]
+                  command: [redis-server, --dir, /tmp, --save, "", --protected-mode, "no", --repl-diskless-sync-delay, "0"%2$s]
                   securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
             """;
 
@@ -33,8 +34,9 @@ record Redis(Namespace namespace, String workload) {
         namespace.apply(SERVICE.formatted(name));
     }
 
-    static Redis start(Namespace namespace, String name) {
-        namespace.apply(SERVICE.formatted(name) + "---\n" + POD.formatted(name));
+    static Redis start(Namespace namespace, String name, String... options) {
+        String more = Stream.of(options).map(option -> ", '" + option + "'").collect(Collectors.joining());
+        namespace.apply(SERVICE.formatted(name) + "---\n" + POD.formatted(name, more));
         Redis redis = new Redis(namespace, "pod/" + name);
         await().untilAsserted(() -> assertThat(redis.call("PING")).isEqualTo("PONG"));
         return redis;

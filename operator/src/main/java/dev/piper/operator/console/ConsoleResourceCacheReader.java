@@ -1,6 +1,11 @@
 package dev.piper.operator.console;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.piper.console.view.GatewayView;
 import dev.piper.console.view.GroupView;
+import dev.piper.crds.PiperGateway;
+import dev.piper.crds.PiperGatewayStatus;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
@@ -13,6 +18,7 @@ import jakarta.enterprise.inject.Instance;
 import jakarta.inject.Singleton;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
@@ -38,6 +44,16 @@ class ConsoleResourceCacheReader {
                         cached(RedisListen.class),
                         cached(PiperSync.class),
                         cached(PiperSwitchover.class)));
+    }
+
+    List<GatewayView> gateways() {
+        return cached(PiperGateway.class).stream()
+                .map(gateway -> new GatewayView(
+                        gateway.getMetadata().getNamespace(),
+                        gateway.getMetadata().getName(),
+                        requireNonNullElse(gateway.getStatus(), new PiperGatewayStatus())))
+                .sorted(Comparator.comparing(GatewayView::namespace).thenComparing(GatewayView::name))
+                .toList();
     }
 
     private <R extends HasMetadata> List<R> cached(Class<R> kind) {

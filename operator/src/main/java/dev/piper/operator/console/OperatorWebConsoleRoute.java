@@ -13,7 +13,7 @@ class OperatorWebConsoleRoute {
     private final Console console;
 
     OperatorWebConsoleRoute(ConsoleResourceCacheReader groups) {
-        console = new Console("all groups", groups::read, Clock.systemUTC());
+        console = new Console("all groups", groups::read, groups::gateways, Clock.systemUTC());
     }
 
     void register(@Observes Router router) {

@@ -1,21 +1,20 @@
 package dev.piper.operator.dependent;
 
-import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.ExistingChildren;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 
 /**
  * What the reconciler has read and checked before it runs the workflow.
  *
- * @param children all of them belong to the PiperReplica
- * @param config the pipers' file, which fits in a Secret
+ * @param children all of them belong to the resource that is reconciled
+ * @param config the pods' file, which fits in a Secret
  */
 public record DependentResourceInputs(ExistingChildren children, byte[] config) {
-    public void putIn(Context<PiperReplica> context) {
+    public void putIn(Context<?> context) {
         context.managedWorkflowAndDependentResourceContext().put(DependentResourceInputs.class, this);
     }
 
-    static DependentResourceInputs from(Context<PiperReplica> context) {
+    static DependentResourceInputs from(Context<?> context) {
         return context.managedWorkflowAndDependentResourceContext()
                 .getMandatory(DependentResourceInputs.class, DependentResourceInputs.class);
     }

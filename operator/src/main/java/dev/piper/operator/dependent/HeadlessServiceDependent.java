@@ -14,9 +14,9 @@ import jakarta.inject.Singleton;
 /** The StatefulSet's headless Service. Pipers find their peers by it, before any is ready. */
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
-public class HeadlessServiceDependent extends ChildDependent<Service> {
+public class HeadlessServiceDependent extends ChildDependent<Service, PiperReplica> {
     HeadlessServiceDependent() {
-        super(Service.class);
+        super(Service.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override

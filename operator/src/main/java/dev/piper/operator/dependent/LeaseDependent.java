@@ -22,9 +22,9 @@ import java.util.Optional;
                 @Informer(
                         labelSelector = ResourceNames.CHILD_SELECTOR,
                         onUpdateFilter = LeaseDependent.NewHolderFilter.class))
-public class LeaseDependent extends ChildDependent<Lease> {
+public class LeaseDependent extends ChildDependent<Lease, PiperReplica> {
     LeaseDependent() {
-        super(Lease.class);
+        super(Lease.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override

@@ -16,7 +16,7 @@ import java.util.Optional;
 
 /** The link's token and certificate. Other sites hold copies, so a Secret that exists is never touched, whoever made it. */
 @Singleton
-public class LinkSecretDependent extends SecretDependent {
+public class LinkSecretDependent extends SecretDependent<PiperReplica> {
     private final SecureRandom random = new SecureRandom();
 
     LinkSecretDependent(SecretCache secrets) {

@@ -5,35 +5,46 @@ import dev.piper.crds.ServiceSpec;
 import dev.piper.operator.model.ResourceNames;
 import dev.piper.operator.render.ChildMetadata;
 import io.fabric8.kubernetes.api.model.IntOrString;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import jakarta.inject.Singleton;
+import java.util.Map;
 
 /** What other sites connect to. It carries the link alone: status and metrics stay inside the cluster. */
 @Singleton
-public class LinkServiceDependent extends ChildDependent<Service> {
+public class LinkServiceDependent extends ChildDependent<Service, PiperReplica> {
     LinkServiceDependent() {
-        super(Service.class);
+        super(Service.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override
     protected Service desired(PiperReplica replica, Context<PiperReplica> context) {
         ResourceNames names = ResourceNames.of(replica);
-        ServiceSpec wanted = replica.getSpec().service;
+        return withOnePort(
+                ChildMetadata.of(replica, names.link()),
+                replica.getSpec().service,
+                names.selector(),
+                "link",
+                ResourceNames.LINK_PORT);
+    }
+
+    static Service withOnePort(
+            ObjectMeta metadata, ServiceSpec wanted, Map<String, String> selector, String portName, int port) {
         return new ServiceBuilder()
-                .withMetadata(ChildMetadata.of(replica, names.link()))
+                .withMetadata(metadata)
                 .editMetadata()
                 .addToAnnotations(wanted.annotations)
                 .endMetadata()
                 .withNewSpec()
                 .withType(wanted.type.name())
                 .withLoadBalancerSourceRanges(wanted.loadBalancerSourceRanges)
-                .withSelector(names.selector())
+                .withSelector(selector)
                 .addNewPort()
-                .withName("link")
-                .withPort(ResourceNames.LINK_PORT)
-                .withTargetPort(new IntOrString("link"))
+                .withName(portName)
+                .withPort(port)
+                .withTargetPort(new IntOrString(portName))
                 .endPort()
                 .endSpec()
                 .build();

@@ -13,9 +13,9 @@ import jakarta.inject.Singleton;
 /** Gives the pipers' ServiceAccount its Role. */
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
-public class RoleBindingDependent extends ChildDependent<RoleBinding> {
+public class RoleBindingDependent extends ChildDependent<RoleBinding, PiperReplica> {
     RoleBindingDependent() {
-        super(RoleBinding.class);
+        super(RoleBinding.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override

@@ -13,9 +13,9 @@ import jakarta.inject.Singleton;
 /** Lets the pipers use their own Lease, and nothing else. */
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
-public class RoleDependent extends ChildDependent<Role> {
+public class RoleDependent extends ChildDependent<Role, PiperReplica> {
     RoleDependent() {
-        super(Role.class);
+        super(Role.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.piper.operator.dependent;
 
-import dev.piper.crds.PiperReplica;
 import dev.piper.operator.observe.SecretCache;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.processing.dependent.AbstractDependentResource;
@@ -9,9 +9,9 @@ import io.javaoperatorsdk.operator.processing.dependent.Creator;
 import java.util.Optional;
 import java.util.Set;
 
-/** A Secret of a PiperReplica. It has no watch, because the operator may not list Secrets: it is read by name. */
-abstract class SecretDependent extends AbstractDependentResource<Secret, PiperReplica>
-        implements Creator<Secret, PiperReplica> {
+/** A Secret of a resource of kind {@code P}. It has no watch, because the operator may not list Secrets: it is read by name. */
+abstract class SecretDependent<P extends HasMetadata> extends AbstractDependentResource<Secret, P>
+        implements Creator<Secret, P> {
     final SecretCache secrets;
 
     SecretDependent(SecretCache secrets) {
@@ -24,21 +24,20 @@ abstract class SecretDependent extends AbstractDependentResource<Secret, PiperRe
     }
 
     @Override
-    public abstract Optional<Secret> getSecondaryResource(PiperReplica replica, Context<PiperReplica> context);
+    public abstract Optional<Secret> getSecondaryResource(P owner, Context<P> context);
 
     @Override
-    protected Optional<Secret> selectTargetSecondaryResource(
-            Set<Secret> watched, PiperReplica replica, Context<PiperReplica> context) {
-        return getSecondaryResource(replica, context);
+    protected Optional<Secret> selectTargetSecondaryResource(Set<Secret> watched, P owner, Context<P> context) {
+        return getSecondaryResource(owner, context);
     }
 
     @Override
-    protected void onCreated(PiperReplica replica, Secret created, Context<PiperReplica> context) {
+    protected void onCreated(P owner, Secret created, Context<P> context) {
         forget(created);
     }
 
     @Override
-    protected void onUpdated(PiperReplica replica, Secret updated, Secret actual, Context<PiperReplica> context) {
+    protected void onUpdated(P owner, Secret updated, Secret actual, Context<P> context) {
         forget(updated);
     }
 

@@ -13,9 +13,9 @@ import jakarta.inject.Singleton;
 /** The account that the pipers run as. */
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
-public class ServiceAccountDependent extends ChildDependent<ServiceAccount> {
+public class ServiceAccountDependent extends ChildDependent<ServiceAccount, PiperReplica> {
     ServiceAccountDependent() {
-        super(ServiceAccount.class);
+        super(ServiceAccount.class, ResourceNames.REPLICA_LABEL);
     }
 
     @Override

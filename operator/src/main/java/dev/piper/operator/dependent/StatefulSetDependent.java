@@ -24,15 +24,15 @@ import org.eclipse.microprofile.config.inject.ConfigProperty;
 /** The StatefulSet of a PiperReplica. It depends on no listen, sync or Secret, so changing those restarts no pod. */
 @Singleton
 @KubernetesDependent(informer = @Informer(labelSelector = ResourceNames.CHILD_SELECTOR))
-public class StatefulSetDependent extends ChildDependent<StatefulSet> {
-    private final HelmChartPodSettings runtime;
+public class StatefulSetDependent extends ChildDependent<StatefulSet, PiperReplica> {
+    final HelmChartPodSettings runtime;
 
     StatefulSetDependent(
             @ConfigProperty(name = "piper.runtime.image") String image,
             @ConfigProperty(name = "piper.runtime.pull-policy", defaultValue = "IfNotPresent") String pullPolicy,
             @ConfigProperty(name = "piper.runtime.pull-secrets") Optional<List<String>> pullSecrets,
             @ConfigProperty(name = "piper.json-logs") boolean jsonLogs) {
-        super(StatefulSet.class);
+        super(StatefulSet.class, ResourceNames.REPLICA_LABEL);
         runtime = new HelmChartPodSettings(image, pullPolicy, pullSecrets.orElse(List.of()), jsonLogs);
     }
 

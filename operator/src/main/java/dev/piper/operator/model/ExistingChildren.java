@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What the cluster holds under the names that a PiperReplica needs, whoever made it.
+ * What the cluster holds under the names that a resource needs, whoever made it.
  *
  * @param objects those that exist
  */

@@ -1,21 +1,16 @@
 package dev.piper.operator.model;
 
-import dev.piper.crds.AuthSecretRef;
-import dev.piper.crds.AuthSpec;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperSwitchover;
 import dev.piper.crds.PiperSync;
 import dev.piper.crds.RedisListen;
-import dev.piper.crds.RedisSpec;
 import dev.piper.crds.RemoteSpec;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -51,36 +46,18 @@ public record PiperReplicaResources(
     /** The Secrets that the group's pipers read, by name, each with the keys that they need from it. */
     public SortedMap<String, Set<String>> secretKeys() {
         SortedMap<String, Set<String>> keys = new TreeMap<>();
-        need(keys, names().link(), LinkSecretKeys.SERVER);
-        listens.forEach(listen -> need(keys, listen.getSpec().redis));
+        SecretKeys.need(keys, names().link(), LinkSecretKeys.SERVER);
+        listens.forEach(listen -> SecretKeys.need(keys, listen.getSpec().redis));
         for (PiperSync sync : syncs) {
-            need(keys, sync.getSpec().target);
+            SecretKeys.need(keys, sync.getSpec().target);
             RemoteSpec remote = sync.getSpec().source.remote;
             if (remote != null) {
-                need(keys, remote.linkSecretRef.name, LinkSecretKeys.CLIENT);
+                SecretKeys.need(keys, remote.linkSecretRef.name, LinkSecretKeys.CLIENT);
             }
         }
         // Copied into itself, the config would grow on every pass.
         keys.remove(names().config());
         return keys;
-    }
-
-    private static void need(Map<String, Set<String>> keys, RedisSpec redis) {
-        if (redis.tls != null && redis.tls.secretRef != null) {
-            need(keys, redis.tls.secretRef.name, List.of("ca.crt", "tls.crt", "tls.key"));
-        }
-        AuthSpec auth = redis.auth;
-        if (auth != null) {
-            need(keys, auth.secretRef.name, List.of(auth.secretRef.passwordKey, auth.secretRef.usernameKey));
-            need(
-                    keys,
-                    auth.secretRef.name,
-                    List.of(AuthSecretRef.SENTINEL_PASSWORD_KEY, AuthSecretRef.SENTINEL_USERNAME_KEY));
-        }
-    }
-
-    private static void need(Map<String, Set<String>> keys, String secret, List<String> wanted) {
-        keys.computeIfAbsent(secret, name -> new TreeSet<>()).addAll(wanted);
     }
 
     private static <T extends HasMetadata> List<T> livingByName(List<T> members) {

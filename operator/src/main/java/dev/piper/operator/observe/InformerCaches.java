@@ -6,7 +6,7 @@ import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEven
 import java.util.List;
 import java.util.Optional;
 
-/** Reads a reconciler's watches by namespace, for objects that do not name the resource being reconciled. */
+/** Reads a reconciler's watches by namespace, or by the name of a child. */
 public final class InformerCaches {
     private InformerCaches() {}
 
@@ -21,5 +21,21 @@ public final class InformerCaches {
         return beside(type, resource, context).stream()
                 .filter(found -> found.getMetadata().getName().equals(name))
                 .findAny();
+    }
+
+    /** The caches hold only what carries the operator's label; someone else's object of that name takes a request. */
+    static <T extends HasMetadata> Optional<T> find(Class<T> type, String namespace, String name, Context<?> context) {
+        return child(type, name, context)
+                .or(() -> Optional.ofNullable(context.getClient()
+                        .resources(type)
+                        .inNamespace(namespace)
+                        .withName(name)
+                        .get()));
+    }
+
+    static <T extends HasMetadata> Optional<T> child(Class<T> type, String name, Context<?> context) {
+        return context.getSecondaryResourcesAsStream(type)
+                .filter(object -> object.getMetadata().getName().equals(name))
+                .findFirst();
     }
 }

@@ -19,7 +19,6 @@ import io.fabric8.kubernetes.api.model.coordination.v1.LeaseSpec;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.api.model.rbac.Role;
 import io.fabric8.kubernetes.api.model.rbac.RoleBinding;
-import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import jakarta.inject.Singleton;
 import java.util.ArrayList;
@@ -30,11 +29,9 @@ import java.util.stream.IntStream;
 /** Finds what belongs to a PiperReplica: its members, its children, its pods and their claims. */
 @Singleton
 public class PiperDeploymentObserver {
-    private final KubernetesClient client;
     private final SecretCache secrets;
 
-    PiperDeploymentObserver(KubernetesClient client, SecretCache secrets) {
-        this.client = client;
+    PiperDeploymentObserver(SecretCache secrets) {
         this.secrets = secrets;
     }
 
@@ -48,14 +45,21 @@ public class PiperDeploymentObserver {
 
     public ExistingChildren children(ResourceNames names, Context<PiperReplica> context) {
         List<HasMetadata> found = new ArrayList<>();
-        find(StatefulSet.class, names.namespace(), names.statefulSet(), context).ifPresent(found::add);
-        find(Service.class, names.namespace(), names.link(), context).ifPresent(found::add);
-        find(Service.class, names.namespace(), names.pods(), context).ifPresent(found::add);
-        find(Lease.class, names.namespace(), names.lease(), context).ifPresent(found::add);
-        find(ServiceAccount.class, names.namespace(), names.account(), context).ifPresent(found::add);
-        find(Role.class, names.namespace(), names.account(), context).ifPresent(found::add);
-        find(RoleBinding.class, names.namespace(), names.account(), context).ifPresent(found::add);
-        find(PodDisruptionBudget.class, names.namespace(), names.disruptionBudget(), context)
+        InformerCaches.find(StatefulSet.class, names.namespace(), names.statefulSet(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(Service.class, names.namespace(), names.link(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(Service.class, names.namespace(), names.pods(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(Lease.class, names.namespace(), names.lease(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(ServiceAccount.class, names.namespace(), names.account(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(Role.class, names.namespace(), names.account(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(RoleBinding.class, names.namespace(), names.account(), context)
+                .ifPresent(found::add);
+        InformerCaches.find(PodDisruptionBudget.class, names.namespace(), names.disruptionBudget(), context)
                 .ifPresent(found::add);
         secrets.get(names.namespace(), names.config()).ifPresent(found::add);
         return new ExistingChildren(found);
@@ -72,33 +76,18 @@ public class PiperDeploymentObserver {
     public VolumeClaims claims(PiperReplica replica, Context<PiperReplica> context) {
         return new VolumeClaims(IntStream.range(0, replica.getSpec().replicas)
                 .mapToObj(ResourceNames.of(replica)::claim)
-                .flatMap(name -> cached(PersistentVolumeClaim.class, name, context).stream())
+                .flatMap(name -> InformerCaches.child(PersistentVolumeClaim.class, name, context).stream())
                 .toList());
     }
 
     Optional<String> leaseHolder(ResourceNames names, Context<PiperReplica> context) {
-        return cached(Lease.class, names.lease(), context).map(Lease::getSpec).map(LeaseSpec::getHolderIdentity);
+        return InformerCaches.child(Lease.class, names.lease(), context)
+                .map(Lease::getSpec)
+                .map(LeaseSpec::getHolderIdentity);
     }
 
     Optional<StatefulSet> statefulSet(PiperReplica replica, Context<PiperReplica> context) {
-        return cached(StatefulSet.class, ResourceNames.of(replica).statefulSet(), context)
+        return InformerCaches.child(StatefulSet.class, ResourceNames.of(replica).statefulSet(), context)
                 .filter(set -> set.hasOwnerReferenceFor(replica));
-    }
-
-    /** The caches hold only what carries the operator's label; someone else's object of that name takes a request. */
-    private <T extends HasMetadata> Optional<T> find(
-            Class<T> type, String namespace, String name, Context<PiperReplica> context) {
-        return cached(type, name, context)
-                .or(() -> Optional.ofNullable(client.resources(type)
-                        .inNamespace(namespace)
-                        .withName(name)
-                        .get()));
-    }
-
-    private static <T extends HasMetadata> Optional<T> cached(
-            Class<T> type, String name, Context<PiperReplica> context) {
-        return context.getSecondaryResourcesAsStream(type)
-                .filter(object -> object.getMetadata().getName().equals(name))
-                .findFirst();
     }
 }

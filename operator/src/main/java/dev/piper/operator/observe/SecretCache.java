@@ -2,7 +2,6 @@ package dev.piper.operator.observe;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.piper.operator.model.PiperReplicaResources;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import jakarta.inject.Singleton;
@@ -10,6 +9,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Reads Secrets by name, and remembers each for a few seconds. A watch would be quicker, but would need the right to
@@ -34,11 +34,11 @@ public class SecretCache {
                         client.secrets().inNamespace(namespace).withName(name).get()));
     }
 
-    /** Those of the Secrets that the group names which exist, by name. */
-    public Map<String, Secret> namedBy(PiperReplicaResources group) {
+    /** Those of the Secrets which exist, by name. */
+    public Map<String, Secret> getAll(String namespace, Set<String> names) {
         Map<String, Secret> found = new HashMap<>();
-        for (String name : group.secretKeys().keySet()) {
-            get(group.names().namespace(), name).ifPresent(secret -> found.put(name, secret));
+        for (String name : names) {
+            get(namespace, name).ifPresent(secret -> found.put(name, secret));
         }
         return found;
     }

@@ -1,26 +1,37 @@
 package dev.piper.operator.render;
 
+import dev.piper.crds.PiperGateway;
 import dev.piper.crds.PiperReplica;
+import dev.piper.operator.model.GatewayNames;
 import dev.piper.operator.model.ResourceNames;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
+import java.util.Map;
 
-/** The metadata that every child of a PiperReplica starts from. */
+/** The metadata that every child of a PiperReplica or a PiperGateway starts from. */
 public final class ChildMetadata {
     private ChildMetadata() {}
 
-    /** The owner reference has Kubernetes delete the child, so that no finalizer is needed. */
     public static ObjectMeta of(PiperReplica replica, String name) {
-        ResourceNames names = ResourceNames.of(replica);
+        return of(replica, name, ResourceNames.of(replica).labels());
+    }
+
+    public static ObjectMeta of(PiperGateway gateway, String name) {
+        return of(gateway, name, GatewayNames.of(gateway).labels());
+    }
+
+    /** The owner reference has Kubernetes delete the child, so that no finalizer is needed. */
+    private static ObjectMeta of(HasMetadata owner, String name, Map<String, String> labels) {
         return new ObjectMetaBuilder()
-                .withNamespace(names.namespace())
+                .withNamespace(owner.getMetadata().getNamespace())
                 .withName(name)
-                .withLabels(names.labels())
+                .withLabels(labels)
                 .addNewOwnerReference()
-                .withApiVersion(replica.getApiVersion())
-                .withKind(replica.getKind())
-                .withName(names.replica())
-                .withUid(replica.getMetadata().getUid())
+                .withApiVersion(owner.getApiVersion())
+                .withKind(owner.getKind())
+                .withName(owner.getMetadata().getName())
+                .withUid(owner.getMetadata().getUid())
                 .withController(true)
                 .endOwnerReference()
                 .build();

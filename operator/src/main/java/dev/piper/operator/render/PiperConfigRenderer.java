@@ -3,11 +3,14 @@ package dev.piper.operator.render;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.piper.crds.PiperGateway;
 import dev.piper.crds.PiperReplica;
 import dev.piper.crds.PiperReplicaSpec;
 import dev.piper.operator.model.PiperReplicaResources;
 import dev.piper.operator.model.ResourceNames;
+import dev.piper.operator.model.SecretKeys;
 import dev.piper.operator.model.VolumeClaims;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -16,6 +19,7 @@ import io.fabric8.kubernetes.api.model.SecretBuilder;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -37,7 +41,19 @@ public final class PiperConfigRenderer {
         group.listens().forEach(listen -> file.append(resource(listen, listen.getSpec())));
         group.syncs().forEach(sync -> file.append(resource(sync, sync.getSpec())));
         group.switchovers().forEach(switchover -> file.append(resource(switchover, switchover.getSpec())));
-        group.secretKeys().forEach((name, keys) -> {
+        return withSecrets(file, group.secretKeys(), secrets);
+    }
+
+    /** What {@code piper gateway} reads. Its pods need not hear of the settings that are Kubernetes's. */
+    public static byte[] render(PiperGateway gateway, Map<String, Secret> secrets) {
+        ObjectNode spec =
+                YAML.<ObjectNode>valueToTree(gateway.getSpec()).remove(List.of("replicas", "service", "podTemplate"));
+        return withSecrets(new StringBuilder(resource(gateway, spec)), SecretKeys.of(gateway), secrets);
+    }
+
+    private static byte[] withSecrets(
+            StringBuilder file, Map<String, Set<String>> needed, Map<String, Secret> secrets) {
+        needed.forEach((name, keys) -> {
             Secret secret = secrets.get(name);
             if (secret != null) {
                 file.append(secret(secret, keys));
@@ -47,9 +63,12 @@ public final class PiperConfigRenderer {
     }
 
     public static Secret asSecret(PiperReplica replica, byte[] file) {
+        return asSecret(ChildMetadata.of(replica, ResourceNames.of(replica).config()), file);
+    }
+
+    public static Secret asSecret(ObjectMeta metadata, byte[] file) {
         return new SecretBuilder()
-                .withMetadata(
-                        ChildMetadata.of(replica, ResourceNames.of(replica).config()))
+                .withMetadata(metadata)
                 .addToData(NAME, Base64.getEncoder().encodeToString(file))
                 .build();
     }

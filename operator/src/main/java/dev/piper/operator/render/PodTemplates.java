@@ -1,6 +1,7 @@
 package dev.piper.operator.render;
 
 import dev.piper.crds.PodTemplate;
+import dev.piper.operator.model.GatewayNames;
 import dev.piper.operator.model.ResourceNames;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
@@ -28,8 +29,9 @@ import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.util.List;
+import java.util.Map;
 
-/** A piper's pod. It passes the {@code restricted} Pod Security level, with a read-only root file system. */
+/** A piper's pod, and a gateway's. They pass the {@code restricted} Pod Security level, with a read-only root file system. */
 public final class PodTemplates {
 
     private static final String DATA_PATH = "/var/lib/piper";
@@ -39,32 +41,7 @@ public final class PodTemplates {
     private PodTemplates() {}
 
     public static PodTemplateSpec template(ResourceNames names, PodTemplate wanted, HelmChartPodSettings runtime) {
-        return new PodTemplateSpecBuilder()
-                .withNewMetadata()
-                .addToLabels(wanted.labels)
-                .addToLabels(names.labels())
-                .addToAnnotations(wanted.annotations)
-                .endMetadata()
-                .withNewSpec()
-                .withServiceAccountName(names.account())
-                .withImagePullSecrets(pullSecrets(wanted, runtime))
-                .withEnableServiceLinks(false)
-                .withSecurityContext(podSecurity())
-                .withNodeSelector(wanted.nodeSelector)
-                .withAffinity(wanted.affinity)
-                .withTolerations(wanted.tolerations)
-                .withTopologySpreadConstraints(spreadOverNodes(names))
-                .withContainers(container(names, wanted, runtime))
-                .withVolumes(volumes(names))
-                .endSpec()
-                .build();
-    }
-
-    private static Container container(ResourceNames names, PodTemplate wanted, HelmChartPodSettings runtime) {
-        return new ContainerBuilder()
-                .withName("piper")
-                .withImage(runtime.image())
-                .withImagePullPolicy(runtime.pullPolicy())
+        Container container = container(wanted, runtime)
                 .withArgs("run", "-f", CONFIG_PATH + "/" + PiperConfigRenderer.NAME)
                 .addToArgs("--piper", names.replica())
                 // Below the volume's root, which may hold a lost+found that the piper cannot read.
@@ -74,28 +51,84 @@ public final class PodTemplates {
                 .addToArgs("--elect", "$(POD_NAME)")
                 .addToArgs("--advertise", "$(POD_IP)")
                 .addToArgs("--peers", names.pods() + "." + names.namespace() + ".svc:" + ResourceNames.LINK_PORT)
-                .addAllToArgs(runtime.jsonLogs() ? List.of("--log-format", "json") : List.of())
+                .addAllToArgs(logFormat(runtime))
                 .withEnv(field("POD_NAME", "metadata.name"), field("POD_IP", "status.podIP"))
-                .withPorts(port("http", ResourceNames.HTTP_PORT), port("link", ResourceNames.LINK_PORT))
+                .addToPorts(port("link", ResourceNames.LINK_PORT))
+                .addToVolumeMounts(0, mount(ResourceNames.DATA_VOLUME, DATA_PATH))
+                .build();
+        return pod(names.labels(), wanted, runtime)
+                .editSpec()
+                .withServiceAccountName(names.account())
+                .withTopologySpreadConstraints(spreadOverNodes(names.selector()))
+                .withContainers(container)
+                .withVolumes(volumes(names.config()))
+                .endSpec()
+                .build();
+    }
+
+    public static PodTemplateSpec template(GatewayNames names, PodTemplate wanted, HelmChartPodSettings runtime) {
+        Container container = container(wanted, runtime)
+                .withArgs("gateway", "-f", CONFIG_PATH + "/" + PiperConfigRenderer.NAME)
+                .addToArgs("--listen", "0.0.0.0:" + GatewayNames.REDIS_PORT)
+                .addToArgs("--http", "0.0.0.0:" + ResourceNames.HTTP_PORT)
+                .addAllToArgs(logFormat(runtime))
+                .addToPorts(port("redis", GatewayNames.REDIS_PORT))
+                .build();
+        return pod(names.labels(), wanted, runtime)
+                .editSpec()
+                .withAutomountServiceAccountToken(false)
+                .withTopologySpreadConstraints(spreadOverNodes(names.selector()))
+                .withContainers(container)
+                .withVolumes(volumes(names.config()))
+                .endSpec()
+                .build();
+    }
+
+    private static PodTemplateSpecBuilder pod(
+            Map<String, String> labels, PodTemplate wanted, HelmChartPodSettings runtime) {
+        return new PodTemplateSpecBuilder()
+                .withNewMetadata()
+                .addToLabels(wanted.labels)
+                .addToLabels(labels)
+                .addToAnnotations(wanted.annotations)
+                .endMetadata()
+                .withNewSpec()
+                .withImagePullSecrets(pullSecrets(wanted, runtime))
+                .withEnableServiceLinks(false)
+                .withSecurityContext(podSecurity())
+                .withNodeSelector(wanted.nodeSelector)
+                .withAffinity(wanted.affinity)
+                .withTolerations(wanted.tolerations)
+                .endSpec();
+    }
+
+    private static ContainerBuilder container(PodTemplate wanted, HelmChartPodSettings runtime) {
+        return new ContainerBuilder()
+                .withName("piper")
+                .withImage(runtime.image())
+                .withImagePullPolicy(runtime.pullPolicy())
+                .withPorts(port("http", ResourceNames.HTTP_PORT))
                 .withResources(wanted.resources == null ? defaultResources() : wanted.resources)
                 .withStartupProbe(probe("live", 1, 300))
                 .withLivenessProbe(probe("live", 10, 6))
                 .withReadinessProbe(probe("ready", 1, 2))
                 .withSecurityContext(containerSecurity())
                 .withTerminationMessagePolicy("FallbackToLogsOnError")
-                .withVolumeMounts(
-                        mount(ResourceNames.DATA_VOLUME, DATA_PATH), mount("config", CONFIG_PATH), mount("tmp", "/tmp"))
-                .build();
+                .withVolumeMounts(mount("config", CONFIG_PATH), mount("tmp", "/tmp"));
+    }
+
+    private static List<String> logFormat(HelmChartPodSettings runtime) {
+        return runtime.jsonLogs() ? List.of("--log-format", "json") : List.of();
     }
 
     /** A preference, so that a cluster with fewer nodes than pipers still runs them all. */
-    private static TopologySpreadConstraint spreadOverNodes(ResourceNames names) {
+    private static TopologySpreadConstraint spreadOverNodes(Map<String, String> selector) {
         return new TopologySpreadConstraintBuilder()
                 .withTopologyKey("kubernetes.io/hostname")
                 .withMaxSkew(1)
                 .withWhenUnsatisfiable("ScheduleAnyway")
                 .withNewLabelSelector()
-                .withMatchLabels(names.selector())
+                .withMatchLabels(selector)
                 .endLabelSelector()
                 .build();
     }
@@ -119,11 +152,11 @@ public final class PodTemplates {
                 .build();
     }
 
-    private static List<Volume> volumes(ResourceNames names) {
+    private static List<Volume> volumes(String configSecret) {
         Volume config = new VolumeBuilder()
                 .withName("config")
                 .withNewSecret()
-                .withSecretName(names.config())
+                .withSecretName(configSecret)
                 .endSecret()
                 .build();
         // Native libraries are unpacked here.

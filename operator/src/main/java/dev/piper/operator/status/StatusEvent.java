@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A change of status that someone would want to find afterwards. A resource that is well has none. */
 record StatusEvent(boolean warning, String reason, String message) {
-    private static final Set<String> OUTAGES = Set.of("SourceUnreachable", "LinkUnreachable", "TargetUnreachable");
+    private static final Set<String> OUTAGES =
+            Set.of("SourceUnreachable", "LinkUnreachable", "TargetUnreachable", "SiteUnreachable");
     private static final String COPYING = "Copying";
     /** A copy may be over between two looks, but the piper's warning about it stays. */
     private static final String NEW_COPY_WARNING = "A new copy began";

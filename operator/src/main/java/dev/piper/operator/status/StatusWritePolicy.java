@@ -1,6 +1,7 @@
 package dev.piper.operator.status;
 
 import dev.piper.console.status.HealthVerdict;
+import dev.piper.crds.PiperGatewayStatus;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
@@ -85,6 +86,10 @@ final class StatusWritePolicy {
     private static List<String> states(ResourceStatus status) {
         Stream<String> conditions = status.conditions.stream()
                 .map(condition -> condition.getType() + "=" + condition.getStatus() + "/" + condition.getReason());
+        if (status instanceof PiperGatewayStatus gateway) {
+            return Stream.concat(conditions, Stream.of(gateway.replicas + " to " + gateway.primary))
+                    .toList();
+        }
         if (status instanceof RedisListenStatus listen && listen.fence != null) {
             return Stream.concat(conditions, Stream.of(listen.fence.role)).toList();
         }

@@ -1,9 +1,9 @@
 package dev.piper.operator.validate;
 
-import dev.piper.crds.PiperReplica;
 import dev.piper.operator.model.ExistingChildren;
 import dev.piper.operator.model.NotReadyReason;
 import dev.piper.operator.model.PiperReplicaResources;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import java.util.Optional;
 
 /** What must hold before anything is written for a PiperReplica. */
@@ -16,18 +16,19 @@ public final class PiperReplicaValidator {
 
     private PiperReplicaValidator() {}
 
-    /** The operator never adopts or overwrites an object that it did not make for this very PiperReplica. */
-    public static Optional<NotReadyReason> ownership(PiperReplica replica, ExistingChildren children) {
+    /** The operator never adopts or overwrites an object that it did not make for this very resource. */
+    public static Optional<NotReadyReason> ownership(HasMetadata owner, ExistingChildren children) {
         return children.objects().stream()
-                .filter(object -> !object.hasOwnerReferenceFor(replica))
+                .filter(object -> !object.hasOwnerReferenceFor(owner))
                 .findFirst()
                 .map(object -> new NotReadyReason(
                         "NameTaken",
-                        "%s %s exists and does not belong to PiperReplica %s. Delete it, or give the PiperReplica another name."
+                        "%s %s exists and does not belong to %s %s. Delete it, or give the %3$s another name."
                                 .formatted(
                                         object.getKind(),
                                         object.getMetadata().getName(),
-                                        replica.getMetadata().getName())));
+                                        owner.getKind(),
+                                        owner.getMetadata().getName())));
     }
 
     public static Optional<NotReadyReason> size(PiperReplicaResources group, byte[] config) {

@@ -2,7 +2,7 @@ package dev.piper.runtime.fault;
 
 import java.util.Locale;
 
-/** Why a listen or a sync is not ready. */
+/** Why a listen, a sync or a gateway is not ready. */
 public enum FaultReason {
     STARTING(false),
     SOURCE_UNREACHABLE(false),
@@ -16,6 +16,10 @@ public enum FaultReason {
     /** The listen has no log of its own: ask for its shards. */
     SOURCE_IS_CLUSTER(false),
     SHARD_GONE(false),
+    /** A cutover has ended the sync for good. */
+    COMPLETED(false),
+    SITE_UNREACHABLE(false),
+    NO_PRIMARY(false),
     AUTH_FAILED(true),
     INVALID_CONFIG(true),
     SOURCE_REJECTED(true),
@@ -34,6 +38,7 @@ public enum FaultReason {
     SYNC_LOOP(true),
     SYNC_OVERLAP(true),
     FENCE_INCOMPLETE(true),
+    SITE_REJECTED(true),
     INTERNAL_ERROR(true);
 
     private final boolean halts;

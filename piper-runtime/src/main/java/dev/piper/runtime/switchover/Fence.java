@@ -31,7 +31,8 @@ public final class Fence implements AutoCloseable {
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
     static final String CHANGES_UNREAD =
             "The primary has yet to read this site's stream, and to put back what was changed here. See the sync from this site.";
-    public static final String NO_INBOUND_SYNC = "No two-way sync writes to this site, so its fence hears of no other.";
+    public static final String NO_INBOUND_SYNC =
+            "No two-way sync writes to this site, so its fence hears of no other. That suits only the source of a cutover.";
     public static final String SENDS = "What other users write at a standby, and what it evicts, reaches the primary."
             + " Set spec.fence.standbyWrites to Revert.";
 
@@ -41,6 +42,11 @@ public final class Fence implements AutoCloseable {
         Map<String, SyncIntoFencedSite> inboundSyncs();
 
         List<SwitchoverSettings> switchovers();
+
+        /** Null unless the site is the target of a cutover. */
+        default @Nullable CutoverSync cutover() {
+            return null;
+        }
     }
 
     private final NetworkThreads network;
@@ -54,8 +60,8 @@ public final class Fence implements AutoCloseable {
     private volatile @Nullable Fault held;
     private volatile @Nullable String replicaWarning;
 
-    /** {@code name} is {@code namespace/piper/listen}. */
-    public Fence(String name, Path file, Site site, NetworkThreads network, Clock clock) {
+    /** {@code name} is {@code namespace/piper/listen}. The file keeps a copy of its primary record. */
+    public Fence(String name, @Nullable Path file, Site site, NetworkThreads network, Clock clock) {
         this.network = network;
         this.clock = clock;
         this.site = site;
@@ -65,13 +71,15 @@ public final class Fence implements AutoCloseable {
     /** Works by these settings, in place of whatever it did before. A slave changes nothing. */
     public void run(FenceSettings next, boolean asMaster) {
         close();
-        FenceEnforcer started = new FenceEnforcer(next, network, primaryRecords);
+        FenceEnforcer started = new FenceEnforcer(next, network, primaryRecords, site.cutover());
         settings = next;
         enforcer = started;
         workers.add(every("fence-" + next.listen(), asMaster ? started::tend : started::look));
         if (asMaster) {
             switchoverRunner = new SwitchoverRunner(started, site, clock);
             workers.add(WorkerThread.start("switchover-" + next.listen(), switchoverRunner::run));
+        }
+        if (asMaster && site.cutover() == null) {
             workers.add(
                     WorkerThread.start("replicas-" + next.listen(), worker -> followOnReplicas(worker, next, started)));
         }
@@ -176,7 +184,10 @@ public final class Fence implements AutoCloseable {
                 opening
                         ? new SwitchoverSettings.Step(
                                 SwitchoverSettings.Phase.Opening,
-                                "This site is giving its users their rights back." + trouble)
+                                (site.cutover() == null
+                                                ? "This site is giving its users their rights back."
+                                                : "The sync is being ended.")
+                                        + trouble)
                         : new SwitchoverSettings.Step(
                                 SwitchoverSettings.Phase.Succeeded, describeSuccess(entry, known));
         };
@@ -241,6 +252,7 @@ public final class Fence implements AutoCloseable {
                             .toList()) {
                         acl.enforce(node, true);
                     }
+                    SiteRoles.write(redis, last.name(), null);
                 } catch (IOException e) {
                     LOG.warnf("Listen %s: users may still be fenced. %s", last.listen(), e.getMessage());
                 }

@@ -2,6 +2,7 @@ package dev.piper.runtime.switchover;
 
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.redis.connection.Address;
 import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 /** Keeps one site's masters fenced unless the site is primary, and answers other sites. Any thread may call it. */
 final class FenceEnforcer implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(3);
+    /** For gateways to hold their commands. A refusal is too late: a script can swallow it, or have written before it. */
+    private static final long NOTICE_MILLIS = 250;
+
     private static final Logger LOG = Logger.getLogger(FenceEnforcer.class);
 
     private static final String EVICTING = "The standby evicts keys, so it lacks some of the primary's."
@@ -31,6 +35,8 @@ final class FenceEnforcer implements AutoCloseable {
     private final AclWriteBlocker acl;
     private final FenceAnnouncer marks;
     private final PrimarySiteRecordStore primaryRecords;
+    private final @Nullable CutoverSync cutover;
+    private boolean completed;
     private volatile FenceState state = FenceState.STARTING;
     /** The switchover for which this very process has yielded. Any other is rolled back. */
     private String yieldedTo = "";
@@ -38,7 +44,12 @@ final class FenceEnforcer implements AutoCloseable {
     private long yieldEndsAt;
     private boolean closed;
 
-    FenceEnforcer(FenceSettings settings, NetworkThreads network, PrimarySiteRecordStore primaryRecords) {
+    FenceEnforcer(
+            FenceSettings settings,
+            NetworkThreads network,
+            PrimarySiteRecordStore primaryRecords,
+            @Nullable CutoverSync cutover) {
+        this.cutover = cutover;
         this.settings = settings;
         this.primaryRecords = primaryRecords;
         redis = new BlockingRedisClient(network, settings.redis(), PATIENCE);
@@ -60,7 +71,8 @@ final class FenceEnforcer implements AutoCloseable {
             redis.refresh();
             primaryRecords.read(redis);
             show(
-                    !primaryRecords.isInformed()
+                    cutover == null
+                                    && !primaryRecords.isInformed()
                                     && acl.hasFenced(redis.masters().get(0))
                             ? FenceState.Role.Standby
                             : role(),
@@ -127,6 +139,23 @@ final class FenceEnforcer implements AutoCloseable {
     }
 
     private void enforce() throws IOException {
+        if (cutover == null) {
+            enforceOnUsers();
+            return;
+        }
+        FenceState.Role role = cutover.isCompleted() ? FenceState.Role.Primary : role();
+        if (role == FenceState.Role.Primary && !completed) {
+            cutover.complete(redis);
+            completed = true;
+        }
+        // After a flush of the target, the epoch is lost until the source has told it again.
+        if (role != FenceState.Role.Primary || primaryRecords.known().epoch() > 0) {
+            writeRole(role);
+        }
+        show(role, null, List.of());
+    }
+
+    private void enforceOnUsers() throws IOException {
         FenceState.Role role = role();
         Set<String> warnings = new TreeSet<>();
         for (Address master : redis.masters()) {
@@ -140,6 +169,9 @@ final class FenceEnforcer implements AutoCloseable {
             // Load balancers are told before the writes are refused.
             show(role, null, state.warnings());
         }
+        if (role != FenceState.Role.Primary) {
+            tellGateways(role);
+        }
         Fault incomplete = null;
         for (Address master : redis.masters()) {
             if (role == FenceState.Role.Primary) {
@@ -151,8 +183,25 @@ final class FenceEnforcer implements AutoCloseable {
         }
         if (role == FenceState.Role.Standby) {
             markFenced(warnings);
+        } else if (role == FenceState.Role.Primary) {
+            tellGateways(role);
         }
         show(role, incomplete, List.copyOf(warnings));
+    }
+
+    /** A Redis that refuses this must be fenced all the same. Gateways then learn from its refusals, and from the other site. */
+    private void tellGateways(FenceState.Role role) throws IOException {
+        try {
+            writeRole(role);
+        } catch (Fault refused) {
+            LOG.debugf("Fence of %s: %s", settings.listen(), refused);
+        }
+    }
+
+    private void writeRole(FenceState.Role role) throws IOException {
+        PrimarySiteRecord known = primaryRecords.known();
+        SiteRoles.write(
+                redis, settings.name(), new SiteRoles.Entry(settings.name(), role, known.epoch(), known.token()));
     }
 
     /** No user gets its rights back before the stream says so. A primary that is out of memory stays the primary. */
@@ -254,10 +303,12 @@ final class FenceEnforcer implements AutoCloseable {
                 : "The fence at the sync's source: " + state.warnings().get(0);
     }
 
-    private String yieldTo(String token, long timeoutMillis) throws Fault {
+    private String yieldTo(String token, long timeoutMillis) throws IOException {
         if (whyNotYield().isEmpty()) {
             yieldedTo = token;
             yieldEndsAt = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+            tellGateways(FenceState.Role.Yielding);
+            WorkerThread.pause(TimeUnit.MILLISECONDS.toNanos(Math.min(NOTICE_MILLIS, timeoutMillis / 4)));
             change(known -> known.namesThisSite(settings.initiallyPrimary()) ? known.yieldingTo(token) : known);
         }
         return whyNotYield();

@@ -15,15 +15,16 @@ import org.jspecify.annotations.Nullable;
 final class PrimarySiteRecordStore {
     private static final Logger LOG = Logger.getLogger(PrimarySiteRecordStore.class);
     private static final String SWAP =
-            "if (redis.call('GET',KEYS[1]) or '')~=ARGV[1] then return 0 end redis.call('SET',KEYS[1],ARGV[2]) return 1";
+            "if (redis.call('GET',KEYS[1]) or '')~=ARGV[1] then return 0 end redis.call('SET',KEYS[1],ARGV[2])"
+                    + " if ARGV[2]=='' then redis.pcall('DEL',KEYS[1]) end return 1";
 
     private final byte[] key;
-    private final Path file;
+    private final @Nullable Path file;
     private volatile PrimarySiteRecord known = PrimarySiteRecord.NONE;
     private @Nullable PrimarySiteRecord filed;
     private boolean informed;
 
-    PrimarySiteRecordStore(byte[] key, Path file) {
+    PrimarySiteRecordStore(byte[] key, @Nullable Path file) {
         this.key = key;
         this.file = file;
     }
@@ -44,7 +45,7 @@ final class PrimarySiteRecordStore {
 
     /** Returns the text in Redis, which alone says whether the site is yielding. */
     String read(BlockingRedisClient redis) throws IOException {
-        if (filed == null) {
+        if (filed == null && file != null) {
             informed |= Files.exists(file);
             filed = Files.exists(file)
                     ? PrimarySiteRecord.parse(Files.readString(file), file.toString())
@@ -68,9 +69,7 @@ final class PrimarySiteRecordStore {
             String nextText = FenceJson.write(next);
             if (nextText.equals(text)
                     || (text.isEmpty() && next.equals(PrimarySiteRecord.NONE))
-                    || redis.require(0, key, "EVAL", SWAP, 1, key, text, nextText)
-                                    .number()
-                            == 1) {
+                    || swap(redis, key, text, nextText)) {
                 known = next;
                 file();
                 return next;
@@ -78,10 +77,15 @@ final class PrimarySiteRecordStore {
         }
     }
 
+    /** Sets the key if it still has the expected text. The empty text stands for no key. */
+    static boolean swap(BlockingRedisClient redis, byte[] key, String expected, String next) throws IOException {
+        return redis.require(0, key, "EVAL", SWAP, 1, key, expected, next).number() == 1;
+    }
+
     private void file() {
         PrimarySiteRecord lasting = known.yieldingTo("");
         try {
-            if (!lasting.equals(filed)) {
+            if (file != null && !lasting.equals(filed)) {
                 filed = lasting;
                 Files.createDirectories(file.getParent());
                 DurableFiles.replace(file, FenceJson.write(lasting));

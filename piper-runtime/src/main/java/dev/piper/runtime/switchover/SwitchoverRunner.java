@@ -184,6 +184,9 @@ final class SwitchoverRunner {
             if (!refusal.isEmpty()) {
                 return refusal;
             }
+            if (site.cutover() != null && isScanned(inboundSync)) {
+                return "Its listen has mode Scan, which cannot tell when the last write has arrived.";
+            }
             if (!(sync.state() instanceof SyncState.Streaming)) {
                 return "Sync " + switchover.sync() + " is not streaming.";
             }
@@ -193,6 +196,15 @@ final class SwitchoverRunner {
                     : "";
         } catch (IOException e) {
             return String.valueOf(e.getMessage());
+        }
+    }
+
+    private static boolean isScanned(SyncIntoFencedSite inboundSync) throws IOException {
+        try (LogSource listen = inboundSync.sources().open()) {
+            List<String> shards = listen.shards();
+            try (LogSource log = shards.isEmpty() ? inboundSync.sources().open() : listen.shard(shards.get(0))) {
+                return log.describe(null).history().isScanned();
+            }
         }
     }
 

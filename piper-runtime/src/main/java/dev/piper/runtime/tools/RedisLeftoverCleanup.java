@@ -12,6 +12,7 @@ import dev.piper.runtime.redis.connection.SlotSet;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.redis.resp.RespWriter;
 import dev.piper.runtime.switchover.AclWriteBlocker;
+import dev.piper.runtime.switchover.SiteRoles;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.io.IOException;
@@ -70,6 +71,9 @@ public final class RedisLeftoverCleanup {
         // The checkpoint goes first, so that a sync which comes back never trusts it without the keys that go with it.
         delete(leftovers.keysOfKind("checkpoint"));
         delete(List.copyOf(leftovers.keys));
+        if (!leftovers.role.isEmpty()) {
+            SiteRoles.write(redis, leftovers.role, null);
+        }
         for (String claim : leftovers.claims) {
             redis.require(0, SyncBookkeepingKeys.claims(), "SREM", SyncBookkeepingKeys.claims(), claim);
         }

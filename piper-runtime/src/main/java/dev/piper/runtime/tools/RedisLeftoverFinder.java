@@ -1,5 +1,6 @@
 package dev.piper.runtime.tools;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.piper.runtime.redis.connection.Address;
@@ -9,6 +10,7 @@ import dev.piper.runtime.redis.connection.ServerInfo;
 import dev.piper.runtime.redis.resp.Reply;
 import dev.piper.runtime.switchover.AclRights;
 import dev.piper.runtime.switchover.AclWriteBlocker;
+import dev.piper.runtime.switchover.SiteRoles;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import dev.piper.runtime.sync.ownership.SyncScopeClaim;
@@ -113,6 +115,12 @@ public final class RedisLeftoverFinder {
                                         : new RedisLeftoverOwner(RedisLeftoverOwner.Kind.SYNC, claim.sync()))
                         .claims
                         .add(member.text());
+            }
+            return;
+        }
+        if (database == 0 && new String(key, UTF_8).equals(SiteRoles.KEY)) {
+            for (SiteRoles.Entry entry : SiteRoles.read(redis).entries()) {
+                belongings(RedisLeftoverOwner.of(entry)).role = entry.listen();
             }
             return;
         }

@@ -3,6 +3,8 @@ package dev.piper.runtime.tools;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.fault.KeyNameEscapes;
+import dev.piper.runtime.switchover.CutoverSync;
+import dev.piper.runtime.switchover.SiteRoles;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.util.Comparator;
 import java.util.Locale;
@@ -29,13 +31,20 @@ public record RedisLeftoverOwner(Kind kind, String name) implements Comparable<R
     /** As far as the key's name tells. */
     static RedisLeftoverOwner of(byte[] key) {
         String kind = kindOf(key);
-        if (OF_SYNCS.contains(kind)) {
+        if (OF_SYNCS.contains(kind)
+                || (kind.equals("primary") && new String(key, UTF_8).endsWith(CutoverSync.SUFFIX))) {
             return new RedisLeftoverOwner(
                     Kind.SYNC, SyncBookkeepingKeys.subtaskOf(key).replaceFirst("@.*", ""));
         }
         return OF_LISTENS.contains(kind)
                 ? new RedisLeftoverOwner(Kind.LISTEN, SyncBookkeepingKeys.subtaskOf(key))
                 : UNKNOWN;
+    }
+
+    static RedisLeftoverOwner of(SiteRoles.Entry role) {
+        return role.isOfCutover()
+                ? new RedisLeftoverOwner(Kind.SYNC, role.listen().replaceFirst("@.*", ""))
+                : new RedisLeftoverOwner(Kind.LISTEN, role.listen());
     }
 
     /** The word after {@code __piper__:}, or nothing for a key of another form. */

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.piper.runtime.fault.KeyNameEscapes;
 import dev.piper.runtime.redis.connection.Address;
+import dev.piper.runtime.switchover.SiteRoles;
 import dev.piper.runtime.sync.batch.DatabaseKey;
 import dev.piper.runtime.sync.batch.SyncBookkeepingKeys;
 import java.util.ArrayList;
@@ -26,6 +27,8 @@ public final class RedisLeftovers {
     final Set<DatabaseKey> keys = new LinkedHashSet<>();
 
     final Set<String> claims = new TreeSet<>();
+    /** The name on its line of the sites' roles, if it has one. */
+    String role = "";
     /** The nodes that keep a fenced user's rights, by that user. */
     final Map<String, Set<Address>> savedUsers = new TreeMap<>();
 
@@ -48,6 +51,9 @@ public final class RedisLeftovers {
             if (alike.size() > MOST_NAMED) {
                 lines.add(String.format(Locale.ROOT, "and %,d more of that kind", alike.size() - MOST_NAMED));
             }
+        }
+        if (!role.isEmpty()) {
+            lines.add("1 line of " + SiteRoles.KEY);
         }
         if (!claims.isEmpty()) {
             lines.add(claims.size() + (claims.size() == 1 ? " member" : " members") + " of "

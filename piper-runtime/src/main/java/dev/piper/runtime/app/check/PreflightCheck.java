@@ -28,6 +28,9 @@ public final class PreflightCheck implements AutoCloseable {
     private final List<SetupCheckFindings> all = new ArrayList<>();
     private final List<ListenWithInspectedRedis> listens = new ArrayList<>();
     private final List<InspectedRedis> surveys = new ArrayList<>();
+    /** The listens that a one-way sync reads, and so may cut over from. */
+    private final Set<String> readOneWay = new HashSet<>();
+
     private final List<Runnable> comparisons = new ArrayList<>();
 
     private PreflightCheck(NetworkThreads network, Clock clock, boolean insecureLink) {
@@ -40,6 +43,14 @@ public final class PreflightCheck implements AutoCloseable {
     public static List<SetupCheckFindings> run(
             List<PiperConfig> pipers, NetworkThreads network, Clock clock, boolean insecureLink) {
         try (PreflightCheck preflight = new PreflightCheck(network, clock, insecureLink)) {
+            for (PiperConfig piper : pipers) {
+                piper.syncs().forEach((name, sync) -> {
+                    if (sync.order() instanceof PiperConfig.Run<PiperConfig.SyncWork> run
+                            && run.settings().settings().twoWayListen() == null) {
+                        preflight.readOneWay.add(run.settings().settings().listen());
+                    }
+                });
+            }
             for (PiperConfig piper : pipers) {
                 if (piper.link() instanceof PiperConfig.Wait<LinkSecret> wait) {
                     preflight.findings("Secret", piper, piper.piper() + "-link").problem(wait.message());
@@ -59,7 +70,7 @@ public final class PreflightCheck implements AutoCloseable {
         ListenSettings listen = findings.settingsOf(order);
         PiperConfig.Resource<FenceSettings> fenced = piper.fences().get(name);
         FenceSettings fence = fenced == null ? null : findings.settingsOf(fenced.order());
-        if (fenced != null && !piper.twoWayListens().containsValue(name)) {
+        if (fenced != null && !piper.twoWayListens().containsValue(name) && !readOneWay.contains(name)) {
             findings.problem(Fence.NO_INBOUND_SYNC);
         }
         InspectedRedis redis = listen == null ? null : survey(listen.redis(), findings);

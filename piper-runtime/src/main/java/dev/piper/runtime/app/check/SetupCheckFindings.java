@@ -19,7 +19,11 @@ public final class SetupCheckFindings {
     private final Set<String> unchecked = new LinkedHashSet<>();
 
     SetupCheckFindings(String kind, PiperConfig piper, String name) {
-        resource = kind + " " + piper.namespace() + "/" + piper.piper() + "/" + name;
+        this(kind + " " + piper.namespace() + "/" + piper.piper() + "/" + name);
+    }
+
+    SetupCheckFindings(String resource) {
+        this.resource = resource;
     }
 
     public String resource() {

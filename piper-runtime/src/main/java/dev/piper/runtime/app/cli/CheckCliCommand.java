@@ -1,10 +1,13 @@
 package dev.piper.runtime.app.cli;
 
+import dev.piper.runtime.app.check.GatewaySetupCheck;
 import dev.piper.runtime.app.check.PreflightCheck;
 import dev.piper.runtime.app.check.SetupCheckFindings;
 import dev.piper.runtime.app.config.ConfigException;
+import dev.piper.runtime.app.config.GatewayConfig;
 import dev.piper.runtime.app.config.PiperConfig;
 import dev.piper.runtime.app.config.PiperConfigFile;
+import dev.piper.runtime.app.config.WatchedFile;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -50,12 +53,17 @@ final class CheckCliCommand extends OneShotCliCommand {
     @Override
     int run() throws ConfigException {
         List<PiperConfig> pipers = new ArrayList<>();
+        List<GatewayConfig> gateways = new ArrayList<>();
         for (Path file : files) {
             pipers.addAll(new PiperConfigFile(file, piper).readAll());
+            gateways.addAll(piper == null ? new WatchedFile(file).read(GatewayConfig::parseAll) : List.of());
         }
         int problems = 0;
         try (NetworkThreads network = new NetworkThreads()) {
-            for (SetupCheckFindings findings : PreflightCheck.run(pipers, network, Clock.systemUTC(), insecureLink)) {
+            List<SetupCheckFindings> all =
+                    new ArrayList<>(PreflightCheck.run(pipers, network, Clock.systemUTC(), insecureLink));
+            gateways.forEach(gateway -> all.add(GatewaySetupCheck.run(gateway, network)));
+            for (SetupCheckFindings findings : all) {
                 System.out.println(findings.resource() + (findings.problems().isEmpty() ? ": OK" : ":"));
                 findings.problems().forEach(text -> System.out.println("  Problem: " + text));
                 findings.unchecked().forEach(text -> System.out.println("  Not checked: " + text));

@@ -43,11 +43,12 @@ final class FileSwitchoverStore implements SwitchoverResourceStore {
         PiperConfig config = new PiperConfigFile(file, piper).read();
         String sync = spec.syncRef.name;
         String listen = config.twoWayListens().get(sync);
-        if (listen == null) {
+        if (!config.syncs().containsKey(sync)) {
             throw SwitchoverResourceStore.noSuchSync(
-                    sync, file.toString(), config.twoWayListens().keySet());
+                    sync, file.toString(), config.syncs().keySet());
         }
-        if (!config.fences().containsKey(listen)) {
+        // The fence of a one-way sync's source may be at another site.
+        if (listen != null && !config.fences().containsKey(listen)) {
             throw SwitchoverResourceStore.noFence(listen, file.toString());
         }
         if (!report().syncs().containsKey(sync)) {

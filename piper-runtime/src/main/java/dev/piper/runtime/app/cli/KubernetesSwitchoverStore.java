@@ -104,13 +104,15 @@ final class KubernetesSwitchoverStore implements SwitchoverResourceStore {
         for (PiperSync each :
                 client.resources(PiperSync.class).inNamespace(namespace).list().getItems()) {
             TwoWaySpec twoWay = each.getSpec().twoWay;
-            if (twoWay != null) {
-                listens.put(each.getMetadata().getName(), twoWay.listen);
-            }
+            listens.put(each.getMetadata().getName(), twoWay == null ? "" : twoWay.listen);
         }
         String name = listens.get(sync);
         if (name == null) {
             throw SwitchoverResourceStore.noSuchSync(sync, "namespace " + namespace, listens.keySet());
+        }
+        if (name.isEmpty()) {
+            // The fence of a one-way sync's source may be at another site.
+            return;
         }
         RedisListen listen = client.resources(RedisListen.class)
                 .inNamespace(namespace)

@@ -27,6 +27,7 @@ import picocli.CommandLine;
 public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
             RunCliCommand.class,
+            GatewayCliCommand.class,
             StatusCliCommand.class,
             CheckCliCommand.class,
             WaitCliCommand.class,

@@ -2,18 +2,12 @@ package dev.piper.runtime.app.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.piper.runtime.app.config.ConfigException;
 import dev.piper.runtime.app.group.Piper;
 import dev.piper.runtime.app.group.RunOptions;
-import dev.piper.runtime.app.http.PiperBeanProducer;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.redis.connection.Address;
-import io.quarkus.runtime.Quarkus;
-import java.io.IOException;
-import java.net.ServerSocket;
 import java.nio.file.Path;
-import java.security.Security;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,8 +31,6 @@ import picocli.CommandLine;
         sortOptions = false,
         abbreviateSynopsis = true)
 final class RunCliCommand implements Callable<Integer> {
-    private static final int CANNOT_START = 2;
-
     @CommandLine.Option(
             names = {"-f", "--file"},
             required = true,
@@ -97,37 +89,15 @@ final class RunCliCommand implements Callable<Integer> {
             description = "The links of the group. A name may stand for several.")
     List<Address> peers = new ArrayList<>();
 
-    @CommandLine.Option(
-            names = "--log-format",
-            paramLabel = "FORMAT",
-            description = "text, or json for one object a line. Default: ${DEFAULT-VALUE}.")
-    String logFormat = "text";
+    @CommandLine.Mixin
+    ServerLaunch launch = new ServerLaunch();
 
     @Override
     public Integer call() {
-        // A name has to follow a failover, and pods that come and go.
-        Security.setProperty("networkaddress.cache.ttl", "2");
-        Security.setProperty("networkaddress.cache.negative.ttl", "1");
-        try {
-            chooseLogFormat();
-            requireFree(http);
-            PiperBeanProducer.set(Piper.start(
-                    new RunOptions(file, piper, dataFolder, link, insecureLink, membership()), Clock.systemUTC()));
-        } catch (ConfigException | Fault e) {
-            System.err.println("piper: " + e.getMessage());
-            return CANNOT_START;
-        }
-        System.setProperty("quarkus.http.host", http.host());
-        System.setProperty("quarkus.http.port", Integer.toString(http.port()));
-        Quarkus.run();
-        return 0;
-    }
-
-    private void chooseLogFormat() throws Fault {
-        if (!List.of("text", "json").contains(logFormat)) {
-            throw new Fault(FaultReason.INVALID_CONFIG, "--log-format is text or json, not " + logFormat + ".");
-        }
-        System.setProperty("quarkus.log.console.json.enabled", Boolean.toString(logFormat.equals("json")));
+        return launch.run(
+                http,
+                () -> Piper.start(
+                        new RunOptions(file, piper, dataFolder, link, insecureLink, membership()), Clock.systemUTC()));
     }
 
     private RunOptions.@Nullable Membership membership() throws Fault {
@@ -142,15 +112,5 @@ final class RunCliCommand implements Callable<Integer> {
             throw new Fault(FaultReason.INVALID_CONFIG, "--advertise and --peers need --elect.");
         }
         return null;
-    }
-
-    /** Quarkus would find out only after the syncs had started. */
-    private static void requireFree(Address address) throws Fault {
-        try (ServerSocket socket = new ServerSocket()) {
-            socket.setReuseAddress(true);
-            socket.bind(address.resolve());
-        } catch (IOException e) {
-            throw Fault.of(e, FaultReason.INVALID_CONFIG, "Cannot listen on " + address + " (--http)");
-        }
     }
 }

@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import dev.piper.console.status.StatusClient;
-import dev.piper.console.status.StatusReport;
 import dev.piper.runtime.redis.connection.Address;
 import java.io.IOException;
 import java.time.Duration;
@@ -84,8 +83,7 @@ final class StatusCliCommand implements Callable<Integer> {
     private boolean show(StatusClient client, String heading) {
         try {
             JsonNode status = client.fetchJson(http.toString());
-            System.out.print(
-                    heading + (output == Output.json ? json(status) : StatusTable.of(StatusReport.of(status))));
+            System.out.print(heading + (output == Output.json ? json(status) : StatusTable.of(status)));
             return true;
         } catch (IOException e) {
             System.out.print(heading);

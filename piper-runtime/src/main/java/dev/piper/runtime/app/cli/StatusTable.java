@@ -2,20 +2,24 @@ package dev.piper.runtime.app.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.piper.console.status.HealthVerdict;
 import dev.piper.console.status.NumberFormats;
 import dev.piper.console.status.StatusReport;
 import dev.piper.crds.ConflictStatus;
+import dev.piper.crds.PiperGatewayStatus;
 import dev.piper.crds.PiperReplicaStatus;
 import dev.piper.crds.PiperStatus;
 import dev.piper.crds.PiperSyncStatus;
 import dev.piper.crds.RedisListenStatus;
 import dev.piper.crds.ResourceStatus;
 import dev.piper.runtime.fault.Fault;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +30,25 @@ final class StatusTable {
     private final StringBuilder notes = new StringBuilder();
 
     private StatusTable() {}
+
+    /** Of a piper or of a gateway. */
+    static String of(JsonNode status) throws IOException {
+        if (!status.at("/items/0/kind").asText().equals("PiperGateway")) {
+            return of(StatusReport.of(status));
+        }
+        PiperGatewayStatus gateway = StatusReport.ofGateway(status);
+        String name = status.at("/items/0/metadata/name").asText();
+        StatusTable text = new StatusTable();
+        text.table(List.of(
+                row("GATEWAY", "PRIMARY", "CLIENTS", "COMMANDS/S"),
+                row(
+                        name,
+                        gateway.primary,
+                        Objects.toString(gateway.clients, null),
+                        gateway.traffic == null ? null : Long.toString(gateway.traffic.total))));
+        text.explain("Gateway " + name, gateway, null);
+        return text.toText();
+    }
 
     static String of(StatusReport report) {
         StatusTable text = new StatusTable();
@@ -39,7 +62,11 @@ final class StatusTable {
                         "Switchover " + name,
                         HealthVerdict.of(switchover).reason(),
                         HealthVerdict.of(switchover).message()));
-        return String.join("\n", text.tables) + (text.notes.isEmpty() ? "" : "\n" + text.notes);
+        return text.toText();
+    }
+
+    private String toText() {
+        return String.join("\n", tables) + (notes.isEmpty() ? "" : "\n" + notes);
     }
 
     private void pipers(PiperReplicaStatus replica) {

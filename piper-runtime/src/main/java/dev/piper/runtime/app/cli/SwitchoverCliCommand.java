@@ -25,7 +25,7 @@ import picocli.CommandLine;
 @CommandLine.Command(
         name = "switchover",
         description = {
-            "Makes a two-way sync's target the primary site.",
+            "Makes a sync's target the primary site. A one-way sync ends for good.",
             "It writes a PiperSwitchover, to the cluster or into a piper's file, and shows its steps."
         },
         footer = {

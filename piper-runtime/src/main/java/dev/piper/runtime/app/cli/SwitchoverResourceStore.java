@@ -21,10 +21,10 @@ interface SwitchoverResourceStore extends AutoCloseable {
     @Override
     void close();
 
-    static IOException noSuchSync(String sync, String where, Collection<String> twoWaySyncs) {
-        return new IOException("There is no PiperSync " + sync + " with spec.twoWay in " + where
+    static IOException noSuchSync(String sync, String where, Collection<String> syncs) {
+        return new IOException("There is no PiperSync " + sync + " in " + where
                 + ". Name the sync into the site that is to become the primary."
-                + (twoWaySyncs.isEmpty() ? "" : " There is: " + String.join(", ", twoWaySyncs) + "."));
+                + (syncs.isEmpty() ? "" : " There is: " + String.join(", ", syncs) + "."));
     }
 
     static IOException noFence(String listen, String where) {

@@ -30,12 +30,7 @@ public final class ConfigParser {
         List<ResourceDocument> manifests = manifests(bytes);
         String piper = choosePiper(manifests, wanted);
         String namespace = namespaceOf(manifests, piper);
-        NamespaceSecrets secrets = new NamespaceSecrets();
-        for (ResourceDocument manifest : manifests) {
-            if (manifest.kind().equals(ResourceDocument.SECRET)) {
-                (manifest.namespace().equals(namespace) ? secrets : new NamespaceSecrets()).add(manifest);
-            }
-        }
+        NamespaceSecrets secrets = NamespaceSecrets.of(manifests, namespace);
         ResourceDocument replica = new ResourceDocument(
                 0, ResourceDocument.REPLICA, namespace, piper, 0, JsonNodeFactory.instance.objectNode());
         Map<String, PiperConfig.Resource<ListenSettings>> listens = new TreeMap<>();
@@ -72,6 +67,7 @@ public final class ConfigParser {
                     specs.log();
                     replica = ours ? manifest : replica;
                 }
+                case ResourceDocument.GATEWAY -> GatewayConfig.of(manifest, secrets);
                 default -> {}
             }
         }
@@ -132,7 +128,7 @@ public final class ConfigParser {
         }
     }
 
-    private static List<ResourceDocument> manifests(byte[] bytes) throws ConfigException {
+    static List<ResourceDocument> manifests(byte[] bytes) throws ConfigException {
         List<ResourceDocument> manifests = new ArrayList<>();
         for (YamlDocuments.Document document : YamlDocuments.parse(bytes)) {
             manifests.addAll(ResourceDocument.from(document.line(), document.content()));
@@ -171,7 +167,7 @@ public final class ConfigParser {
         for (String piper : pipersIn(manifests(bytes))) {
             configs.add(parse(bytes, piper));
         }
-        if (configs.isEmpty()) {
+        if (configs.isEmpty() && GatewayConfig.parseAll(bytes).isEmpty()) {
             throw new ConfigException("the file names no piper. Add a listen or a sync.");
         }
         return configs;

@@ -7,6 +7,7 @@ import dev.piper.crds.AuthSecretRef;
 import dev.piper.crds.TlsSpec;
 import dev.piper.runtime.fault.Fault;
 import dev.piper.runtime.fault.FaultReason;
+import dev.piper.runtime.gateway.proxy.GatewaySettings;
 import dev.piper.runtime.listen.link.LinkSecret;
 import dev.piper.runtime.redis.connection.Credentials;
 import dev.piper.runtime.redis.connection.RedisTls;
@@ -20,7 +21,18 @@ import org.jspecify.annotations.Nullable;
 final class NamespaceSecrets {
     private final Map<String, Map<String, String>> byName = new HashMap<>();
 
-    void add(ResourceDocument secret) throws ConfigException {
+    /** Those of other namespaces are only checked. */
+    static NamespaceSecrets of(List<ResourceDocument> manifests, String namespace) throws ConfigException {
+        NamespaceSecrets secrets = new NamespaceSecrets();
+        for (ResourceDocument manifest : manifests) {
+            if (manifest.kind().equals(ResourceDocument.SECRET)) {
+                (manifest.namespace().equals(namespace) ? secrets : new NamespaceSecrets()).add(manifest);
+            }
+        }
+        return secrets;
+    }
+
+    private void add(ResourceDocument secret) throws ConfigException {
         Map<String, String> values = new HashMap<>();
         for (String section : List.of("data", "stringData")) {
             JsonNode fields = secret.content().path(section);
@@ -87,6 +99,10 @@ final class NamespaceSecrets {
             require(name, "ca.crt", field);
         }
         return new RedisTls(name, values.get("ca.crt"), values.get("tls.crt"), values.get("tls.key"), spec.serverName);
+    }
+
+    GatewaySettings.Certificate certificate(String name, String field) throws Fault {
+        return new GatewaySettings.Certificate(name, require(name, "tls.crt", field), require(name, "tls.key", field));
     }
 
     /** For the piper's own link. */

@@ -23,7 +23,7 @@ public final class YamlDocumentAppender {
 
     /** A reader sees the old file or the new one, never a part. Nothing is written unless the piper could run the result. */
     public static void append(Path file, String piper, String document) throws ConfigException {
-        byte[] before = new PiperConfigFile(file, piper).bytes();
+        byte[] before = new WatchedFile(file).bytes();
         try {
             replace(file.toRealPath(), before, extended(before, piper, document));
         } catch (ConfigException e) {
@@ -42,7 +42,7 @@ public final class YamlDocumentAppender {
                 addition.replace("\n", text.contains("\r\n") ? "\r\n" : "\n").getBytes(charset);
         byte[] after = Arrays.copyOf(before, before.length + added.length);
         System.arraycopy(added, 0, after, before.length, added.length);
-        if (after.length > PiperConfigFile.MAX_BYTES) {
+        if (after.length > WatchedFile.MAX_BYTES) {
             throw new ConfigException("the file would be over the limit of 4 MiB.");
         }
         ConfigParser.parse(after, piper);

@@ -41,7 +41,7 @@ final class YamlDocuments {
 
     static List<Document> parse(byte[] bytes) throws ConfigException {
         LoaderOptions options = new LoaderOptions();
-        options.setCodePointLimit(PiperConfigFile.MAX_BYTES);
+        options.setCodePointLimit(WatchedFile.MAX_BYTES);
         options.setMergeOnCompose(true);
         options.setMaxAliasesForCollections(10_000);
 

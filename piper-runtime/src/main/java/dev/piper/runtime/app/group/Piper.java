@@ -28,7 +28,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** A running piper. A bad edit of its file leaves the last good one in force. */
-public final class Piper implements AutoCloseable {
+public final class Piper implements RunningProcess {
     private static final Logger LOG = Logger.getLogger(Piper.class);
     private static final long REREAD_MILLIS = 200;
     /** Time for a successor to reach the source, before this piper's readers are sent to it. */
@@ -97,6 +97,7 @@ public final class Piper implements AutoCloseable {
         onChange = listener;
     }
 
+    @Override
     public List<ResourceStatusMapper.Item> status() {
         LeaderElection current = election;
         Fault leaseFault = current == null ? null : current.trouble();
@@ -136,12 +137,14 @@ public final class Piper implements AutoCloseable {
     }
 
     /** A slave is ready once it could take over, so a rolling update waits for it. It then stays ready. */
+    @Override
     public boolean isReady() {
         hasBeenReady =
                 hasBeenReady || isMaster() || (running.role() instanceof PiperRole.Slave && running.isCaughtUp());
         return hasBeenReady && !closed;
     }
 
+    @Override
     public boolean isResponsive() {
         return network.isResponsive();
     }
@@ -198,7 +201,7 @@ public final class Piper implements AutoCloseable {
         }
     }
 
-    private static Fault changed(@Nullable Fault before, Fault now) {
+    static Fault changed(@Nullable Fault before, Fault now) {
         if (before == null || !before.getMessage().equals(now.getMessage())) {
             LOG.warn(now.toString());
         }

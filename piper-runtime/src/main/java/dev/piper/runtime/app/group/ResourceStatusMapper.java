@@ -22,6 +22,7 @@ import dev.piper.runtime.listen.log.ReplicationPosition;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.SwitchoverSettings;
 import dev.piper.runtime.sync.apply.Sync;
+import dev.piper.runtime.sync.apply.SyncCompletion;
 import dev.piper.runtime.sync.apply.SyncProgress;
 import dev.piper.runtime.sync.apply.SyncState;
 import dev.piper.runtime.sync.conflict.Conflict;
@@ -75,7 +76,7 @@ public final class ResourceStatusMapper {
                     "PiperSwitchover",
                     switchover.name(),
                     ordered.generation(),
-                    VerifyAndFenceStatusMapper.of(running.fences().stepOf(switchover))));
+                    VerifyAndFenceStatusMapper.of(running.stepOf(switchover))));
         }
         return items;
     }
@@ -167,8 +168,11 @@ public final class ResourceStatusMapper {
 
     /** A subtask keeps its last state while the whole sync rests. */
     private static SyncShardStatus subtask(String name, SyncProgress subtask, SyncState whole) {
-        SyncState state =
-                whole instanceof SyncState.Suspended || whole instanceof SyncState.Standby ? whole : subtask.state();
+        SyncState state = whole instanceof SyncState.Suspended
+                        || whole instanceof SyncState.Standby
+                        || SyncCompletion.isShownBy(whole)
+                ? whole
+                : subtask.state();
         PiperSyncStatus described = new PiperSyncStatus();
         describe(state, described);
         SyncShardStatus status = new SyncShardStatus();
@@ -183,7 +187,11 @@ public final class ResourceStatusMapper {
     }
 
     private static void describe(SyncState state, PiperSyncStatus status) {
-        if (state instanceof SyncState.Stopped stopped) {
+        if (SyncCompletion.isShownBy(state)) {
+            status.phase = "Completed";
+            status.conditions = List.of(ready(
+                    true, status.phase, ((SyncState.Stopped) state).fault().getMessage()));
+        } else if (state instanceof SyncState.Stopped stopped) {
             status.phase = phase(stopped.fault());
             status.conditions = conditions(stopped.fault());
         } else if (state instanceof SyncState.Copying copying) {

@@ -64,8 +64,7 @@ final class RunningFences implements AutoCloseable {
         return new SwitchoverSettings.Step(
                 SwitchoverSettings.Phase.Pending,
                 listen == null
-                        ? "There is no PiperSync " + switchover.sync()
-                                + " with spec.twoWay. Create it, or delete this switchover."
+                        ? "There is no PiperSync " + switchover.sync() + ". Create it, or delete this switchover."
                         : "There is no RedisListen " + listen
                                 + " with spec.fence. Give it one, or delete this switchover.");
     }

@@ -14,6 +14,7 @@ import dev.piper.runtime.listen.link.RemoteLogSource;
 import dev.piper.runtime.listen.log.DataVolume;
 import dev.piper.runtime.listen.log.ReplicationFrame;
 import dev.piper.runtime.redis.connection.NetworkThreads;
+import dev.piper.runtime.switchover.SwitchoverSettings;
 import dev.piper.runtime.sync.apply.Sync;
 import dev.piper.runtime.sync.apply.SyncSettings;
 import dev.piper.runtime.sync.conflict.Conflict;
@@ -37,6 +38,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     private final RunningResourceSet<Sync, PiperConfig.SyncWork> syncs = new RunningResourceSet<>(new Syncs());
     private final TwoWaySites sites = new TwoWaySites(this::twoWaySiteSettings);
     private final RunningFences fences;
+    private final RunningCutovers cutovers;
     private volatile Map<String, String> twoWayListens = Map.of();
     private volatile Set<String> syncNames = Set.of();
     private volatile PiperRole role = new PiperRole.Undecided();
@@ -49,6 +51,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         this.insecureLink = insecureLink;
         this.clock = clock;
         fences = new RunningFences(this, volume, network, clock);
+        cutovers = new RunningCutovers(this, network, clock);
     }
 
     void apply(PiperConfig config, PiperRole next) {
@@ -57,11 +60,18 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
         role = next;
         twoWayListens = config.twoWayListens();
         syncNames = Set.copyOf(config.syncs().keySet());
+        cutovers.retire(config, newRole);
         listens.apply(config.listens(), newRole);
         sites.prepare(config);
         syncs.apply(config.syncs(), newRole);
         sites.retire(config, next instanceof PiperRole.Master);
         fences.apply(config, newRole);
+        cutovers.start(config);
+    }
+
+    SwitchoverSettings.Step stepOf(SwitchoverSettings switchover) {
+        boolean oneWay = syncNames.contains(switchover.sync()) && !twoWayListens.containsKey(switchover.sync());
+        return oneWay ? cutovers.stepOf(switchover) : fences.stepOf(switchover);
     }
 
     RunningFences fences() {
@@ -133,6 +143,7 @@ final class RunningResources implements LinkServer.Sources, AutoCloseable {
     }
 
     void stopSyncs() {
+        cutovers.close();
         fences.close();
         syncs.works().values().forEach(Sync::close);
         sites.close();

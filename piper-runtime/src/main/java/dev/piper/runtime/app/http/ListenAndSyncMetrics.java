@@ -13,9 +13,6 @@ import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
-import io.quarkus.runtime.StartupEvent;
-import jakarta.enterprise.event.Observes;
-import jakarta.inject.Singleton;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -25,8 +22,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** Keeps one set of meters for each listen and sync, while this piper is its master. */
-@Singleton
-public class ListenAndSyncMetrics {
+final class ListenAndSyncMetrics {
     private final Piper piper;
     private final MeterRegistry registry;
     private final Map<Object, List<Meter>> meters = new HashMap<>();
@@ -36,7 +32,7 @@ public class ListenAndSyncMetrics {
         this.registry = registry;
     }
 
-    void start(@Observes StartupEvent event) {
+    void start() {
         Gauge.builder("piper.leader", piper, running -> running.isMaster() ? 1 : 0)
                 .description("1 on the piper that captures and applies")
                 .register(registry);

@@ -9,15 +9,12 @@ import io.micrometer.core.instrument.MultiGauge;
 import io.micrometer.core.instrument.Tags;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
-import jakarta.enterprise.event.Observes;
-import jakarta.inject.Singleton;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Gives the phase and reason of each listen and sync as labels, so that an alert can name its cause. */
-@Singleton
-public class PhaseAndReasonMeters {
+final class PhaseAndReasonMeters {
     private final Piper piper;
     private final MultiGauge listens;
     private final MultiGauge syncs;
@@ -33,7 +30,7 @@ public class PhaseAndReasonMeters {
     }
 
     /** A meter's labels are fixed, so the meters are replaced ahead of each scrape. */
-    void register(@Observes Router router) {
+    void register(Router router) {
         router.get("/metrics").order(-3).blockingHandler(this::refresh, false);
     }
 

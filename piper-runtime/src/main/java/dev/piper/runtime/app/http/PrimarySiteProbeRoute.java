@@ -1,6 +1,7 @@
 package dev.piper.runtime.app.http;
 
 import dev.piper.runtime.app.group.Piper;
+import dev.piper.runtime.app.group.RunningProcess;
 import dev.piper.runtime.switchover.Fence;
 import dev.piper.runtime.switchover.FenceState;
 import io.vertx.core.http.HttpMethod;
@@ -12,10 +13,10 @@ import jakarta.inject.Singleton;
 /** {@code GET /primary/<listen>}: 200 at the primary site and 503 elsewhere, for a load balancer or DNS to follow. */
 @Singleton
 public class PrimarySiteProbeRoute {
-    private final Piper piper;
+    private final RunningProcess process;
 
-    PrimarySiteProbeRoute(Piper piper) {
-        this.piper = piper;
+    PrimarySiteProbeRoute(RunningProcess process) {
+        this.process = process;
     }
 
     void register(@Observes Router router) {
@@ -26,7 +27,7 @@ public class PrimarySiteProbeRoute {
     }
 
     private void answer(RoutingContext request) {
-        Fence fence = piper.fences().get(request.pathParam("listen"));
+        Fence fence = process instanceof Piper piper ? piper.fences().get(request.pathParam("listen")) : null;
         FenceState.Role role = fence == null ? null : fence.state().role();
         request.response()
                 .setStatusCode(role == null ? 404 : role == FenceState.Role.Primary ? 200 : 503)

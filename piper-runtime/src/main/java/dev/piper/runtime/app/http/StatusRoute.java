@@ -2,7 +2,7 @@ package dev.piper.runtime.app.http;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.piper.runtime.app.group.Piper;
+import dev.piper.runtime.app.group.RunningProcess;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -14,10 +14,10 @@ import java.util.Map;
 @Singleton
 public class StatusRoute {
     private final ObjectMapper json = new ObjectMapper();
-    private final Piper piper;
+    private final RunningProcess process;
 
-    StatusRoute(Piper piper) {
-        this.piper = piper;
+    StatusRoute(RunningProcess process) {
+        this.process = process;
     }
 
     void register(@Observes Router router) {
@@ -29,7 +29,7 @@ public class StatusRoute {
             request.response()
                     .putHeader("Content-Type", "application/json")
                     .putHeader("X-Content-Type-Options", "nosniff")
-                    .end(Buffer.buffer(json.writeValueAsBytes(Map.of("items", piper.status()))));
+                    .end(Buffer.buffer(json.writeValueAsBytes(Map.of("items", process.status()))));
         } catch (JsonProcessingException e) {
             request.fail(e);
         }

@@ -20,6 +20,7 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.ssl.SslContext;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +54,10 @@ public final class NetworkThreads implements AutoCloseable {
         return loops.get(Math.floorMod(name.hashCode(), loops.size()));
     }
 
+    public List<EventLoop> loops() {
+        return List.copyOf(loops);
+    }
+
     /** Whether every event loop still takes work. */
     public boolean isResponsive() {
         return loops.stream()
@@ -66,14 +71,7 @@ public final class NetworkThreads implements AutoCloseable {
     }
 
     public Channel connect(Address address, EventLoop loop, ChannelHandler handler) throws IOException {
-        ChannelFuture connecting = new Bootstrap()
-                .group(loop)
-                .channel(epoll ? EpollSocketChannel.class : NioSocketChannel.class)
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
-                .option(ChannelOption.SO_KEEPALIVE, true)
-                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARK)
-                .handler(handler)
-                .connect(address.resolve());
+        ChannelFuture connecting = beginConnect(address.resolve(), loop, handler);
         try {
             WorkerThread.await(connecting);
             return connecting.channel();
@@ -81,6 +79,18 @@ public final class NetworkThreads implements AutoCloseable {
             connecting.channel().close();
             throw e;
         }
+    }
+
+    /** It does not block. */
+    public ChannelFuture beginConnect(InetSocketAddress address, EventLoop loop, ChannelHandler handler) {
+        return new Bootstrap()
+                .group(loop)
+                .channel(epoll ? EpollSocketChannel.class : NioSocketChannel.class)
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
+                .option(ChannelOption.SO_KEEPALIVE, true)
+                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARK)
+                .handler(handler)
+                .connect(address);
     }
 
     public Channel listen(Address address, ChannelHandler childHandler) throws IOException {
@@ -96,7 +106,7 @@ public final class NetworkThreads implements AutoCloseable {
     }
 
     /** Building one reads all of the system's CAs. It is kept for as long as its settings are. */
-    synchronized SslContext contextFor(RedisTls tls) throws IOException {
+    public synchronized SslContext contextFor(RedisTls tls) throws IOException {
         SslContext context = contexts.get(tls);
         if (context == null) {
             context = tls.context();

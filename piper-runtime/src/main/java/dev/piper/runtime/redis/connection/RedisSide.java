@@ -14,7 +14,11 @@ public enum RedisSide {
     SOURCE_SENTINEL(
             "a Sentinel of the source", "spec.redis", FaultReason.SOURCE_UNREACHABLE, FaultReason.SOURCE_REJECTED),
     TARGET_SENTINEL(
-            "a Sentinel of the target", "spec.target", FaultReason.TARGET_UNREACHABLE, FaultReason.TARGET_REJECTED);
+            "a Sentinel of the target", "spec.target", FaultReason.TARGET_UNREACHABLE, FaultReason.TARGET_REJECTED),
+    /** Behind a gateway. */
+    SITE("the site's Redis", "spec.sites[].redis", FaultReason.SITE_UNREACHABLE, FaultReason.SITE_REJECTED),
+    SITE_SENTINEL(
+            "a Sentinel of the site", "spec.sites[].redis", FaultReason.SITE_UNREACHABLE, FaultReason.SITE_REJECTED);
 
     private final String noun;
     private final String field;
@@ -29,7 +33,11 @@ public enum RedisSide {
     }
 
     RedisSide sentinel() {
-        return this == SOURCE ? SOURCE_SENTINEL : TARGET_SENTINEL;
+        return this == SOURCE ? SOURCE_SENTINEL : this == SITE ? SITE_SENTINEL : TARGET_SENTINEL;
+    }
+
+    boolean takesWrites() {
+        return this == TARGET || this == SITE;
     }
 
     /** A state that passes by itself. */
@@ -70,7 +78,9 @@ public enum RedisSide {
             return new Fault(
                     FaultReason.AUTH_FAILED,
                     cause + "Check "
-                            + (this == SOURCE_SENTINEL || this == TARGET_SENTINEL ? "sentinelPassword in " : "")
+                            + (this == SOURCE_SENTINEL || this == TARGET_SENTINEL || this == SITE_SENTINEL
+                                    ? "sentinelPassword in "
+                                    : "")
                             + "the Secret that " + field + ".auth names.");
         }
         if (Stream.of("LOADING", "BUSY ", "NOMASTERLINK", "MASTERDOWN", "max number of clients")

@@ -13,7 +13,7 @@ public record RedisTls(
         @Nullable String certificate,
         @Nullable String privateKey,
         @Nullable String serverName) {
-    String nameOf(Address address) {
+    public String nameOf(Address address) {
         return serverName == null ? address.host() : serverName;
     }
 

@@ -117,7 +117,7 @@ public final class ServerLocator implements AutoCloseable {
             }
         } else if (address.equals(master)) {
             throw side.unready(address, "is a replica, though its Sentinels call it the master");
-        } else if (side == RedisSide.TARGET) {
+        } else if (side.takesWrites()) {
             throw side.refusal(address, "writes", "READONLY it is a replica");
         } else if (!info.text("master_link_status").equals("up")) {
             throw side.unready(address, "is a replica that has lost its master");

@@ -15,27 +15,48 @@ import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A server's reply to {@code COMMAND}: which commands it has, and where their keys are. Looking up allocates nothing. */
-final class CommandTable {
+public final class CommandTable {
     private static final int NAME = 0;
+    private static final int ARITY = 1;
     private static final int FLAGS = 2;
     private static final int FIRST_KEY = 3;
     private static final int LAST_KEY = 4;
     private static final int KEY_STEP = 5;
     private static final int SUBCOMMANDS = 9;
 
-    /** A negative {@code lastKey} counts from the end. */
-    record Entry(byte[] name, int firstKey, int lastKey, int keyStep, List<Entry> subcommands) {}
+    /**
+     * One command or subcommand.
+     *
+     * @param label as Redis spells it, such as {@code config|get}
+     * @param arity if it is negative, the least number of arguments
+     * @param lastKey if it is negative, it counts from the end
+     */
+    public record Entry(
+            byte[] name,
+            String label,
+            int arity,
+            boolean readOnly,
+            boolean mayBlock,
+            boolean movableKeys,
+            int firstKey,
+            int lastKey,
+            int keyStep,
+            List<Entry> subcommands) {}
 
     private final CommandNameTable<Entry> byName;
     private boolean hasAnyModule;
 
-    CommandTable(List<Reply> commands) throws RespException {
+    public CommandTable(List<Reply> commands) throws RespException {
         Map<String, Entry> entries = new HashMap<>();
         for (Reply command : commands) {
             Entry entry = parse(command);
             entries.putIfAbsent(new String(entry.name(), US_ASCII), entry);
         }
         byName = new CommandNameTable<>(entries);
+    }
+
+    public CommandNameTable<Entry> byName() {
+        return byName;
     }
 
     boolean hasAnyModule() {
@@ -90,9 +111,9 @@ final class CommandTable {
         String name = fields.get(NAME).text().toUpperCase(Locale.ROOT);
         // Redis 6.2 has no flag for it.
         hasAnyModule |= name.contains(".");
-        for (Reply flag : fields.get(FLAGS).elements()) {
-            hasAnyModule |= flag.text().equals("module");
-        }
+        List<String> flags =
+                fields.get(FLAGS).elements().stream().map(Reply::text).toList();
+        hasAnyModule |= flags.contains("module");
         List<Entry> subcommands = new ArrayList<>();
         if (fields.size() > SUBCOMMANDS) {
             for (Reply subcommand : fields.get(SUBCOMMANDS).elements()) {
@@ -101,6 +122,11 @@ final class CommandTable {
         }
         return new Entry(
                 name.substring(name.indexOf('|') + 1).getBytes(US_ASCII),
+                name.toLowerCase(Locale.ROOT),
+                (int) fields.get(ARITY).number(),
+                flags.contains("readonly"),
+                flags.contains("blocking"),
+                flags.contains("movablekeys"),
                 (int) fields.get(FIRST_KEY).number(),
                 (int) fields.get(LAST_KEY).number(),
                 (int) fields.get(KEY_STEP).number(),

@@ -6,8 +6,15 @@ import java.io.IOException;
 public final class RespException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    public RespException(String message) {
-        super("not the Redis protocol: " + message);
+    private final String problem;
+
+    public RespException(String problem) {
+        super("not the Redis protocol: " + problem);
+        this.problem = problem;
+    }
+
+    public String problem() {
+        return problem;
     }
 
     static RespException expected(String wanted, int found) {

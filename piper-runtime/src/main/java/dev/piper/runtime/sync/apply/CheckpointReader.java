@@ -24,6 +24,7 @@ final class CheckpointReader {
     /** Null if there is none that can be trusted. The piper's own copy stands in for one that was evicted. */
     @Nullable
     Checkpoint read(Target target) throws IOException {
+        context.completion().requireNotCompleted(target);
         try {
             Checkpoint stored = target.checkpoint();
             remember(target);

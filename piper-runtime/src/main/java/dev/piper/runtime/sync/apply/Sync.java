@@ -5,6 +5,7 @@ import dev.piper.runtime.fault.FaultReason;
 import dev.piper.runtime.fault.WorkerThread;
 import dev.piper.runtime.listen.feed.LogSource;
 import dev.piper.runtime.listen.log.DataVolume;
+import dev.piper.runtime.redis.connection.BlockingRedisClient;
 import dev.piper.runtime.redis.connection.NetworkThreads;
 import dev.piper.runtime.sync.batch.RateLimit;
 import dev.piper.runtime.sync.ownership.SyncScopeClaims;
@@ -60,11 +61,16 @@ public final class Sync implements AutoCloseable {
      * Works by these settings, in place of whatever it did before. {@code siblings} are the two-way syncs into {@code
      * twoWaySite}.
      */
-    public void run(
+    public synchronized void run(
             SyncSettings settings,
             Sources sources,
             @Nullable SharedTwoWaySiteState twoWaySite,
             Supplier<List<SyncProgress>> siblings) {
+        if (isCompleted(settings)) {
+            hold(SyncCompletion.fault());
+            reading = sources;
+            return;
+        }
         hold(new Fault(FaultReason.STARTING, "The sync is starting."));
         SyncContext context = context(settings, sources, twoWaySite);
         reading = sources;
@@ -78,7 +84,7 @@ public final class Sync implements AutoCloseable {
         }
     }
 
-    public void standBy(SyncSettings settings, Sources sources) {
+    public synchronized void standBy(SyncSettings settings, Sources sources) {
         close();
         progress.enter(new SyncState.Standby());
         worker = WorkerThread.start(
@@ -97,29 +103,45 @@ public final class Sync implements AutoCloseable {
                 new RateLimit(settings.maxCommandsPerSecond()),
                 checkpointSeen(),
                 lastCheckpoint(),
+                new SyncCompletion(completionNote(), settings),
                 new SyncScopeClaims(isInConfig, clock),
                 sources.site(),
                 twoWaySite);
     }
 
-    public void hold(Fault why) {
+    public synchronized void hold(Fault why) {
         close();
         progress.stop(why);
     }
 
-    public void suspend() {
+    public synchronized void suspend() {
         close();
         progress.enter(new SyncState.Suspended());
     }
 
     /** For a sync that has been deleted. What it wrote to its target stays. */
-    public void forget() {
+    public synchronized void forget() {
         close();
         checkpointSeen().forget();
         lastCheckpoint().forget();
+        completionNote().forget();
     }
 
-    /** Null unless it runs. */
+    /** By these settings, as far as this piper knows. */
+    public boolean isCompleted(SyncSettings settings) {
+        return new SyncCompletion(completionNote(), settings).isNoted();
+    }
+
+    /** Ends it for good. */
+    public synchronized void complete(SyncSettings settings, BlockingRedisClient target) throws IOException {
+        Sources sources = reading;
+        hold(SyncCompletion.fault());
+        reading = sources;
+        new SyncCompletion(completionNote(), settings)
+                .record(target, progress.subtasks().keySet());
+    }
+
+    /** Null unless it runs or is completed. */
     public @Nullable Sources sources() {
         return reading;
     }
@@ -132,12 +154,16 @@ public final class Sync implements AutoCloseable {
         return new LocalCheckpointCopy(volume.folder("checkpoints").resolve(name), clock);
     }
 
+    private CheckpointSeenFile completionNote() {
+        return new CheckpointSeenFile(volume.folder("completed").resolve(name));
+    }
+
     private CheckpointSeenFile checkpointSeen() {
         return new CheckpointSeenFile(volume.folder("syncs").resolve(name));
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         reading = null;
         if (verifier != null) {
             verifier.close();

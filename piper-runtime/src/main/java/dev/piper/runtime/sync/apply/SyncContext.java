@@ -28,6 +28,7 @@ record SyncContext(
         RateLimit pace,
         CheckpointSeenFile checkpointSeen,
         LocalCheckpointCopy lastCheckpoint,
+        SyncCompletion completion,
         SyncScopeClaims claims,
         String site,
         @Nullable SharedTwoWaySiteState twoWaySite) {
@@ -43,6 +44,7 @@ record SyncContext(
                 pace,
                 checkpointSeen.forShard(shard),
                 lastCheckpoint.forShard(shard),
+                completion,
                 claims,
                 site,
                 twoWaySite);

@@ -113,13 +113,13 @@ public final class SyncProgress {
 
     /** It counts the oldest key that is owed. */
     public double lagSeconds() {
-        return Math.max(0, clock.millis() - asOf()) / 1000.0;
+        return SyncCompletion.isShownBy(state()) ? 0 : Math.max(0, clock.millis() - asOf()) / 1000.0;
     }
 
     /** Null unless both ends are known, and the source has been heard of lately. */
     public @Nullable Long lagBytes() {
         SyncState now = state();
-        if (now instanceof SyncState.Suspended) {
+        if (now instanceof SyncState.Suspended || SyncCompletion.isShownBy(now)) {
             return null;
         }
         if (!subtasks.isEmpty()) {

@@ -110,6 +110,7 @@ abstract class SyncStory {
                 new RateLimit(0),
                 new CheckpointSeenFile(volume.resolve("seen")),
                 new LocalCheckpointCopy(volume.resolve("last"), clock),
+                new SyncCompletion(new CheckpointSeenFile(volume.resolve("completed")), settings),
                 new SyncScopeClaims(name -> true, clock),
                 "",
                 null);
