@@ -99,7 +99,7 @@ class ChartTest {
     @Test
     void keepsTheDefinitionsWhenUninstalled() {
         assertThat(all(CustomResourceDefinition.class, Manifests.chart().call()))
-                .hasSize(4)
+                .hasSize(5)
                 .allSatisfy(definition -> assertThat(definition.getMetadata().getAnnotations())
                         .containsEntry("helm.sh/resource-policy", "keep"));
     }

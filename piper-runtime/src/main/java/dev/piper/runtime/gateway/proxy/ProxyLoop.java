@@ -1,5 +1,6 @@
 package dev.piper.runtime.gateway.proxy;
 
+import dev.piper.runtime.fault.CrashHandler;
 import dev.piper.runtime.gateway.sites.RedisNode;
 import dev.piper.runtime.gateway.sites.Route;
 import dev.piper.runtime.gateway.sites.SiteDirectory;
@@ -70,7 +71,8 @@ final class ProxyLoop {
     }
 
     void start() {
-        eventLoop.scheduleWithFixedDelay(this::review, REVIEW_MILLIS, REVIEW_MILLIS, TimeUnit.MILLISECONDS);
+        eventLoop.scheduleWithFixedDelay(
+                CrashHandler.onFailureOf(this::review), REVIEW_MILLIS, REVIEW_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** Reads the clock, once for each event. */
