@@ -25,11 +25,7 @@ class GatewayMigrationIT {
         List<Redis> nodes = Stream.of("new-0", "new-1", "new-2")
                 .map(name -> Redis.start(shop, name, "--cluster-enabled", "yes"))
                 .toList();
-        // A pod answers before its status has the address.
-        List<String> addresses = nodes.stream()
-                .map(node -> await().until(() -> shop.get(node.workload(), "{.status.podIP}"), ip -> !ip.isEmpty()))
-                .map(ip -> ip + ":6379")
-                .toList();
+        List<String> addresses = nodes.stream().map(node -> node.ip() + ":6379").toList();
         old.call("--cluster", "create", addresses.get(0), addresses.get(1), addresses.get(2), "--cluster-yes");
         Stream.concat(Stream.of(old), nodes.stream())
                 .forEach(redis -> redis.call("ACL", "SETUSER", "app", "on", ">secret", "~*", "&*", "+@all"));

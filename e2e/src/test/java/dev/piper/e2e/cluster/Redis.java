@@ -25,7 +25,7 @@ record Redis(Namespace namespace, String workload) {
               containers:
                 - name: redis
                   image: redis:8.8
-                  command: [redis-server, --dir, /tmp, --save, "", --protected-mode, "no", --repl-diskless-sync-delay, "0"%2$s]
+                  command: [%2$s]
                   securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
             """;
 
@@ -36,10 +36,28 @@ record Redis(Namespace namespace, String workload) {
 
     static Redis start(Namespace namespace, String name, String... options) {
         String more = Stream.of(options).map(option -> ", '" + option + "'").collect(Collectors.joining());
-        namespace.apply(SERVICE.formatted(name) + "---\n" + POD.formatted(name, more));
+        return run(
+                namespace,
+                name,
+                "redis-server, --dir, /tmp, --save, '', --protected-mode, 'no', --repl-diskless-sync-delay, '0'"
+                        + more);
+    }
+
+    /** It demands a file that it can write, and the image has no shell to make one. */
+    static Redis startSentinel(Namespace namespace, String name) {
+        return run(namespace, name, "redis-server, /dev/termination-log, --sentinel, --port, '6379'");
+    }
+
+    private static Redis run(Namespace namespace, String name, String command) {
+        namespace.apply(SERVICE.formatted(name) + "---\n" + POD.formatted(name, command));
         Redis redis = new Redis(namespace, "pod/" + name);
         await().untilAsserted(() -> assertThat(redis.call("PING")).isEqualTo("PONG"));
         return redis;
+    }
+
+    /** A pod answers before its status has the address. */
+    String ip() {
+        return await().until(() -> namespace.get(workload, "{.status.podIP}"), ip -> !ip.isEmpty());
     }
 
     String call(String... command) {
