@@ -1,6 +1,7 @@
 package dev.piper.e2e.recovery;
 
 import dev.piper.e2e.sync.Story;
+import dev.piper.fixtures.FencedSites;
 import dev.piper.fixtures.Manifest;
 import dev.piper.fixtures.Mesh;
 import dev.piper.fixtures.RedisComparison;
@@ -31,19 +32,7 @@ abstract class FenceStory extends Story {
     }
 
     protected void fence(String standbyWrites) {
-        for (String site : mesh.sites()) {
-            mesh.config(site)
-                    .listen(Mesh.LISTEN)
-                    .set(
-                            "fence",
-                            Map.of(
-                                    "users",
-                                    List.of("app"),
-                                    "initialRole",
-                                    site.equals("east") ? "Primary" : "Standby",
-                                    "standbyWrites",
-                                    standbyWrites));
-        }
+        FencedSites.addFences(mesh, standbyWrites);
         mesh.apply().awaitSettled();
         Wait.await().until(() -> role("east").equals("Primary") && role("west").equals("Standby"));
         mesh.awaitSettled();
